@@ -1,0 +1,66 @@
+//! The wording of syntax errors: what was expected, and a guess at what the writer meant.
+
+use super::expression::compare_operator;
+use super::{Parser, Stop};
+use crate::diagnostic::Diagnostic;
+use crate::lang::k20::Extension;
+use crate::lang::k20::token::Kind;
+
+impl Parser<'_> {
+    /// Reports that the next token is not what the grammar wants.
+    #[cold]
+    pub(super) fn unexpected(&mut self, expected: &str, hint: &str) -> Stop {
+        let hint = self.guess().unwrap_or_else(|| hint.into());
+        self.report(Diagnostic::unexpected(expected, self.text(self.token), self.token.span, hint))
+    }
+
+    /// Reports that the next token is not `kind`.
+    #[cold]
+    pub(super) fn missing(&mut self, kind: Kind) -> Stop {
+        let wanted = format!("`{}`", kind.spelling());
+        let hint = match (kind, self.previous.kind) {
+            (Kind::Main, _) => "a program starts with `main() {`".into(),
+            (Kind::LeftParen, Kind::Plus | Kind::Star) => {
+                "before an operand, `+` and `*` are the sum and product functions, as in `+(a, b)`".into()
+            }
+            _ if self.starts_line() => format!("add {wanted} at the end of the line before"),
+            _ => format!("add {wanted} before this"),
+        };
+        self.unexpected(&wanted, &hint)
+    }
+
+    /// Recognises the usual slips, and the use of an extension that is off.
+    fn guess(&self) -> Option<String> {
+        let needs = |extension: Extension| (!self.options.has(extension)).then(|| extension.hint());
+        let word = |token| Kind::keyword(self.text(token)).and_then(Kind::needs).and_then(needs);
+        let (before, found) = (self.previous.span.range(), self.token.span.range());
+        let touching = before.end == found.start;
+        match (self.previous.kind, self.token.kind) {
+            (Kind::Less | Kind::Greater, Kind::Assign) if touching => needs(Extension::Relational),
+            (Kind::Percent, Kind::Assign) if touching => needs(Extension::ModAssign),
+            (Kind::Slash, Kind::Slash) if touching => needs(Extension::LineComments),
+            (_, Kind::Slash) if self.source[found.end..].starts_with('/') => needs(Extension::LineComments),
+            (_, Kind::Slash) if self.source[found.end..].starts_with('*') => needs(Extension::BlockComments),
+            (Kind::RightBracket, Kind::LeftBracket) => needs(Extension::Arrays2d),
+            (Kind::RightBracket, Kind::Increment | Kind::Decrement) => needs(Extension::PostfixElement),
+            (Kind::LeftParen | Kind::Semicolon, Kind::Semicolon) | (Kind::Semicolon, Kind::RightParen)
+                if self.source[..found.start]
+                    .rsplit('\n')
+                    .next()
+                    .is_some_and(|line| line.contains("for")) =>
+            {
+                needs(Extension::ForClauses)
+            }
+            (Kind::Integer, Kind::Integer) if touching => Some("a number has no leading zeros".into()),
+            (Kind::Integer, Kind::Name) if touching => {
+                Some("a name cannot start with a digit, and hex is written as in `0x1F`".into())
+            }
+            (Kind::Name | Kind::Integer | Kind::RightParen | Kind::RightBracket, kind)
+                if compare_operator(kind).is_some() =>
+            {
+                Some("comparisons do not chain; join two with `&&`".into())
+            }
+            _ => word(self.previous).or_else(|| word(self.token)),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The pl0 language.

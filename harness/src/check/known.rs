@@ -1,0 +1,79 @@
+//! The known-failures file: case ids, one a line, with `#` for comments.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::{CaseResult, Checked, Status};
+use crate::judge::{Problem, Verdict};
+use crate::{terminal, text};
+
+const HEADER: &str =
+    "# Cases that are known to fail. `kconform check --update-known-failures` rewrites the list.\n";
+
+pub(crate) struct KnownFailures {
+    text: String,
+}
+
+/// A comment may also follow an id, after white space.
+fn id_of(line: &str) -> Option<&str> {
+    let end =
+        line.match_indices('#').map(|(at, _)| at).find(|&at| at == 0 || line[..at].ends_with([' ', '\t']));
+    Some(line[..end.unwrap_or(line.len())].trim()).filter(|id| !id.is_empty())
+}
+
+impl KnownFailures {
+    /// The file need not exist if it is about to be written.
+    pub(crate) fn read(path: &Path, may_be_new: bool) -> Result<Self> {
+        if may_be_new && !path.exists() {
+            return Ok(Self { text: HEADER.into() });
+        }
+        let text =
+            text::read(path).context("no list of known failures (--update-known-failures makes one)")?;
+        Ok(Self { text })
+    }
+
+    fn lists(&self, id: &str) -> bool {
+        self.text.lines().any(|line| id_of(line) == Some(id))
+    }
+
+    /// Lists exactly the failures among the cases that ran. Comments, and the ids of other cases, stay.
+    pub(crate) fn update(&mut self, checked: &Checked<'_>, path: &Path) -> Result<()> {
+        let now_holds = |id| checked.results.iter().any(|result| result.case.id == id && result.holds());
+        let kept = self.text.lines().filter(|line| !id_of(line).is_some_and(now_holds));
+        let failed = checked
+            .results
+            .iter()
+            .filter(|result| result.status == Status::Fail)
+            .map(|result| result.case.id.as_str());
+        self.text = kept.chain(failed.filter(|id| !self.lists(id))).map(|line| format!("{line}\n")).collect();
+        text::write(path, &self.text)?;
+        let listed = text::count(self.text.lines().filter_map(id_of).count(), "case");
+        terminal::note(&format!("{} now lists {listed}", path.display()));
+        Ok(())
+    }
+
+    /// Makes a listed failure a note, and a listed case that holds a failure.
+    pub(crate) fn apply(&self, checked: &mut Checked<'_>) {
+        for id in self.text.lines().filter_map(id_of) {
+            if checked.suite.cases.iter().all(|case| case.id != id) {
+                terminal::note(&format!("the known failure `{id}` is not a case of this suite"));
+            }
+        }
+        for result in checked.results.iter_mut().filter(|result| self.lists(&result.case.id)) {
+            let CaseResult { status, problem, known_failure, .. } = result;
+            match status {
+                Status::Skip => {}
+                Status::Fail => (*status, *known_failure) = (Status::Note, true),
+                Status::Pass | Status::Note => {
+                    let message = "this case is listed as a known failure, and now passes; run with --update-known-failures";
+                    let cause = Some("known failures that now pass".into());
+                    (*status, *problem) = (
+                        Status::Fail,
+                        Some(Problem { cause, ..Problem::new(Verdict::UnexpectedPass, message) }),
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! `kconform init`
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {}
+
+pub(super) fn run(_: Arguments) -> anyhow::Result<super::Exit> {
+    anyhow::bail!("not available yet")
+}

@@ -1,0 +1,138 @@
+//! The command line: a file for each command, and the two stand-ins for the K20 course's tools.
+
+mod bless;
+mod browse;
+mod check;
+mod compile;
+mod fuzz;
+mod grade;
+mod init;
+mod lint;
+mod new;
+mod run;
+mod stand_ins;
+
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+
+use crate::options::Settings;
+use crate::process::Interrupted;
+use crate::terminal::{self, RED};
+
+/// Enough for the deepest program that the limits allow, in any build.
+const STACK_BYTES: usize = 64 << 20;
+
+/// Checks a student's compiler against its course's language.
+///
+/// Exits with 0 when all holds, 1 when a case failed or the given program is in error, and 2 on a
+/// wrong call or set-up.
+#[derive(Parser)]
+#[command(name = "kconform", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the suite against a compiler, or the reference
+    Check(check::Arguments),
+    /// Search for faults with generated inputs
+    Fuzz(fuzz::Arguments),
+    /// Check every submission in a folder, and write marks
+    Grade(grade::Arguments),
+    /// Compile a program with the reference compiler
+    Compile(compile::Arguments),
+    /// Run a program, or code for the machine
+    Run(run::Arguments),
+    /// List the cases, the rules or the extensions
+    List(browse::ListArguments),
+    /// Show a rule and its cases, or a case
+    Explain(browse::ExplainArguments),
+    /// Print the grammar, with its FIRST sets
+    Grammar(browse::GrammarArguments),
+    /// Start a new case
+    New(new::Arguments),
+    /// Fill in what cases expect from what a compiler does
+    Bless(bless::Arguments),
+    /// Check the suite against the spec
+    Lint(lint::Arguments),
+    /// Set up a student's repository: kconform.toml and a CI workflow
+    Init(init::Arguments),
+}
+
+/// How a command that was called rightly ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Holds,
+    Fails,
+}
+
+impl Exit {
+    fn unless(failed: bool) -> Self {
+        if failed { Self::Fails } else { Self::Holds }
+    }
+}
+
+/// Runs the `kconform` command.
+pub fn kconform() -> ExitCode {
+    let command = Cli::parse().command;
+    finish(|| match command {
+        Command::Check(arguments) => check::run(arguments),
+        Command::Fuzz(arguments) => fuzz::run(arguments),
+        Command::Grade(arguments) => grade::run(arguments),
+        Command::Compile(arguments) => compile::run(arguments),
+        Command::Run(arguments) => run::run(arguments),
+        Command::List(arguments) => browse::list(arguments),
+        Command::Explain(arguments) => browse::explain(arguments),
+        Command::Grammar(arguments) => browse::grammar(arguments),
+        Command::New(arguments) => new::run(arguments),
+        Command::Bless(arguments) => bless::run(arguments),
+        Command::Lint(arguments) => lint::run(arguments),
+        Command::Init(arguments) => init::run(arguments),
+    })
+}
+
+/// Runs the `kc` command.
+pub fn kc() -> ExitCode {
+    let arguments = stand_ins::Kc::parse();
+    finish(|| stand_ins::kc(arguments))
+}
+
+/// Runs the `vsm` command.
+pub fn vsm() -> ExitCode {
+    let arguments = stand_ins::Vsm::parse();
+    finish(|| stand_ins::vsm(&arguments))
+}
+
+/// Runs `command` on a stack of a known size, and turns its result into an exit status.
+fn finish(command: impl FnOnce() -> Result<Exit> + Send) -> ExitCode {
+    let result = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, command);
+        thread
+            .context("cannot start a thread")?
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    });
+    match result {
+        Ok(Exit::Holds) => ExitCode::SUCCESS,
+        Ok(Exit::Fails) => ExitCode::from(1),
+        Err(error) => {
+            terminal::tell(RED, "error", &format!("{error:#}"));
+            ExitCode::from(if error.is::<Interrupted>() { 130 } else { 2 })
+        }
+    }
+}
+
+/// Starts the threads that `--jobs` asks for.
+fn start_jobs(settings: &Settings) -> Result<()> {
+    const MOST_JOBS: usize = 256;
+    let jobs = settings.jobs.map_or(0, |jobs| jobs.get().min(MOST_JOBS));
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(jobs)
+        .stack_size(STACK_BYTES)
+        .build_global()
+        .context("cannot start the jobs")
+}

@@ -1,0 +1,70 @@
+//! `kconform new`
+
+use std::path::{Component, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::Exit;
+use crate::options::{Claim, LanguageOptions, Options, SuiteOptions};
+use crate::suite::{Case, DECLARATION, to_toml};
+use crate::{terminal, text};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The new case's id in the suite, as in `loops/nested`; or its file, ending in .toml
+    id: PathBuf,
+    /// Start an extension of your own with this name, too, and make the case require it
+    #[arg(long, value_name = "NAME")]
+    declare: Option<String>,
+    #[command(flatten)]
+    language: LanguageOptions,
+    #[command(flatten)]
+    suite: SuiteOptions,
+}
+
+const FOOTER: &str = "# Add `output = [1]` or `error = \"syntax\"` here, or run `kconform bless`.\n";
+
+pub(super) fn run(Arguments { id, declare, language, suite }: Arguments) -> Result<Exit> {
+    let settings = Options { language, suite, ..Options::default() }.resolve()?;
+    let (course, about) = (settings.course, settings.course.about());
+    let folder = settings.add_suites.last().or(settings.suite.as_ref());
+    let is_file = id.extension().is_some_and(|suffix| suffix == "toml");
+    let path = match folder {
+        Some(folder) if !(is_file && id.starts_with(folder)) => {
+            let stays_inside = id.components().all(|part| matches!(part, Component::Normal(_)));
+            ensure!(stays_inside, "an id is a path inside the suite, as in `loops/nested`");
+            folder.join(&id)
+        }
+        _ => id,
+    };
+    let path = if is_file { path } else { path.with_added_extension("toml") };
+    ensure!(!path.exists(), "{} already exists", path.display());
+
+    let mut case = Case {
+        source: about.trivial.into(),
+        step: settings.step.unwrap_or(about.last_step()),
+        ..Case::default()
+    };
+    case.title = path.file_stem().unwrap_or_default().to_string_lossy().replace(['-', '_'], " ");
+    if let Some(dialect) = settings.dialect.map(|name| about.dialect(name)).transpose()? {
+        (case.dialect, case.source) = (Some(dialect.name), dialect.trivial.into());
+    }
+    if let Some(Claim::Named(names)) = settings.claim {
+        case.requires = names;
+    }
+    if let Some(name) = declare {
+        let declaration = folder.cloned().unwrap_or_default().join(DECLARATION);
+        ensure!(!declaration.exists(), "{} already exists", declaration.display());
+        let rule = format!("{name}.meaning");
+        let table = toml::toml! { name = (name.as_str()) about = "" overrides = [] };
+        text::write_in_new_folders(
+            &declaration,
+            format!("{table}\n[rules]\n{} = \"\"\n", toml::Value::from(rule.as_str())),
+        )?;
+        terminal::note(&format!("wrote {}", declaration.display()));
+        (case.rules, case.requires) = (vec![rule], vec![name]);
+    }
+    text::write_in_new_folders(&path, to_toml(&case, course) + FOOTER)?;
+    terminal::print(&format!("{}\n", text::harmless(&path.display().to_string())))?;
+    Ok(Exit::Holds)
+}

@@ -1,0 +1,142 @@
+//! A compiler given as `-- COMMAND [ARG…]`. No shell is involved.
+
+use std::env;
+use std::ffi::OsString;
+use std::path::{self, Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+
+use super::external::{Launched, Launcher};
+use super::{Request, Stage};
+use crate::course::About;
+use crate::options::Settings;
+use crate::process;
+
+const SOURCE: &str = "{source}";
+const OUTPUT: &str = "{output}";
+const PATH_SEPARATOR: &str = if cfg!(windows) { ";" } else { ":" };
+
+pub(super) struct CommandLine {
+    about: &'static About,
+    dialect: Option<&'static str>,
+    /// As the user typed it.
+    shown: String,
+    program: PathBuf,
+    arguments: Vec<String>,
+    base: PathBuf,
+    /// Folders of `base` that an argument names by a bare word. Such a word may as well be a
+    /// subcommand or a module, so it stays as it is, and the folder is linked into each run's own.
+    links: Vec<String>,
+}
+
+impl CommandLine {
+    pub(super) fn new(words: &[String], base: &Path, settings: &Settings) -> Result<Self> {
+        let Some((program, arguments)) = words.split_first() else {
+            bail!("the compiler's command is empty")
+        };
+        let mut line = Self {
+            about: settings.course.about(),
+            dialect: settings.dialect,
+            shown: crate::options::shell_words(words),
+            program: find_program(program, base)?,
+            arguments: Vec::new(),
+            base: base.into(),
+            links: Vec::new(),
+        };
+        line.arguments = arguments.iter().map(|argument| line.anchor(argument)).collect();
+        Ok(line)
+    }
+
+    /// `argument`, changed so that what it names in `base` is found from any folder.
+    fn anchor(&mut self, argument: &str) -> String {
+        if let Some(path) = self.anchor_path(argument) {
+            return path;
+        }
+        let (flag, value) = match argument.split_once('=') {
+            Some((name, _)) if !name.contains(' ') => argument.split_at(name.len() + 1),
+            _ => ("", argument),
+        };
+        let parts =
+            value.split(PATH_SEPARATOR).map(|part| self.anchor_path(part).unwrap_or_else(|| part.into()));
+        flag.to_owned() + &parts.collect::<Vec<_>>().join(PATH_SEPARATOR)
+    }
+
+    fn anchor_path(&mut self, text: &str) -> Option<String> {
+        // A stale copy of the output must not draw the new one out of its folder.
+        let is_output = self.about.convention.code_file == Some(text.trim_start_matches("./"));
+        // Java takes `lib/*` for every archive in a folder.
+        let found = self
+            .base
+            .join(text.strip_suffix('*').filter(|rest| rest.ends_with(path::is_separator)).unwrap_or(text));
+        if text.is_empty() || is_output || Path::new(text).is_absolute() || !found.exists() {
+            return None;
+        }
+        if cfg!(unix) && found.is_dir() && !text.contains(path::is_separator) && !matches!(text, "." | "..") {
+            self.links.push(text.into());
+            return Some(text.into());
+        }
+        Some(self.base.join(text).to_string_lossy().into())
+    }
+}
+
+/// Looks on the `PATH`, then beside this program, so that `kc` is found without being installed.
+fn find_program(name: &str, base: &Path) -> Result<PathBuf> {
+    let beside_us = env::current_exe().ok().and_then(|us| us.parent().map(PathBuf::from));
+    let folders =
+        env::split_paths(&env::var_os("PATH").unwrap_or_default()).chain(beside_us).collect::<Vec<_>>();
+    let found = which::which_in(name, env::join_paths(folders).ok(), base).ok();
+    let found =
+        found.with_context(|| match (base.join(name).is_file(), name.contains(path::is_separator)) {
+            (true, true) => format!("cannot start {name}: it is not executable; try `chmod +x {name}`"),
+            (true, false) => {
+                format!("cannot start {name}: it is not on the PATH; for the file here, write ./{name}")
+            }
+            (false, true) => format!("cannot start {name}: there is no such file in {}", base.display()),
+            (false, false) => format!("cannot start {name}: it is not on the PATH"),
+        })?;
+    Ok(path::absolute(found)?)
+}
+
+impl Launcher for CommandLine {
+    fn name(&self) -> String {
+        self.shown.clone()
+    }
+
+    fn lacks(&self, _: Stage, dialect: Option<&str>) -> Option<String> {
+        dialect.filter(|&name| Some(name) != self.dialect).map(|name| format!("needs --dialect {name}"))
+    }
+
+    fn launch(&self, request: &Request<'_>, limit: Duration, _: bool) -> Result<Launched> {
+        let (convention, folder) = (&self.about.convention, process::scratch()?);
+        let source = folder.path().join(format!("case{}", self.about.source_suffix));
+        std::fs::write(&source, request.source)
+            .with_context(|| format!("cannot write {}", source.display()))?;
+        let output = folder.path().join(convention.code_file.unwrap_or("case.out"));
+        #[cfg(unix)]
+        for name in &self.links {
+            // It fails only if the name is given twice.
+            let _ = std::os::unix::fs::symlink(self.base.join(name), folder.path().join(name));
+        }
+
+        let mentions = |placeholder| self.arguments.iter().any(|argument| argument.contains(placeholder));
+        let fill = |argument: &String| {
+            OsString::from(
+                argument
+                    .replace(SOURCE, &source.to_string_lossy())
+                    .replace(OUTPUT, &output.to_string_lossy()),
+            )
+        };
+        let mut command = Command::new(&self.program);
+        command.args(self.arguments.iter().map(fill)).args((!mentions(SOURCE)).then_some(&source));
+        // Java's default class path is the working folder, which the user takes to be theirs.
+        if env::var_os("CLASSPATH").is_none() && self.program.file_stem().is_some_and(|stem| stem == "java") {
+            command.env("CLASSPATH", &self.base);
+        }
+        let stdin = convention.source_on_stdin.then_some(request.source.as_bytes());
+        let mut finished = process::run(&mut command, folder.path(), stdin, limit)?;
+        let file = process::collect(&output, &mut finished);
+        Ok(Launched { finished, file, code_on_stdout: convention.code_file.is_none() && !mentions(OUTPUT) })
+    }
+}

@@ -1,0 +1,3 @@
+//! The infix course.
+
+pub(super) const COURSES: &[&dyn super::Course] = &[];

@@ -1,0 +1,218 @@
+//! Finds where a student's code went wrong, and names the cause where it is a common one.
+//!
+//! A cause is named only on evidence: a fault that has no other reading, or a small change to the
+//! code that makes its output right.
+
+use std::collections::VecDeque;
+use std::fmt::Write;
+
+use kconform_ref::machine::vsm::{self, Instruction, Op, Program};
+use kconform_ref::machine::{Cause, Console, Fault, Limits};
+
+use super::vsm::trace_line;
+use crate::course::{Explanation, Misbehaviour};
+
+const LIMITS: Limits = Limits::steps(300_000);
+const LAST_STEPS: usize = 8;
+/// How many instructions are shown on each side of the place.
+const CONTEXT: usize = 5;
+/// How many changed copies of the code may be run in search of a repair.
+const MOST_REPAIRS: usize = 200;
+
+/// What watching a run showed.
+#[derive(Default)]
+struct Watched {
+    steps: u64,
+    fault: Option<Fault>,
+    /// The step, and the address, of the instruction that printed the first wrong byte.
+    wrong_output: Option<(u64, usize)>,
+    /// The step and address of the first jump taken to 0 or to a negative address.
+    wild_jump: Option<(u64, usize)>,
+    /// The first backward jump that was reached with another depth of stack than the time before, and how much deeper.
+    drift: Option<(usize, isize)>,
+    /// The widest backward jump of the last part of the run.
+    last_loop: Option<usize>,
+}
+
+pub(super) fn explain(misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
+    let program = vsm::assemble(misbehaviour.code).ok()?;
+    let reference = misbehaviour.reference_code.and_then(|code| vsm::assemble(code).ok());
+    let code = program.instructions();
+    let watched = watch(&program, misbehaviour);
+    let fault = watched.fault.as_ref().map(|fault| (fault.cause, fault.at.as_ref().map_or(0, |at| at.0)));
+
+    let unpatched = |address: usize| {
+        let what = format!("`{}` at {address} still has the operand that it was emitted with", code[address]);
+        (Some("a jump is never patched".to_owned()), what, address)
+    };
+    // A jump to 0 is in order when the program starts with a loop.
+    let loops_to_start =
+        |program: &Program| program.instructions().iter().filter(|&&i| is_jump(i) && i.operand == 0).count();
+    let suspect_jump =
+        watched.wild_jump.filter(|_| reference.as_ref().is_some_and(|ours| loops_to_start(ours) == 0));
+    let repair =
+        || reference.as_ref().and_then(|reference| find_repair(code, reference.instructions(), misbehaviour));
+
+    let mut last_step = watched.wrong_output.map_or(watched.steps, |(step, _)| step);
+    let (cause, what, place) = match (fault, watched.drift) {
+        (Some((Cause::Jump(target), at)), _) if target < 0 => unpatched(at),
+        _ if let Some((step, at)) = suspect_jump => {
+            last_step = step;
+            unpatched(at)
+        }
+        (Some((Cause::NoHalt, at)), _) if code.last().is_none_or(|last| last.op != Op::Halt) => (
+            Some("the code has no HALT at its end".into()),
+            "the run went past the last instruction".into(),
+            at,
+        ),
+        (Some((Cause::Address(-1), at)), _) if code.iter().any(|i| i.operand == -1 && !is_jump(*i)) => {
+            let what = "-1 is what the variable table gives for a name that it does not hold".into();
+            (Some("an address is -1".into()), what, at)
+        }
+        (Some((Cause::StackOverflow, _)), Some((at, growth))) if growth > 0 => {
+            let what = format!(
+                "the stack is {growth} deeper each time `{}` at {at} is reached; a REMOVE is missing",
+                code[at]
+            );
+            (Some("a cell is leaked each time round a loop".into()), what, at)
+        }
+        _ if let Some((at, wrong, right)) = repair() => {
+            let (wrong, right) = (wrong.mnemonic(), right.mnemonic());
+            let what = format!("with {right} in place of {wrong} at {at}, the output is right");
+            (Some(format!("{wrong} is emitted where {right} is due")), what, at)
+        }
+        (Some((Cause::StackUnderflow, at)), _) => {
+            let what = format!("`{}` at {at} finds too few values", code[at]);
+            (Some("more is taken off the stack than was put on".into()), what, at)
+        }
+        _ if let Some((_, at)) = watched.wrong_output => {
+            (None, format!("the first wrong output comes from {at}"), at)
+        }
+        (Some((Cause::StepLimit, at)), _) => {
+            let at = watched.last_loop.unwrap_or(at);
+            (None, format!("the loop that `{}` at {at} closes does not end", code[at]), at)
+        }
+        (Some((cause, at)), _) => (None, format!("{cause}, at {at}"), at),
+        (None, _) => {
+            (None, "the run ended before all the output was printed".into(), code.len().saturating_sub(1))
+        }
+    };
+
+    let mut text = format!("{what}\n\nthe code around it:\n");
+    for (address, instruction) in
+        code.iter().enumerate().take(place + CONTEXT + 1).skip(place.saturating_sub(CONTEXT))
+    {
+        let _ = writeln!(text, "{} {address:>3}  {instruction}", if address == place { '>' } else { ' ' });
+    }
+    text += "\nthe last steps, each with the stack after it:\n";
+    text.extend(last_steps(&program, misbehaviour.stdin, last_step));
+    Some(Explanation { cause, text })
+}
+
+fn is_jump(instruction: Instruction) -> bool {
+    instruction.op == Op::Jump || instruction.op.is_branch()
+}
+
+fn watch(program: &Program, misbehaviour: &Misbehaviour<'_>) -> Watched {
+    let (mut stdin, mut output) = (misbehaviour.stdin, Vec::new());
+    let mut watched = Watched::default();
+    let mut printed = Vec::new();
+    let mut depths = vec![None; program.instructions().len()];
+    let mut previous: Option<(usize, Instruction, usize)> = None;
+    let outcome = vsm::trace(program, &mut Console::new(&mut stdin, &mut output), LIMITS, |step, console| {
+        let jumped_back =
+            |&(from, jump, _): &(usize, Instruction, usize)| is_jump(jump) && step.address <= from;
+        if let Some((from, _, depth)) = previous.filter(jumped_back) {
+            if step.address == 0 {
+                watched.wild_jump.get_or_insert((watched.steps, from));
+            }
+            if let Some(before) = depths[from].replace(depth).filter(|&before| before != depth) {
+                watched.drift.get_or_insert((from, depth as isize - before as isize));
+            }
+            if watched.steps > LIMITS.steps / 2 {
+                watched.last_loop = watched.last_loop.max(Some(from));
+            }
+        }
+        previous = Some((step.address, step.instruction, step.stack.len()));
+        watched.steps += 1;
+        if matches!(step.instruction.op, Op::Output | Op::Outputc | Op::Outputln) {
+            printed.push((console.written() as usize, watched.steps, step.address));
+        }
+        Ok(())
+    });
+    let right =
+        output.iter().zip(misbehaviour.expected).take_while(|(actual, expected)| actual == expected).count();
+    watched.wrong_output =
+        printed.iter().find(|(end, ..)| *end > right).map(|&(_, step, address)| (step, address));
+    Watched { fault: outcome.run.fault, ..watched }
+}
+
+/// The trace of the steps up to `last`.
+fn last_steps(program: &Program, mut stdin: &[u8], last: u64) -> VecDeque<String> {
+    let (mut lines, mut steps) = (VecDeque::new(), 0);
+    let mut output = std::io::sink();
+    vsm::trace(program, &mut Console::new(&mut stdin, &mut output), Limits::steps(last), |step, _| {
+        steps += 1;
+        if steps + LAST_STEPS as u64 > last {
+            lines.push_back(trace_line(step) + "\n");
+        }
+        Ok(())
+    });
+    lines
+}
+
+/// An opcode that the code has too many of, and one that it has too few of, such that swapping them, at
+/// one place or at all, makes the run right. Gives the first place changed.
+fn find_repair(
+    code: &[Instruction],
+    reference: &[Instruction],
+    misbehaviour: &Misbehaviour<'_>,
+) -> Option<(usize, Op, Op)> {
+    let tally = |code: &[Instruction], op| code.iter().filter(|instruction| instruction.op == op).count();
+    let in_excess = |more: &[Instruction], fewer: &[Instruction]| {
+        let mut ops: Vec<Op> = more.iter().map(|instruction| instruction.op).collect();
+        ops.sort_by_key(|op| op.mnemonic());
+        ops.dedup();
+        ops.retain(|&op| tally(more, op) > tally(fewer, op));
+        ops
+    };
+    let lacking = in_excess(reference, code);
+    let mut tries = Vec::new();
+    for wrong in in_excess(code, reference) {
+        let places: Vec<usize> = (0..code.len()).filter(|&address| code[address].op == wrong).collect();
+        let alike =
+            |right: &&Op| right.effect() == wrong.effect() && right.has_operand() == wrong.has_operand();
+        for &right in lacking.iter().filter(alike) {
+            // Where the two codes line up, the reference shows which places to change.
+            let aligned =
+                places.iter().copied().filter(|&at| reference.get(at).is_some_and(|ours| ours.op == right));
+            let singles = places.iter().map(|&place| vec![place]);
+            tries.extend(
+                [aligned.collect()]
+                    .into_iter()
+                    .chain(singles)
+                    .chain([places.clone()])
+                    .map(|at| (at, wrong, right)),
+            );
+        }
+    }
+    let works = |(places, _, right): &(Vec<usize>, Op, Op)| {
+        let line = |(address, instruction): (usize, &Instruction)| {
+            let op = if places.contains(&address) { *right } else { instruction.op };
+            if op.has_operand() {
+                format!("{} {}\n", op.mnemonic(), instruction.operand)
+            } else {
+                format!("{}\n", op.mnemonic())
+            }
+        };
+        let Ok(program) = vsm::assemble(&code.iter().enumerate().map(line).collect::<String>()) else {
+            return false;
+        };
+        let (mut stdin, mut output) = (misbehaviour.stdin, Vec::new());
+        let mut console = Console::new(&mut stdin, &mut output).limited(misbehaviour.expected.len() as u64);
+        vsm::run(&program, &mut console, LIMITS).run.fault.is_none() && output == misbehaviour.expected
+    };
+    let (places, wrong, right) =
+        tries.into_iter().filter(|(places, ..)| !places.is_empty()).take(MOST_REPAIRS).find(works)?;
+    Some((places[0], wrong, right))
+}

@@ -1,0 +1,216 @@
+//! K20's side rules, over a parse tree of `spec/k20/macro.ebnf`: the parser fuzzer's oracle for them,
+//! and the repairs that make a random sentence keep them.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+use kconform_ref::limits::CELLS;
+
+use crate::grammar::Node;
+
+#[derive(Clone, Copy, Default)]
+struct Inside {
+    a_loop: bool,
+    a_switch: bool,
+}
+
+impl Inside {
+    fn after(self, node: &Node) -> Self {
+        Self {
+            a_loop: self.a_loop || matches!(node.name, "While_statement" | "For_statement" | "Do_statement"),
+            a_switch: self.a_switch || node.name == "Switch_statement",
+        }
+    }
+
+    /// The rule that `node` breaks by standing here.
+    fn forbids(self, node: &Node) -> Option<&'static str> {
+        match node.name {
+            "Break_statement" if !self.a_loop && !self.a_switch => Some("check.break"),
+            "Continue_statement" if !self.a_loop => Some("ext.continue.placement"),
+            _ => None,
+        }
+    }
+}
+
+/// The dimensions of the variable that `node` declares or mentions, if it does.
+fn dimensions(node: &Node) -> Option<usize> {
+    node.child("NAME")?;
+    Some(match node.name {
+        "Name" => node.all("[").count(),
+        "Outputstr_statement" => 1,
+        _ => node.child("Subscripts").map_or(0, |subscripts| subscripts.all("[").count()),
+    })
+}
+
+/// Whether the left side of an assignment is a variable or an element, and nothing more.
+fn is_place(exp: &Node) -> bool {
+    let inner = exp.innermost();
+    inner.name == "NAME"
+        || matches!(&inner.children[..], [name, subscripts] if name.name == "NAME" && subscripts.name == "Subscripts")
+}
+
+fn value(token: &Node) -> u64 {
+    match token.text.strip_prefix("0x") {
+        _ if token.name == "CHAR" => token.text.chars().nth(1).map_or(0, u64::from),
+        Some(digits) => u64::from_str_radix(digits, 16).unwrap_or(0),
+        None => token.text.parse().unwrap_or(0),
+    }
+}
+
+/// A label's value; `None` for `default`.
+fn label(node: &Node) -> Option<u32> {
+    let constant = node.child("Constant")?;
+    let magnitude = value(constant.children.last()?) as u32;
+    Some(if constant.child("-").is_some() { magnitude.wrapping_neg() } else { magnitude })
+}
+
+pub(super) fn broken(tree: &Node) -> Option<&'static str> {
+    check(tree, Inside::default(), &mut BTreeMap::new(), &mut 0)
+}
+
+fn check<'a>(
+    node: &'a Node,
+    inside: Inside,
+    declared: &mut BTreeMap<&'a str, usize>,
+    cells: &mut u64,
+) -> Option<&'static str> {
+    if let Some((name, used)) = node.child("NAME").zip(dimensions(node)) {
+        if node.name == "Name" {
+            *cells = cells.saturating_add(node.all("INT").map(value).product());
+        }
+        let known = if node.name == "Name" {
+            declared.insert(&name.text, used)
+        } else {
+            declared.get(name.text.as_str()).copied()
+        };
+        match (node.name, known) {
+            ("Name", Some(_)) => return Some("check.redeclared"),
+            ("Name", None) if *cells > CELLS as u64 => return Some("decl.too-large"),
+            ("Name", None) => {}
+            (_, None) => return Some("check.undeclared"),
+            (_, Some(0)) if used > 0 => return Some("check.not-array"),
+            (_, Some(dimensions)) if dimensions != used => return Some("check.subscripts"),
+            _ => {}
+        }
+    }
+    if node.child("Assign_operator").is_some() && !is_place(&node.children[0]) {
+        return Some("check.assignable");
+    }
+    let labels: Vec<_> = node.all("Label").map(label).collect();
+    if (1..labels.len()).any(|index| labels[..index].contains(&labels[index])) {
+        return Some("ext.switch.duplicate");
+    }
+    inside
+        .forbids(node)
+        .or_else(|| node.children.iter().find_map(|child| check(child, inside.after(node), declared, cells)))
+}
+
+/// The names that mended statements use, by their dimensions, and how each is declared.
+const NAMES: [&str; 3] = ["x", "a", "m"];
+const DECLARATIONS: [&str; 3] = ["x", "a [ 2 ]", "m [ 2 ] [ 2 ]"];
+
+struct Mender<'a> {
+    rng: &'a mut Rng,
+    slip: &'a mut dyn FnMut() -> bool,
+    used: [bool; 3],
+    declared: usize,
+}
+
+fn tokens(text: &str) -> impl Iterator<Item = Node> {
+    text.split(' ').map(Node::token)
+}
+
+pub(super) fn mend(tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
+    let mut mender = Mender { rng, slip, used: [false; 3], declared: 0 };
+    mender.node(tree, Inside::default());
+    let declarations: Vec<&str> =
+        DECLARATIONS.into_iter().zip(mender.used).filter_map(|(text, used)| used.then_some(text)).collect();
+    let block = tree
+        .children
+        .first_mut()
+        .and_then(|main| main.children.last_mut())
+        .filter(|block| !block.children.is_empty());
+    if let Some(block) = block.filter(|_| !declarations.is_empty()) {
+        block.children.insert(
+            1,
+            Node {
+                children: tokens(&format!("int {} ;", declarations.join(" , "))).collect(),
+                ..Node::default()
+            },
+        );
+    }
+}
+
+impl Mender<'_> {
+    fn name(&mut self, dimensions: usize) -> &'static str {
+        let dimensions = match (self.slip)() {
+            true if self.rng.bool() => return "u",
+            true => usize::from(dimensions == 0),
+            false => dimensions,
+        };
+        self.used[dimensions] = true;
+        NAMES[dimensions]
+    }
+
+    fn node(&mut self, node: &mut Node, inside: Inside) {
+        if let Some(dimensions) = dimensions(node) {
+            let name = if node.name == "Name" {
+                self.declared += usize::from(self.declared == 0 || !(self.slip)());
+                node.children
+                    .iter_mut()
+                    .filter(|child| child.name == "INT")
+                    .for_each(|size| size.text = "3".into());
+                format!("v{}", self.declared)
+            } else {
+                self.name(dimensions).into()
+            };
+            node.children
+                .iter_mut()
+                .filter(|child| child.name == "NAME")
+                .for_each(|child| child.text.clone_from(&name));
+        }
+        if node.child("Assign_operator").is_some() && !is_place(&node.children[0]) {
+            self.target(&mut node.children[0]);
+        }
+        let mut labels = Vec::new();
+        for label_node in node.children.iter_mut().filter(|child| child.name == "Label") {
+            if let Some(&earlier) = labels.first().filter(|_| (self.slip)()) {
+                label_node.children =
+                    tokens(&Option::map_or(earlier, "default :".into(), |value| format!("case {value} :")))
+                        .collect();
+            } else if labels.contains(&label(label_node)) {
+                label_node.children = tokens(&format!("case {} :", 70_000 + labels.len())).collect();
+            } else {
+                labels.push(label(label_node));
+            }
+        }
+        let within = inside.after(node);
+        node.children.iter_mut().for_each(|child| self.node(child, within));
+        if inside.forbids(node).is_some() {
+            // A jump after a loop that has ended is the likelier one to be let through.
+            let head = match (self.slip)() {
+                true => ["", "while ( 1 ) ; ", "for ( 0 ; 0 ; 0 ) ; "][self.rng.usize(..3)],
+                false => ["while ( 1 ) ", "for ( 0 ; 0 ; 0 ) "][self.rng.usize(..2)],
+            };
+            node.children.splice(..0, tokens(&format!("{{ {head}")));
+            node.children.push(Node::token("}"));
+        }
+    }
+
+    /// Makes the left side of an assignment a place. A slip leaves it, or makes it very nearly a place.
+    fn target(&mut self, exp: &mut Node) {
+        const NEAR_MISSES: [&str; 14] = [
+            "( x )", "- x", "! x", "x ++", "-- x", "+ ( x )", "x + x", "x - 1", "x * x", "1 % x", "x < x",
+            "x == 1", "x && x", "x || x",
+        ];
+        let text = match ((self.slip)(), self.rng.u8(..4)) {
+            (true, 0) => return,
+            (true, _) => NEAR_MISSES[self.rng.usize(..NEAR_MISSES.len())],
+            (false, 0) => "a [ x ]",
+            (false, _) => "x",
+        };
+        self.used[0] = true;
+        self.used[1] |= text.starts_with('a');
+        exp.children = tokens(text).collect();
+    }
+}

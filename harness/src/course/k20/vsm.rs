@@ -1,0 +1,74 @@
+//! The VSM as the harness and the `vsm` command run it.
+
+use kconform_ref::machine::vsm::{self, Outcome, Program, Step};
+use kconform_ref::machine::{Console, Limits};
+
+use super::explain;
+use crate::course::{Execution, Explanation, Machine, MachineError, Misbehaviour};
+
+pub(super) struct Vsm;
+
+impl Machine for Vsm {
+    fn run(
+        &self,
+        code: &str,
+        console: &mut Console<'_>,
+        limits: Limits,
+        trace: bool,
+    ) -> Result<Execution, MachineError> {
+        let program = vsm::assemble(code)?;
+        let outcome = run(&program, console, limits, trace);
+        Ok(Execution {
+            stats: stats(&program, &outcome),
+            warnings: program.warnings().to_vec(),
+            ..outcome.run.into()
+        })
+    }
+
+    fn instructions(&self, code: &str) -> Vec<String> {
+        vsm::assemble(code)
+            .map_or(Vec::new(), |program| program.instructions().iter().map(ToString::to_string).collect())
+    }
+
+    fn explain(&self, misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
+        explain::explain(misbehaviour)
+    }
+}
+
+pub(crate) fn run(program: &Program, console: &mut Console<'_>, limits: Limits, trace: bool) -> Outcome {
+    if !trace {
+        return vsm::run(program, console, limits);
+    }
+    // What the program prints must not run into a line of the trace.
+    let mut traced = 0;
+    vsm::trace(program, console, limits, |step, console| {
+        let printed = console.written() > traced && step.instruction.op != vsm::Op::Outputln;
+        writeln!(console, "{}{}", if printed { "\n" } else { "" }, trace_line(step))?;
+        traced = console.written();
+        Ok(())
+    })
+}
+
+/// The address, the instruction, the stack after it, and the cell that it changed.
+pub(super) fn trace_line(step: &Step<'_>) -> String {
+    const SHOWN: usize = 8;
+    let hidden = step.stack.len().saturating_sub(SHOWN);
+    let more = (hidden > 0).then(|| format!("({hidden} more)"));
+    let stack: Vec<String> =
+        more.into_iter().chain(step.stack[hidden..].iter().map(i32::to_string)).collect();
+    let stored = step.stored.map_or(String::new(), |(address, value)| format!("  Dseg[{address}] = {value}"));
+    format!("{:>5}  {:<14} [{}]{stored}", step.address, step.instruction, stack.join(" "))
+}
+
+/// The block that the course's `vsm -c` prints.
+pub(crate) fn stats(program: &Program, outcome: &Outcome) -> String {
+    format!(
+        "\nObject Code Size:{:>10} ins.\nMax Stack Depth: {:>10}\nMax Frame Size:  {:>10} bytes\n\
+         Function calls:  {:>10} times\nExecution Count: {:>10} ins. \n\n",
+        program.instructions().len(),
+        outcome.max_depth,
+        outcome.frame_size,
+        outcome.calls,
+        outcome.run.steps
+    )
+}

@@ -1,0 +1,3 @@
+//! The looplang course.
+
+pub(super) const COURSES: &[&dyn super::Course] = &[];

@@ -1,0 +1,3 @@
+//! The pl0 course.
+
+pub(super) const COURSES: &[&dyn super::Course] = &[];

@@ -1,0 +1,3 @@
+//! The tinyc course.
+
+pub(super) const COURSES: &[&dyn super::Course] = &[];

@@ -1,0 +1,70 @@
+//! A tree of text files: one of the user's folders, or one embedded in the binary.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use walkdir::WalkDir;
+
+use crate::text;
+
+/// The files of `spec/` and `conformance/`, by their path from the repository's root.
+static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
+
+#[derive(Clone, Debug)]
+pub(crate) enum Folder {
+    /// The embedded files whose path starts with this and a `/`.
+    Embedded(String),
+    Disk(PathBuf),
+}
+
+impl Folder {
+    /// The paths of the files that end in `suffix`, with `/` between folders, sorted. Hidden ones are left out.
+    pub(crate) fn list(&self, suffix: &str) -> Result<Vec<String>> {
+        let mut names = match self {
+            Self::Embedded(root) => {
+                let inside = |path: &'static str| path.strip_prefix(root.as_str())?.strip_prefix('/');
+                EMBEDDED.iter().filter_map(|(path, _)| inside(path)).map(String::from).collect()
+            }
+            Self::Disk(root) => {
+                list_disk(root).with_context(|| format!("cannot read the folder {}", root.display()))?
+            }
+        };
+        names.retain(|name| name.ends_with(suffix));
+        names.sort();
+        Ok(names)
+    }
+
+    pub(crate) fn read(&self, name: &str) -> Result<String> {
+        match self {
+            Self::Embedded(root) => {
+                let path = format!("{root}/{name}");
+                let file = EMBEDDED.iter().find(|file| file.0 == path);
+                text::decode(file.with_context(|| format!("{path} is not built in"))?.1)
+            }
+            Self::Disk(root) => text::read(&root.join(name)),
+        }
+    }
+
+    /// How messages name a file of this folder.
+    pub(crate) fn show(&self, name: &str) -> String {
+        match self {
+            Self::Embedded(root) => format!("{root}/{name}"),
+            Self::Disk(root) => root.join(name).display().to_string(),
+        }
+    }
+}
+
+fn list_disk(root: &Path) -> Result<Vec<String>> {
+    ensure!(root.metadata()?.is_dir(), "it is not a folder");
+    let visible = |entry: &walkdir::DirEntry| !entry.file_name().to_string_lossy().starts_with('.');
+    let mut names = Vec::new();
+    for entry in WalkDir::new(root).min_depth(1).follow_links(true).into_iter().filter_entry(visible) {
+        let entry = entry?;
+        if entry.file_type().is_file() {
+            let parts: Vec<_> =
+                entry.path().strip_prefix(root)?.iter().map(|part| part.to_string_lossy()).collect();
+            names.push(parts.join("/"));
+        }
+    }
+    Ok(names)
+}

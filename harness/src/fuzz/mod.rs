@@ -1,0 +1,235 @@
+//! Searching for faults with generated inputs.
+//!
+//! A fuzzer makes inputs, and has an oracle that turns any input into a case. From there on it is the
+//! judge's usual work. Input number `n` depends only on the seed and `n`, and failures are taken up in
+//! that order, so the findings do not depend on the number of jobs.
+
+mod finding;
+mod lexer;
+mod oracle;
+mod parser;
+mod programs;
+mod shrink;
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use fastrand::Rng;
+pub(crate) use finding::Finding;
+use indicatif::ProgressBar;
+use kconform_ref::lang::Advisory;
+use oracle::Oracle;
+use rayon::prelude::*;
+
+use crate::compiler::{Compiler, Stage};
+use crate::course::{Program, Scope};
+use crate::grammar::Node;
+use crate::judge::{Judge, Problem, Verdict};
+use crate::options::Settings;
+use crate::process::{Interrupted, check_interrupt};
+use crate::suite::Case;
+
+/// The search ends with this many findings, or after this many shrinkings: more is rarely news.
+const MOST_FINDINGS: usize = 10;
+const MOST_SHRINKINGS: usize = 30;
+/// How often an input is made anew when the oracle cannot vouch for it.
+const ATTEMPTS: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Kind {
+    /// Token sequences, near misses and stray characters, against the micro-syntax
+    Lexer,
+    /// Sentences and their mutations, against the macro-syntax and the side rules
+    Parser,
+    /// Valid programs, against the interpreter
+    Programs,
+}
+
+impl Kind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Lexer => "lexer",
+            Self::Parser => "parser",
+            Self::Programs => "programs",
+        }
+    }
+
+    /// The stage at which the compiler is called, given the one that the user asked for.
+    pub(crate) fn stage(self, asked: Stage) -> Result<Stage> {
+        ensure!(self == Self::Lexer || asked != Stage::Lex, "a lexer can only be fuzzed with `fuzz lexer`");
+        ensure!(
+            self != Self::Programs || asked == Stage::Run,
+            "`fuzz programs` runs the code, so it needs --stage run"
+        );
+        Ok(if self == Self::Lexer { Stage::Lex } else { asked })
+    }
+}
+
+struct Input {
+    program: Program,
+    /// The tree that it was made from, if it was.
+    tree: Option<Node>,
+}
+
+/// Tries a smaller input, and tells whether it fails in the same way.
+type StillFails<'a> = dyn FnMut(&Program) -> bool + 'a;
+
+trait Fuzzer: Sync {
+    /// Input number `index`; `None` asks for any random one.
+    fn input(&self, index: Option<u64>, rng: &mut Rng) -> Input;
+
+    /// What a correct compiler does with `program`. `None` if correct compilers may differ.
+    fn case(&self, program: &Program) -> Option<Case>;
+
+    fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>);
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Plan {
+    pub(crate) kind: Kind,
+    pub(crate) seed: u64,
+    pub(crate) count: u64,
+    pub(crate) time: Option<Duration>,
+}
+
+#[derive(Default)]
+pub(crate) struct Fuzzed {
+    pub(crate) tried: u64,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) interrupted: bool,
+}
+
+struct Search<'a> {
+    fuzzer: Box<dyn Fuzzer + 'a>,
+    judge: Judge<'a>,
+    /// Whether what would be a note counts.
+    strict: bool,
+    shrinkings: usize,
+}
+
+/// An input's case, and what is wrong with the compiler's answer.
+type Failure = (Case, Problem);
+
+pub(crate) fn fuzz(
+    plan: Plan,
+    settings: &Settings,
+    compiler: &dyn Compiler,
+    extensions: &[String],
+    progress: &ProgressBar,
+) -> Result<Fuzzed> {
+    let course = settings.course;
+    let variant = course.variant(settings.dialect, extensions);
+    if let Some(why) = compiler.lacks(settings.stage, settings.dialect) {
+        anyhow::bail!("cannot fuzz {}: {why}", compiler.name());
+    }
+    let advisory = if compiler.is_reference() { Advisory::Follow } else { Advisory::Refuse };
+    let scope = Scope { variant, step: settings.step.unwrap_or(course.about().last_step()), advisory };
+    let oracle = Oracle::new(settings, scope)?;
+    let fuzzer: Box<dyn Fuzzer> = match plan.kind {
+        Kind::Lexer => Box::new(lexer::LexerFuzzer::new(oracle, plan.seed)),
+        Kind::Parser => Box::new(parser::ParserFuzzer::new(oracle, settings.stage)?),
+        Kind::Programs => Box::new(programs::ProgramFuzzer(oracle)),
+    };
+    let judge = Judge { course, compiler, stage: settings.stage, variant };
+    let mut search =
+        Search { fuzzer, judge, strict: settings.strict || compiler.is_reference(), shrinkings: 0 };
+    let mut fuzzed = Fuzzed::default();
+    match search.run(plan, &mut fuzzed, progress) {
+        Err(error) if error.is::<Interrupted>() => fuzzed.interrupted = true,
+        other => other?,
+    }
+    Ok(fuzzed)
+}
+
+impl Search<'_> {
+    fn run(&mut self, plan: Plan, fuzzed: &mut Fuzzed, progress: &ProgressBar) -> Result<()> {
+        let start = Instant::now();
+        let batch = if self.judge.compiler.is_reference() { 1024 } else { 32 };
+        let has_time = || plan.time.is_none_or(|time| start.elapsed() < time);
+        let mut next = 0;
+        while next < plan.count && has_time() {
+            let indexes: Vec<u64> = (next..plan.count.min(next + batch)).collect();
+            next += batch;
+            let results: Vec<_> = indexes.par_iter().map(|&index| self.try_input(plan.seed, index)).collect();
+            for (index, result) in indexes.into_iter().zip(results) {
+                let failure = result?;
+                fuzzed.tried += 1;
+                if let Some((input, failure)) = failure.map(|boxed| *boxed) {
+                    self.take_up(index, input, failure, &mut fuzzed.findings)?;
+                    progress.set_message(crate::text::count(fuzzed.findings.len(), "finding"));
+                    if fuzzed.findings.len() == MOST_FINDINGS
+                        || self.shrinkings == MOST_SHRINKINGS
+                        || !has_time()
+                    {
+                        return Ok(());
+                    }
+                }
+            }
+            progress.set_position(fuzzed.tried);
+        }
+        Ok(())
+    }
+
+    fn try_input(&self, seed: u64, index: u64) -> Result<Option<Box<(Input, Failure)>>> {
+        check_interrupt()?;
+        // Hashing keeps the streams of neighbouring indexes apart.
+        let rng =
+            &mut Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..).rotate_left(29));
+        for attempt in 0..ATTEMPTS {
+            let input = self.fuzzer.input(Some(index).filter(|_| attempt < ATTEMPTS / 10), rng);
+            if let Some(case) = self.fuzzer.case(&input.program) {
+                return Ok(self.fails(case)?.map(|failure| Box::new((input, failure))));
+            }
+        }
+        anyhow::bail!(
+            "the generator made no usable input in {ATTEMPTS} attempts; does the spec fit the course?"
+        )
+    }
+
+    fn fails(&self, case: Case) -> Result<Option<Failure>> {
+        let problem = self.judge.judge(&case)?.problem;
+        Ok(problem.filter(|problem| self.strict || !problem.is_minor).map(|problem| (case, problem)))
+    }
+
+    /// Counts a failure toward a finding that explains it, or else shrinks it into a new one.
+    fn take_up(
+        &mut self,
+        index: u64,
+        input: Input,
+        failure: Failure,
+        findings: &mut Vec<Finding>,
+    ) -> Result<()> {
+        let whole = Finding::new(&self.judge, index, failure.clone());
+        if let Some(known) = findings.iter_mut().find(|known| known.explains(&whole)) {
+            known.inputs += 1;
+            return Ok(());
+        }
+        self.shrinkings += 1;
+        let mut budget = if failure.1.verdict == Verdict::CompilerTimeout { 60 } else { 3000 };
+        let (mut smallest, mut stopped) = (failure, Ok(()));
+        let mut tried = rustc_hash::FxHashSet::default();
+        self.fuzzer.shrink(input, &mut |program| {
+            if budget == 0
+                || stopped.is_err()
+                || !tried.insert((program.source.clone(), program.stdin.clone()))
+            {
+                return false;
+            }
+            let Some(case) = self.fuzzer.case(program) else { return false };
+            budget -= 1;
+            let failure = check_interrupt().map_err(Into::into).and_then(|()| self.fails(case));
+            let same = failure
+                .map_err(|error| stopped = Err(error))
+                .ok()
+                .flatten()
+                .filter(|(_, problem)| problem.verdict == smallest.1.verdict);
+            same.map(|failure| smallest = failure).is_some()
+        });
+        let shrunk = Finding::new(&self.judge, index, smallest);
+        match findings.iter_mut().find(|known| known.explains(&shrunk)) {
+            Some(known) => known.inputs += 1,
+            None => findings.push(shrunk),
+        }
+        stopped
+    }
+}

@@ -1,0 +1,69 @@
+//! The EBNF files of `spec/`, and what is built from them at run time: a recogniser for tokens, a
+//! recogniser for phrases, and random derivations. None of it shares code with a reference compiler.
+
+mod bnf;
+mod derive;
+mod earley;
+mod ebnf;
+mod first;
+mod lexicon;
+mod tree;
+
+use anyhow::{Context, Result};
+pub(crate) use bnf::{Bnf, Terminal};
+pub(crate) use derive::{Deriver, Target};
+pub(crate) use lexicon::{Lexed, Lexicon};
+pub(crate) use tree::{Node, layout};
+
+use crate::folder::Folder;
+
+pub(crate) const MICRO: &str = "micro.ebnf";
+pub(crate) const MACRO: &str = "macro.ebnf";
+
+/// A grammar's names live as long as the program, so that trees can carry them for free.
+type Name = &'static str;
+
+#[derive(Clone, Debug, PartialEq)]
+enum Expr {
+    Literal(Name),
+    Range(char, char),
+    Name(Name),
+    Sequence(Vec<Expr>),
+    Choice(Vec<Expr>),
+    Optional(Box<Expr>),
+    Repeat(Box<Expr>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Grammar {
+    /// In the order of the file. Each is a `Choice`.
+    productions: Vec<(Name, Expr)>,
+}
+
+impl Grammar {
+    /// Reads `file` of `spec`, with the `@when` sections that `sections` names.
+    pub(crate) fn load(spec: &Folder, file: &str, sections: &[&str]) -> Result<Self> {
+        Self::parse(&spec.read(file)?, sections).with_context(|| spec.show(file))
+    }
+
+    pub(crate) fn parse(text: &str, sections: &[&str]) -> Result<Self> {
+        ebnf::parse(text, sections)
+    }
+
+    fn production(&self, name: &str) -> Option<&Expr> {
+        self.productions.iter().find(|(known, _)| *known == name).map(|(_, expr)| expr)
+    }
+}
+
+impl Expr {
+    /// Its alternatives: itself, unless it is a choice.
+    fn alternatives(&self) -> &[Expr] {
+        match self {
+            Self::Choice(alternatives) => alternatives,
+            _ => std::slice::from_ref(self),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,85 @@
+use fastrand::Rng;
+
+use super::*;
+
+const TOKENS: &str = r#"
+    Token = KEYWORD | NAME | INT | SIGN ;  Space = " " | "\n" ;
+    KEYWORD = "if" ;  NAME = "a".."z" { "a".."z" } ;  INT = "0".."9" { "0".."9" } ;  SIGN = "+" | "(" | ")" | "<" ;
+    @when more  SIGN |= "++" ;"#;
+const PHRASES: &str =
+    r#"Sum = Sum "+" Atom | Atom ;  Atom = Signs ( INT | "(" Sum ")" ) ;  Signs = { "<" } ;"#;
+
+fn lexicon(sections: &[&str]) -> Lexicon {
+    Lexicon::new(&Grammar::parse(TOKENS, sections).unwrap(), 255).unwrap()
+}
+
+fn bnf() -> Bnf {
+    Bnf::new(&Grammar::parse(PHRASES, &[]).unwrap(), &lexicon(&[]).kinds(), |_| true).unwrap()
+}
+
+#[test]
+fn the_text_of_the_grammar_decides_the_tokens() {
+    assert_eq!(lexicon(&[]).lex("if iffy++07").listing(), "IF\nName iffy\n+\n+\nInteger 7\n");
+    assert_eq!(lexicon(&["more"]).lex("+++").listing(), "++\n+\n");
+    assert_eq!(lexicon(&[]).lex("a ? b").error, Some(2));
+    assert_eq!(lexicon(&[]).lex("255 256").error, Some(4));
+}
+
+#[test]
+fn left_recursion_and_empty_phrases_are_parsed_and_errors_placed() {
+    let (lexicon, bnf) = (lexicon(&[]), bnf());
+    let parse = |source| bnf.parse(&lexicon.lex(source).tokens);
+    let tree = parse("1 + <<(2 + 3)").unwrap();
+    assert_eq!(tree.children.iter().map(|child| child.name).collect::<Vec<_>>(), ["Sum", "+", "Atom"]);
+    assert_eq!(tree.children[2].child("Signs").unwrap().children.len(), 2);
+    assert_eq!(
+        [parse("1 + + 2"), parse("(1"), parse("1 2"), parse("")].map(Result::unwrap_err),
+        [2, 2, 1, 0]
+    );
+}
+
+#[test]
+fn each_derived_sentence_parses_and_has_its_mark() {
+    let (lexicon, deriver, rng) = (lexicon(&[]), Deriver::new(bnf()), &mut Rng::with_seed(1));
+    let mut marked = Vec::new();
+    for target in deriver.targets() {
+        let tree = deriver.derive(target, &lexicon, rng);
+        let tokens: Vec<_> = tree
+            .leaves()
+            .iter()
+            .map(|leaf| lexicon::Token { kind: leaf.name, text: &leaf.text, at: 0 })
+            .collect();
+        assert!(bnf().parse(&tokens).is_ok(), "{}", tree.source());
+        marked.extend(tree.leaves().iter().filter(|leaf| leaf.marked).map(|leaf| leaf.name));
+    }
+    marked.sort_unstable();
+    assert_eq!(marked, ["(", ")", "+", "<", "INT"]);
+}
+
+#[test]
+fn first_sets_look_past_what_may_be_empty() {
+    let text = Grammar::parse(PHRASES, &[]).unwrap().with_first_sets();
+    assert!(text.contains(r#"FIRST(Sum) = { "(", "<", INT }"#), "{text}");
+    assert!(text.contains(r#"FIRST(Signs) = { "<", ε }"#), "{text}");
+}
+
+#[test]
+fn a_bad_grammar_is_an_error_with_its_line() {
+    for (text, message) in [
+        ("A = \"a\" ;\nB = \"b\"", "line 2: expected `;`"),
+        ("A |= \"a\" ;", "line 1: `|=` adds to a production, and `A` has none yet"),
+        ("A = \"z\"..\"a\" ;", "line 1: a range goes from one character up to another"),
+        (&format!("A = {}", "(".repeat(9999)), "line 1: the brackets nest too deep"),
+    ] {
+        assert_eq!(Grammar::parse(text, &[]).unwrap_err().to_string(), message);
+    }
+    let circular = Grammar::parse("Token = A ; Space = \" \" ; A = \"a\" A ;", &[]).unwrap();
+    assert!(Lexicon::new(&circular, 9).is_err_and(|error| error.to_string().contains("defined by itself")));
+}
+
+#[test]
+fn tokens_are_laid_out_as_a_person_would() {
+    let tokens = "main ( ) { int a [ ] = { 1 , - 2 } ; for ( i = 0 ; i < 2 ; i ++ ) { a [ i ] -= - - + ( 1 ) / * ( i ) ; } }";
+    let expected = "main() {\n    int a[] = {1, -2};\n    for (i = 0; i < 2; i++) {\n        a[i] -= - - +(1) / *(i);\n    }\n}\n";
+    assert_eq!(layout(tokens.split(' ')), expected);
+}

@@ -1,0 +1,215 @@
+//! One thread that stops any child past its time, output or memory, and all of them on Ctrl-C.
+
+use std::fmt;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
+
+use super::{Status, WRITTEN_BYTES};
+
+pub(super) const TOO_MUCH_OUTPUT: &str = "wrote more than 64 MiB";
+const TOO_MUCH_MEMORY: &str = "used more than 1 GiB of memory";
+const MEMORY_BYTES: u64 = 1 << 30;
+const TICK: Duration = Duration::from_millis(10);
+/// How long a run goes before it is measured, and between measurements. Most end sooner.
+const MEASURE_EVERY: Duration = Duration::from_millis(80);
+
+static CHILDREN: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+struct Entry {
+    pid: u32,
+    run: Option<Run>,
+    /// Why we stopped it.
+    stopped: Option<Status>,
+}
+
+struct Run {
+    started: Instant,
+    measured: Instant,
+    limit: Duration,
+    folder: PathBuf,
+    logs: Vec<Arc<File>>,
+}
+
+fn children() -> MutexGuard<'static, Vec<Entry>> {
+    CHILDREN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The error that unwinds a command after Ctrl-C, removing its folders on the way.
+#[derive(Debug)]
+pub(crate) struct Interrupted;
+
+impl fmt::Display for Interrupted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("interrupted")
+    }
+}
+
+impl std::error::Error for Interrupted {}
+
+/// From now on, Ctrl-C stops the children and makes [`check_interrupt`] fail. A second one ends us at once.
+pub(crate) fn catch_interrupts() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        // Without a handler we merely lose the clean-up.
+        let _ = ctrlc::set_handler(|| {
+            let again = INTERRUPTED.swap(true, Ordering::SeqCst);
+            let system = snapshot();
+            children().iter().for_each(|entry| kill_all(entry.pid, &system));
+            if again {
+                std::process::exit(130);
+            }
+        });
+    });
+}
+
+pub(crate) fn check_interrupt() -> Result<(), Interrupted> {
+    if INTERRUPTED.load(Ordering::SeqCst) { Err(Interrupted) } else { Ok(()) }
+}
+
+/// A child in a process group of its own. Dropping it ends the group.
+pub(crate) struct Watched {
+    pub(crate) child: Child,
+    reaped: bool,
+}
+
+impl Watched {
+    pub(crate) fn spawn(command: &mut Command) -> Result<Self> {
+        static WATCHDOG: Once = Once::new();
+        WATCHDOG.call_once(|| drop(std::thread::spawn(patrol)));
+        catch_interrupts();
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(command, 0);
+        let child =
+            command.spawn().with_context(|| format!("cannot start {}", command.get_program().display()))?;
+        children().push(Entry { pid: child.id(), run: None, stopped: None });
+        let watched = Self { child, reaped: false };
+        check_interrupt()?;
+        Ok(watched)
+    }
+
+    fn entry<T>(&self, change: impl FnOnce(&mut Entry) -> T) -> Option<T> {
+        children().iter_mut().find(|entry| entry.pid == self.child.id()).map(change)
+    }
+
+    /// Starts the clock. The child is stopped if it runs past `limit`, or `folder` and `logs` grow too large.
+    pub(crate) fn arm(&self, limit: Duration, folder: &Path, logs: &[Arc<File>]) {
+        let now = Instant::now();
+        let run = Run { started: now, measured: now, limit, folder: folder.into(), logs: logs.into() };
+        self.entry(|entry| entry.run = Some(run));
+    }
+
+    /// Stops the clock of a child that lives on between runs. Gives the reason if it was stopped.
+    pub(crate) fn disarm(&self) -> Option<Status> {
+        self.entry(|entry| {
+            entry.run = None;
+            entry.stopped
+        })?
+    }
+
+    /// Waits for the child, and ends whatever it left running.
+    pub(crate) fn finish(&mut self) -> Result<Status> {
+        let status = self.child.wait().context("cannot wait for a child process")?;
+        self.reaped = true;
+        kill_group(self.child.id());
+        check_interrupt()?;
+        Ok(self.disarm().unwrap_or(status.into()))
+    }
+}
+
+impl Drop for Watched {
+    fn drop(&mut self) {
+        children().retain(|entry| entry.pid != self.child.id());
+        if !self.reaped {
+            kill_group(self.child.id());
+            let _ = self.child.kill().and_then(|()| self.child.wait());
+        }
+    }
+}
+
+fn patrol() {
+    loop {
+        std::thread::sleep(TICK);
+        let due = |run: &Run| run.measured.elapsed() > MEASURE_EVERY || run.started.elapsed() > run.limit;
+        if !children().iter().filter_map(|entry| entry.run.as_ref()).any(due) {
+            continue;
+        }
+        let system = snapshot();
+        for entry in children().iter_mut() {
+            let Some(run) = entry.run.as_mut().filter(|run| due(run)) else { continue };
+            run.measured = Instant::now();
+            let memory = family(entry.pid, &system).into_iter().map(sysinfo::Process::memory);
+            entry.stopped = if written(run) > WRITTEN_BYTES {
+                Some(Status::Overran(TOO_MUCH_OUTPUT))
+            } else if memory.sum::<u64>() > MEMORY_BYTES {
+                Some(Status::Overran(TOO_MUCH_MEMORY))
+            } else {
+                (run.started.elapsed() > run.limit).then_some(Status::TimedOut)
+            };
+            if entry.stopped.is_some() {
+                entry.run = None;
+                kill_all(entry.pid, &system);
+            }
+        }
+    }
+}
+
+fn written(run: &Run) -> u64 {
+    /// What a file counts for at least, so that endless empty files are stopped too.
+    const BLOCK: u64 = 4096;
+    let files = walkdir::WalkDir::new(&run.folder)
+        .into_iter()
+        .flatten()
+        .filter_map(|entry| Some(entry.metadata().ok()?.len()));
+    let logs = run.logs.iter().filter_map(|log| Some(log.metadata().ok()?.len()));
+    files.chain(logs).take((WRITTEN_BYTES / BLOCK) as usize + 1).map(|length| length.max(BLOCK)).sum()
+}
+
+fn snapshot() -> System {
+    let mut system = System::new();
+    let what = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::All, true, what);
+    system
+}
+
+/// The process `pid` and its descendants.
+fn family(pid: u32, system: &System) -> Vec<&sysinfo::Process> {
+    let mut members: Vec<_> = system.process(Pid::from_u32(pid)).into_iter().collect();
+    let mut next = 0;
+    while let Some(&parent) = members.get(next).filter(|_| members.len() <= system.processes().len()) {
+        // Windows keeps the id of a parent that is gone, which a newer process may have taken.
+        let is_child = |process: &&sysinfo::Process| {
+            process.parent() == Some(parent.pid()) && process.start_time() >= parent.start_time()
+        };
+        members.extend(system.processes().values().filter(is_child));
+        next += 1;
+    }
+    members
+}
+
+/// Ends a child's group, and its descendants that have left the group or, on Windows, never had one.
+fn kill_all(pid: u32, system: &System) {
+    kill_group(pid);
+    for process in family(pid, system) {
+        process.kill();
+    }
+}
+
+#[cfg(unix)]
+fn kill_group(pid: u32) {
+    use rustix::process::{Pid, Signal, kill_process_group};
+    if let Some(group) = Pid::from_raw(pid.cast_signed()) {
+        // It fails when the group is already gone.
+        let _ = kill_process_group(group, Signal::KILL);
+    }
+}
+
+#[cfg(not(unix))]
+fn kill_group(_: u32) {}

@@ -1,0 +1,110 @@
+//! A case, as the judge sees it.
+
+use std::fmt;
+
+use kconform_ref::diagnostic::{Class, Phase};
+use serde::Deserialize;
+
+use super::Shape;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Case {
+    pub(crate) id: String,
+    /// How messages name its file.
+    pub(crate) file: String,
+    /// Whether it is embedded in the binary.
+    pub(crate) built_in: bool,
+    pub(crate) title: String,
+    pub(crate) rules: Vec<String>,
+    pub(crate) source: String,
+    pub(crate) stdin: String,
+    /// As written, or else the first that covers the source.
+    pub(crate) step: u8,
+    pub(crate) requires: Vec<String>,
+    pub(crate) unless: Vec<String>,
+    pub(crate) advisory: bool,
+    pub(crate) dialect: Option<&'static str>,
+    /// Whether the source is code for the machine.
+    pub(crate) assembly: bool,
+    pub(crate) probe: bool,
+    pub(crate) expect: Expect,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Expect {
+    pub(crate) stdout: Option<Vec<u8>>,
+    /// The source compiles. Every expectation but a compile-time error implies that.
+    pub(crate) accepted: bool,
+    pub(crate) shape: Option<Shape>,
+    pub(crate) require_shape: bool,
+    pub(crate) error: Option<ExpectedError>,
+    /// The line of the first error.
+    pub(crate) line: Option<usize>,
+    /// The line of every error.
+    pub(crate) lines: Option<Vec<usize>>,
+    pub(crate) warnings: Option<Vec<Warning>>,
+    pub(crate) tokens: Option<String>,
+    pub(crate) also_tokens: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ExpectedError {
+    pub(crate) phase: Phase,
+    pub(crate) kind: Option<&'static str>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Warning {
+    pub(crate) kind: String,
+    pub(crate) line: usize,
+}
+
+impl Case {
+    /// The first folder of its id.
+    pub(crate) fn topic(&self) -> &str {
+        self.id.split_once('/').map_or("other", |(topic, _)| topic)
+    }
+
+    pub(crate) fn is_for_lexer(&self) -> bool {
+        self.expect.tokens.is_some()
+    }
+}
+
+impl Expect {
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// The error with which the compiler must reject the source.
+    pub(crate) fn rejection(&self) -> Option<ExpectedError> {
+        self.error.filter(|error| error.phase < Phase::Assembly)
+    }
+
+    /// Whether the code must be run to tell.
+    pub(crate) fn needs_run(&self) -> bool {
+        self.stdout.is_some() || self.error.is_some_and(|error| error.phase >= Phase::Assembly)
+    }
+}
+
+impl ExpectedError {
+    pub(crate) fn class(self) -> Option<Class> {
+        self.kind.map(|kind| self.phase.class(kind))
+    }
+
+    pub(crate) fn matches(self, class: Class) -> bool {
+        self.phase == class.phase && self.kind.is_none_or(|kind| kind == class.kind)
+    }
+}
+
+impl From<Phase> for ExpectedError {
+    fn from(phase: Phase) -> Self {
+        Self { phase, kind: None }
+    }
+}
+
+impl fmt::Display for ExpectedError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.class().map_or(self.phase.name().into(), |class| class.to_string()).fmt(f)
+    }
+}

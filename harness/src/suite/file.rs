@@ -1,0 +1,232 @@
+//! The TOML form of a case. `docs/cases.md` describes it.
+
+use std::ops::Range;
+
+use anyhow::{Result, anyhow};
+use kconform_ref::diagnostic::{Class, Phase, Span};
+use serde::Deserialize;
+use toml::{Spanned, Value};
+
+use super::{Case, Expect, ExpectedError, Extension, Shape, Warning};
+use crate::course::Course;
+use crate::text::{parse_toml, suggestion};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CaseFile {
+    #[serde(default)]
+    title: String,
+    #[serde(default)]
+    rules: Vec<String>,
+    source: String,
+    #[serde(default)]
+    stdin: String,
+    step: Option<Spanned<u8>>,
+    #[serde(default)]
+    requires: Vec<Spanned<String>>,
+    #[serde(default)]
+    unless: Vec<Spanned<String>>,
+    #[serde(default)]
+    advisory: bool,
+    dialect: Option<Spanned<String>>,
+    #[serde(default)]
+    assembly: bool,
+    #[serde(default)]
+    probe: bool,
+    #[serde(default)]
+    expect: ExpectTable,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+struct ExpectTable {
+    output: Option<Spanned<Vec<Value>>>,
+    stdout: Option<Spanned<String>>,
+    accepted: bool,
+    asm: Option<Spanned<Vec<String>>>,
+    require_asm: Option<Spanned<bool>>,
+    error: Option<Spanned<String>>,
+    line: Option<Spanned<usize>>,
+    lines: Option<Spanned<Vec<usize>>>,
+    warnings: Option<Spanned<Vec<Warning>>>,
+    tokens: Option<Spanned<Value>>,
+    also_tokens: Option<Spanned<Value>>,
+}
+
+/// The names that a case may use.
+pub(crate) struct Vocabulary<'a> {
+    course: &'static dyn Course,
+    extensions: &'a [Extension],
+    classes: Vec<Class>,
+}
+
+/// What is wrong, and the bytes of the file that it is about.
+type Problem = (Range<usize>, String);
+
+/// Reads the case in `text`. `name` is its path in the suite, and `file` is how messages name it.
+pub(crate) fn parse(text: &str, name: &str, file: &str, vocabulary: &Vocabulary<'_>) -> Result<Case> {
+    let case = vocabulary.case(parse_toml(text, file)?);
+    let case = case.map_err(|(span, message)| {
+        anyhow!("{file}:{}: {message}", Span::new(span.start, span.end).line(text))
+    })?;
+    Ok(Case { id: name.strip_suffix(".toml").unwrap_or(name).into(), file: file.into(), ..case })
+}
+
+/// Fails at `value`, if it is given, unless `allowed`.
+fn only_if<T>(value: &Option<Spanned<T>>, allowed: bool, message: &str) -> Result<(), Problem> {
+    value.as_ref().filter(|_| !allowed).map_or(Ok(()), |value| Err((value.span(), message.into())))
+}
+
+/// A listing, given as a list of lines or as one text.
+fn listing(value: Spanned<Value>) -> Result<String, Problem> {
+    let lines = match value.get_ref() {
+        Value::String(text) => Some(text.lines().collect()),
+        Value::Array(lines) => lines.iter().map(Value::as_str).collect::<Option<Vec<_>>>(),
+        _ => None,
+    };
+    let lines = lines.ok_or((value.span(), "a token listing is a list of strings".into()))?;
+    Ok(lines.iter().map(|line| format!("{line}\n")).collect())
+}
+
+impl<'a> Vocabulary<'a> {
+    pub(crate) fn new(course: &'static dyn Course, extensions: &'a [Extension]) -> Self {
+        Self { course, extensions, classes: course.all_classes() }
+    }
+
+    fn case(&self, file: CaseFile) -> Result<Case, Problem> {
+        let about = self.course.about();
+        let steps = 1..=about.last_step();
+        let known_step = file.step.as_ref().is_none_or(|step| steps.contains(step.get_ref()));
+        only_if(&file.step, known_step, &format!("the steps of {} are 1 to {}", about.name, steps.end()))?;
+        let dialect = |name: Spanned<String>| {
+            about.dialect(name.get_ref()).map_err(|error| (name.span(), error.to_string()))
+        };
+        let dialect = file.dialect.map(dialect).transpose()?.map(|dialect| dialect.name);
+        let (requires, unless) = (self.extension_names(file.requires)?, self.extension_names(file.unless)?);
+        let expect = self.expect(file.expect)?;
+        let step = file.step.map(Spanned::into_inner).unwrap_or_else(|| {
+            let variant = self.course.variant(dialect, &requires);
+            self.course.step_of(&file.source, variant, expect.error.and_then(ExpectedError::class))
+        });
+        let CaseFile { title, rules, source, stdin, advisory, assembly, probe, .. } = file;
+        Ok(Case {
+            title,
+            rules,
+            source,
+            stdin,
+            step,
+            requires,
+            unless,
+            advisory,
+            dialect,
+            assembly,
+            probe,
+            expect,
+            ..Case::default()
+        })
+    }
+
+    fn extension_names(&self, names: Vec<Spanned<String>>) -> Result<Vec<String>, Problem> {
+        let known = || self.extensions.iter().map(|extension| &extension.name);
+        if let Some(name) = names.iter().find(|name| known().all(|known| known != name.get_ref())) {
+            let hint = Some(suggestion(name.get_ref(), known())).filter(|hint| !hint.is_empty());
+            let hint = hint.unwrap_or(format!("; declare your own in {}", super::DECLARATION));
+            return Err((name.span(), format!("`{}` is not an extension{hint}", name.get_ref())));
+        }
+        Ok(names.into_iter().map(Spanned::into_inner).collect())
+    }
+
+    fn expect(&self, table: ExpectTable) -> Result<Expect, Problem> {
+        let error = table.error.as_ref().map(|name| self.error(name)).transpose()?;
+        let rejected = error.is_some_and(|error| error.phase < Phase::Runtime);
+        let runs = !rejected && table.tokens.is_none();
+        only_if(&table.stdout, table.output.is_none(), "give `output` or `stdout`, not both")?;
+        only_if(&table.output, runs, "a case that is rejected, or that lists tokens, has no `output`")?;
+        only_if(&table.stdout, runs, "a case that is rejected, or that lists tokens, has no `stdout`")?;
+        only_if(&table.asm, runs, "a case that is rejected, or that lists tokens, has no `asm`")?;
+        only_if(&table.warnings, runs, "a case that is rejected, or that lists tokens, has no `warnings`")?;
+        only_if(
+            &table.error,
+            !(rejected && table.accepted),
+            "a case cannot be both `accepted` and rejected",
+        )?;
+        only_if(&table.require_asm, table.asm.is_some(), "`require_asm` needs `asm`")?;
+        only_if(&table.line, error.is_some(), "`line` needs `error`")?;
+        only_if(
+            &table.lines,
+            rejected && table.line.is_none(),
+            "`lines` needs a compile-time `error`, and no `line`",
+        )?;
+        only_if(&table.also_tokens, table.tokens.is_some(), "`also_tokens` needs `tokens`")?;
+        only_if(
+            &table.tokens,
+            error.is_none_or(|error| error.phase == Phase::Lexical),
+            "with `tokens`, only a lexical error can be expected",
+        )?;
+
+        let shape = |entries: Spanned<Vec<String>>| {
+            Shape::parse(entries.get_ref()).map_err(|message| (entries.span(), message))
+        };
+        let stdout = table
+            .output
+            .map(|lines| self.output(&lines))
+            .transpose()?
+            .or(table.stdout.map(Spanned::into_inner));
+        Ok(Expect {
+            stdout: stdout.map(String::into_bytes),
+            accepted: table.accepted,
+            shape: table.asm.map(shape).transpose()?,
+            require_shape: table.require_asm.is_some_and(Spanned::into_inner),
+            error,
+            line: table.line.map(Spanned::into_inner),
+            lines: table.lines.map(Spanned::into_inner),
+            warnings: table.warnings.map(|warnings| self.warnings(warnings)).transpose()?,
+            tokens: table.tokens.map(listing).transpose()?,
+            also_tokens: table.also_tokens.map(listing).transpose()?,
+        })
+    }
+
+    fn output(&self, lines: &Spanned<Vec<Value>>) -> Result<String, Problem> {
+        let line = |value: &Value| match value {
+            Value::Integer(number) => Ok(self.course.format_number(*number) + "\n"),
+            Value::String(text) => Ok(format!("{text}\n")),
+            other => Err((
+                lines.span(),
+                format!("a line of `output` is an integer or a string, and {other} is neither"),
+            )),
+        };
+        lines.get_ref().iter().map(line).collect()
+    }
+
+    fn error(&self, name: &Spanned<String>) -> Result<ExpectedError, Problem> {
+        let phases = Phase::ALL.iter().map(|&phase| ExpectedError::from(phase));
+        let known = phases.chain(
+            self.classes.iter().map(|class| ExpectedError { phase: class.phase, kind: Some(class.kind) }),
+        );
+        let (given, kind) = name
+            .get_ref()
+            .split_once('.')
+            .map_or((name.get_ref().as_str(), None), |(phase, kind)| (phase, Some(kind)));
+        known.clone().find(|error| error.phase.name() == given && error.kind == kind).ok_or_else(|| {
+            let hint = suggestion(name.get_ref(), known.map(|error| error.to_string()));
+            (
+                name.span(),
+                format!(
+                    "`{}` is not an error class (`kconform explain errors` lists them){hint}",
+                    name.get_ref()
+                ),
+            )
+        })
+    }
+
+    fn warnings(&self, warnings: Spanned<Vec<Warning>>) -> Result<Vec<Warning>, Problem> {
+        let kinds = || self.classes.iter().map(|class| class.kind);
+        match warnings.get_ref().iter().find(|warning| kinds().all(|kind| kind != warning.kind)) {
+            Some(Warning { kind, .. }) => Err((
+                warnings.span(),
+                format!("`{kind}` is not a kind of warning{}", suggestion(kind, kinds())),
+            )),
+            None => Ok(warnings.into_inner()),
+        }
+    }
+}

@@ -37,6 +37,7 @@ impl<'a> Lexer<'a> {
         Self { source: before_nul, options, start: 0, at: 0, count: 0 }
     }
 
+    #[inline]
     pub(super) fn next(&mut self) -> Result<Token> {
         let after_previous = self.at;
         self.skip_space()?;
@@ -70,6 +71,7 @@ impl<'a> Lexer<'a> {
         Token { kind, span: Span::new(self.start, self.at), value }
     }
 
+    #[cold]
     fn error<T>(&self, class: Class, message: &str, hint: &str) -> Result<T> {
         Err(Diagnostic::new(class, Span::new(self.start, self.at), message, hint).into())
     }
@@ -172,13 +174,16 @@ impl<'a> Lexer<'a> {
 
     // OPERATOR | DELIMITER
     fn symbol(&mut self) -> Result<Token> {
-        let two = [self.peek(0), self.peek(1)];
+        let (first, second) = (self.peek(0), self.peek(1));
         let known = |text| Kind::symbol(text).filter(|&kind| self.knows(kind));
-        let Some(kind) = known(&two).or_else(|| known(&two[..1])) else { return Err(self.stray().into()) };
+        let Some(kind) = known([first, second]).or_else(|| known([first, 0])) else {
+            return Err(self.stray().into());
+        };
         self.at += kind.spelling().len();
         Ok(self.token(kind, 0))
     }
 
+    #[cold]
     fn stray(&self) -> Diagnostic {
         let found = self.source[self.at..].chars().next().unwrap_or_default();
         let error = character::stray(found, self.at);

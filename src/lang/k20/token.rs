@@ -23,9 +23,11 @@ macro_rules! tokens {
                 match word { $($word => Some(Kind::$keyword),)* _ => None }
             }
 
-            pub(super) fn symbol(text: &[u8]) -> Option<Kind> {
-                $(if text == $text.as_bytes() { return Some(Kind::$symbol); })*
-                None
+            /// The operator or delimiter of these two bytes. One of a single byte is followed by a 0.
+            #[allow(non_upper_case_globals, reason = "the constants borrow the kinds' names")]
+            pub(super) fn symbol(text: [u8; 2]) -> Option<Kind> {
+                $(const $symbol: [u8; 2] = [$text.as_bytes()[0], concat!($text, "\0").as_bytes()[1]];)*
+                match text { $($symbol => Some(Kind::$symbol),)* _ => None }
             }
 
             /// The spelling of a keyword, operator or delimiter.

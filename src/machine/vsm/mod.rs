@@ -19,7 +19,7 @@ use stepper::Machine;
 /// Runs `program` to its end, its first fault or a limit.
 pub fn run(program: &Program, console: &mut Console<'_>, limits: Limits) -> Outcome {
     // Most runs are over before translating them would pay.
-    const WARM_UP_STEPS: u64 = 2_000;
+    const WARM_UP_STEPS: u64 = 10_000;
     fast::run(program.instructions(), console, limits, WARM_UP_STEPS)
 }
 

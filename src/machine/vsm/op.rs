@@ -12,6 +12,7 @@ macro_rules! instructions {
         pub enum Op { $(#[doc = concat!("`", $mnemonic, "`")] $op,)* }
 
         impl Op {
+            #[cfg(test)]
             pub(super) const ALL: &[Op] = &[$(Op::$op,)*];
 
             pub(super) fn named(mnemonic: &[u8]) -> Option<Op> {

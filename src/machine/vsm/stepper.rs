@@ -76,7 +76,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn cell(&mut self, address: i32) -> Result<&mut i32, Cause> {
+    fn cell(&mut self, address: i32) -> Result<&mut i32, Cause> {
         cell(&mut self.memory, REGISTERS, address.into())
     }
 

@@ -70,17 +70,17 @@ pub(super) fn parse<'a>(
         statements: Vec::new(),
         operands: Vec::new(),
     };
-    let _ = parser.advance().and_then(|_| parser.program());
+    let _ = parser.advance().and_then(|()| parser.program());
     if parser.errors.is_empty() { Ok(parser.program) } else { Err(parser.errors) }
 }
 
 impl<'a> Parser<'a> {
-    /// Takes the next token.
-    fn advance(&mut self) -> Result<Token> {
+    /// Moves on to the next token.
+    fn advance(&mut self) -> Result<()> {
         self.open_parens += isize::from(self.at(Kind::LeftParen)) - isize::from(self.at(Kind::RightParen));
         self.previous = self.token;
         self.token = self.lexer.next().map_err(|error| self.fatal(*error))?;
-        Ok(self.previous)
+        Ok(())
     }
 
     fn at(&self, kind: Kind) -> bool {
@@ -103,6 +103,7 @@ impl<'a> Parser<'a> {
         &self.source[token.span.range()]
     }
 
+    #[cold]
     fn fatal(&mut self, error: Diagnostic) -> Stop {
         self.errors.push(error);
         Stop::Fatal
@@ -213,14 +214,16 @@ impl<'a> Parser<'a> {
 
     /// Takes an INT or a CHAR.
     fn literal(&mut self) -> Result<i32> {
-        let token = self.advance()?;
+        let token = self.token;
+        self.advance()?;
         self.program.has_advisory_constant |= token.value < 0 || !self.text(token).is_ascii();
         Ok(token.value)
     }
 
     /// Takes a STRING, and gives what is between its quotes.
     fn string(&mut self) -> Result<&'a str> {
-        let token = self.advance()?;
+        let token = self.token;
+        self.advance()?;
         self.program.has_advisory_constant |= !self.text(token).is_ascii();
         Ok(self.text(token).trim_matches('"'))
     }
@@ -229,7 +232,8 @@ impl<'a> Parser<'a> {
         if !self.at(Kind::Name) {
             return Err(self.unexpected("a name", "a name starts with a letter or `_`, and is not a keyword"));
         }
-        let token = self.advance()?;
+        let token = self.token;
+        self.advance()?;
         let text = self.text(token);
         let id = *self.ids.entry(text).or_insert_with(|| {
             self.program.names.push(text);

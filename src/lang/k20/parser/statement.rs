@@ -45,8 +45,8 @@ impl<'a> Parser<'a> {
     fn simple_statement(&mut self) -> Result<StatementKind<'a>> {
         Ok(match self.token.kind {
             Kind::Semicolon => StatementKind::Empty,
-            Kind::Break => self.advance().map(|_| StatementKind::Break)?,
-            Kind::Continue => self.advance().map(|_| StatementKind::Continue)?,
+            Kind::Break => self.advance().map(|()| StatementKind::Break)?,
+            Kind::Continue => self.advance().map(|()| StatementKind::Continue)?,
             Kind::OutputInt => StatementKind::Output(Format::Int, self.argument()?),
             Kind::OutputChar => StatementKind::Output(Format::Char, self.argument()?),
             Kind::OutputStr => self.outputstr_statement()?,

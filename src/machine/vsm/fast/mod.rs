@@ -13,10 +13,17 @@ use translate::{Cache, DEEPEST_STACK, LONGEST_BLOCK};
 
 use super::stepper::{Machine, Outcome};
 use super::{Instruction, Op};
-use crate::machine::{Cause, Console, Limits};
+use crate::limits::CELLS;
+use crate::machine::{Console, Limits};
 
 /// How many cells of the memory array come before the data segment: zero, temporaries, constants.
 pub(super) const REGISTERS: usize = 2048;
+
+/// The fast path has all of the memory from the start. The system provides its pages as they are used.
+const WHOLE_MEMORY: usize = REGISTERS + CELLS;
+
+/// Registers lie below this power of two. The last few cells do not, and are left to the stepper.
+const ADDRESSABLE: usize = CELLS;
 
 /// An index into the memory array.
 type Register = u32;
@@ -49,6 +56,15 @@ struct Exit {
 struct Edge {
     to: u32,
     cost: u32,
+}
+
+/// The two values that a branch compares, and its two ways on.
+#[derive(Clone, Copy)]
+struct Test {
+    a: Value,
+    b: Value,
+    yes: Edge,
+    no: Edge,
 }
 
 /// A register operation. `exit` is an index into the cache's exits, taken where the stepper would fault.
@@ -102,17 +118,13 @@ enum Action {
         from: Register,
         exit: u32,
     },
-    IfLess {
-        a: Register,
-        b: Register,
-        yes: Edge,
-        no: Edge,
-    },
-    IfEqual {
-        a: Register,
-        b: Register,
-        yes: Edge,
-        no: Edge,
+    IfLess(Test),
+    IfEqual(Test),
+    /// The end of a counting loop: an addition and `IfLess` in one.
+    CountIfLess {
+        counter: Register,
+        by: Register,
+        test: Test,
     },
     Goto(Edge),
     Leave {
@@ -133,74 +145,75 @@ enum Stop {
 
 /// Runs actions from `start` on, taking the cost of each finished block from `fuel`.
 #[inline(never)]
-fn execute(actions: &[Action], start: u32, memory: &mut [i32], fuel: &mut i64) -> Stop {
-    let (mut at, mut left) = (start as usize, *fuel);
+fn execute(actions: &[Action], start: u32, memory: &mut [i32; WHOLE_MEMORY], fuel: &mut i64) -> Stop {
+    let (mut block, mut left) = (start, *fuel);
+    // The remainder changes no register's number, and spares a bounds check.
     macro_rules! get {
         ($register:expr) => {
-            memory[$register as usize]
+            memory[$register as usize % ADDRESSABLE]
         };
     }
-    macro_rules! cell {
-        ($address:expr) => {
-            REGISTERS + (get!($address.register).wrapping_add($address.offset) as u32).min(1 << 31) as usize
+    macro_rules! value {
+        ($value:expr) => {
+            get!($value.register).wrapping_add($value.offset)
         };
-    }
-    macro_rules! follow {
-        ($edge:expr) => {{
-            left -= i64::from($edge.cost);
-            at = $edge.to as usize;
-            if left < 0 {
-                break Stop::Before($edge.to);
-            }
-            continue;
-        }};
     }
     // `black_box` keeps a branch a branch. As a conditional move it would defeat the processor's prediction.
-    let stop = loop {
-        match actions[at] {
-            Action::Move { to, from } => get!(to) = get!(from.register).wrapping_add(from.offset),
-            Action::Add { to, a, b } => get!(to) = get!(a).wrapping_add(get!(b)),
-            Action::Sub { to, a, b } => get!(to) = get!(a).wrapping_sub(get!(b)),
-            Action::Mul { to, a, b } => get!(to) = get!(a).wrapping_mul(get!(b)),
-            Action::Div { to, a, b, exit } => match get!(a).checked_div(get!(b)) {
-                Some(quotient) => get!(to) = quotient,
-                None => break Stop::Left { exit },
-            },
-            Action::Mod { to, a, b, exit } => match get!(a).checked_rem(get!(b)) {
-                Some(remainder) => get!(to) = remainder,
-                None => break Stop::Left { exit },
-            },
-            Action::Rare { to, a, b, op } => get!(to) = rare(op, get!(a), get!(b)),
-            Action::Load { to, address, exit } => match memory.get(cell!(address)) {
-                Some(&value) => get!(to) = value,
-                None => break Stop::Left { exit },
-            },
-            Action::Store { address, from, exit } => {
-                let (index, value) = (cell!(address), get!(from));
-                match memory.get_mut(index) {
-                    Some(cell) => *cell = value,
-                    None => break Stop::Left { exit },
-                }
+    macro_rules! branch {
+        ($test:ident, $relation:tt) => {
+            if value!($test.a) $relation value!($test.b) {
+                black_box(());
+                break $test.yes;
+            } else {
+                break $test.no;
             }
-            Action::IfLess { a, b, ref yes, ref no } => {
-                if get!(a) < get!(b) {
-                    black_box(());
-                    follow!(yes)
+        };
+    }
+    let stop = 'run: loop {
+        let mut next = actions[block as usize..].iter();
+        let edge = loop {
+            match *next.next().expect("a block ends in a branch or an exit") {
+                Action::Move { to, from } => get!(to) = value!(from),
+                Action::Add { to, a, b } => get!(to) = get!(a).wrapping_add(get!(b)),
+                Action::Sub { to, a, b } => get!(to) = get!(a).wrapping_sub(get!(b)),
+                Action::Mul { to, a, b } => get!(to) = get!(a).wrapping_mul(get!(b)),
+                Action::Div { to, a, b, exit } => match get!(a).checked_div(get!(b)) {
+                    Some(quotient) => get!(to) = quotient,
+                    None => break 'run Stop::Left { exit },
+                },
+                Action::Mod { to, a, b, exit } => match get!(a).checked_rem(get!(b)) {
+                    Some(remainder) => get!(to) = remainder,
+                    None => break 'run Stop::Left { exit },
+                },
+                Action::Rare { to, a, b, op } => get!(to) = rare(op, get!(a), get!(b)),
+                Action::Load { to, address, exit } => {
+                    match memory[REGISTERS..].get(value!(address) as u32 as usize) {
+                        Some(&value) => get!(to) = value,
+                        None => break 'run Stop::Left { exit },
+                    }
                 }
-                follow!(no)
-            }
-            Action::IfEqual { a, b, ref yes, ref no } => {
-                if get!(a) == get!(b) {
-                    black_box(());
-                    follow!(yes)
+                Action::Store { address, from, exit } => {
+                    let (address, value) = (value!(address), get!(from));
+                    match memory[REGISTERS..].get_mut(address as u32 as usize) {
+                        Some(cell) => *cell = value,
+                        None => break 'run Stop::Left { exit },
+                    }
                 }
-                follow!(no)
+                Action::IfLess(ref test) => branch!(test, <),
+                Action::IfEqual(ref test) => branch!(test, ==),
+                Action::CountIfLess { counter, by, ref test } => {
+                    get!(counter) = get!(counter).wrapping_add(get!(by));
+                    branch!(test, <)
+                }
+                Action::Goto(edge) => break edge,
+                Action::Leave { exit } => break 'run Stop::Left { exit },
+                Action::Untranslated => break 'run Stop::Before(block),
             }
-            Action::Goto(edge) => follow!(edge),
-            Action::Leave { exit } => break Stop::Left { exit },
-            Action::Untranslated => break Stop::Before(at as u32),
+        };
+        (block, left) = (edge.to, left - i64::from(edge.cost));
+        if left < 0 {
+            break Stop::Before(block);
         }
-        at += 1;
     };
     *fuel = left;
     stop
@@ -221,10 +234,15 @@ fn sprint(machine: &mut Machine<'_>, cache: &mut Cache) {
     if granted < 0 || machine.stack.len() > DEEPEST_STACK {
         return;
     }
+    if machine.memory.len() < WHOLE_MEMORY {
+        let used = std::mem::replace(&mut machine.memory, vec![0; WHOLE_MEMORY]);
+        machine.memory[..used.len()].copy_from_slice(&used);
+    }
     let mut fuel = granted;
     let mut at = cache.enter(machine);
     let (point, cost) = loop {
-        match execute(&cache.actions, at, &mut machine.memory, &mut fuel) {
+        let memory = machine.memory.first_chunk_mut().expect("the memory is whole");
+        match execute(&cache.actions, at, memory, &mut fuel) {
             Stop::Left { exit } => {
                 let Exit { point, cost } = &cache.exits[exit as usize];
                 break (point, *cost);

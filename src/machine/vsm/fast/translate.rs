@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Action, Edge, Exit, Point, REGISTERS, Register, Value, ZERO};
+use super::{ADDRESSABLE, Action, Edge, Exit, Point, REGISTERS, Register, Test, Value, ZERO};
 use crate::machine::vsm::stepper::Machine;
 use crate::machine::vsm::{Instruction, Op};
 
@@ -83,8 +83,8 @@ impl Cache {
         let redirect = |edge: &mut Edge| edge.to = if edge.to == stand_in { block } else { edge.to };
         for branch in self.waiting.remove(&stand_in).unwrap_or_default() {
             match &mut self.actions[branch] {
-                Action::IfLess { yes, no, .. } | Action::IfEqual { yes, no, .. } => {
-                    [yes, no].into_iter().for_each(redirect)
+                Action::IfLess(test) | Action::IfEqual(test) | Action::CountIfLess { test, .. } => {
+                    [&mut test.yes, &mut test.no].into_iter().for_each(redirect)
                 }
                 Action::Goto(edge) => redirect(edge),
                 _ => unreachable!("only branches wait"),
@@ -126,14 +126,6 @@ struct Block<'b, 'm> {
     cost: u32,
 }
 
-/// What a branch asks about the two values that it compares.
-#[derive(Clone, Copy)]
-struct Test {
-    op: Op,
-    a: Register,
-    b: Register,
-}
-
 impl Block<'_, '_> {
     /// Translates up to a branch. Gives `None` on meeting an instruction that the stepper must run.
     fn fill(&mut self) -> Option<()> {
@@ -151,9 +143,9 @@ impl Block<'_, '_> {
                 Op::Comp if self.known_pair().is_none() && self.machine.code.get(next)?.op.is_branch() => {
                     let branch = self.machine.code[next];
                     let target = self.machine.target(branch.operand).ok()?;
-                    let test = Test { op: branch.op, a: self.register(top - 1), b: self.register(top) };
+                    let compared = [self.stack[top - 1], self.stack[top]];
                     self.stack.truncate(top - 1);
-                    self.branch(test, 2, self.point(target, None), self.point(next + 1, None));
+                    self.branch(branch.op, compared, 2, self.point(target, None), self.point(next + 1, None));
                     return Some(());
                 }
                 _ if op.is_branch() || op == Op::Not => {
@@ -162,9 +154,9 @@ impl Block<'_, '_> {
                         _ => (op, (self.machine.target(operand).ok()?, None), (next, None)),
                     };
                     let Some(value) = self.stack[top].known() else {
-                        let test = Test { op, a: self.register(top), b: ZERO };
+                        let compared = [self.stack[top], Value::constant(0)];
                         self.stack.pop();
-                        self.branch(test, 1, self.point(yes.0, yes.1), self.point(no.0, no.1));
+                        self.branch(op, compared, 1, self.point(yes.0, yes.1), self.point(no.0, no.1));
                         return Some(());
                     };
                     let (target, pushed) = if op.branches_on(value.cmp(&0)) { yes } else { no };
@@ -354,20 +346,23 @@ impl Block<'_, '_> {
     fn register(&mut self, index: usize) -> Register {
         match self.stack[index] {
             Value { register, offset: 0 } => register,
-            Value { register: ZERO, offset } => {
-                let unused = TEMPORARIES.end + self.cache.constants.len() as Register;
-                let register = *self.cache.constants.entry(offset).or_insert(unused);
-                self.machine.memory[register as usize] = offset;
-                register
-            }
+            Value { register: ZERO, offset } => self.constant(offset),
             _ => self.spill(index),
         }
     }
 
-    /// The register that is the cell at `address`, unless that is a fault.
-    fn cell(&mut self, address: i32) -> Option<Register> {
-        self.machine.cell(address).ok()?;
-        Some(REGISTERS as Register + address as Register)
+    fn constant(&mut self, value: i32) -> Register {
+        let unused = TEMPORARIES.end + self.cache.constants.len() as Register;
+        let register = *self.cache.constants.entry(value).or_insert(unused);
+        self.machine.memory[register as usize] = value;
+        register
+    }
+
+    /// The register that is the cell at `address`, if there is one.
+    fn cell(&self, address: i32) -> Option<Register> {
+        Some(REGISTERS + usize::try_from(address).ok()?)
+            .filter(|&index| index < ADDRESSABLE)
+            .map(|index| index as Register)
     }
 
     fn exit(&mut self) -> u32 {
@@ -379,19 +374,31 @@ impl Block<'_, '_> {
         Point { pc, stack: self.stack.iter().copied().chain(pushed.map(Value::constant)).collect() }
     }
 
-    /// Ends the block with a branch that stands for `cost` instructions.
-    fn branch(&mut self, Test { op, a, b }: Test, cost: u32, taken: Point, not_taken: Point) {
+    /// Ends the block with the branch `op` on how `a` compares with `b`. It stands for `cost` instructions.
+    fn branch(&mut self, op: Op, [a, b]: [Value; 2], cost: u32, taken: Point, not_taken: Point) {
+        let count = if matches!(op, Op::Beq | Op::Bne) { None } else { self.take_count() };
         let branch = self.cache.actions.len();
         self.cache.actions.push(Action::Untranslated);
         let (yes, no) = (self.edge(branch, cost, taken), self.edge(branch, cost, not_taken));
-        self.cache.actions[branch] = match op {
-            Op::Blt => Action::IfLess { a, b, yes, no },
-            Op::Bge => Action::IfLess { a, b, yes: no, no: yes },
-            Op::Bgt => Action::IfLess { a: b, b: a, yes, no },
-            Op::Ble => Action::IfLess { a: b, b: a, yes: no, no: yes },
-            Op::Beq => Action::IfEqual { a, b, yes, no },
-            _ => Action::IfEqual { a, b, yes: no, no: yes },
+        let (a, b) = if matches!(op, Op::Bgt | Op::Ble) { (b, a) } else { (a, b) };
+        let (yes, no) = if matches!(op, Op::Bge | Op::Ble | Op::Bne) { (no, yes) } else { (yes, no) };
+        let test = Test { a, b, yes, no };
+        self.cache.actions[branch] = match (op, count) {
+            (Op::Beq | Op::Bne, _) => Action::IfEqual(test),
+            (_, None) => Action::IfLess(test),
+            (_, Some((counter, by))) => Action::CountIfLess { counter, by, test },
         };
+    }
+
+    /// Takes back the last action if it adds to a register in place, and gives that and what is added.
+    fn take_count(&mut self) -> Option<(Register, Register)> {
+        let count = match *self.cache.actions[self.start..].last()? {
+            Action::Add { to, a, b } if to == a => (to, b),
+            Action::Move { to, from } if to == from.register => (to, self.constant(from.offset)),
+            _ => return None,
+        };
+        self.cache.actions.pop();
+        Some(count)
     }
 
     /// The edge from the action at `branch` to the block for `point`, or to a stand-in for it.

@@ -1,1 +1,5 @@
-//! Grading.
+//! Marks for a folder of submissions.
+
+mod fingerprint;
+
+pub(crate) use fingerprint::Fingerprint;

@@ -1,0 +1,141 @@
+//! Building into a cache, where a folder of classes is named for all that went into it.
+//!
+//! A folder gets its name only when it is whole, so neither Ctrl-C nor another run can see half of one.
+
+use std::env;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use tempfile::TempDir;
+
+use super::jdk::Jdk;
+use crate::grade::Fingerprint;
+use crate::process::{self, Status};
+use crate::terminal::indent;
+use crate::text::{decode_lossy, excerpt};
+
+const BUILD_LIMIT: Duration = Duration::from_secs(120);
+const KEPT_UNUSED: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+/// The file in an entry that tells when it was last used.
+const STAMP: &str = "used";
+
+/// Concatenation by `invokedynamic` is linked again for each class loader, which takes longer than a case.
+const JAVAC_OPTIONS: &[&str] =
+    &["-encoding", "UTF-8", "-proc:none", "-nowarn", "-Xmaxerrs", "10", "-XDstringConcat=inline"];
+
+/// A source in UTF-8, or a class file.
+pub(super) struct Input {
+    /// Its place in a tree of packages, as in `kc/Kc.java`.
+    pub(super) place: String,
+    pub(super) contents: Vec<u8>,
+    /// How messages name it.
+    pub(super) shown: String,
+    /// Whether javac is told to build it. It finds the others by itself, if it needs them.
+    pub(super) is_root: bool,
+}
+
+/// A folder of classes.
+pub(super) enum Classes {
+    Cached(PathBuf),
+    /// Where there is no cache that can be written.
+    Temporary(TempDir),
+}
+
+impl Classes {
+    pub(super) fn path(&self) -> &Path {
+        match self {
+            Self::Cached(path) => path,
+            Self::Temporary(folder) => folder.path(),
+        }
+    }
+}
+
+fn cache() -> Option<PathBuf> {
+    let named = env::var_os("KCONFORM_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let cache = std::path::absolute(named.or_else(|| Some(dirs::cache_dir()?.join("kconform")))?).ok()?;
+    // A class path cannot hold its own separator.
+    env::join_paths([&cache]).is_ok().then(|| cache.join("java"))
+}
+
+pub(super) fn build(jdk: &Jdk, inputs: &[Input]) -> Result<Classes> {
+    let mut key = Fingerprint::default();
+    key.add(jdk.identity()).add(JAVAC_OPTIONS.concat());
+    for input in inputs {
+        key.add(&input.place).add(&input.contents).add([u8::from(input.is_root)]);
+    }
+    process::catch_interrupts();
+    let cache = cache();
+    let entry = cache.as_ref().map(|cache| cache.join(key.finish()));
+    if let Some(entry) = entry.as_ref().filter(|entry| entry.join(STAMP).is_file()) {
+        // A cache that can only be read is still of use.
+        let _ = fs::write(entry.join(STAMP), "\n");
+        return Ok(Classes::Cached(entry.clone()));
+    }
+    let draft = cache.and_then(|cache| {
+        fs::create_dir_all(&cache).ok()?;
+        prune(&cache);
+        tempfile::Builder::new().prefix("draft-").tempdir_in(cache).ok()
+    });
+    let draft = draft.map_or_else(process::scratch, Ok)?;
+    if inputs.iter().any(|input| input.is_root) {
+        compile(jdk, inputs, draft.path())?;
+    } else {
+        lay_out(inputs, draft.path())?;
+    }
+    // Renaming fails if another run has built the same in the meantime, and then ours serves this once.
+    let publish = |entry: &PathBuf| {
+        fs::write(draft.path().join(STAMP), "\n").and_then(|()| fs::rename(draft.path(), entry)).is_ok()
+    };
+    Ok(entry.filter(publish).map_or(Classes::Temporary(draft), Classes::Cached))
+}
+
+/// Removes the entries, and the drafts of killed runs, that have long been unused.
+fn prune(cache: &Path) {
+    for entry in cache.read_dir().into_iter().flatten().flatten() {
+        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+        let is_ours = name.starts_with("draft-") || Fingerprint::looks_like(&name);
+        let used = path.join(STAMP).metadata().or_else(|_| path.metadata()).and_then(|file| file.modified());
+        if is_ours && used.is_ok_and(|used| used.elapsed().is_ok_and(|age| age > KEPT_UNUSED)) {
+            let _ = fs::remove_file(path.join(STAMP));
+            let _ = fs::remove_dir_all(path);
+        }
+    }
+}
+
+fn lay_out(inputs: &[Input], folder: &Path) -> Result<()> {
+    inputs.iter().try_for_each(|input| {
+        let path = folder.join(&input.place);
+        fs::create_dir_all(path.parent().unwrap_or(folder))
+            .and_then(|()| fs::write(&path, &input.contents))
+            .with_context(|| format!("cannot write {}", path.display()))
+    })
+}
+
+fn compile(jdk: &Jdk, inputs: &[Input], out: &Path) -> Result<()> {
+    let mut javac = jdk.javac()?;
+    let sources = process::scratch()?;
+    lay_out(inputs, sources.path())?;
+    javac.args(JAVAC_OPTIONS).args(["-cp", ".", "-d"]).arg(out);
+    javac.args(inputs.iter().filter(|input| input.is_root).map(|input| &input.place));
+    let finished = process::run(&mut javac, sources.path(), None, BUILD_LIMIT)?;
+    match finished.status {
+        Status::Exited(0) => return Ok(()),
+        Status::TimedOut => bail!("javac did not finish in {BUILD_LIMIT:?}"),
+        _ => {}
+    }
+    let in_users_terms = |line: &str| {
+        let Some((place, rest)) = line.split_once(".java:") else { return format!("{line}\n") };
+        let place = place.replace('\\', "/") + ".java";
+        let input = inputs.iter().find(|input| input.place == place.trim_start_matches("./"));
+        input.map_or(format!("{line}\n"), |input| format!("{}:{rest}\n", input.shown))
+    };
+    let printed: String =
+        decode_lossy(&[finished.stdout, finished.stderr].concat()).lines().map(in_users_terms).collect();
+    bail!(
+        "the sources do not build:\n{}hint: mend the first error, or add the file that it misses. \
+         Eclipse runs a project that has errors, but javac does not",
+        indent("    ", &excerpt(&printed, 40))
+    )
+}

@@ -1,0 +1,126 @@
+//! Finding the JDK, and starting its tools the same way under any locale.
+
+use std::env;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use crate::process;
+use crate::text::decode_lossy;
+
+const INSTALL: &str =
+    "install a JDK, version 11 or later, and put its bin folder on the PATH or set JAVA_HOME";
+
+/// Runs are short, so a quick start matters more than fast code. Text is UTF-8 whatever the locale.
+const VM_OPTIONS: &[&str] = &[
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UseSerialGC",
+    "-XX:-UsePerfData",
+    "-Xss4m",
+    "-Xmx256m",
+    "-Djava.awt.headless=true",
+    "-Dfile.encoding=UTF-8",
+    "-Dstdout.encoding=UTF-8",
+    "-Dstderr.encoding=UTF-8",
+];
+
+pub(super) struct Jdk {
+    home: PathBuf,
+    /// As in `17.0.2` or `1.8.0_392`.
+    version: String,
+}
+
+fn tool(home: &Path, name: &str) -> PathBuf {
+    home.join("bin").join(format!("{name}{}", env::consts::EXE_SUFFIX))
+}
+
+impl Jdk {
+    /// The one in `JAVA_HOME`, else that of `javac` or `java` on the `PATH`. One that can build comes first.
+    pub(super) fn find() -> Result<Self> {
+        let named = env::var_os("JAVA_HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
+        let on_path = |name| which::which(name).ok();
+        let in_home = |name| named.as_ref().map(|home| tool(home, name)).filter(|path| path.is_file());
+        let mut tools =
+            ["javac", "java"].into_iter().flat_map(|name| [in_home(name), on_path(name)]).flatten();
+        let found = tools.find_map(|path| Self::around(&path).or_else(|| Self::behind(&path)));
+        process::check_interrupt()?;
+        found.with_context(|| match named {
+            Some(home) => {
+                format!("there is no Java in JAVA_HOME ({}) or on the PATH; {INSTALL}", home.display())
+            }
+            None => format!("there is no Java on the PATH; {INSTALL}"),
+        })
+    }
+
+    /// The JDK whose `bin` folder holds `program`.
+    fn around(program: &Path) -> Option<Self> {
+        let home = dunce::canonicalize(program).ok()?.parent()?.parent()?.to_owned();
+        let release = fs::read_to_string(home.join("release")).ok()?;
+        let version = release.lines().find_map(|line| line.strip_prefix("JAVA_VERSION="))?;
+        Some(Self { version: version.trim_matches('"').into(), home })
+    }
+
+    /// The JDK that `program` passes on to, as those of macOS and of version managers do.
+    fn behind(program: &Path) -> Option<Self> {
+        let mut java = Command::new(program.with_file_name("java"));
+        java.args(["-XshowSettings:properties", "-version"]);
+        let here = env::current_dir().ok()?;
+        let settings =
+            decode_lossy(&process::run(&mut java, &here, None, Duration::from_secs(30)).ok()?.stderr);
+        let property = |name| settings.lines().find_map(|line| line.trim().strip_prefix(name));
+        let home = Path::new(property("java.home = ")?);
+        // Up to version 8, the runtime is a folder inside the JDK.
+        let home = home
+            .parent()
+            .filter(|outer| home.ends_with("jre") && tool(outer, "javac").is_file())
+            .unwrap_or(home);
+        Some(Self { home: home.into(), version: property("java.version = ")?.into() })
+    }
+
+    /// What tells it from any other JDK.
+    pub(super) fn identity(&self) -> String {
+        format!("Java {} in {}", self.version, self.home.display())
+    }
+
+    /// Whether the worker can be built for it.
+    pub(super) fn can_keep_warm(&self) -> bool {
+        let major =
+            self.version.split(|c: char| !c.is_ascii_digit()).next().and_then(|text| text.parse().ok());
+        major.is_some_and(|major: u32| major >= 11) && tool(&self.home, "javac").is_file()
+    }
+
+    fn command(&self, name: &str) -> Command {
+        let mut command = Command::new(tool(&self.home, name));
+        for variable in
+            ["CLASSPATH", "JAVA_TOOL_OPTIONS", "_JAVA_OPTIONS", "JDK_JAVA_OPTIONS", "JDK_JAVAC_OPTIONS"]
+        {
+            command.env_remove(variable);
+        }
+        // Java takes the encoding of file names from the locale alone.
+        if cfg!(unix) {
+            command.env("LC_ALL", if cfg!(target_os = "macos") { "en_US.UTF-8" } else { "C.UTF-8" });
+        }
+        command
+    }
+
+    pub(super) fn java(&self, class_path: &Path) -> Command {
+        let mut command = self.command("java");
+        command.args(VM_OPTIONS).arg("-cp").arg(class_path);
+        command
+    }
+
+    pub(super) fn javac(&self) -> Result<Command> {
+        anyhow::ensure!(
+            tool(&self.home, "javac").is_file(),
+            "{} has no javac, so it cannot build sources; {INSTALL}",
+            self.identity()
+        );
+        let mut command = self.command("javac");
+        command.args(VM_OPTIONS.iter().map(|option| format!("-J{option}")));
+        Ok(command)
+    }
+}

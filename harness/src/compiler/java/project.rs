@@ -1,0 +1,256 @@
+//! Finding a main class, and what it needs, among whatever else a student's folder holds.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use walkdir::WalkDir;
+
+use super::build::Input;
+use super::source::{Outline, is_identifier};
+use crate::text::{decode_lossy, read_bytes};
+
+const MOST_ENTRIES: usize = 200_000;
+
+/// Words in a folder's name that mark it as holding copies.
+const SECONDARY: &[&str] =
+    &["old", "bak", "backup", "backups", "copy", "orig", "tmp", "bin", "build", "out", "target"];
+const SECONDARY_IN_JAPANESE: &[&str] = &["コピー", "バックアップ", "旧", "古い"];
+
+pub(super) struct Project {
+    root: PathBuf,
+    sources: Vec<Source>,
+    /// From the root, as are the sources' paths.
+    classes: Vec<PathBuf>,
+}
+
+struct Source {
+    path: PathBuf,
+    stem: String,
+    text: String,
+    outline: Outline,
+}
+
+/// A main class with all that it needs.
+pub(super) struct Found {
+    /// The main class's file, from the project's folder.
+    pub(super) path: PathBuf,
+    pub(super) inputs: Vec<Input>,
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// The package and the simple name.
+fn split(class: &str) -> (&str, &str) {
+    class.rsplit_once('.').unwrap_or(("", class))
+}
+
+fn place(package: &str, file: &str) -> String {
+    if package.is_empty() { file.into() } else { format!("{}/{file}", package.replace('.', "/")) }
+}
+
+fn is_secondary(path: &Path) -> bool {
+    let folders = folder(path).to_string_lossy().to_lowercase();
+    folders.split(|c: char| !c.is_ascii_alphabetic()).any(|word| SECONDARY.contains(&word))
+        || SECONDARY_IN_JAPANESE.iter().any(|word| folders.contains(word))
+}
+
+/// How plainly the file at `path` is the one that is meant. The least is the best.
+fn rank(path: &Path, package: &str) -> impl Ord + use<> {
+    let homes = ["src", "src/main/java"].map(|home| Path::new(home).join(package.replace('.', "/")));
+    let is_at_home = homes.iter().any(|home| folder(path) == home);
+    (is_secondary(path), !is_at_home, !homes.iter().any(|home| folder(path).ends_with(home)))
+}
+
+/// Those of `items` that have the least key.
+fn best<T, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    let least = items.iter().map(&key).min();
+    items.retain(|item| Some(key(item)) == least);
+    items
+}
+
+impl Project {
+    pub(super) fn scan(root: &Path) -> Result<Self> {
+        root.read_dir().with_context(|| {
+            format!("cannot read the folder {}; --java takes a Java project's folder", root.display())
+        })?;
+        let wanted = |entry: &walkdir::DirEntry| {
+            let name = entry.file_name().to_string_lossy();
+            !name.starts_with('.') && name != "__MACOSX"
+        };
+        let mut project = Self { root: root.into(), sources: Vec::new(), classes: Vec::new() };
+        let walk = WalkDir::new(root).min_depth(1).follow_links(true).sort_by_file_name();
+        // A file that cannot be read matters only if it is needed, and then javac names it.
+        for (seen, entry) in walk.into_iter().filter_entry(wanted).flatten().enumerate() {
+            ensure!(
+                seen < MOST_ENTRIES,
+                "{} holds too many files; give --java the project's own folder",
+                root.display()
+            );
+            let path = entry.path().strip_prefix(root)?.to_owned();
+            match path.extension().and_then(|suffix| suffix.to_str()).filter(|_| entry.file_type().is_file())
+            {
+                Some("class") => project.classes.push(path),
+                Some("java") => {
+                    let Ok(bytes) = read_bytes(entry.path()) else { continue };
+                    let text = decode_lossy(&bytes);
+                    project.sources.push(Source {
+                        stem: stem(&path),
+                        outline: Outline::of(&text),
+                        text,
+                        path,
+                    });
+                }
+                _ => {}
+            }
+        }
+        Ok(project)
+    }
+
+    /// `class` from its source if there is one, or else from class files that no source has outdated.
+    pub(super) fn find(&self, class: &str) -> Result<Option<Found>> {
+        let (package, name) = split(class);
+        let sources =
+            self.sources.iter().filter(|source| source.stem == name && source.outline.package == package);
+        let entries = best(sources, |source| rank(&source.path, package));
+        let mut found =
+            entries.into_iter().map(|entry| self.with_sources(entry)).collect::<Result<Vec<_>>>()?;
+        if found.is_empty() {
+            let files = self.classes.iter().filter(|path| stem(path) == name);
+            found =
+                files.filter_map(|path| self.with_classes(path, class).transpose()).collect::<Result<_>>()?;
+        }
+        let same = |a: &Found, b: &Found| {
+            a.inputs.iter().map(|input| &input.contents).eq(b.inputs.iter().map(|input| &input.contents))
+        };
+        if found.iter().any(|other| !same(other, &found[0])) {
+            bail!(ambiguity(class, found.iter().map(|found| &found.path)));
+        }
+        Ok(found.into_iter().next())
+    }
+
+    fn with_sources(&self, entry: &Source) -> Result<Found> {
+        let usable = || self.sources.iter().filter(|source| is_identifier(&source.stem));
+        let mut needed = vec![(entry, true)];
+        let mut next = 0;
+        while let Some(&(user, _)) = needed.get(next) {
+            next += 1;
+            for word in user.outline.words() {
+                let declares = |source: &Source| {
+                    (source.stem == word || source.outline.types.iter().any(|name| name == word))
+                        && user.outline.sees(&source.outline.package)
+                };
+                if needed.iter().any(|(source, _)| declares(source)) {
+                    continue;
+                }
+                let nearest = best(usable().filter(|source| declares(source)), |source| {
+                    let shared =
+                        folder(&source.path).iter().zip(folder(&entry.path)).take_while(|(a, b)| a == b);
+                    let is_beside = folder(&source.path) == folder(&entry.path);
+                    (
+                        !is_beside,
+                        Reverse(shared.count()),
+                        source.stem != word,
+                        rank(&source.path, &source.outline.package),
+                    )
+                });
+                let Some(&chosen) = nearest.first() else { continue };
+                let is_twin = |other: &Source| {
+                    other.stem == chosen.stem && other.outline.package == chosen.outline.package
+                };
+                if nearest.iter().any(|other| is_twin(other) && other.text != chosen.text) {
+                    bail!(ambiguity(word, nearest.iter().map(|source| &source.path)));
+                }
+                if !needed.iter().any(|(source, _)| is_twin(source)) {
+                    // javac looks for a type only in the file of its name.
+                    needed.push((chosen, chosen.stem != word));
+                }
+            }
+        }
+        let input = |(source, is_root): (&Source, bool)| Input {
+            place: place(&source.outline.package, &format!("{}.java", source.stem)),
+            contents: source.text.clone().into_bytes(),
+            shown: source.path.display().to_string(),
+            is_root,
+        };
+        Ok(Found { path: entry.path.clone(), inputs: needed.into_iter().map(input).collect() })
+    }
+
+    /// The tree of classes around `entry`, or the files beside it if they are not in their package's folder.
+    fn with_classes(&self, entry: &Path, class: &str) -> Result<Option<Found>> {
+        let (package, internal) = (split(class).0, class.replace('.', "/"));
+        let constant = [&(internal.len() as u16).to_be_bytes(), internal.as_bytes()].concat();
+        if !read_bytes(&self.root.join(entry))?.windows(constant.len()).any(|bytes| bytes == constant) {
+            return Ok(None);
+        }
+        let in_tree = entry.ends_with(format!("{internal}.class"));
+        let top = entry.ancestors().nth(if in_tree { class.split('.').count() } else { 1 }).unwrap_or(entry);
+        let mut inputs = Vec::new();
+        for (path, inner) in self.classes.iter().filter_map(|path| Some((path, path.strip_prefix(top).ok()?)))
+        {
+            let inner = inner.to_string_lossy().replace('\\', "/");
+            let place = place(if in_tree { "" } else { package }, &inner);
+            let is_its_source = |source: &Source| {
+                place == self::place(&source.outline.package, &format!("{}.class", source.stem))
+            };
+            if self.sources.iter().any(is_its_source) {
+                return Ok(None);
+            }
+            let contents = read_bytes(&self.root.join(path))?;
+            inputs.push(Input { place, contents, shown: path.display().to_string(), is_root: false });
+        }
+        Ok(Some(Found { path: entry.into(), inputs }))
+    }
+
+    /// What to do about a class that [`Self::find`] does not find.
+    pub(super) fn hint(&self, class: &str) -> String {
+        let (package, name) = split(class);
+        let qualified = |source: &Source| place(&source.outline.package, &source.stem).replace('/', ".");
+        if let Some(source) = self.sources.iter().find(|source| source.stem == name) {
+            let mend = if package.is_empty() {
+                String::new()
+            } else {
+                format!("start it with `package {package};`, or ")
+            };
+            return format!(
+                "{} is in another package: {mend}use --main-class {}",
+                source.path.display(),
+                qualified(source)
+            );
+        }
+        if let Some(source) =
+            self.sources.iter().find(|source| source.outline.types.iter().any(|declared| declared == name))
+        {
+            return format!("{} declares it: rename that file to {name}.java", source.path.display());
+        }
+        if let Some(path) = self.classes.iter().find(|path| stem(path) == name) {
+            return format!(
+                "{} has no source, and may be stale: to test it all the same, give --java its folder",
+                path.display()
+            );
+        }
+        let runnable = self.sources.iter().filter(|source| source.text.contains("void main")).map(qualified);
+        match runnable.take(8).collect::<Vec<_>>() {
+            _ if self.sources.is_empty() && self.classes.is_empty() => {
+                "the folder holds no .java or .class file".into()
+            }
+            names if names.is_empty() => "name the class to run with --main-class".into(),
+            names => format!("name the class to run with --main-class: {}", names.join(", ")),
+        }
+    }
+}
+
+fn ambiguity<'a>(class: &str, paths: impl Iterator<Item = &'a PathBuf>) -> String {
+    let list: String = paths.map(|path| format!("    {}\n", path.display())).collect();
+    format!(
+        "there are different versions of {class}:\n{list}\
+         hint: give --java the folder of the one to test, or move the others into a folder named `old`"
+    )
+}

@@ -11,6 +11,9 @@ mod compiler;
 mod course;
 mod folder;
 mod fuzz;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzz_targets;
 mod grade;
 mod grammar;
 mod judge;

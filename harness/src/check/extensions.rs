@@ -68,6 +68,15 @@ fn has(cases: &[Case], name: &str, settings: &Settings, compiler: &dyn Compiler)
 
 /// The extensions whose switched-off cases the compiler fails in the way that having them would.
 pub(super) fn unclaimed<'a>(checked: &'a Checked<'_>) -> Vec<&'a str> {
+    // A compiler that accepts nearly anything is not showing an extension.
+    let rejections = checked.results.iter().filter(|result| {
+        result.status != Status::Skip
+            && result.case.unless.is_empty()
+            && result.case.expect.rejection().is_some()
+    });
+    if rejections.clone().filter(|result| !result.holds()).count() * 2 > rejections.count() {
+        return Vec::new();
+    }
     let reference = Reference(checked.suite.course);
     let explains = |name: &String| {
         let with = [&checked.extensions[..], std::slice::from_ref(name)].concat();

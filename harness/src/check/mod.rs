@@ -173,16 +173,30 @@ impl Checked<'_> {
         shell_words(&[&words[..], &self.settings.flags].concat())
     }
 
+    /// How many of the cases that ran and pass `test` held, and how many they are.
+    fn tally(&self, test: impl Fn(&Case) -> bool) -> (usize, usize) {
+        let ran = self.results.iter().filter(|result| result.status != Status::Skip && test(result.case));
+        ran.fold((0, 0), |(held, all), result| (held + usize::from(result.holds()), all + 1))
+    }
+
     /// For each build step that had cases: its number, its name, how many held, and how many ran.
     pub(crate) fn steps(&self) -> Vec<(u8, &'static str, usize, usize)> {
-        let ran = self.results.iter().filter(|result| {
-            result.status != Status::Skip && !result.case.is_for_lexer() && !result.case.assembly
-        });
-        let tally = |(step, name): (u8, &&'static str)| {
-            let of_step = ran.clone().filter(|result| result.case.step == step);
-            (step, *name, of_step.clone().filter(|result| result.holds()).count(), of_step.count())
+        let row = |(step, name): (u8, &&'static str)| {
+            let (held, ran) = self.tally(|case| {
+                case.step == step && case.requires.is_empty() && !case.is_for_lexer() && !case.assembly
+            });
+            (ran > 0).then_some((step, *name, held, ran))
         };
-        (1..).zip(self.suite.course.about().steps).map(tally).filter(|&(.., total)| total > 0).collect()
+        (1..).zip(self.suite.course.about().steps).filter_map(row).collect()
+    }
+
+    /// The same for each extension: its name, how many of its cases held, and how many ran.
+    pub(crate) fn extension_tallies(&self) -> Vec<(&str, usize, usize)> {
+        let tallies = self
+            .extensions
+            .iter()
+            .map(|name| (name.as_str(), self.tally(|case| case.requires.contains(name))));
+        tallies.filter(|(_, (_, ran))| *ran > 0).map(|(name, (held, ran))| (name, held, ran)).collect()
     }
 
     /// The cycles of the compiler's code and of the reference's, over the cases that it got right.

@@ -67,7 +67,7 @@ pub(crate) fn skip_reason(
     let is_semantic = case.expect.error.is_some_and(|error| error.phase == Phase::Semantic);
     let outgrown = |name| settings.course.about().dialect(name).is_ok_and(|dialect| dialect.step.is_some());
     let reason = match settings.stage {
-        Stage::Lex if stage != Stage::Lex => "not a case of the lexer stage",
+        Stage::Lex if !case.is_for_lexer() => "not a case of the lexer stage",
         Stage::Parse if stage == Stage::Lex => "needs --stage lex",
         Stage::Parse
             if is_semantic

@@ -32,6 +32,9 @@ pub(super) struct Arguments {
     /// Stop after this long
     #[arg(long, value_name = "SECS")]
     time: Option<f64>,
+    /// Stop at this many findings
+    #[arg(long, value_name = "N", default_value = "10")]
+    max_findings: std::num::NonZeroU16,
     /// Write each finding here, as a case that `check --suite DIR` runs
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
@@ -50,7 +53,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    Arguments { kind, seed, count, time, save, format, strict, language, compiler, suite }: Arguments,
+    Arguments { kind, seed, count, time, max_findings, save, format, strict, language, compiler, suite }: Arguments,
 ) -> Result<Exit> {
     ensure!(
         matches!(format, None | Some(Format::Human | Format::Json)),
@@ -71,6 +74,7 @@ pub(super) fn run(
         seed: seed.unwrap_or_else(|| fastrand::u32(..).into()),
         count: count.unwrap_or(u64::MAX),
         time,
+        most_findings: max_findings.get().into(),
     };
     start_jobs(&settings)?;
     catch_interrupts();

@@ -29,9 +29,8 @@ use crate::options::Settings;
 use crate::process::{Interrupted, check_interrupt};
 use crate::suite::Case;
 
-/// The search ends with this many findings, or after this many shrinkings: more is rarely news.
-const MOST_FINDINGS: usize = 10;
-const MOST_SHRINKINGS: usize = 30;
+/// The search also ends after this many shrinkings for each finding asked for: more is rarely news.
+const SHRINKINGS_PER_FINDING: usize = 3;
 /// How often an input is made anew when the oracle cannot vouch for it.
 const ATTEMPTS: usize = 200;
 
@@ -90,6 +89,7 @@ pub(crate) struct Plan {
     pub(crate) seed: u64,
     pub(crate) count: u64,
     pub(crate) time: Option<Duration>,
+    pub(crate) most_findings: usize,
 }
 
 #[derive(Default)]
@@ -157,8 +157,8 @@ impl Search<'_> {
                 if let Some((input, failure)) = failure.map(|boxed| *boxed) {
                     self.take_up(index, input, failure, &mut fuzzed.findings)?;
                     progress.set_message(crate::text::count(fuzzed.findings.len(), "finding"));
-                    if fuzzed.findings.len() == MOST_FINDINGS
-                        || self.shrinkings == MOST_SHRINKINGS
+                    if fuzzed.findings.len() == plan.most_findings
+                        || self.shrinkings == plan.most_findings * SHRINKINGS_PER_FINDING
                         || !has_time()
                     {
                         return Ok(());

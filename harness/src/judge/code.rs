@@ -19,11 +19,7 @@ const MOST_STEPS: u64 = 1_000_000_000;
 const OUTPUT_BYTES: u64 = 1 << 20;
 
 /// Calls `run` with a console that reads `stdin`, and gives what it printed as well.
-pub(crate) fn capture<T>(
-    stdin: &str,
-    expected_bytes: usize,
-    run: impl FnOnce(&mut Console<'_>) -> T,
-) -> (T, Vec<u8>) {
+fn capture<T>(stdin: &str, expected_bytes: usize, run: impl FnOnce(&mut Console<'_>) -> T) -> (T, Vec<u8>) {
     let (mut input, mut output) = (stdin.as_bytes(), Vec::new());
     let result =
         run(&mut Console::new(&mut input, &mut output).limited(OUTPUT_BYTES + expected_bytes as u64));
@@ -75,7 +71,10 @@ impl Judge<'_> {
                 }
             };
             *cycles = execution.cycles;
-            problems.extend(compare(expect, execution.run.fault.as_ref(), &output));
+            let is_other_way = !self.compiler.is_reference()
+                && expect.also_stdout.as_ref().is_some_and(|also| also.as_bytes() == output);
+            let output = expect.stdout.as_ref().filter(|_| is_other_way).unwrap_or(&output);
+            problems.extend(compare(expect, execution.run.fault.as_ref(), output));
             problems.extend(execution.undefined.map(|what| Problem::new(Verdict::UndefinedValue, what)));
         }
         if let Some(shape) = &expect.shape {

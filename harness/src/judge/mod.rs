@@ -4,7 +4,7 @@ mod code;
 mod verdict;
 
 use anyhow::Result;
-pub(crate) use code::{capture, interpret};
+pub(crate) use code::interpret;
 pub(crate) use verdict::{Problem, Verdict};
 
 use crate::compiler::{Compiler, End, Outcome, Reported, Request, Stage};

@@ -60,17 +60,25 @@ fn problem(checked: &Checked<'_>, group: &Group<'_>, in_full: bool, verbose: boo
 
 /// How far the compiler has come.
 fn progress(checked: &Checked<'_>) -> String {
-    let steps = checked.steps();
-    if steps.len() < 2 {
+    let steps = checked
+        .steps()
+        .into_iter()
+        .map(|(step, name, held, ran)| (format!("step {step:>2}  {name}"), held, ran));
+    let extensions = checked
+        .extension_tallies()
+        .into_iter()
+        .map(|(name, held, ran)| (format!("ext      {name}"), held, ran));
+    let rows: Vec<_> = steps.chain(extensions).collect();
+    if rows.len() < 2 {
         return String::new();
     }
-    let width = steps.iter().map(|(_, name, ..)| name.len()).max().unwrap_or(0);
-    let row = |&(step, name, held, ran): &(u8, &str, usize, usize)| {
+    let width = rows.iter().map(|(label, ..)| label.len()).max().unwrap_or(0);
+    let row = |(label, held, ran): &(String, usize, usize)| {
         let mark =
             if held == ran { paint(GREEN, "ok") } else { paint(RED, &format!("{} to go", ran - held)) };
-        format!("step {step:>2}  {name:<width$}  {held:>3}/{ran:<3}  {mark}\n")
+        format!("{label:<width$}  {held:>3}/{ran:<3}  {mark}\n")
     };
-    steps.iter().map(row).collect::<String>() + "\n"
+    rows.iter().map(row).collect::<String>() + "\n"
 }
 
 /// `3 this, 1 that`, the commonest first.

@@ -33,6 +33,8 @@ pub(crate) struct Case {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Expect {
     pub(crate) stdout: Option<Vec<u8>>,
+    /// A second output that is acceptable from other compilers.
+    pub(crate) also_stdout: Option<String>,
     /// The source compiles. Every expectation but a compile-time error implies that.
     pub(crate) accepted: bool,
     pub(crate) shape: Option<Shape>,

@@ -42,6 +42,7 @@ struct CaseFile {
 struct ExpectTable {
     output: Option<Spanned<Vec<Value>>>,
     stdout: Option<Spanned<String>>,
+    also_stdout: Option<Spanned<String>>,
     accepted: bool,
     asm: Option<Spanned<Vec<String>>>,
     require_asm: Option<Spanned<bool>>,
@@ -150,6 +151,11 @@ impl<'a> Vocabulary<'a> {
             !(rejected && table.accepted),
             "a case cannot be both `accepted` and rejected",
         )?;
+        only_if(
+            &table.also_stdout,
+            table.output.is_some() || table.stdout.is_some(),
+            "`also_stdout` needs `output` or `stdout`",
+        )?;
         only_if(&table.require_asm, table.asm.is_some(), "`require_asm` needs `asm`")?;
         only_if(&table.line, error.is_some(), "`line` needs `error`")?;
         only_if(
@@ -174,6 +180,7 @@ impl<'a> Vocabulary<'a> {
             .or(table.stdout.map(Spanned::into_inner));
         Ok(Expect {
             stdout: stdout.map(String::into_bytes),
+            also_stdout: table.also_stdout.map(Spanned::into_inner),
             accepted: table.accepted,
             shape: table.asm.map(shape).transpose()?,
             require_shape: table.require_asm.is_some_and(Spanned::into_inner),

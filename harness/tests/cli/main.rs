@@ -3,10 +3,17 @@
 mod support;
 
 mod check;
+mod commands;
+mod files;
+mod fuzz;
+mod gate;
 mod grade;
 mod infix;
 mod java;
+mod limits;
 mod looplang;
 mod pl0;
 mod reports;
+mod stand_ins;
 mod tinyc;
+mod unruly;

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::ast::{Case, Expression, Name, Place, Program, Statement, StatementKind};
+use super::token::Kind;
 use super::{Extension, Options};
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::limits;
@@ -205,12 +206,10 @@ impl<'a> Checker<'_, 'a> {
         let first_use = !std::mem::replace(&mut variable.used, true);
         match (variable.declared, variable.lengths.len()) {
             (false, _) if first_use => {
-                self.name_error(
-                    UNDECLARED,
-                    name,
-                    "is not declared",
-                    "declare it with `int` at the top of `main`",
-                );
+                let keyword_of = Kind::keyword(self.names[name.id as usize]).and_then(Kind::needs);
+                let hint =
+                    keyword_of.map_or("declare it with `int` at the top of `main`".into(), Extension::hint);
+                self.name_error(UNDECLARED, name, "is not declared", &hint);
             }
             (false, _) => {}
             (true, declared) if declared == dimensions => {}

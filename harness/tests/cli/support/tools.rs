@@ -13,7 +13,7 @@ pub(crate) fn need(tool: &str, present: bool) -> bool {
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
         assert!(std::env::var("CI").as_deref() != Ok("true"), "{test} needs {tool}");
         // Written directly, since the test runner hides what `eprintln!` prints in a test that passes.
-        writeln!(std::io::stderr(), "{test} was skipped: it needs {tool}").unwrap();
+        std::io::stderr().write_all(format!("{test} was skipped: it needs {tool}\n").as_bytes()).unwrap();
     }
     present
 }

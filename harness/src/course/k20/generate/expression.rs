@@ -48,7 +48,8 @@ impl Generator<'_> {
     /// An expression that is there for its side effect.
     pub(super) fn effect(&mut self) {
         self.start();
-        if !(self.has(Feature::Steps) && self.one_in(3) && self.step()) && !self.assignment(true) {
+        let stepped = self.has(Feature::Steps) && self.one_in(3) && self.step();
+        if !stepped && !self.assignment(true) {
             self.expression();
         }
     }

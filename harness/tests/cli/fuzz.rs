@@ -1,0 +1,125 @@
+//! `kconform fuzz`: quiet on right compilers, and quick and brief on wrong ones.
+
+use crate::support::{KCONFORM, Ran, Sandbox, repository, tools};
+
+const FUZZERS: [&str; 3] = ["lexer", "parser", "programs"];
+
+#[test]
+fn the_reference_is_quiet() {
+    let sandbox = Sandbox::new();
+    for options in
+        ["", "--ext all", "--ext switch,postfix-element,line-comments", "--step 1", "--step 3", "--step 7"]
+    {
+        for fuzzer in FUZZERS {
+            let report = sandbox
+                .kconform(&format!("fuzz {fuzzer} --seed 1 --count 1500 --format json {options}"))
+                .exits(0)
+                .json();
+            assert_eq!(
+                (&report["tried"], &report["seed"], &report["findings"]),
+                (&1500.into(), &1.into(), &serde_json::json!([]))
+            );
+        }
+    }
+    sandbox.kconform("fuzz lexer --dialect week4").exits(0).says("seed ");
+}
+
+#[test]
+fn a_compiler_with_extensions_that_it_does_not_claim_is_not_accused() {
+    let sandbox = Sandbox::new();
+    sandbox.kconform("fuzz lexer --seed 2 --count 700 -- kconform compile --emit tokens --ext all").exits(0);
+    sandbox.kconform("fuzz parser --seed 2 --count 500 -- kc --ext all").exits(0);
+    sandbox.kconform("fuzz programs --seed 2 --count 200 -- kc --ext all").exits(0);
+}
+
+#[test]
+fn editing_a_grammar_changes_the_oracle() {
+    let sandbox = Sandbox::new();
+    let edit = |file: &str, old: &str, new: &str| {
+        let text = std::fs::read_to_string(repository().join("spec/k20").join(file)).unwrap();
+        assert!(text.contains(old));
+        sandbox.write(&format!("spec/{file}"), text.replace(old, new));
+    };
+    edit("macro.ebnf", r#""break" ";""#, r#""break" [ ";" ]"#);
+    edit("micro.ebnf", r#"Dec | "A".."F""#, r#"Dec | "A".."G""#);
+    let source = |fuzzer| {
+        sandbox.kconform(&format!("fuzz {fuzzer} --seed 1 --spec spec --format json")).exits(1).json()["findings"][0]["source"].to_string()
+    };
+    assert!(source("lexer").ends_with("G\""));
+    assert!(source("parser").contains("break"));
+}
+
+#[cfg(unix)]
+#[test]
+fn findings_do_not_depend_on_the_jobs_and_are_saved_as_cases() {
+    let sandbox = Sandbox::new();
+    sandbox.script("kc.sh", r#""$KC" "$1" && sed s/BGT/BGE/ OpCode.asm > x && mv x OpCode.asm"#);
+    let fuzz = |jobs| {
+        sandbox
+            .kconform(&format!(
+                "fuzz programs --seed 5 --count 60 --jobs {jobs} --save found --format json -- sh kc.sh"
+            ))
+            .exits(1)
+    };
+    let report = fuzz(1);
+    assert_eq!(report.stdout, fuzz(3).stdout);
+    assert_eq!(report.json()["findings"][0]["cause"], "BGE is emitted where BGT is due");
+    assert_eq!(
+        sandbox.kconform("check --suite found --format json -- sh kc.sh").exits(1).verdicts("fail"),
+        ["wrong-output"]
+    );
+    sandbox.kconform("check --suite found").exits(0).says(" 0 skipped");
+}
+
+/// Each fault of this kind in the Java test compiler is found within 1,000 inputs, in at most 8 lines.
+fn finds_planted_faults(fuzzer: &str) {
+    if !tools::has("javac") {
+        return;
+    }
+    let (sandbox, project) = (Sandbox::new(), repository().join("harness/tests/fixtures/java"));
+    let fuzz = |fault: &str| {
+        let mut command = sandbox.command(
+            KCONFORM,
+            &format!("fuzz {fuzzer} --seed 1 --count 1000 --max-findings 1 --format json"),
+        );
+        Ran::of(
+            command
+                .arg("--java")
+                .arg(&project)
+                .env("KC_FAULT", fault)
+                .env("KCONFORM_CACHE", env!("CARGO_TARGET_TMPDIR")),
+            "",
+        )
+    };
+    fuzz("").exits(0);
+    let table = std::fs::read_to_string(project.join("faults.tsv")).unwrap();
+    let faults: Vec<&str> = table
+        .lines()
+        .filter_map(|row| row.split_once(&format!("\t{fuzzer}\t")))
+        .map(|(name, _)| name)
+        .collect();
+    assert!(faults.len() >= 10);
+    let lines =
+        |fault| fuzz(fault).json()["findings"][0]["source"].as_str().map(|source| source.lines().count());
+    let missed: Vec<_> = faults
+        .into_iter()
+        .map(|fault| (fault, lines(fault)))
+        .filter(|(_, lines)| lines.is_none_or(|lines| lines > 8))
+        .collect();
+    assert_eq!(missed, []);
+}
+
+#[test]
+fn planted_lexer_faults_are_found() {
+    finds_planted_faults("lexer");
+}
+
+#[test]
+fn planted_parser_faults_are_found() {
+    finds_planted_faults("parser");
+}
+
+#[test]
+fn planted_code_faults_are_found() {
+    finds_planted_faults("programs");
+}

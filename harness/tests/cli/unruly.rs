@@ -1,0 +1,173 @@
+//! An unruly compiler costs its own case and no more.
+#![cfg(unix)]
+
+use std::io::Read;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::{KCONFORM, Ran, Sandbox};
+
+/// Two cases, and a compiler that does `mischief` on the one that prints 13. Ours keeps its folders in `tmp`.
+fn sandbox(mischief: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    for (name, number) in [("calm", 7), ("wild", 13)] {
+        sandbox.write(
+            &format!("cases/{name}.toml"),
+            format!("source = 'main() {{ outputint({number}); }}'\nexpect.output = [{number}]"),
+        );
+    }
+    std::fs::create_dir(sandbox.path("tmp")).unwrap();
+    let script = format!(
+        "HOME='{}'\nif grep -q 13 \"$1\"; then\n{mischief}\nfi\nexec \"$KC\" \"$1\"",
+        sandbox.path("").display()
+    );
+    sandbox.script("kc.sh", &script);
+    sandbox
+}
+
+fn command(sandbox: &Sandbox, line: &str) -> Command {
+    let mut command = sandbox.command(KCONFORM, &format!("{line} --format json -- sh kc.sh"));
+    command.env("TMPDIR", sandbox.path("tmp"));
+    command
+}
+
+/// The verdict and message of the wild case. The calm one must pass, and no folder may stay.
+fn wild_case(sandbox: &Sandbox, options: &str) -> String {
+    let report =
+        Ran::of(&mut command(sandbox, &format!("check --suite cases {options}")), "typed by the user\n")
+            .json();
+    assert_eq!(report["cases"][0]["status"], "pass");
+    assert_eq!(sandbox.path("tmp").read_dir().unwrap().count(), 0);
+    let wild = &report["cases"][1];
+    format!("{} {}", wild["verdict"].as_str().unwrap_or("pass"), wild["message"].as_str().unwrap_or_default())
+}
+
+fn wait_until(what: &str, done: impl Fn() -> bool) {
+    assert!(
+        (0..6000).any(|_| done() || {
+            std::thread::sleep(Duration::from_millis(10));
+            false
+        }),
+        "{what}"
+    );
+}
+
+/// The processes whose ids the compiler wrote to `pids` are gone, or are only waiting to be reaped.
+fn assert_all_ended(sandbox: &Sandbox) {
+    let pids = sandbox.read("pids");
+    assert!(!pids.is_empty());
+    for pid in pids.lines() {
+        let state = || Command::new("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout;
+        wait_until("a process stayed", || matches!(state().trim_ascii().first(), None | Some(b'Z')));
+    }
+}
+
+const LEAVE_A_CHILD: &str = r#"sleep 300 & echo $! >> "$HOME/pids""#;
+
+#[test]
+fn one_that_hangs_is_stopped_with_its_children() {
+    let sandbox = sandbox(&format!("{LEAVE_A_CHILD}; wait"));
+    assert!(wild_case(&sandbox, "--timeout 2").starts_with("compiler-timeout"));
+    assert_all_ended(&sandbox);
+}
+
+#[test]
+fn a_child_that_holds_the_output_open_is_not_waited_for() {
+    let sandbox = sandbox(LEAVE_A_CHILD);
+    assert_eq!(wild_case(&sandbox, "--timeout 200"), "pass ");
+    assert_all_ended(&sandbox);
+}
+
+#[test]
+fn one_that_reads_standard_input_finds_it_empty() {
+    assert_eq!(wild_case(&sandbox("read line && exit 9"), ""), "pass ");
+}
+
+#[test]
+fn one_that_floods_or_eats_memory_is_stopped() {
+    for (mischief, message) in [
+        ("yes", "wrote more than 64 MiB"),
+        ("yes >&2", "wrote more than 64 MiB"),
+        ("yes NOP > OpCode.asm", "wrote more than 64 MiB"),
+        ("yes > elsewhere", "wrote more than 64 MiB"),
+        (
+            r#"awk 'BEGIN { s = "x"; while (n++ < 20) s = s s; while (m++ < 2000) kept[m] = s m; system("sleep 100") }'"#,
+            "used more than 1 GiB of memory",
+        ),
+    ] {
+        assert_eq!(
+            wild_case(&sandbox(mischief), "--timeout 100"),
+            format!("compiler-crash the compiler crashed: {message}"),
+            "{mischief}"
+        );
+    }
+}
+
+#[test]
+fn an_output_file_that_is_a_pipe_is_not_opened() {
+    assert!(wild_case(&sandbox("mkfifo OpCode.asm; exit 1"), "").starts_with("rejected-valid"));
+}
+
+#[test]
+fn a_run_that_was_slow_once_is_tried_again_before_any_accusation() {
+    let sandbox = sandbox(r#"mkdir "$HOME/was-busy" 2>/dev/null && sleep 300"#);
+    assert_eq!(wild_case(&sandbox, "--timeout 5"), "pass ");
+    assert!(sandbox.path("was-busy").exists());
+}
+
+/// Presses Ctrl-C once `sandbox` has the file `sign`.
+fn interrupt(sandbox: &Sandbox, mut command: Command, sign: &str) -> (Option<i32>, String) {
+    let mut child: Child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    wait_until("the compiler never ran", || sandbox.path(sign).metadata().is_ok_and(|file| file.len() > 0));
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    let mut stdout = String::new();
+    child.stdout.take().unwrap().read_to_string(&mut stdout).unwrap();
+    (child.wait().unwrap().code(), stdout)
+}
+
+#[test]
+fn ctrl_c_leaves_no_process_and_no_folder() {
+    let sandbox = sandbox(&format!("{LEAVE_A_CHILD}; wait"));
+    assert_eq!(
+        interrupt(&sandbox, command(&sandbox, "check --suite cases --timeout 200"), "pids").0,
+        Some(130)
+    );
+    assert_all_ended(&sandbox);
+    assert_eq!(sandbox.path("tmp").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn ctrl_c_makes_a_fuzzer_report_what_it_has_found() {
+    let sandbox = sandbox("");
+    let count = format!(
+        "echo >> '{0}'; test $(wc -l < '{0}') -gt 100 && echo now > '{1}'",
+        sandbox.path("calls").display(),
+        sandbox.path("sign").display()
+    );
+    sandbox.script("kc.sh", &format!("{count}\ngrep -q % \"$1\" && exit 1\nexec \"$KC\" \"$1\""));
+    let (code, stdout) = interrupt(&sandbox, command(&sandbox, "fuzz programs --seed 1 --time 300"), "sign");
+    let report: serde_json::Value = serde_json::from_str(&stdout).unwrap();
+    assert_eq!(
+        (code, &report["interrupted"], &report["findings"][0]["verdict"]),
+        (Some(1), &true.into(), &"rejected-valid".into())
+    );
+}
+
+#[test]
+fn a_closed_pipe_is_no_panic() {
+    let sandbox = Sandbox::new();
+    sandbox.write("endless.k", "main() { while (1) outputint(1); }");
+    for line in ["list", "check --format json", "grammar", "run endless.k"] {
+        let mut child =
+            sandbox.command(KCONFORM, line).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        drop(child.stdout.take());
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(
+            (output.status.code(), &*String::from_utf8_lossy(&output.stderr)),
+            (Some(0), ""),
+            "{line}"
+        );
+    }
+}

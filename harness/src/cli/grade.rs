@@ -1,8 +1,112 @@
 //! `kconform grade`
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {}
+use std::path::{Path, PathBuf};
 
-pub(super) fn run(_: Arguments) -> anyhow::Result<super::Exit> {
-    anyhow::bail!("not available yet")
+use anyhow::{Result, bail, ensure};
+
+use super::{Exit, STACK_BYTES, start_jobs};
+use crate::check;
+use crate::compiler::Choice;
+use crate::grade::Grading;
+use crate::options::{
+    CONFIG_FILE, Claim, CompilerOptions, LanguageOptions, Options, ReportOptions, Settings, SuiteOptions,
+    seconds_of,
+};
+use crate::suite::Suite;
+
+#[derive(clap::Args)]
+#[command(
+    mut_arg("ext", |arg| arg.help("Extensions that every compiler must have: names, all or none [default: auto]")),
+    mut_arg("java", |arg| arg.help("The Java project's folder inside each submission [default: .]")),
+    mut_arg("command", |arg| arg.help("The compiler's command, relative to each submission")),
+    mut_arg("reference", |arg| arg.hide(true))
+)]
+pub(super) struct Arguments {
+    /// A folder that holds a folder or a zip for each student
+    dir: PathBuf,
+    /// Where to write the marks and the pages
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Only the cases whose id holds this text, or matches this glob
+    #[arg(long, value_name = "FILTER")]
+    only: Vec<String>,
+    /// Make notes failures
+    #[arg(long)]
+    strict: bool,
+    /// Grade again the submissions that an earlier run has done
+    #[arg(long)]
+    fresh: bool,
+    /// The time limit for the `build` command of kconform.toml
+    #[arg(long, value_name = "SECS", default_value_t = 120.0)]
+    build_timeout: f64,
+    #[command(flatten)]
+    language: LanguageOptions,
+    #[command(flatten)]
+    compiler: CompilerOptions,
+    #[command(flatten)]
+    suite: SuiteOptions,
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Exit> {
+    let Arguments { dir, out, only, strict, fresh, build_timeout, language, compiler, suite } = arguments;
+    refuse_students_config(&dir)?;
+    let report = ReportOptions { strict, ..ReportOptions::default() };
+    let settings = for_submissions(Options { language, suite, compiler, report }.resolve()?)?;
+    let build_limit = seconds_of(build_timeout, "the build's time-out")?;
+    start_jobs(&settings)?;
+    let suite = Suite::load(&settings)?;
+    let cases = check::select(&suite, &only, &settings)?;
+    let grading = Grading {
+        suite: &suite,
+        cases: &cases,
+        settings: &settings,
+        out: &out,
+        build_limit,
+        fresh,
+        stack_bytes: STACK_BYTES,
+    };
+    Ok(Exit::unless(!grading.run(&dir)?.iter().all(|student| student.is_faultless())))
+}
+
+/// From inside a submission, the nearest kconform.toml would be the student's.
+fn refuse_students_config(dir: &Path) -> Result<()> {
+    let (Ok(here), Ok(dir)) = (dunce::canonicalize("."), dunce::canonicalize(dir)) else { return Ok(()) };
+    let mut inside = here.ancestors().take_while(|folder| folder.starts_with(&dir) && *folder != dir);
+    if let Some(folder) = inside.find(|folder| folder.join(CONFIG_FILE).is_file()) {
+        bail!(
+            "{} is a student's; run kconform grade from outside the submissions",
+            folder.join(CONFIG_FILE).display()
+        );
+    }
+    Ok(())
+}
+
+/// `settings` with the defaults of grading, and flags with which a student can run a case again.
+fn for_submissions(mut settings: Settings) -> Result<Settings> {
+    let has_flag = |flag| settings.flags.iter().take_while(|word| *word != "--").any(|word| word == flag);
+    ensure!(!has_flag("--reference"), "grade tests the submissions, not the reference");
+    let about = settings.course.about();
+    let mut flags = Vec::new();
+    match &settings.compiler {
+        Choice::Command { .. } => {}
+        Choice::Java(inner) if has_flag("--java") => {
+            let is_inside = inner.is_relative() && inner.iter().all(|part| part != "..");
+            ensure!(is_inside, "for grade, --java names a folder inside each submission");
+        }
+        _ => {
+            ensure!(
+                about.convention.java_classes.is_some() || settings.main_class.is_some(),
+                "say how a submission for {} is run: `-- ./compiler`, `command` in {CONFIG_FILE}, or --main-class",
+                about.name
+            );
+            settings.compiler = Choice::Java(".".into());
+            flags.extend(["--java", "."]);
+        }
+    }
+    if settings.claim.is_none() {
+        settings.claim = Some(Claim::Auto);
+        flags.extend(["--ext", "auto"]);
+    }
+    settings.flags.splice(..0, flags.into_iter().map(String::from));
+    Ok(Settings { shard: None, ..settings })
 }

@@ -20,7 +20,7 @@ const VM_OPTIONS: &[&str] = &[
     "-XX:TieredStopAtLevel=1",
     "-XX:+UseSerialGC",
     "-XX:-UsePerfData",
-    "-Xss4m",
+    "-Xss2m",
     "-Xmx256m",
     "-Djava.awt.headless=true",
     "-Dfile.encoding=UTF-8",

@@ -38,10 +38,12 @@ struct Program {
     classes: Classes,
 }
 
-/// Which JDK `--java` uses. It is an error if there is none, or the settings name no class to run.
-pub(crate) fn set_up(settings: &Settings) -> Result<String> {
-    main_class(settings)?;
-    Ok(Jdk::find()?.identity())
+impl Settings {
+    /// Which JDK `--java` uses. It is an error if there is none, or there is no class to run.
+    pub(crate) fn java_set_up(&self) -> Result<String> {
+        main_class(self)?;
+        Ok(Jdk::find()?.identity())
+    }
 }
 
 /// The class that takes the language and stage of `settings`.

@@ -1,0 +1,189 @@
+//! From results to points. Which cases count is settled before any compiler is seen, so it is the same for all.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+use crate::check::{CaseResult, claimed, skip_reason};
+use crate::compiler::{Compiler, Outcome, Request, Stage};
+use crate::judge::Verdict;
+use crate::options::{Claim, Settings};
+use crate::suite::{Case, Suite};
+use crate::text::suggestion;
+
+/// The topic of every case that needs an extension which nobody was asked to have.
+const EXTENSIONS: &str = "ext";
+const DEFAULT_TOTAL: f64 = 100.0;
+
+/// Rejecting faulty programs earns nothing from a compiler that accepts no more than the first share
+/// of the valid ones, and earns in full from the second on.
+const ACCEPTED_SHARES: (f64, f64) = (0.2, 0.5);
+
+pub(crate) struct Scheme<'a> {
+    /// The topic of each case that counts, by id.
+    counted: BTreeMap<&'a str, &'a str>,
+    /// Each topic that has such cases, with its points.
+    points: BTreeMap<&'a str, f64>,
+    extensions_are_free: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Marks {
+    pub(crate) score: f64,
+    pub(crate) max: f64,
+    /// What a rejection case that holds is worth, from 0 to 1.
+    pub(crate) rejection_credit: f64,
+    pub(crate) topics: Vec<TopicMark>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct TopicMark {
+    pub(crate) name: String,
+    pub(crate) score: f64,
+    pub(crate) max: f64,
+    pub(crate) held: usize,
+    pub(crate) cases: usize,
+}
+
+/// A compiler with all that the settings ask of a submission, and no more.
+struct Complete<'a>(&'a Settings);
+
+impl Compiler for Complete<'_> {
+    fn name(&self) -> String {
+        "a complete submission".into()
+    }
+
+    fn lacks(&self, stage: Stage, dialect: Option<&str>) -> Option<String> {
+        (stage != self.0.stage || dialect != self.0.dialect).then(|| "not asked for".into())
+    }
+
+    fn compile(&self, _: &Request<'_>) -> Result<Outcome> {
+        bail!("{} cannot be run", self.name())
+    }
+}
+
+pub(super) fn hundredths(points: f64) -> f64 {
+    // Adding zero turns the -0 of an empty sum into 0.
+    (points * 100.0).round() / 100.0 + 0.0
+}
+
+impl<'a> Scheme<'a> {
+    pub(crate) fn new(suite: &Suite, cases: &[&'a Case], settings: &Settings) -> Result<Self> {
+        let extensions_are_free = matches!(settings.claim, None | Some(Claim::Auto));
+        let required = claimed(suite, settings)?;
+        let mut counted = BTreeMap::new();
+        for case in cases.iter().filter(|case| settings.strict || !case.advisory) {
+            let with = if extensions_are_free { &case.requires } else { &required };
+            let applies = skip_reason(case, settings, &Complete(settings), with).is_none();
+            // Even half an extension may change what a case with `unless` expects.
+            if applies && (!extensions_are_free || case.unless.is_empty()) {
+                let is_extra = extensions_are_free && !case.requires.is_empty();
+                counted.insert(case.id.as_str(), if is_extra { EXTENSIONS } else { case.topic() });
+            }
+        }
+
+        let has_extras = suite.cases.iter().any(|case| !case.requires.is_empty());
+        let mut known =
+            Vec::from_iter(suite.cases.iter().map(Case::topic).chain(has_extras.then_some(EXTENSIONS)));
+        known.sort_unstable();
+        known.dedup();
+        for (topic, weight) in &settings.weights {
+            ensure!(
+                known.contains(&topic.as_str()),
+                "[weights] names `{topic}`, which is not a topic ({}){}",
+                known.join(", "),
+                suggestion(topic, &known)
+            );
+            ensure!(
+                (0.0..=1e6).contains(weight),
+                "the weight of `{topic}` must be from 0 to 1000000, not {weight}"
+            );
+        }
+
+        let mut points: BTreeMap<&str, f64> = counted.values().map(|&topic| (topic, 0.0)).collect();
+        let is_optional = |topic: &str| extensions_are_free && topic == EXTENSIONS;
+        let required_topics = points.keys().filter(|topic| !is_optional(topic)).count();
+        for (topic, points) in &mut points {
+            *points = match settings.weights.get(*topic) {
+                Some(weight) => *weight,
+                None if !settings.weights.is_empty() => 0.0,
+                None if is_optional(topic) && required_topics > 0 => 0.0,
+                None => DEFAULT_TOTAL / required_topics.max(1) as f64,
+            };
+        }
+        Ok(Self { counted, points, extensions_are_free })
+    }
+
+    /// The topic in which `case` counts, if it does.
+    pub(crate) fn topic_of(&self, case: &Case) -> Option<&'a str> {
+        self.counted.get(case.id.as_str()).copied()
+    }
+
+    pub(super) fn has_topic(&self, topic: &str) -> bool {
+        self.points.contains_key(topic)
+    }
+
+    /// Whether failing `case` may only mean having an extension.
+    pub(super) fn excuses(&self, case: &Case) -> bool {
+        self.extensions_are_free && !case.unless.is_empty()
+    }
+
+    /// A case that counts and has no result earns nothing.
+    pub(crate) fn marks(&self, results: &[CaseResult<'_>]) -> Marks {
+        let results = Vec::from_iter(results.iter().filter(|result| self.topic_of(result.case).is_some()));
+        let credit = rejection_credit(&results);
+        let mark = |(&name, &max): (&&str, &f64)| {
+            let held =
+                results.iter().filter(|result| result.holds() && self.topic_of(result.case) == Some(name));
+            let earned: f64 = held
+                .clone()
+                .map(|result| if result.case.expect.rejection().is_some() { credit } else { 1.0 })
+                .sum();
+            let cases = self.counted.values().filter(|&&topic| topic == name).count();
+            TopicMark {
+                name: name.into(),
+                score: max * (earned / cases as f64),
+                max,
+                held: held.count(),
+                cases,
+            }
+        };
+        let mut topics = Vec::from_iter(self.points.iter().map(mark));
+        let score = hundredths(topics.iter().map(|topic| topic.score).sum());
+        let max = hundredths(topics.iter().map(|topic| topic.max).sum());
+        for topic in &mut topics {
+            (topic.score, topic.max) = (hundredths(topic.score), hundredths(topic.max));
+        }
+        Marks { score, max, rejection_credit: hundredths(credit), topics }
+    }
+}
+
+fn rejection_credit(results: &[&CaseResult<'_>]) -> f64 {
+    let valid = results
+        .iter()
+        .filter(|result| result.case.expect.rejection().is_none() && result.case.requires.is_empty());
+    let is_refused = |result: &&&CaseResult<'_>| {
+        let verdict = result.problem.as_ref().map(|problem| problem.verdict);
+        matches!(verdict, Some(Verdict::RejectedValid | Verdict::CompilerCrash | Verdict::CompilerTimeout))
+    };
+    let (refused, (none, full)) = (valid.clone().filter(is_refused).count(), ACCEPTED_SHARES);
+    let accepted = 1.0 - refused as f64 / valid.count().max(1) as f64;
+    ((accepted - none) / (full - none)).clamp(0.0, 1.0)
+}
+
+impl Marks {
+    /// Why the points are fewer than the cases that hold suggest, if they are.
+    pub(crate) fn remark(&self) -> Option<String> {
+        (self.rejection_credit < 1.0).then(|| {
+            format!(
+                "The compiler refuses most valid programs, so rejecting faulty ones earns {:.0}% of its points.",
+                self.rejection_credit * 100.0
+            )
+        })
+    }
+
+    pub(super) fn percent(&self) -> f64 {
+        hundredths(100.0 * self.score / self.max)
+    }
+}

@@ -1,0 +1,297 @@
+//! Runs a program and counts its cycles.
+//!
+//! A value that stems from a register that was never written carries a mark through copies, saves
+//! and restores. Only computing with it, or printing it, is reported.
+
+use std::fmt;
+
+use super::instruction::{Instruction, Op, Operand, Register};
+use super::{MEMORY, Program};
+use crate::limits;
+use crate::machine::{Cause, Console, Fault, Limits, Run};
+
+const DATA_AS_CODE: Cause = Cause::Other { kind: "data-as-code", message: "the run reached a `data` word" };
+const CODE_AS_DATA: Cause =
+    Cause::Other { kind: "code-as-data", message: "the label is on an instruction, not on a `data` word" };
+pub(super) const FAULTS: [Cause; 2] = [DATA_AS_CODE, CODE_AS_DATA];
+
+/// How a run went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Its steps, and its fault if it had one.
+    pub run: Run,
+    /// Its running time.
+    pub cycles: u64,
+    /// The address of the `halt` that ended it.
+    pub halt: Option<usize>,
+    /// The first use of what one of `R0` to `R3` held at the start.
+    pub undefined: Option<String>,
+}
+
+/// An instruction that has just run. It displays as a line of a trace.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// Where it is.
+    pub address: usize,
+    /// What it is.
+    pub instruction: Instruction,
+    /// The cell of the data segment that it wrote, and the value.
+    pub stored: Option<(usize, i32)>,
+    registers: [Word; 6],
+    condition: i32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Word {
+    value: i32,
+    /// The register whose undefined start this is a copy of.
+    unset: Option<Register>,
+}
+
+impl From<i32> for Word {
+    fn from(value: i32) -> Self {
+        Self { value, unset: None }
+    }
+}
+
+struct Simulator<'a> {
+    code: &'a [Instruction],
+    /// The program's `data` words, which `store` may change.
+    words: Vec<Option<Word>>,
+    /// The data segment, as far as it has been used.
+    memory: Vec<Word>,
+    stack_size: usize,
+    registers: [Word; 6],
+    condition: i32,
+    counter: usize,
+    stored: Option<(usize, i32)>,
+    used_unset: Option<Register>,
+}
+
+/// Runs `program`, and calls `watch` after each instruction.
+pub fn run(
+    program: &Program,
+    console: &mut Console<'_>,
+    limits: Limits,
+    mut watch: impl FnMut(&Step, &mut Console<'_>) -> Result<(), Cause>,
+) -> Outcome {
+    let mut machine = Simulator::new(program.instructions(), limits);
+    let (mut steps, mut cycles, mut undefined) = (0, 0, None);
+    let end = loop {
+        let address = machine.counter;
+        let Some(&instruction) = machine.code.get(address) else { break Err(Cause::NoHalt.into()) };
+        if steps == limits.steps {
+            break Err(Fault::at(Cause::StepLimit, address, instruction));
+        }
+        steps += 1;
+        cycles += instruction.cycles();
+        let done = machine.execute(instruction, console).and_then(|()| {
+            let Simulator { registers, condition, .. } = machine;
+            watch(
+                &Step { address, instruction, stored: machine.stored.take(), registers, condition },
+                console,
+            )
+        });
+        if let Some(register) = machine.used_unset.filter(|_| undefined.is_none()) {
+            undefined = Some(format!(
+                "{register} is read before it is written (at address {address}: {instruction})"
+            ));
+        }
+        match done {
+            Err(cause) => break Err(Fault::at(cause, address, instruction)),
+            Ok(()) if instruction.op == Op::Halt => break Ok(address),
+            Ok(()) => {}
+        }
+    };
+    Outcome { halt: end.as_ref().ok().copied(), run: Run::new(steps, end.map(drop)), cycles, undefined }
+}
+
+impl<'a> Simulator<'a> {
+    /// machine.start
+    fn new(code: &'a [Instruction], limits: Limits) -> Self {
+        let data = |word: &Instruction| match (word.op, word.operand) {
+            (Op::Data, Operand::Immediate(value)) => Some(value.into()),
+            _ => None,
+        };
+        let unset = |number| Word { value: 0, unset: Some(Register(number)) };
+        Self {
+            code,
+            words: code.iter().map(data).collect(),
+            memory: Vec::new(),
+            stack_size: limits.stack.unwrap_or(MEMORY).min(limits::CELLS),
+            registers: [unset(0), unset(1), unset(2), unset(3), (-1).into(), 0.into()],
+            condition: 0,
+            counter: 0,
+            stored: None,
+            used_unset: None,
+        }
+    }
+
+    fn execute(&mut self, instruction: Instruction, console: &mut Console<'_>) -> Result<(), Cause> {
+        let Instruction { op, register, operand } = instruction;
+        self.counter += 1;
+        match op {
+            Op::Load => {
+                let word = self.fetch(operand)?;
+                self.set(register, word);
+            }
+            Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Cmp => self.calculate(instruction)?,
+            Op::Store => match operand {
+                Operand::Label(address) => *self.data(address)? = self.get(register),
+                _ => self.store(self.address(operand), self.get(register))?,
+            },
+            Op::Jmp => self.jump(true, operand),
+            Op::Jnz => self.jump(self.condition != 0, operand),
+            Op::Jz => self.jump(self.condition == 0, operand),
+            Op::Jgt => self.jump(self.condition > 0, operand),
+            Op::Jge => self.jump(self.condition >= 0, operand),
+            Op::Jlt => self.jump(self.condition < 0, operand),
+            Op::Jle => self.jump(self.condition <= 0, operand),
+            Op::Call => {
+                let top = self.grow()?;
+                self.store(top, (self.counter as i32).into())?;
+                self.jump(true, operand);
+            }
+            Op::Return => {
+                let word = self.top()?;
+                let target = self.value(word);
+                self.shrink();
+                let inside = usize::try_from(target).ok().filter(|&target| target <= self.code.len());
+                self.counter = inside.ok_or(Cause::Jump(target.into()))?;
+            }
+            Op::Push => {
+                let top = self.grow()?;
+                self.store(top, self.get(register))?;
+            }
+            Op::Pop => {
+                let word = self.top()?;
+                self.set(register, word);
+                self.shrink();
+            }
+            Op::Read => self.set(register, console.read_int()?.into()),
+            Op::Writec => console.write(&[self.value(self.get(register)) as u8])?,
+            Op::Writed => console.write_int(self.value(self.get(register)), 0)?,
+            Op::Halt => {}
+            Op::Data => return Err(DATA_AS_CODE),
+        }
+        Ok(())
+    }
+
+    fn calculate(&mut self, Instruction { op, register, operand }: Instruction) -> Result<(), Cause> {
+        let right = self.fetch(operand)?;
+        // These two ways of clearing a register give 0 whatever it held.
+        let clears = (op == Op::Sub && operand == Operand::Register(register))
+            || (op == Op::Mul && operand == Operand::Immediate(0));
+        let (left, right) = if clears { (0, 0) } else { (self.value(self.get(register)), self.value(right)) };
+        let result = match op {
+            Op::Add => left.wrapping_add(right),
+            Op::Mul => left.wrapping_mul(right),
+            Op::Div if right == 0 => return Err(Cause::DivisionByZero),
+            Op::Div => left.wrapping_div(right),
+            _ => left.wrapping_sub(right),
+        };
+        match op {
+            Op::Cmp => self.condition = result,
+            _ => self.set(register, result.into()),
+        }
+        Ok(())
+    }
+
+    fn jump(&mut self, taken: bool, target: Operand) {
+        if let (true, Operand::Label(address)) = (taken, target) {
+            self.counter = address;
+        }
+    }
+
+    /// The value of a word that the result depends on.
+    fn value(&mut self, word: Word) -> i32 {
+        self.used_unset = self.used_unset.or(word.unset);
+        word.value
+    }
+
+    fn get(&self, register: Register) -> Word {
+        self.registers[usize::from(register.0)]
+    }
+
+    fn set(&mut self, register: Register, word: Word) {
+        let is_pointer = register == Register::SP || register == Register::BR;
+        self.registers[usize::from(register.0)] = if is_pointer { self.value(word).into() } else { word };
+    }
+
+    fn fetch(&mut self, operand: Operand) -> Result<Word, Cause> {
+        match operand {
+            Operand::Register(register) => Ok(self.get(register)),
+            Operand::Immediate(value) => Ok(value.into()),
+            Operand::Label(address) => self.data(address).copied(),
+            _ => self.cell(self.address(operand)).copied(),
+        }
+    }
+
+    fn address(&self, operand: Operand) -> i64 {
+        match operand {
+            Operand::Based(offset) => i64::from(self.get(Register::BR).value) + i64::from(offset),
+            Operand::Address(address) => address.into(),
+            _ => unreachable!("the assembler gives a memory instruction a memory operand"),
+        }
+    }
+
+    fn data(&mut self, address: usize) -> Result<&mut Word, Cause> {
+        self.words.get_mut(address).and_then(Option::as_mut).ok_or(CODE_AS_DATA)
+    }
+
+    fn cell(&mut self, address: i64) -> Result<&mut Word, Cause> {
+        let size = self.stack_size.max(MEMORY);
+        let Some(index) = usize::try_from(address).ok().filter(|&index| index < size) else {
+            // A frame that `addi SP` made too high up is met here, and not by a `push`.
+            let is_on_stack = (0..=self.get(Register::SP).value.into()).contains(&address);
+            return Err(if is_on_stack { Cause::StackOverflow } else { Cause::Address(address) });
+        };
+        if index >= self.memory.len() {
+            self.memory.resize((index + 1).next_power_of_two(), Word::default());
+        }
+        Ok(&mut self.memory[index])
+    }
+
+    fn store(&mut self, address: i64, word: Word) -> Result<(), Cause> {
+        *self.cell(address)? = word;
+        self.stored = Some((address as usize, word.value));
+        Ok(())
+    }
+
+    /// Raises `SP`, and gives the new top's address.
+    fn grow(&mut self) -> Result<i64, Cause> {
+        let top = i64::from(self.get(Register::SP).value) + 1;
+        if top >= self.stack_size as i64 {
+            return Err(Cause::StackOverflow);
+        }
+        self.set(Register::SP, (top as i32).into());
+        Ok(top)
+    }
+
+    fn top(&mut self) -> Result<Word, Cause> {
+        match self.get(Register::SP).value {
+            ..0 => Err(Cause::StackUnderflow),
+            top => self.cell(top.into()).copied(),
+        }
+    }
+
+    fn shrink(&mut self) {
+        self.set(Register::SP, self.get(Register::SP).value.wrapping_sub(1).into());
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:>5}  {:<18}", self.address, self.instruction)?;
+        for (number, word) in (0..).zip(self.registers) {
+            match word.unset {
+                Some(_) => write!(f, " {}=?", Register(number))?,
+                None => write!(f, " {}={}", Register(number), word.value)?,
+            }
+        }
+        write!(f, " CR={}", self.condition)?;
+        self.stored.map_or(Ok(()), |(address, value)| write!(f, "  [{address}] = {value}"))
+    }
+}

@@ -1,0 +1,44 @@
+//! The register machine as the harness runs it.
+
+use kconform_ref::machine::register::{self, Instruction, Op};
+use kconform_ref::machine::{Console, Limits};
+
+use super::explain;
+use crate::course::{Execution, Explanation, Machine, MachineError, Misbehaviour};
+
+pub(super) struct RegisterMachine;
+
+impl Machine for RegisterMachine {
+    fn run(
+        &self,
+        code: &str,
+        console: &mut Console<'_>,
+        limits: Limits,
+        trace: bool,
+    ) -> Result<Execution, MachineError> {
+        let outcome = register::run(&register::assemble(code)?, console, limits, |step, console| {
+            if !trace {
+                return Ok(());
+            }
+            // What the program prints must not run into a line of the trace.
+            let printed = matches!(step.instruction, Instruction { op: Op::Writec | Op::Writed, .. });
+            writeln!(console, "{}{step}", if printed { "\n" } else { "" })
+        });
+        // The closing lines of the course's simulator.
+        let halt = outcome.halt.map_or(String::new(), |address| format!("HALT at {address}.\n"));
+        Ok(Execution {
+            stats: format!("\n{halt};;; exec time = {} micro sec.\n", outcome.cycles),
+            cycles: Some(outcome.cycles),
+            undefined: outcome.undefined,
+            ..outcome.run.into()
+        })
+    }
+
+    fn instructions(&self, code: &str) -> Vec<String> {
+        register::assemble(code).unwrap_or_default().instructions().iter().map(ToString::to_string).collect()
+    }
+
+    fn explain(&self, misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
+        explain::explain(misbehaviour)
+    }
+}

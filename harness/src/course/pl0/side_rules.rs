@@ -1,0 +1,197 @@
+//! pl0's side rules, over a parse tree of `spec/pl0/macro.ebnf`: the parser fuzzer's oracle for them,
+//! and the repairs that make a random sentence keep them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+use kconform_ref::lang::pl0::SIGNIFICANT;
+
+use crate::grammar::Node;
+
+type Broken = Result<(), &'static str>;
+
+fn require(holds: bool, rule: &'static str) -> Broken {
+    if holds { Ok(()) } else { Err(rule) }
+}
+
+/// The names directly in `node`, or in its list.
+fn names(node: &Node) -> impl Iterator<Item = &str> {
+    let names = node.child("Names").unwrap_or(node).all("NAME");
+    names.map(|name| name.text.get(..SIGNIFICANT).unwrap_or(&name.text))
+}
+
+fn parameters(procedure: &Node) -> impl Iterator<Item = &str> {
+    procedure.all("Names").flat_map(names)
+}
+
+fn variables(block: &Node) -> impl Iterator<Item = &str> {
+    block.all("Variables").flat_map(names)
+}
+
+fn own_name(procedure: &Node) -> &str {
+    procedure
+        .all("NAME")
+        .flat_map(|name| name.text.get(..SIGNIFICANT).or(Some(&name.text)))
+        .next()
+        .unwrap_or("")
+}
+
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Broken {
+    let mut seen = BTreeSet::new();
+    require(names.into_iter().all(|name| seen.insert(name)), "check.redeclared")
+}
+
+pub(super) fn broken(tree: &Node) -> Option<&'static str> {
+    check_program(tree).err()
+}
+
+fn check_program(program: &Node) -> Broken {
+    let forwards = || program.all("Forward").flat_map(names);
+    let arities: BTreeMap<&str, usize> = program
+        .all("Procedure")
+        .map(|procedure| (own_name(procedure), parameters(procedure).count()))
+        .collect();
+    distinct(variables(program).chain(forwards()))?;
+    distinct(variables(program).chain(program.all("Procedure").map(own_name)))?;
+    require(forwards().all(|name| arities.contains_key(name)), "check.procedure")?;
+    let mut callable: BTreeMap<&str, usize> = forwards().map(|name| (name, arities[name])).collect();
+    for procedure in program.all("Procedure") {
+        let locals = || parameters(procedure).chain(variables(procedure));
+        callable.insert(own_name(procedure), arities[own_name(procedure)]);
+        distinct(locals())?;
+        let visible = variables(program).chain(locals()).collect();
+        procedure.all("Statement").try_for_each(|body| check(body, &visible, &callable))?;
+    }
+    program.all("Statement").try_for_each(|body| check(body, &variables(program).collect(), &callable))
+}
+
+fn check(node: &Node, variables: &BTreeSet<&str>, callable: &BTreeMap<&str, usize>) -> Broken {
+    for name in names(node) {
+        match (node.name == "Call", variables.contains(name), callable.get(name)) {
+            (true, true, _) | (false, false, Some(_)) => return Err("check.kind"),
+            (true, false, None) => return Err("check.procedure"),
+            (true, false, Some(&arity)) => {
+                require(arity == node.all("Expression").count(), "check.arguments")?
+            }
+            (false, false, None) => return Err("check.undeclared"),
+            (false, true, _) => {}
+        }
+    }
+    node.children.iter().try_for_each(|child| check(child, variables, callable))
+}
+
+/// The names that are declared at a place. Each list is renamed to a letter and a count.
+struct Mender<'a> {
+    rng: &'a mut Rng,
+    slip: &'a mut dyn FnMut() -> bool,
+    variables: Vec<String>,
+    procedures: Vec<(String, usize)>,
+    /// Whether a variable was needed where none is declared, so that `x` has to be.
+    needs_variable: bool,
+    /// The numbers of arguments of the calls that found no procedure, for each of which one is added.
+    needs_procedures: BTreeSet<usize>,
+}
+
+fn phrase(text: &str) -> Node {
+    Node { children: text.split_whitespace().map(Node::token).collect(), ..Node::default() }
+}
+
+fn children<'a>(node: &'a mut Node, name: &'a str) -> impl Iterator<Item = &'a mut Node> {
+    node.children.iter_mut().filter(move |child| child.name == name)
+}
+
+pub(super) fn mend(program: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
+    let (variables, procedures, needs_procedures) = Default::default();
+    let mut mender = Mender { rng, slip, variables, procedures, needs_variable: false, needs_procedures };
+    children(program, "Variables").for_each(|list| mender.declare(list, 'g'));
+    let mut announced = String::new();
+    for name in
+        children(program, "Forward").flat_map(|it| children(it, "Names")).flat_map(|it| children(it, "NAME"))
+    {
+        name.text = format!("f{}", mender.procedures.len());
+        mender.procedures.push((name.text.clone(), 0));
+        if !(mender.slip)() {
+            announced += &format!(" procedure {} ( ) ; var v ; v := 1 ;", name.text);
+        }
+    }
+    children(program, "Procedure").for_each(|procedure| mender.procedure(procedure));
+    children(program, "Statement").for_each(|body| mender.uses(body));
+
+    let place = |program: &Node, names: &[&str]| {
+        program.children.iter().position(|child| names.contains(&child.name)).unwrap_or(0)
+    };
+    let added = mender.needs_procedures.iter().map(|&arity| {
+        let parameters: Vec<String> = (0..arity).map(|index| format!("a{index}")).collect();
+        format!(" procedure q{arity} ( {} ) ; var v ; v := 1 ;", parameters.join(" , "))
+    });
+    for (text, before) in [
+        (
+            if mender.needs_variable { "var x ;".into() } else { String::new() },
+            &["Forward", "Procedure", "Statement"][..],
+        ),
+        (added.collect(), &["Procedure", "Statement"]),
+        (announced, &["Statement"]),
+    ] {
+        program.children.insert(place(program, before), phrase(&text));
+    }
+}
+
+impl Mender<'_> {
+    /// Renames the list in `node`. A slip repeats the name before.
+    fn declare(&mut self, node: &mut Node, letter: char) {
+        for name in children(node, "Names").flat_map(|list| children(list, "NAME")) {
+            let repeated = self.variables.last().filter(|_| (self.slip)()).cloned();
+            name.text = repeated.unwrap_or_else(|| format!("{letter}{}", self.variables.len()));
+            self.variables.push(name.text.clone());
+        }
+    }
+
+    fn procedure(&mut self, procedure: &mut Node) {
+        let taken = self.procedures.last().map(|(name, _)| name).or(self.variables.last());
+        let name = taken.filter(|_| (self.slip)()).cloned().unwrap_or(format!("p{}", self.procedures.len()));
+        children(procedure, "NAME").for_each(|own| own.text.clone_from(&name));
+        self.procedures.push((name, parameters(procedure).count()));
+        let globals = self.variables.len();
+        self.declare(procedure, 'a');
+        children(procedure, "Variables").for_each(|list| self.declare(list, 'v'));
+        children(procedure, "Statement").for_each(|body| self.uses(body));
+        self.variables.truncate(globals);
+    }
+
+    fn uses(&mut self, node: &mut Node) {
+        let arguments = (node.name == "Call").then(|| node.all("Expression").count());
+        for child in &mut node.children {
+            match (child.name, arguments) {
+                ("NAME", Some(arguments)) => child.text = self.callee(arguments),
+                ("NAME", None) => child.text = self.variable(),
+                _ => self.uses(child),
+            }
+        }
+    }
+
+    fn variable(&mut self) -> String {
+        if (self.slip)() {
+            // The first local of another procedure is the likeliest to be let through.
+            let count = self.variables.len();
+            let wrong = ["u".into(), format!("a{count}"), format!("v{count}"), "p0".into()];
+            return wrong[self.rng.usize(..wrong.len())].clone();
+        }
+        self.rng.choice(&self.variables).cloned().unwrap_or_else(|| {
+            self.needs_variable = true;
+            "x".into()
+        })
+    }
+
+    fn callee(&mut self, arguments: usize) -> String {
+        let arity = match (self.slip)() {
+            true if self.rng.bool() => return ["u", "g0", "p0", "p1"][self.rng.usize(..4)].into(),
+            true => arguments + 1,
+            false => arguments,
+        };
+        let fitting: Vec<_> = self.procedures.iter().filter(|known| known.1 == arity).collect();
+        self.rng.choice(fitting).map(|known| known.0.clone()).unwrap_or_else(|| {
+            self.needs_procedures.insert(arity);
+            format!("q{arity}")
+        })
+    }
+}

@@ -71,7 +71,7 @@ pub fn ebnf(data: &[u8]) {
     drop(bnf.parse(&lexicon.lex("a 1 + (b)").tokens));
     let deriver = Deriver::new(bnf);
     for target in deriver.targets().into_iter().take(4) {
-        deriver.derive(target, &lexicon, &mut fastrand::Rng::with_seed(1)).source();
+        deriver.derive(target, true, &lexicon, &mut fastrand::Rng::with_seed(1)).source();
     }
 }
 

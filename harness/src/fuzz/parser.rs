@@ -1,5 +1,5 @@
-//! The parser fuzzer. Its first inputs use every alternative of every production, then drop and then
-//! replace each token of each. The rest are random sentences with one change, or one broken side rule.
+//! The parser fuzzer. Its first inputs use every alternative of every production, and then drop or replace
+//! each part of each. The rest are random sentences with one change, or one broken side rule.
 
 use anyhow::Result;
 use fastrand::Rng;
@@ -9,16 +9,19 @@ use super::oracle::{Oracle, line};
 use super::{Fuzzer, Input, StillFails, shrink};
 use crate::compiler::Stage;
 use crate::course::Program;
-use crate::grammar::{Bnf, Deriver, Node, Target, Terminal};
+use crate::grammar::{Aim, Bnf, Deriver, Node, Target, Terminal};
 use crate::suite::{Case, Expect};
 
 #[derive(Clone, Copy)]
 enum Change {
     None,
     Drop,
-    Replace,
+    /// With this token, or any.
+    Replace(Option<Terminal>),
     Add,
     Swap,
+    /// Put an item of a list after a phrase like those beside it, anywhere.
+    Move,
     BreakRule,
 }
 
@@ -41,17 +44,27 @@ impl ParserFuzzer {
         };
         let deriver = Deriver::new(Bnf::new(&syntax.grammar, &syntax.lexicon.kinds(), is_built)?);
         let targets = deriver.targets();
-        let with = |marked: bool, change| {
-            targets
-                .iter()
-                .filter(move |target| target.mark.is_some() == marked)
-                .map(move |&target| (target, change))
+        let terminals = deriver.terminals();
+        let kinds = terminals.iter().copied().filter(|terminal| matches!(terminal, Terminal::Kind(_)));
+        let changes = |aim| match aim {
+            Aim::Use => vec![Change::None],
+            Aim::Double => vec![Change::None; 3],
+            Aim::Item => vec![Change::Move; 8],
+            Aim::Phrase(_) => vec![Change::Drop],
+            Aim::Token(_, Terminal::Spelled(_)) => vec![Change::Drop, Change::Replace(None)],
+            // A name, a number and a character are easily let in for one another, in some contexts only.
+            Aim::Token(_, own) => {
+                let others =
+                    kinds.clone().filter(|&kind| kind != own).map(|kind| Change::Replace(Some(kind)));
+                others.flat_map(|change| [change; 4]).chain([Change::Drop]).collect()
+            }
         };
-        let first_inputs = with(false, Change::None)
-            .chain(with(true, Change::Drop))
-            .chain(with(true, Change::Replace))
+        let mut first_inputs: Vec<_> = targets
+            .iter()
+            .flat_map(|&target| changes(target.aim).into_iter().map(move |change| (target, change)))
             .collect();
-        Ok(Self { terminals: deriver.terminals(), oracle, stage, deriver, targets, first_inputs })
+        first_inputs.sort_by_key(|(target, _)| target.aim != Aim::Use);
+        Ok(Self { oracle, stage, deriver, targets, terminals, first_inputs })
     }
 
     /// Makes `tree` keep the side rules; with `break_one`, all but one of them.
@@ -72,20 +85,29 @@ impl ParserFuzzer {
     }
 
     fn change(&self, tree: &mut Node, change: Change, rng: &mut Rng) {
+        if let (Change::Drop, Some(marked)) = (change, tree.marked_mut()) {
+            *marked = Node::default();
+            return;
+        }
         let mut leaves = tree.leaves_mut();
         if leaves.is_empty() {
             return;
         }
         let at = leaves.iter().position(|leaf| leaf.marked).unwrap_or_else(|| rng.usize(..leaves.len()));
-        // A token from elsewhere in the sentence is often a declared name.
-        let other = match rng.u8(..3) {
-            0 => leaves[rng.usize(..leaves.len())].text.clone(),
-            _ => self.oracle.syntax.lexicon.spell(self.terminals[rng.usize(..self.terminals.len())], rng),
+        let terminal = match change {
+            Change::Replace(Some(terminal)) => terminal,
+            _ => self.terminals[rng.usize(..self.terminals.len())],
         };
+        // A name from elsewhere in the sentence is likely to be declared.
+        let alike: Vec<_> = leaves.iter().filter(|leaf| terminal == Terminal::Kind(leaf.name)).collect();
+        let other = rng
+            .choice(alike)
+            .map_or_else(|| self.oracle.syntax.lexicon.spell(terminal, rng), |leaf| leaf.text.clone());
         match change {
             Change::None | Change::BreakRule => {}
+            Change::Move => move_item(tree, rng),
             Change::Drop => leaves[at].text.clear(),
-            Change::Replace => leaves[at].text = other,
+            Change::Replace(_) => leaves[at].text = other,
             Change::Add => {
                 let mut children = vec![Node::token(other)];
                 children.insert(rng.usize(..2), std::mem::take(leaves[at]));
@@ -100,15 +122,57 @@ impl ParserFuzzer {
     }
 }
 
+/// Adds the path of every node from `node` down to `paths`.
+fn walk<'a>(node: &'a Node, path: Vec<usize>, paths: &mut Vec<(Vec<usize>, &'a Node)>) {
+    for (index, child) in node.children.iter().enumerate() {
+        walk(child, [&path[..], &[index]].concat(), paths);
+    }
+    paths.push((path, node));
+}
+
+fn move_item(tree: &mut Node, rng: &mut Rng) {
+    let mut nodes = Vec::new();
+    walk(tree, Vec::new(), &mut nodes);
+    let Some((from, _)) = nodes.iter().find(|(path, node)| node.marked && !path.is_empty()).cloned() else {
+        return;
+    };
+    let beside = |(path, _): &&(Vec<usize>, &Node)| {
+        path.len() == from.len() && path.starts_with(&from[..from.len() - 1])
+    };
+    let names: Vec<&str> = nodes
+        .iter()
+        .filter(beside)
+        .filter(|(_, node)| node.text.is_empty())
+        .map(|(_, node)| node.name)
+        .collect();
+    let places: Vec<_> =
+        nodes.iter().filter(|(path, node)| names.contains(&node.name) && !path.starts_with(&from)).collect();
+    let Some((to, _)) = rng.choice(places).cloned() else { return };
+    let item = std::mem::take(tree.at(&from));
+    tree.at(&to).children.push(item);
+}
+
 impl Fuzzer for ParserFuzzer {
     fn input(&self, index: Option<u64>, rng: &mut Rng) -> Input {
-        use Change::*;
+        use Change::{Add, BreakRule, Drop, Replace, Swap};
         let planned = index.and_then(|index| self.first_inputs.get(usize::try_from(index).ok()?));
         let (target, change) = planned.copied().unwrap_or_else(|| {
-            let changes = [None, None, None, Drop, Replace, Add, Add, Swap, BreakRule, BreakRule, BreakRule];
+            let changes = [
+                Change::None,
+                Change::None,
+                Drop,
+                Replace(None),
+                Add,
+                Swap,
+                BreakRule,
+                BreakRule,
+                BreakRule,
+                BreakRule,
+            ];
             (self.targets[rng.usize(..self.targets.len())], changes[rng.usize(..changes.len())])
         });
-        let mut tree = self.deriver.derive(target, &self.oracle.syntax.lexicon, rng);
+        let is_long = matches!(change, Change::None | Change::Move) && target.aim != Aim::Double;
+        let mut tree = self.deriver.derive(target, is_long, &self.oracle.syntax.lexicon, rng);
         self.mend(&mut tree, matches!(change, BreakRule), rng);
         self.change(&mut tree, change, rng);
         Input { program: Program { source: tree.source(), stdin: String::new() }, tree: Some(tree) }

@@ -35,10 +35,6 @@ fn flattened(node: Node) -> Node {
     if children.len() == 1 { children.remove(0) } else { Node { children, ..Node::token(node.text) } }
 }
 
-fn at<'a>(root: &'a mut Node, path: &[usize]) -> &'a mut Node {
-    path.iter().fold(root, |node, &index| &mut node.children[index])
-}
-
 struct Shrinker<'a> {
     root: Node,
     fails: &'a mut dyn FnMut(String) -> bool,
@@ -67,10 +63,10 @@ pub(super) fn tree(tree: Node, fails: &mut dyn FnMut(String) -> bool) -> Option<
 impl Shrinker<'_> {
     /// Puts `new` at `path`, and keeps it if the source still fails.
     fn replace(&mut self, path: &[usize], new: Node) -> bool {
-        let old = std::mem::replace(at(&mut self.root, path), new);
+        let old = std::mem::replace(self.root.at(path), new);
         let kept = (self.fails)(self.root.source());
         if !kept {
-            *at(&mut self.root, path) = old;
+            *self.root.at(path) = old;
         }
         self.changed |= kept;
         kept
@@ -78,7 +74,7 @@ impl Shrinker<'_> {
 
     /// Tries, in turn: a simple token, one of its own parts, and fewer children. Then goes down.
     fn node(&mut self, path: &mut Vec<usize>) {
-        let node = at(&mut self.root, path).clone();
+        let node = self.root.at(path).clone();
         let is_open =
             !node.children.is_empty() || node.text.starts_with(|c: char| c.is_alphanumeric() || c == '\'');
         let simpler = SIMPLE

@@ -1,73 +1,126 @@
 //! Random sentences of a grammar, each of which uses a chosen rule.
 
+use std::collections::{BTreeSet, VecDeque};
+
 use fastrand::Rng;
 
 use super::bnf::{Bnf, Symbol, Terminal};
 use super::lexicon::Lexicon;
 use super::tree::Node;
 
-/// Past this many tokens or levels, a derivation takes the shortest way.
-const ENOUGH_TOKENS: usize = 36;
+/// Past this many levels, a derivation takes the shortest way.
 const ENOUGH_LEVELS: usize = 60;
 
-/// A rule to use, and which of its symbols to mark in the tree.
+/// A rule to use, and what to do there.
 #[derive(Clone, Copy)]
 pub(crate) struct Target {
     rule: usize,
-    pub(crate) mark: Option<usize>,
+    pub(crate) aim: Aim,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aim {
+    Use,
+    /// Take an optional part twice, which only some allow.
+    Double,
+    /// Mark the token at this place of the rule.
+    Token(usize, Terminal),
+    /// Mark the phrase at this place of the rule.
+    Phrase(usize),
+    /// Mark a phrase that is all of a `{ }`.
+    Item,
 }
 
 pub(crate) struct Deriver {
     bnf: Bnf,
     /// `distances[a][b]`: in how few rules phrase `b` leads to phrase `a`.
     distances: Vec<Vec<Option<usize>>>,
+    /// How many different tokens each rule can start with.
+    openings: Vec<usize>,
 }
 
 struct Derivation<'a> {
     deriver: &'a Deriver,
     lexicon: &'a Lexicon,
     rng: &'a mut Rng,
-    tokens: usize,
+    /// When these are used up, it takes the shortest way.
+    tokens_left: usize,
+    is_long: bool,
+}
+
+fn distances_to(goal: usize, bnf: &Bnf) -> Vec<Option<usize>> {
+    let mut distances = vec![None; bnf.phrases.len()];
+    distances[goal] = Some(0);
+    let mut queue = VecDeque::from([(goal, 0)]);
+    while let Some((reached, distance)) = queue.pop_front() {
+        for rule in bnf.rules.iter().filter(|rule| rule.symbols.contains(&Symbol::Phrase(reached))) {
+            if distances[rule.phrase].is_none() {
+                distances[rule.phrase] = Some(distance + 1);
+                queue.push_back((rule.phrase, distance + 1));
+            }
+        }
+    }
+    distances
+}
+
+/// The number of tokens that the first symbol of `rule`, or what that starts with, can be.
+fn openings(rule: usize, bnf: &Bnf) -> usize {
+    let (mut pending, mut phrases, mut tokens) = (vec![rule], BTreeSet::new(), BTreeSet::new());
+    while let Some(rule) = pending.pop() {
+        match bnf.rules[rule].symbols.first() {
+            Some(Symbol::Terminal(terminal)) => _ = tokens.insert(terminal.name()),
+            Some(&Symbol::Phrase(phrase)) if phrases.insert(phrase) => {
+                pending.extend(&bnf.phrases[phrase].rules)
+            }
+            _ => {}
+        }
+    }
+    tokens.len().max(1)
 }
 
 impl Deriver {
     pub(crate) fn new(bnf: Bnf) -> Self {
-        let to = |goal| {
-            let mut distances = vec![None; bnf.phrases.len()];
-            distances[goal] = Some(0);
-            let mut queue = std::collections::VecDeque::from([(goal, 0)]);
-            while let Some((reached, distance)) = queue.pop_front() {
-                for rule in bnf.rules.iter().filter(|rule| rule.symbols.contains(&Symbol::Phrase(reached))) {
-                    if distances[rule.phrase].is_none() {
-                        distances[rule.phrase] = Some(distance + 1);
-                        queue.push_back((rule.phrase, distance + 1));
-                    }
-                }
-            }
-            distances
-        };
-        Self { distances: (0..bnf.phrases.len()).map(to).collect(), bnf }
+        let distances = (0..bnf.phrases.len()).map(|goal| distances_to(goal, &bnf)).collect();
+        Self { distances, openings: (0..bnf.rules.len()).map(|rule| openings(rule, &bnf)).collect(), bnf }
     }
 
     pub(crate) fn terminals(&self) -> Vec<Terminal> {
         self.bnf.terminals()
     }
 
-    /// Every rule that a sentence can use, and after them every terminal of every such rule.
+    /// Every aim at every rule that a sentence can use.
     pub(crate) fn targets(&self) -> Vec<Target> {
-        let rules =
-            self.bnf.rules.iter().enumerate().filter(|(_, rule)| self.distances[rule.phrase][0].is_some());
-        let terminals = rules.clone().flat_map(|(index, rule)| {
-            let places =
-                rule.symbols.iter().enumerate().filter(|(_, symbol)| matches!(symbol, Symbol::Terminal(_)));
-            places.map(move |(place, _)| Target { rule: index, mark: Some(place) })
-        });
-        rules.map(|(rule, _)| Target { rule, mark: None }).chain(terminals).collect()
+        let Bnf { rules, phrases } = &self.bnf;
+        let mut targets = Vec::new();
+        for (index, rule) in
+            rules.iter().enumerate().filter(|(_, rule)| self.distances[rule.phrase][0].is_some())
+        {
+            let is_once = phrases[rule.phrase].is_optional
+                && rule.symbols.first().is_some_and(|first| *first != Symbol::Phrase(rule.phrase));
+            let marks = rule.symbols.iter().enumerate().filter_map(|(place, &symbol)| match symbol {
+                Symbol::Terminal(terminal) => Some(Aim::Token(place, terminal)),
+                Symbol::Phrase(_) if place == 1 && rule.symbols == [Symbol::Phrase(rule.phrase), symbol] => {
+                    Some(Aim::Item)
+                }
+                Symbol::Phrase(phrase) => {
+                    (rule.symbols.len() > 1 && !phrases[phrase].name.is_empty()).then_some(Aim::Phrase(place))
+                }
+            });
+            let aims = [Aim::Use].into_iter().chain(is_once.then_some(Aim::Double)).chain(marks);
+            targets.extend(aims.map(|aim| Target { rule: index, aim }));
+        }
+        targets
     }
 
-    pub(crate) fn derive(&self, target: Target, lexicon: &Lexicon, rng: &mut Rng) -> Node {
-        let mut root = Vec::new();
-        Derivation { deriver: self, lexicon, rng, tokens: 0 }.phrase(0, Some(target), 1, &mut root);
+    /// A long sentence tries many things at once, which pays as long as it stays valid.
+    pub(crate) fn derive(&self, target: Target, is_long: bool, lexicon: &Lexicon, rng: &mut Rng) -> Node {
+        let (mut root, tokens_left) = (Vec::new(), if is_long { 120 } else { 36 });
+        Derivation { deriver: self, lexicon, rng, tokens_left, is_long }.phrase(
+            0,
+            Some(target),
+            1,
+            &mut root,
+        );
         root.pop().unwrap_or_default()
     }
 }
@@ -76,27 +129,39 @@ impl Derivation<'_> {
     /// Derives `phrase` into `nodes`, by way of `target` if there is one.
     fn phrase(&mut self, phrase: usize, target: Option<Target>, level: usize, nodes: &mut Vec<Node>) {
         let bnf = &self.deriver.bnf;
-        let (rule, toward, mark) = match target {
-            Some(target) if bnf.rules[target.rule].phrase == phrase => (target.rule, None, target.mark),
+        let (rule, toward, aim) = match target {
+            Some(target) if bnf.rules[target.rule].phrase == phrase => (target.rule, None, Some(target.aim)),
             Some(target) => {
                 let (rule, place) = self.step_toward(phrase, bnf.rules[target.rule].phrase, level);
                 (rule, Some(place), None)
             }
             None => (self.any_rule(phrase, level), None, None),
         };
-        let name = bnf.phrases[phrase].name;
+        let (name, symbols) = (bnf.phrases[phrase].name, &bnf.rules[rule].symbols);
+        // The target's own optional parts are taken as often as not, as if it stood near the top.
+        let level = if aim.is_some() { 3 } else { level + usize::from(!name.is_empty()) };
         let mut children = Vec::new();
-        for (place, &symbol) in bnf.rules[rule].symbols.iter().enumerate() {
+        let rounds = if aim == Some(Aim::Double) { 2 } else { 1 };
+        for (place, &symbol) in symbols.iter().enumerate().cycle().take(rounds * symbols.len()) {
             match symbol {
                 Symbol::Phrase(inner) => {
-                    let level = level + usize::from(!name.is_empty());
-                    self.phrase(inner, target.filter(|_| toward == Some(place)), level, &mut children);
+                    self.phrase(inner, target.filter(|_| toward == Some(place)), level, &mut children)
                 }
                 Symbol::Terminal(terminal) => {
-                    self.tokens += 1;
-                    let token = Node::token(self.lexicon.spell(terminal, self.rng));
-                    children.push(Node { name: terminal.name(), marked: mark == Some(place), ..token });
+                    self.tokens_left = self.tokens_left.saturating_sub(1);
+                    children.push(Node {
+                        name: terminal.name(),
+                        ..Node::token(self.lexicon.spell(terminal, self.rng))
+                    });
                 }
+            }
+            let is_aimed_at = match aim {
+                Some(Aim::Token(mark, _) | Aim::Phrase(mark)) => mark == place,
+                Some(Aim::Item) => place == 1,
+                _ => false,
+            };
+            if let Some(last) = children.last_mut().filter(|_| is_aimed_at) {
+                last.marked = true;
             }
         }
         if name.is_empty() {
@@ -129,15 +194,22 @@ impl Derivation<'_> {
         ways[self.rng.usize(..ways.len())]
     }
 
-    /// The deeper a phrase lies, the less often it takes an optional part, so sentences stay short.
     fn any_rule(&mut self, phrase: usize, level: usize) -> usize {
         let phrase = &self.deriver.bnf.phrases[phrase];
-        let stays_short = self.tokens > ENOUGH_TOKENS
-            || level > ENOUGH_LEVELS
-            || (phrase.is_optional && self.rng.usize(..level + 1) >= 2);
-        match (phrase.shortest, &phrase.rules[usize::from(phrase.is_optional)..]) {
-            (Some((_, shortest)), rules) if stays_short || rules.is_empty() => shortest,
-            (_, rules) => rules[self.rng.usize(..rules.len())],
+        // The deeper a phrase lies, the less often it takes an optional part.
+        let skips = phrase.is_optional && self.rng.usize(..level + 1) >= 2 + usize::from(self.is_long);
+        let rules = &phrase.rules[usize::from(phrase.is_optional)..];
+        if let Some((_, shortest)) = phrase
+            .shortest
+            .filter(|_| skips || self.tokens_left == 0 || level > ENOUGH_LEVELS || rules.is_empty())
+        {
+            return shortest;
         }
+        // Mostly, each token that the phrase can start with is as likely as any other: one missing from
+        // a FIRST set is a common fault. Otherwise each alternative is.
+        let by_openings = self.rng.u8(..4) > 0;
+        let weight = |rule: usize| if by_openings { self.deriver.openings[rule] } else { 1 };
+        let lots = || rules.iter().flat_map(|&rule| std::iter::repeat_n(rule, weight(rule)));
+        lots().nth(self.rng.usize(..lots().count())).unwrap_or(rules[0])
     }
 }

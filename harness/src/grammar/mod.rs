@@ -11,7 +11,7 @@ mod tree;
 
 use anyhow::{Context, Result};
 pub(crate) use bnf::{Bnf, Terminal};
-pub(crate) use derive::{Deriver, Target};
+pub(crate) use derive::{Aim, Deriver, Target};
 pub(crate) use lexicon::{Lexed, Lexicon};
 pub(crate) use tree::{Node, layout};
 

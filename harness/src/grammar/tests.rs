@@ -42,8 +42,8 @@ fn left_recursion_and_empty_phrases_are_parsed_and_errors_placed() {
 fn each_derived_sentence_parses_and_has_its_mark() {
     let (lexicon, deriver, rng) = (lexicon(&[]), Deriver::new(bnf()), &mut Rng::with_seed(1));
     let mut marked = Vec::new();
-    for target in deriver.targets() {
-        let tree = deriver.derive(target, &lexicon, rng);
+    for target in deriver.targets().into_iter().filter(|target| target.aim != Aim::Double) {
+        let tree = deriver.derive(target, false, &lexicon, rng);
         let tokens: Vec<_> = tree
             .leaves()
             .iter()

@@ -10,7 +10,7 @@ pub(crate) struct Node {
     /// A token's text. Empty for a phrase.
     pub(crate) text: String,
     pub(crate) children: Vec<Node>,
-    /// Whether this is the token that a derivation was aimed at.
+    /// Whether this is what a derivation was aimed at.
     pub(crate) marked: bool,
 }
 
@@ -36,6 +36,16 @@ impl Node {
             [only] => only.innermost(),
             _ => self,
         }
+    }
+
+    /// The node that is reached by taking these children, one after another.
+    pub(crate) fn at(&mut self, path: &[usize]) -> &mut Node {
+        path.iter().fold(self, |node, &index| &mut node.children[index])
+    }
+
+    /// The node that is marked.
+    pub(crate) fn marked_mut(&mut self) -> Option<&mut Node> {
+        if self.marked { Some(self) } else { self.children.iter_mut().find_map(Node::marked_mut) }
     }
 
     pub(crate) fn leaves(&self) -> Vec<&Node> {

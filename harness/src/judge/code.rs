@@ -12,10 +12,10 @@ use crate::text::excerpt;
 
 /// Enough for every shipped case, and quick to use up in an endless loop.
 const USUAL_STEPS: u64 = 5_000_000;
-/// A case that needs more gets this many times the reference's steps.
-const SLOWER_THAN_REFERENCE: u64 = 20;
-/// The most that the reference may take on any case.
-const MOST_STEPS: u64 = 1_000_000_000;
+/// A case that needs more gets this many for each step of the interpreter's. Plain code takes under 5.
+const STEPS_PER_INTERPRETED: u64 = 100;
+/// The most that the interpreter, or a case written in assembly, may take.
+const MOST_STEPS: u64 = 500_000_000;
 const OUTPUT_BYTES: u64 = 1 << 20;
 
 /// Calls `run` with a console that reads `stdin`, and gives what it printed as well.
@@ -98,11 +98,10 @@ impl Judge<'_> {
         if !first.0.run.fault.as_ref().is_some_and(|fault| fault.cause == Cause::StepLimit) {
             return Ok(first);
         }
-        let steps = match self.compiler.is_reference() {
-            true => MOST_STEPS,
-            false => {
-                self.reference_run(case).map_or(0, |execution| execution.run.steps * SLOWER_THAN_REFERENCE)
-            }
+        let interpreted = interpret(self.course, self.variant, case, Advisory::Follow, MOST_STEPS).ok();
+        let steps = match interpreted.map(|(run, _)| run).filter(|run| run.steps < MOST_STEPS) {
+            _ if case.assembly => MOST_STEPS,
+            run => run.map_or(0, |run| run.steps * STEPS_PER_INTERPRETED),
         };
         if steps > USUAL_STEPS { self.run(case, code, steps) } else { Ok(first) }
     }
@@ -119,7 +118,7 @@ impl Judge<'_> {
     /// How the reference's code for the case runs, if it compiles it and the run ends.
     pub(crate) fn reference_run(&self, case: &Case) -> Option<Execution> {
         let code = self.course.compile(&case.source, self.variant).ok()?.code;
-        let (execution, _) = self.run(case, &code, MOST_STEPS).ok()?;
+        let (execution, _) = self.execute(case, &code).ok()?;
         Some(execution).filter(|execution| {
             execution.run.fault.as_ref().is_none_or(|fault| fault.cause != Cause::StepLimit)
         })

@@ -1,5 +1,6 @@
 //! K20 and the VSM, as the course at Kindai University sets them.
 
+mod contentious;
 mod explain;
 mod generate;
 mod side_rules;
@@ -44,9 +45,6 @@ static ABOUT: About = About {
         java_classes: Some(("kc.Kc", "kc.LexerTester")),
     },
 };
-
-/// Words that the course's own lexer, or many students', reserve beyond the extensions' keywords.
-const OFTEN_RESERVED: &[&str] = &["char", "boolean", "true", "false", "setstr"];
 
 fn options(variant: Variant) -> Options {
     if variant.dialect.is_some() {
@@ -117,31 +115,6 @@ impl Course for K20 {
     }
 
     fn is_contentious(&self, source: &str) -> bool {
-        let all = Extension::TABLE.iter().fold(Options::default(), |options, entry| options.with(entry.0));
-        let listing = k20::tokens(source, all);
-        let tokens: Vec<&str> = listing.text.lines().collect();
-        let open_token = |token: &&str| {
-            token.starts_with("Integer -")
-                || !token.is_ascii()
-                || token.strip_prefix("Name ").is_some_and(|name| OFTEN_RESERVED.contains(&name))
-        };
-        // The handbook writes its one string in single quotes.
-        let open_error = listing.error.is_some_and(|error| {
-            let rest = &source[error.span.range().start..];
-            let quoted = rest.starts_with(['\'', '"']) && (!rest.is_ascii() || rest.contains(['\t', '\\']));
-            let may_be_string = error.class.kind == "char-constant" && tokens.ends_with(&["]", "="]);
-            matches!(error.class.kind, "hex" | "range") || quoted || may_be_string
-        });
-        let is_odd_size =
-            |token: &str| token.strip_prefix("Integer ").is_some_and(|size| size == "0" || size.len() > 3);
-        let statements = tokens.split_inclusive(|token| *token == ";");
-        let declarations =
-            statements.filter(|statement| statement.contains(&"INT")).collect::<Vec<_>>().concat();
-        open_error
-            || source.contains('\0')
-            || tokens.iter().any(open_token)
-            || declarations
-                .windows(3)
-                .any(|three| three[0] == "[" && three[2] == "]" && is_odd_size(three[1]))
+        contentious::is_contentious(source)
     }
 }

@@ -117,7 +117,7 @@ struct Mender<'a> {
 }
 
 fn tokens(text: &str) -> impl Iterator<Item = Node> {
-    text.split(' ').map(Node::token)
+    text.split_whitespace().map(Node::token)
 }
 
 pub(super) fn mend(tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
@@ -187,12 +187,11 @@ impl Mender<'_> {
         let within = inside.after(node);
         node.children.iter_mut().for_each(|child| self.node(child, within));
         if inside.forbids(node).is_some() {
-            // A jump after a loop that has ended is the likelier one to be let through.
-            let head = match (self.slip)() {
-                true => ["", "while ( 1 ) ; ", "for ( 0 ; 0 ; 0 ) ; "][self.rng.usize(..3)],
-                false => ["while ( 1 ) ", "for ( 0 ; 0 ; 0 ) "][self.rng.usize(..2)],
-            };
-            node.children.splice(..0, tokens(&format!("{{ {head}")));
+            // Compilers lose track of being in a loop, or of not being in one, where another loop ends.
+            const LOOPS: [&str; 2] = ["while ( 1 )", "for ( 0 ; 0 ; 0 )"];
+            let around = if (self.slip)() { "" } else { LOOPS[self.rng.usize(..2)] };
+            let before = LOOPS.get(self.rng.usize(..3)).map_or(String::new(), |head| format!("{head} ;"));
+            node.children.splice(..0, tokens(&format!("{around} {{ {before}")));
             node.children.push(Node::token("}"));
         }
     }

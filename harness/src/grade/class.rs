@@ -25,7 +25,7 @@ struct Page<'a> {
     has_cycles: bool,
     has_extensions: bool,
     faults: Vec<CommonFault<'a>>,
-    /// The columns of the heat map: each rule that somebody fails, with its text.
+    /// The columns of the heat map: each rule that somebody fails, with its text; the most often failed first.
     rules: Vec<(&'a str, &'a str)>,
 }
 
@@ -49,6 +49,7 @@ pub(super) fn write(out: &Path, suite: &Suite, students: &[Student]) -> Result<(
     );
     rules.sort_unstable();
     rules.dedup();
+    rules.sort_by_cached_key(|(id, _)| Reverse(students.iter().filter(|student| student.rules.contains_key(*id)).count()));
     let mut by_title = BTreeMap::<&str, Vec<&Student>>::new();
     for student in students {
         student.problems.iter().for_each(|fault| by_title.entry(&fault.title).or_default().push(student));

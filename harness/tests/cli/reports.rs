@@ -1,1 +1,119 @@
-//! reports
+//! The report formats for other programs, and `kconform init`.
+
+use std::process::Command;
+
+use crate::support::{KCONFORM, Ran, Sandbox, tools};
+
+/// What a careless report would take for markup or for a command.
+const MARKUP: &str = "]]></pre><script>&amp; ```` 100%\n::error::forged\nok 99\nBail out!\n\u{1B}[2J\u{1}\u{FFFF}";
+
+/// A run with a pass, a failure, a known failure, a note and a skip, on a compiler that prints [`MARKUP`].
+fn run(format: &str) -> (Sandbox, Ran) {
+    let sandbox = Sandbox::new();
+    let case = |keys: &str, number: u8| format!("{keys}\nsource = 'main() {{ outputint({number}); }}'\n[expect]\noutput = [{number}]\n");
+    sandbox
+        .write("cases/a/passes.toml", case("", 1))
+        .write("cases/a/fails, # SKIP.toml", case("title = '<i>\"x\"'\nrules = ['io.outputint']", 2))
+        .write("cases/b/known.toml", case("", 2))
+        .write("cases/b/note.toml", case("advisory = true", 2))
+        .write("cases/b/skipped.toml", case("requires = ['else']", 1))
+        .write("known.txt", "b/known\n")
+        .write("markup", MARKUP)
+        .write("summary.md", "earlier\n")
+        .script("kc.sh", r#"if grep -q 2 "$2"; then cat "$1"; exit 1; fi; exec "$KC" "$2""#);
+    let line = format!("check --suite cases --known-failures known.txt --format {format} -- sh kc.sh markup");
+    let ran = Ran::of(sandbox.command(KCONFORM, &line).env("GITHUB_STEP_SUMMARY", sandbox.path("summary.md")), "").exits(1);
+    assert!(!ran.stdout.contains(['\u{1B}', '\u{1}']));
+    sandbox.write("report", &ran.stdout);
+    (sandbox, ran)
+}
+
+#[test]
+fn junit_is_well_formed_and_counts_rightly() {
+    if !tools::has("sh") || !tools::has("xmllint") {
+        return;
+    }
+    let (sandbox, _) = run("junit");
+    let query = |path: &str| {
+        let ran = Ran::of(Command::new("xmllint").args(["--xpath", path]).arg(sandbox.path("report")), "");
+        ran.exits(0).stdout.trim().to_owned()
+    };
+    assert_eq!(query("concat(/testsuites/@tests, /testsuites/@failures, count(//skipped), count(//testsuite))"), "5122");
+    assert_eq!(query("string(//testcase[@classname='k20.a']/failure/@type)"), "rejected-valid");
+    assert!(query("string(//failure)").contains("]]></pre><script>&amp;"));
+}
+
+#[test]
+fn tap_is_read_by_prove() {
+    if !tools::has("sh") || !tools::has("prove") {
+        return;
+    }
+    let (sandbox, ran) = run("tap");
+    ran.says("not ok 3 - b/known # TODO").says("ok 5 - b/skipped # SKIP needs --ext else");
+    let proved = Ran::of(&mut sandbox.command("prove", "--exec cat report"), "").exits(1);
+    assert!(!proved.says("Tests: 5 Failed: 1)").says("Failed test:  1\n").stdout.contains("Parse errors"));
+}
+
+#[test]
+fn github_gets_one_annotation_for_a_problem_and_a_summary() {
+    if !tools::has("sh") {
+        return;
+    }
+    let (sandbox, ran) = run("github");
+    let token = ran.stdout.lines().next().unwrap().strip_prefix("::stop-commands::").unwrap();
+    let (log, commands) = ran.stdout.split_once(&format!("\n::{token}::\n")).unwrap();
+    assert!(log.contains("::error::forged"));
+    assert_eq!(commands.lines().count(), 1);
+    assert!(commands.starts_with("::error file=cases") && commands.contains("fails%2C # SKIP.toml,title=io.outputint (1 case)::"));
+    assert!(commands.contains("100%25%0A"));
+    let summary = sandbox.read("summary.md");
+    assert!(summary.starts_with("earlier\n## kconform") && summary.contains("\n`````text\n"), "{summary}");
+}
+
+#[test]
+fn gradescope_gets_points_by_topic() {
+    if !tools::has("sh") {
+        return;
+    }
+    let report = run("gradescope").1.json();
+    let tests = report["tests"].as_array().unwrap().iter();
+    let points = Vec::from_iter(tests.map(|test| format!("{} {} {}", test["name"], test["score"], test["max_score"])));
+    assert_eq!(points, [r#""a" 25.0 50.0"#, r#""b" 0.0 50.0"#]);
+    assert_eq!((&report["score"], &report["test_output_format"]), (&25.0.into(), &"text".into()));
+    assert!(report["tests"][0]["output"].as_str().unwrap().contains("rejected-valid"));
+}
+
+#[test]
+fn the_page_stands_alone_and_shows_markup_as_text() {
+    if !tools::has("sh") {
+        return;
+    }
+    let page = run("html").1.says("1 problem").says("&#60;/pre&#62;&#60;script&#62;&#38;amp;").stdout;
+    for unwanted in ["<script", "<i>", "<link", "src=", "url("] {
+        assert!(!page.contains(unwanted), "{unwanted}");
+    }
+}
+
+#[test]
+fn init_sets_up_a_repository_in_which_a_bare_check_works() {
+    let sandbox = Sandbox::new();
+    sandbox.write("Makefile", "").kconform("init --step 1 --ext else --install 'get \"it\": here' -- kc {source}").exits(0);
+    sandbox.kconform("check arithmetic/add ext/else/").exits(0).says("k20, kc '{source}': ok").says("for a later step");
+    let workflow = sandbox.read(".github/workflows/kconform.yml");
+    assert!(workflow.contains(r#"run: "get \"it\": here""#) && workflow.contains(r#"run: "make""#), "{workflow}");
+    assert!(!workflow.contains("setup-java"));
+}
+
+#[test]
+fn init_overwrites_nothing_and_writes_nothing_wrong() {
+    let sandbox = Sandbox::new();
+    for wrong in ["--step 13", "--ext els", "--course k21"] {
+        sandbox.kconform(&format!("init {wrong}")).exits(2);
+    }
+    assert_eq!(sandbox.path("").read_dir().unwrap().count(), 0);
+    sandbox.kconform("init").exits(0).says("wrote kconform.toml");
+    assert!(sandbox.read("kconform.toml").contains("\njava = \".\"\n"));
+    assert!(sandbox.read(".github/workflows/kconform.yml").contains("setup-java"));
+    sandbox.write("kconform.toml", "# mine").kconform("init --step 2").exits(0).says("kept kconform.toml");
+    assert_eq!(sandbox.read("kconform.toml"), "# mine");
+}

@@ -1,0 +1,84 @@
+//! A verdict never depends on warmth.
+
+use serde_json::Value;
+
+use super::{fixtures, has_jdk};
+use crate::support::{Ran, Sandbox};
+
+/// What `tests/fixtures/puppet` can do, the verdict that it earns, and whether it takes a cold process.
+const ACTS: &[(&str, &str, bool)] = &[
+    ("runtime-exit", "rejected-valid", false),
+    ("halt", "rejected-valid", false),
+    ("reference", "rejected-valid", false),
+    ("callback", "rejected-valid", false),
+    ("initialiser", "rejected-valid", false),
+    ("catch", "rejected-valid", false),
+    ("finally", "rejected-valid", false),
+    ("unflushed", "runtime-fault", false),
+    ("close", "rejected-valid", false),
+    ("litter", "rejected-valid", false),
+    ("reflection", "rejected-valid", true),
+    ("raw", "rejected-valid", true),
+    ("property", "rejected-valid", true),
+    ("flood", "rejected-valid", true),
+    ("thread", "wrong-output", true),
+    ("throw", "compiler-crash", true),
+    ("overflow", "compiler-crash", true),
+    ("spin", "compiler-timeout", true),
+];
+
+/// The report on a suite in which each of `words` is a case, and the puppet's log.
+fn perform(words: &[&str], options: &str) -> (Value, String) {
+    let sandbox = Sandbox::new();
+    for (index, word) in words.iter().enumerate() {
+        sandbox.write(&format!("cases/{index:03}.toml"), format!("source = '{word}'\n[expect]\noutput = [1]\n"));
+    }
+    let mut command = sandbox.java_command(&format!("check --suite cases --format json --jobs 1 {options} --java"));
+    command.arg(fixtures().join("puppet")).env("PUPPET_LOG", sandbox.path("log"));
+    (Ran::of(&mut command, "").json(), sandbox.read("log"))
+}
+
+#[test]
+fn nothing_that_a_run_does_shows_in_its_verdict_or_the_next() {
+    if !has_jdk() {
+        return;
+    }
+    let words = Vec::from_iter(ACTS.iter().flat_map(|&(word, ..)| [word, "plain"]));
+    let (warm, log) = perform(&words, "--timeout 2");
+    for (index, (word, verdict, needs_process)) in ACTS.iter().enumerate() {
+        assert_eq!(warm["cases"][2 * index]["verdict"], *verdict, "{word}");
+        assert_eq!(warm["cases"][2 * index + 1]["status"], "pass", "after {word}");
+        assert!(log.contains(&format!("\n{word} warm")), "{word}");
+        assert_eq!(log.contains(&format!("\n{word} cold")), *needs_process, "{word}");
+    }
+    assert_eq!(log.matches("plain warm").count(), ACTS.len());
+    assert_eq!(warm["cases"][0]["compiler_output"], "日本語 case.k main\n");
+
+    let (cold, log) = perform(&words, "--timeout 2 --cold");
+    assert!(!log.contains("warm"));
+    assert_eq!(warm, cold);
+}
+
+#[test]
+fn a_worker_full_of_exited_runs_is_replaced() {
+    if !has_jdk() {
+        return;
+    }
+    let (report, log) = perform(&[&["finally"; 450][..], &["plain"]].concat(), "");
+    assert_eq!((&report["summary"]["failed"], &report["summary"]["passed"]), (&450.into(), &1.into()));
+    assert_eq!(log.matches("finally warm").count(), 450);
+}
+
+#[test]
+fn a_faulty_compiler_gets_the_same_report_warm_and_cold() {
+    if !has_jdk() {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    sandbox.java_sources("src/kc", "divide-assign-multiplies");
+    let report = |temperature| {
+        let filters = "assignment/divide lexical/char- checks/redeclared/";
+        sandbox.with_java(&format!("check {filters} --java . --format json {temperature}")).exits(1).stdout
+    };
+    assert_eq!(report(""), report("--cold"));
+}

@@ -15,7 +15,7 @@ jobs:
           distribution: temurin
           java-version: "21"
 {%- endif %}
-      - uses: actions/cache@v4
+      - uses: actions/cache/restore@v4
         id: cache
         with:
           path: ~/.cargo/bin/kconform
@@ -24,6 +24,12 @@ jobs:
       - name: Install kconform
         if: steps.cache.outputs.cache-hit != 'true'
         run: {{ install }}
+      # Saved now, since a job that fails saves nothing at its end.
+      - uses: actions/cache/save@v4
+        if: steps.cache.outputs.cache-hit != 'true'
+        with:
+          path: ~/.cargo/bin/kconform
+          key: {% raw %}${{ steps.cache.outputs.cache-primary-key }}{% endraw %}
 {%- if let Some(build) = build %}
       - name: Build the compiler
         run: {{ build }}

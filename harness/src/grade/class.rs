@@ -49,7 +49,9 @@ pub(super) fn write(out: &Path, suite: &Suite, students: &[Student]) -> Result<(
     );
     rules.sort_unstable();
     rules.dedup();
-    rules.sort_by_cached_key(|(id, _)| Reverse(students.iter().filter(|student| student.rules.contains_key(*id)).count()));
+    rules.sort_by_cached_key(|(id, _)| {
+        Reverse(students.iter().filter(|student| student.rules.contains_key(*id)).count())
+    });
     let mut by_title = BTreeMap::<&str, Vec<&Student>>::new();
     for student in students {
         student.problems.iter().for_each(|fault| by_title.entry(&fault.title).or_default().push(student));

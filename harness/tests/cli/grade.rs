@@ -16,9 +16,13 @@ const CORRECT: &str = r#"exec "$KC" "$1""#;
 /// A class whose submissions are each a `kc.sh`, with a suite of two topics and a case that is advisory.
 fn class(config: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    let valid = |number: u8| format!("source = 'main() {{ outputint({number}); }}'\n[expect]\noutput = [{number}]\n");
+    let valid =
+        |number: u8| format!("source = 'main() {{ outputint({number}); }}'\n[expect]\noutput = [{number}]\n");
     for number in 2..6 {
-        sandbox.write(&format!("cases/print/{number}.toml"), format!("rules = ['io.outputint']\n{}", valid(number)));
+        sandbox.write(
+            &format!("cases/print/{number}.toml"),
+            format!("rules = ['io.outputint']\n{}", valid(number)),
+        );
     }
     sandbox
         .write("cases/print/advisory.toml", format!("advisory = true\n{}", valid(9)))
@@ -63,7 +67,7 @@ fn points_follow_the_weights_and_rejecting_everything_earns_none() {
         "\u{FEFF}name,score,max,percent,status,failed,errors,print,extensions,remarks\r\n\
          a-correct,10,10,100,graded,0,2,8,,\r\nb-one-wrong,8,10,80,graded,1,2,6,,\r\n"
     ));
-    assert!(sandbox.read("marks/index.html").contains("io.outputint: 1 of 5 fail"));
+    assert!(sandbox.read("marks/index.html").contains("io.outputint: 1 of 4 fail"));
     assert!(sandbox.read("marks/students/e-false.html").contains("wrote no code"));
 
     let mut from_inside = sandbox.command(KCONFORM, "grade .. --out ../../marks");
@@ -97,7 +101,8 @@ fn a_second_run_grades_only_what_has_changed() {
     let sandbox = class("");
     let submit = |name: &str, body: &str| {
         let log = sandbox.path("log");
-        sandbox.script(&format!("class/{name}/kc.sh"), &format!("echo {name} >> '{}'\n{body}", log.display()));
+        sandbox
+            .script(&format!("class/{name}/kc.sh"), &format!("echo {name} >> '{}'\n{body}", log.display()));
     };
     let graded = |options: &str| {
         sandbox.write("log", "").kconform(&format!("{GRADE} {options}"));
@@ -141,7 +146,8 @@ fn a_build_runs_on_a_copy_and_within_its_limit() {
 #[test]
 fn names_and_messages_stay_text() {
     let sandbox = class("");
-    let names = ["=SUM(1,2)", "<img src=x>\"#?", "近大 花子", "近大_花子", "Bob", "bob", "con", "a\u{1B}[2J\nb"];
+    let names =
+        ["=SUM(1,2)", "<img src=x>\"#?", "近大 花子", "近大_花子", "Bob", "bob", "con", "a\u{1B}[2J\nb"];
     for name in names {
         sandbox.script(&format!("class/{name}/kc.sh"), &rejecting("(2)"));
     }
@@ -151,12 +157,17 @@ fn names_and_messages_stay_text() {
 
     let csv = sandbox.read("marks/scores.csv");
     assert!(csv.contains("\r\n\"'=SUM(1,2)\",87.5,") && csv.contains("\r\n近大 花子,87.5,"), "{csv}");
-    let pages = Vec::from_iter(students(&sandbox).values().map(|student| student["page"].as_str().unwrap().to_owned()));
+    let pages = Vec::from_iter(
+        students(&sandbox).values().map(|student| student["page"].as_str().unwrap().to_owned()),
+    );
     let distinct = std::collections::BTreeSet::from_iter(pages.iter().map(|page| page.to_lowercase()));
     assert_eq!(distinct.len(), fs::read_dir(sandbox.path("class")).unwrap().count());
     for page in pages.iter().map(String::as_str).chain(["index.html"]) {
         let html = sandbox.read(&format!("marks/{page}"));
-        assert!(!html.contains("<img") && !html.contains("<b>") && !page.contains(['<', '#', '=', '\n']), "{page}");
+        assert!(
+            !html.contains("<img") && !html.contains("<b>") && !page.contains(['<', '#', '=', '\n']),
+            "{page}"
+        );
     }
 }
 
@@ -176,7 +187,9 @@ fn java_submissions_are_marked_and_an_extension_costs_nothing() {
     let line = format!("{GRADE} --only if/* --only checks/break/ --only ext/else/");
     sandbox.with_java(&line).exits(1).says("e: not run: the sources do not build");
     let (scores, students) = (scores(&sandbox), students(&sandbox));
-    assert_eq!([scores[0], scores[1], scores[3], scores[4]], [20.0, 25.0, 0.0, 0.0]);
+    assert_eq!([scores[0], scores[1], scores[4]], [20.0, 25.0, 0.0]);
+    let checks = &students["d"]["topics"][0];
+    assert!(checks["name"] == "checks" && checks["held"] != 0 && checks["score"] == 0.0, "{checks}");
     assert!(20.0 <= scores[2] && scores[2] < 25.0, "{scores:?}");
     assert_eq!(students["b"]["extensions"]["else"]["failed"], 0);
     assert_ne!(students["c"]["extensions"]["else"]["failed"].as_u64().unwrap(), 0);

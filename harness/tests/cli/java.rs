@@ -22,7 +22,10 @@ fn fixtures() -> PathBuf {
 pub(crate) fn sources(fault: &str) -> Vec<(String, String)> {
     let read = |entry: fs::DirEntry| {
         let text = fs::read_to_string(entry.path()).unwrap();
-        (entry.file_name().into_string().unwrap(), text.replace("PLANTED = \"\"", &format!("PLANTED = \"{fault}\"")))
+        (
+            entry.file_name().into_string().unwrap(),
+            text.replace("PLANTED = \"\"", &format!("PLANTED = \"{fault}\"")),
+        )
     };
     fixtures().join("java/src/kc").read_dir().unwrap().flatten().map(read).collect()
 }
@@ -30,13 +33,17 @@ pub(crate) fn sources(fault: &str) -> Vec<(String, String)> {
 impl Sandbox {
     /// Puts the test compiler's files in `folder`.
     pub(crate) fn java_sources(&self, folder: &str, fault: &str) -> &Self {
-        sources(fault).iter().fold(self, |sandbox, (name, text)| sandbox.write(&format!("{folder}/{name}"), text))
+        sources(fault)
+            .iter()
+            .fold(self, |sandbox, (name, text)| sandbox.write(&format!("{folder}/{name}"), text))
     }
 
     /// `kconform`, with a cache of builds that all the tests share.
     pub(crate) fn java_command(&self, line: &str) -> Command {
         let mut command = self.command(KCONFORM, line);
-        command.env("KCONFORM_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache")).env_remove("KC_FAULT");
+        command
+            .env("KCONFORM_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cache"))
+            .env_remove("KC_FAULT");
         command
     }
 

@@ -5,12 +5,15 @@ use std::process::Command;
 use crate::support::{KCONFORM, Ran, Sandbox, tools};
 
 /// What a careless report would take for markup or for a command.
-const MARKUP: &str = "]]></pre><script>&amp; ```` 100%\n::error::forged\nok 99\nBail out!\n\u{1B}[2J\u{1}\u{FFFF}";
+const MARKUP: &str =
+    "]]></pre><script>&amp; ```` 100%\n::error::forged\nok 99\nBail out!\n\u{1B}[2J\u{1}\u{FFFF}";
 
 /// A run with a pass, a failure, a known failure, a note and a skip, on a compiler that prints [`MARKUP`].
 fn run(format: &str) -> (Sandbox, Ran) {
     let sandbox = Sandbox::new();
-    let case = |keys: &str, number: u8| format!("{keys}\nsource = 'main() {{ outputint({number}); }}'\n[expect]\noutput = [{number}]\n");
+    let case = |keys: &str, number: u8| {
+        format!("{keys}\nsource = 'main() {{ outputint({number}); }}'\n[expect]\noutput = [{number}]\n")
+    };
     sandbox
         .write("cases/a/passes.toml", case("", 1))
         .write("cases/a/fails, # SKIP.toml", case("title = '<i>\"x\"'\nrules = ['io.outputint']", 2))
@@ -22,7 +25,9 @@ fn run(format: &str) -> (Sandbox, Ran) {
         .write("summary.md", "earlier\n")
         .script("kc.sh", r#"if grep -q 2 "$2"; then cat "$1"; exit 1; fi; exec "$KC" "$2""#);
     let line = format!("check --suite cases --known-failures known.txt --format {format} -- sh kc.sh markup");
-    let ran = Ran::of(sandbox.command(KCONFORM, &line).env("GITHUB_STEP_SUMMARY", sandbox.path("summary.md")), "").exits(1);
+    let ran =
+        Ran::of(sandbox.command(KCONFORM, &line).env("GITHUB_STEP_SUMMARY", sandbox.path("summary.md")), "")
+            .exits(1);
     assert!(!ran.stdout.contains(['\u{1B}', '\u{1}']));
     sandbox.write("report", &ran.stdout);
     (sandbox, ran)
@@ -38,7 +43,10 @@ fn junit_is_well_formed_and_counts_rightly() {
         let ran = Ran::of(Command::new("xmllint").args(["--xpath", path]).arg(sandbox.path("report")), "");
         ran.exits(0).stdout.trim().to_owned()
     };
-    assert_eq!(query("concat(/testsuites/@tests, /testsuites/@failures, count(//skipped), count(//testsuite))"), "5122");
+    assert_eq!(
+        query("concat(/testsuites/@tests, /testsuites/@failures, count(//skipped), count(//testsuite))"),
+        "5122"
+    );
     assert_eq!(query("string(//testcase[@classname='k20.a']/failure/@type)"), "rejected-valid");
     assert!(query("string(//failure)").contains("]]></pre><script>&amp;"));
 }
@@ -64,7 +72,10 @@ fn github_gets_one_annotation_for_a_problem_and_a_summary() {
     let (log, commands) = ran.stdout.split_once(&format!("\n::{token}::\n")).unwrap();
     assert!(log.contains("::error::forged"));
     assert_eq!(commands.lines().count(), 1);
-    assert!(commands.starts_with("::error file=cases") && commands.contains("fails%2C # SKIP.toml,title=io.outputint (1 case)::"));
+    assert!(
+        commands.starts_with("::error file=cases")
+            && commands.contains("fails%2C # SKIP.toml,title=io.outputint (1 case)::")
+    );
     assert!(commands.contains("100%25%0A"));
     let summary = sandbox.read("summary.md");
     assert!(summary.starts_with("earlier\n## kconform") && summary.contains("\n`````text\n"), "{summary}");
@@ -77,7 +88,8 @@ fn gradescope_gets_points_by_topic() {
     }
     let report = run("gradescope").1.json();
     let tests = report["tests"].as_array().unwrap().iter();
-    let points = Vec::from_iter(tests.map(|test| format!("{} {} {}", test["name"], test["score"], test["max_score"])));
+    let points =
+        Vec::from_iter(tests.map(|test| format!("{} {} {}", test["name"], test["score"], test["max_score"])));
     assert_eq!(points, [r#""a" 25.0 50.0"#, r#""b" 0.0 50.0"#]);
     assert_eq!((&report["score"], &report["test_output_format"]), (&25.0.into(), &"text".into()));
     assert!(report["tests"][0]["output"].as_str().unwrap().contains("rejected-valid"));
@@ -97,10 +109,20 @@ fn the_page_stands_alone_and_shows_markup_as_text() {
 #[test]
 fn init_sets_up_a_repository_in_which_a_bare_check_works() {
     let sandbox = Sandbox::new();
-    sandbox.write("Makefile", "").kconform("init --step 1 --ext else --install 'get \"it\": here' -- kc {source}").exits(0);
-    sandbox.kconform("check arithmetic/add ext/else/").exits(0).says("k20, kc '{source}': ok").says("for a later step");
+    sandbox
+        .write("Makefile", "")
+        .kconform("init --step 1 --ext else --install 'get \"it\": here' -- kc {source}")
+        .exits(0);
+    sandbox
+        .kconform("check arithmetic/add ext/else/")
+        .exits(0)
+        .says("k20, kc '{source}': ok")
+        .says("for a later step");
     let workflow = sandbox.read(".github/workflows/kconform.yml");
-    assert!(workflow.contains(r#"run: "get \"it\": here""#) && workflow.contains(r#"run: "make""#), "{workflow}");
+    assert!(
+        workflow.contains(r#"run: "get \"it\": here""#) && workflow.contains(r#"run: "make""#),
+        "{workflow}"
+    );
     assert!(!workflow.contains("setup-java"));
 }
 

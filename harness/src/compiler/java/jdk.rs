@@ -68,9 +68,9 @@ impl Jdk {
     fn behind(program: &Path) -> Option<Self> {
         let mut java = Command::new(program.with_file_name("java"));
         java.args(["-XshowSettings:properties", "-version"]);
-        let here = env::current_dir().ok()?;
+        let folder = process::scratch().ok()?;
         let settings =
-            decode_lossy(&process::run(&mut java, &here, None, Duration::from_secs(30)).ok()?.stderr);
+            decode_lossy(&process::run(&mut java, folder.path(), None, Duration::from_secs(30)).ok()?.stderr);
         let property = |name| settings.lines().find_map(|line| line.trim().strip_prefix(name));
         let home = Path::new(property("java.home = ")?);
         // Up to version 8, the runtime is a folder inside the JDK.

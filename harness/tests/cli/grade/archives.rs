@@ -34,7 +34,8 @@ fn wrapping_folders_and_japanese_names_are_seen_through() {
         return;
     }
     // The second byte of 表 in Shift_JIS is a backslash.
-    let mut japanese = zip(&[("QQQQ/QQQQ.sh", &script()), ("QQQQ/kc.sh", r#". "${0%kc.sh}表示.sh""#.as_bytes())]);
+    let mut japanese =
+        zip(&[("QQQQ/QQQQ.sh", &script()), ("QQQQ/kc.sh", r#". "${0%kc.sh}表示.sh""#.as_bytes())]);
     while let Some(at) = japanese.windows(4).position(|bytes| bytes == b"QQQQ") {
         japanese[at..at + 4].copy_from_slice(&encoding_rs::SHIFT_JIS.encode("表示").0);
     }
@@ -56,9 +57,16 @@ fn a_zip_cannot_write_outside_its_folder_or_harm_the_others() {
         return;
     }
     let sandbox = class("");
-    let (options, outside) = (SimpleFileOptions::default(), sandbox.path("tmp").to_string_lossy().into_owned());
+    let (options, outside) =
+        (SimpleFileOptions::default(), sandbox.path("tmp").to_string_lossy().into_owned());
     let absolute = format!("{outside}/absolute");
-    let escaping = [("kc.sh", &script()[..]), ("../up", b""), ("a\\..\\..\\up", b""), (&absolute, b""), ("link/through", b"")];
+    let escaping = [
+        ("kc.sh", &script()[..]),
+        ("../up", b""),
+        ("a\\..\\..\\up", b""),
+        (&absolute, b""),
+        ("link/through", b""),
+    ];
     let bomb = zip_with(&[], |zip| {
         zip.start_file("zeros", options.compression_level(Some(1))).unwrap();
         (0..257).for_each(|_| zip.write_all(&vec![0; 1 << 20]).unwrap());

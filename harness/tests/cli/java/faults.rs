@@ -36,7 +36,10 @@ fn each_fault_of_the_lexer_is_found() {
     }
     for fault in faults_of("lexer") {
         let report = check(&fault, "--stage lex --format json");
-        assert!(report.code == Some(1) && !report.verdicts("fail").contains(&"compiler-crash".into()), "{fault}");
+        assert!(
+            report.code == Some(1) && !report.verdicts("fail").contains(&"compiler-crash".into()),
+            "{fault}"
+        );
     }
 }
 
@@ -49,8 +52,12 @@ fn each_fault_of_the_parser_is_found() {
         let (filter, verdict) = match fault.as_str() {
             "first-lacks-not" | "first-lacks-inputchar" => ("syntax/starts/", "rejected-valid"),
             "break-after-inner-loop" => ("break/", "rejected-valid"),
-            "break-after-for" | "array-redeclared" | "undeclared-in-prefix" | "scalar-subscript"
-            | "assign-to-product" | "assign-to-parentheses" => ("checks/", "accepted-invalid"),
+            "break-after-for"
+            | "array-redeclared"
+            | "undeclared-in-prefix"
+            | "scalar-subscript"
+            | "assign-to-product"
+            | "assign-to-parentheses" => ("checks/", "accepted-invalid"),
             _ => ("syntax/", "accepted-invalid"),
         };
         assert_eq!(check(&fault, &format!("{filter} --format json")).verdicts("fail"), [verdict], "{fault}");
@@ -74,7 +81,9 @@ fn each_fault_of_the_code_generator_is_found_and_shown() {
             "last-variable-lost" => ("declarations/", "an address is -1"),
             "postfix-gives-new-value" => ("increment/", "expr.increment.postfix"),
             "subtract-groups-right" => ("arithmetic/", "expr.left-to-right"),
-            "negative-initialiser-sign" | "initialised-array-overlaps" => ("declarations/", "decl.array.init"),
+            "negative-initialiser-sign" | "initialised-array-overlaps" => {
+                ("declarations/", "decl.array.init")
+            }
             "product-adds-third" => ("sum-product/", "ADD is emitted where MUL is due"),
             "double-not-dropped" => ("logic/", "expr.not"),
             _ => panic!("{fault} is not in this test"),
@@ -106,10 +115,17 @@ fn japanese_messages_are_read_under_any_locale() {
     }
     let sandbox = Sandbox::new();
     sandbox.java_sources("src/kc", "").write("一時/.keep", "");
-    sandbox.write("cases/stray.toml", "source = \"main() {\\n\\n  outputint(@);\\n}\"\n[expect]\nerror = 'lexical'\n");
+    sandbox.write(
+        "cases/stray.toml",
+        "source = \"main() {\\n\\n  outputint(@);\\n}\"\n[expect]\nerror = 'lexical'\n",
+    );
     for temperature in ["", "--cold"] {
-        let mut command = sandbox.java_command(&format!("check --java . --suite cases --format json {temperature}"));
-        command.env("LC_ALL", "C").env("TMPDIR", sandbox.path("一時")).env("KCONFORM_CACHE", sandbox.path(".控え"));
+        let mut command =
+            sandbox.java_command(&format!("check --java . --suite cases --format json {temperature}"));
+        command
+            .env("LC_ALL", "C")
+            .env("TMPDIR", sandbox.path("一時"))
+            .env("KCONFORM_CACHE", sandbox.path(".控え"));
         let reported = &Ran::of(&mut command, "").exits(0).json()["cases"][0]["reported_error"];
         assert_eq!((&reported["phases"][0], &reported["line"]), (&"lexical".into(), &3.into()));
     }

@@ -21,7 +21,11 @@ fn listing(sandbox: &Sandbox) -> Vec<std::path::PathBuf> {
 fn javac(sandbox: &Sandbox, folder: &str, out: &str) {
     let files = sources("").into_iter().map(|(name, _)| format!("{folder}/{name}"));
     let mut javac = Command::new("javac");
-    javac.args(["-encoding", "UTF-8", "-d", out]).args(files).env("LC_ALL", "C.UTF-8").current_dir(sandbox.path(""));
+    javac
+        .args(["-encoding", "UTF-8", "-d", out])
+        .args(files)
+        .env("LC_ALL", "C.UTF-8")
+        .current_dir(sandbox.path(""));
     Ran::of(&mut javac, "").exits(0);
 }
 
@@ -65,10 +69,18 @@ fn a_second_copy_matters_only_if_it_may_be_the_one_meant() {
         return;
     }
     let sandbox = Sandbox::new();
-    sandbox.java_sources("a/課題/src/kc", "").java_sources("a/again/src/kc", "").java_sources("a/old/src/kc", FAULT);
+    sandbox
+        .java_sources("a/課題/src/kc", "")
+        .java_sources("a/again/src/kc", "")
+        .java_sources("a/old/src/kc", FAULT);
     check(&sandbox, "a").exits(0);
     sandbox.java_sources("a/again/src/kc", FAULT);
-    check(&sandbox, "a").exits(2).says("different versions of kc.Kc").says("again").says("課題").says("give --java");
+    check(&sandbox, "a")
+        .exits(2)
+        .says("different versions of kc.Kc")
+        .says("again")
+        .says("課題")
+        .says("give --java");
 }
 
 #[test]

@@ -31,9 +31,11 @@ const ACTS: &[(&str, &str, bool)] = &[
 fn perform(words: &[&str], options: &str) -> (Value, String) {
     let sandbox = Sandbox::new();
     for (index, word) in words.iter().enumerate() {
-        sandbox.write(&format!("cases/{index:03}.toml"), format!("source = '{word}'\n[expect]\noutput = [1]\n"));
+        sandbox
+            .write(&format!("cases/{index:03}.toml"), format!("source = '{word}'\n[expect]\noutput = [1]\n"));
     }
-    let mut command = sandbox.java_command(&format!("check --suite cases --format json --jobs 1 {options} --java"));
+    let mut command =
+        sandbox.java_command(&format!("check --suite cases --format json --jobs 1 {options} --java"));
     command.arg(fixtures().join("puppet")).env("PUPPET_LOG", sandbox.path("log"));
     (Ran::of(&mut command, "").json(), sandbox.read("log"))
 }

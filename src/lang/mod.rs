@@ -1,11 +1,14 @@
 //! The languages: for each, a compiler and an interpreter that serves as the second opinion.
 
+mod expression;
 pub mod infix;
 pub mod k20;
 pub mod looplang;
+mod meter;
 pub mod pl0;
 mod scan;
 pub mod tinyc;
+mod writer;
 
 use std::fmt::Write;
 

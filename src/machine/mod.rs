@@ -4,7 +4,9 @@ pub mod accumulator;
 mod console;
 pub mod frame;
 pub mod i386;
+mod labelled;
 pub mod register;
+pub(crate) mod steps;
 pub mod symbolic;
 pub mod vsm;
 

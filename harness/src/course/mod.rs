@@ -5,7 +5,10 @@ mod infix;
 pub(crate) mod k20;
 mod looplang;
 mod machine;
+mod native;
 mod pl0;
+mod random;
+mod small;
 mod tinyc;
 
 use anyhow::{Context, Result};

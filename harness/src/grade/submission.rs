@@ -31,6 +31,15 @@ fn is_zip(name: &str) -> bool {
     name.to_ascii_lowercase().ends_with(".zip")
 }
 
+/// Whether `path` is a report or the like, handed in beside the program.
+fn is_document(path: &[String]) -> bool {
+    let [name] = path else { return false };
+    let suffix = name.rsplit_once('.').map_or(String::new(), |(_, suffix)| suffix.to_ascii_lowercase());
+    ["pdf", "doc", "docx", "odt", "pptx", "xlsx", "md", "txt", "html", "png", "jpg"]
+        .contains(&suffix.as_str())
+        && name != "CMakeLists.txt"
+}
+
 /// What an operating system or a tool leaves in a folder.
 fn is_litter(name: &str) -> bool {
     name.starts_with("._")
@@ -98,8 +107,9 @@ impl Submission {
         }
         let mut zips = 0;
         loop {
-            let mut visible = files.files.keys().filter(|path| !path[0].starts_with('.'));
-            let Some(first) = visible.next().cloned() else { bail!("the submission holds no files") };
+            let mut visible =
+                files.files.keys().filter(|path| !path[0].starts_with('.') && !is_document(path));
+            let Some(first) = visible.next().cloned() else { bail!("the submission holds no program") };
             if visible.any(|path| path[0] != first[0]) || named(&first[0]) {
                 return Ok(files);
             }

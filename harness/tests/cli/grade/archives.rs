@@ -44,6 +44,7 @@ fn wrapping_folders_and_japanese_names_are_seen_through() {
         .write("class/a.zip", zip(&[("a/project/kc.sh", &script()), ("__MACOSX/a/._kc.sh", b"")]))
         .write("class/b.ZIP", zip(&[("project\\kc.sh", &script())]))
         .write("class/c/upload.zip", zip(&[("kc.sh", &script())]))
+        .write("class/c/レポート.pdf", "")
         .write("class/d.zip", japanese)
         .write("class/e.zip", zip(&[("kc.sh", &script())]))
         .write("class/e/kc.sh", script());

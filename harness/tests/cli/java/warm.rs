@@ -69,6 +69,8 @@ fn a_worker_full_of_exited_runs_is_replaced() {
     let (report, log) = perform(&[&["finally"; 450][..], &["plain"]].concat(), "");
     assert_eq!((&report["summary"]["failed"], &report["summary"]["passed"]), (&450.into(), &1.into()));
     assert_eq!(log.matches("finally warm").count(), 450);
+    // One that ran out of memory would go on, and pass.
+    assert_eq!(perform(&["hoard"; 10], "").0["summary"]["failed"], 10);
 }
 
 #[test]

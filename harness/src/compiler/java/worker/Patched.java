@@ -131,6 +131,8 @@ final class Patched {
             in.skipBytes(2);
             String name = texts[in.readUnsignedShort()];
             String descriptor = texts[in.readUnsignedShort()];
+            // A finaliser would run during some later case.
+            needsProcess |= name.equals("finalize") && descriptor.equals("()V");
             for (int attributes = in.readUnsignedShort(); attributes > 0; attributes--) {
                 boolean isCode = texts[in.readUnsignedShort()].equals("Code");
                 byte[] attribute = in.readNBytes(in.readInt());

@@ -182,7 +182,10 @@ public final class Worker {
         void finish(int status, boolean isSpent) {
             if (RUNS.activeCount() > parked + 1) giveUp();
             if (isParked) parked++;
-            answer(isSpent || parked >= MOST_PARKED ? Answer.DONE_AND_SPENT : Answer.DONE, status, out, err);
+            // A parked run keeps its objects, and the next run must not be short of memory for that.
+            Runtime heap = Runtime.getRuntime();
+            boolean isFull = parked >= MOST_PARKED || heap.totalMemory() - heap.freeMemory() > heap.maxMemory() / 4;
+            answer(isSpent || isFull ? Answer.DONE_AND_SPENT : Answer.DONE, status, out, err);
         }
     }
 }

@@ -92,7 +92,7 @@ impl Course for Pl0 {
     ) -> Result<Run, Errors> {
         let run = one_error(pl0::interpret(source, language(variant), advisory, console, limits))?;
         let open = (advisory == Advisory::Refuse).then(|| open_points::find(source)).flatten();
-        Ok(open.map_or(run.clone(), |what| Run::new(run.steps, Err(Cause::Advisory(what)))))
+        Ok(open.map(|what| Run::new(run.steps, Err(Cause::Advisory(what)))).unwrap_or(run))
     }
 
     fn machine(&self, _: Variant, _: &str) -> &'static dyn Machine {

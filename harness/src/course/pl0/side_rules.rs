@@ -14,10 +14,13 @@ fn require(holds: bool, rule: &'static str) -> Broken {
     if holds { Ok(()) } else { Err(rule) }
 }
 
+fn significant(name: &Node) -> &str {
+    name.text.get(..SIGNIFICANT).unwrap_or(&name.text)
+}
+
 /// The names directly in `node`, or in its list.
 fn names(node: &Node) -> impl Iterator<Item = &str> {
-    let names = node.child("Names").unwrap_or(node).all("NAME");
-    names.map(|name| name.text.get(..SIGNIFICANT).unwrap_or(&name.text))
+    node.child("Names").unwrap_or(node).all("NAME").map(significant)
 }
 
 fn parameters(procedure: &Node) -> impl Iterator<Item = &str> {
@@ -29,16 +32,12 @@ fn variables(block: &Node) -> impl Iterator<Item = &str> {
 }
 
 fn own_name(procedure: &Node) -> &str {
-    procedure
-        .all("NAME")
-        .flat_map(|name| name.text.get(..SIGNIFICANT).or(Some(&name.text)))
-        .next()
-        .unwrap_or("")
+    procedure.child("NAME").map_or("", significant)
 }
 
-fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Broken {
+fn distinct<'a>(mut names: impl Iterator<Item = &'a str>) -> Broken {
     let mut seen = BTreeSet::new();
-    require(names.into_iter().all(|name| seen.insert(name)), "check.redeclared")
+    require(names.all(|name| seen.insert(name)), "check.redeclared")
 }
 
 pub(super) fn broken(tree: &Node) -> Option<&'static str> {
@@ -80,7 +79,7 @@ fn check(node: &Node, variables: &BTreeSet<&str>, callable: &BTreeMap<&str, usiz
     node.children.iter().try_for_each(|child| check(child, variables, callable))
 }
 
-/// The names that are declared at a place. Each list is renamed to a letter and a count.
+/// Renames each declared name to a letter and a count, and makes each use one that is visible there.
 struct Mender<'a> {
     rng: &'a mut Rng,
     slip: &'a mut dyn FnMut() -> bool,

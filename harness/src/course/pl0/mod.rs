@@ -10,11 +10,12 @@ mod steps;
 mod tests;
 
 use fastrand::Rng;
-use kconform_ref::diagnostic::{Class, Diagnostic};
+use kconform_ref::diagnostic::Class;
 use kconform_ref::lang::pl0::{self, Language, Method};
 use kconform_ref::lang::{Advisory, Compiled, Listing};
 use kconform_ref::machine::{Cause, Console, Limits, Run, register};
 
+use super::small::errors;
 use super::{About, Convention, Course, Dialect, Errors, Machine, Program, Scope, Variant};
 use crate::grammar::Node;
 
@@ -35,10 +36,10 @@ static ABOUT: About = About {
         java_class: None,
     }],
     emitters: &[
-        ("ast", |source, variant| one_error(pl0::tree(source, language(variant)))),
-        ("quads", |source, variant| one_error(pl0::quads(source, language(variant), Method::TopDown))),
+        ("ast", |source, variant| errors(pl0::tree(source, language(variant)))),
+        ("quads", |source, variant| errors(pl0::quads(source, language(variant), Method::TopDown))),
         ("quads-by-precedence", |source, variant| {
-            one_error(pl0::quads(source, language(variant), Method::OperatorPrecedence))
+            errors(pl0::quads(source, language(variant), Method::OperatorPrecedence))
         }),
     ],
     trivial: "program trivial;\nvar x;\nbegin\n    x := 1;\n    write x\nend.\n",
@@ -57,10 +58,6 @@ fn language(variant: Variant) -> Language {
     if variant.dialect.is_some() { Language::Step1 } else { Language::Full }
 }
 
-fn one_error<T>(result: Result<T, Diagnostic>) -> Result<T, Errors> {
-    result.map_err(|error| vec![error])
-}
-
 impl Course for Pl0 {
     fn about(&self) -> &'static About {
         &ABOUT
@@ -75,11 +72,11 @@ impl Course for Pl0 {
     }
 
     fn parse(&self, source: &str, variant: Variant) -> Result<(), Errors> {
-        one_error(pl0::parse(source, language(variant)))
+        errors(pl0::parse(source, language(variant)))
     }
 
     fn compile(&self, source: &str, variant: Variant) -> Result<Compiled, Errors> {
-        one_error(pl0::compile(source, language(variant)))
+        errors(pl0::compile(source, language(variant)))
     }
 
     fn interpret(
@@ -90,7 +87,7 @@ impl Course for Pl0 {
         console: &mut Console<'_>,
         limits: Limits,
     ) -> Result<Run, Errors> {
-        let run = one_error(pl0::interpret(source, language(variant), advisory, console, limits))?;
+        let run: Run = errors(pl0::interpret(source, language(variant), advisory, console, limits))?;
         let open = (advisory == Advisory::Refuse).then(|| open_points::find(source)).flatten();
         Ok(open.map(|what| Run::new(run.steps, Err(Cause::Advisory(what)))).unwrap_or(run))
     }

@@ -45,23 +45,25 @@ pub(super) fn broken(tree: &Node) -> Option<&'static str> {
 }
 
 fn check_program(program: &Node) -> Broken {
-    let forwards = || program.all("Forward").flat_map(names);
-    let arities: BTreeMap<&str, usize> = program
+    let empty = Node::default();
+    let preamble = program.child("Preamble").unwrap_or(&empty);
+    let forwards = || preamble.all("Forward").flat_map(names);
+    let arities: BTreeMap<&str, usize> = preamble
         .all("Procedure")
         .map(|procedure| (own_name(procedure), parameters(procedure).count()))
         .collect();
-    distinct(variables(program).chain(forwards()))?;
-    distinct(variables(program).chain(program.all("Procedure").map(own_name)))?;
+    distinct(variables(preamble).chain(forwards()))?;
+    distinct(variables(preamble).chain(preamble.all("Procedure").map(own_name)))?;
     require(forwards().all(|name| arities.contains_key(name)), "check.procedure")?;
     let mut callable: BTreeMap<&str, usize> = forwards().map(|name| (name, arities[name])).collect();
-    for procedure in program.all("Procedure") {
+    for procedure in preamble.all("Procedure") {
         let locals = || parameters(procedure).chain(variables(procedure));
         callable.insert(own_name(procedure), arities[own_name(procedure)]);
         distinct(locals())?;
-        let visible = variables(program).chain(locals()).collect();
+        let visible = variables(preamble).chain(locals()).collect();
         procedure.all("Statement").try_for_each(|body| check(body, &visible, &callable))?;
     }
-    program.all("Statement").try_for_each(|body| check(body, &variables(program).collect(), &callable))
+    program.all("Statement").try_for_each(|body| check(body, &variables(preamble).collect(), &callable))
 }
 
 fn check(node: &Node, variables: &BTreeSet<&str>, callable: &BTreeMap<&str, usize>) -> Broken {
@@ -102,37 +104,35 @@ fn children<'a>(node: &'a mut Node, name: &'a str) -> impl Iterator<Item = &'a m
 pub(super) fn mend(program: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
     let (variables, procedures, needs_procedures) = Default::default();
     let mut mender = Mender { rng, slip, variables, procedures, needs_variable: false, needs_procedures };
-    children(program, "Variables").for_each(|list| mender.declare(list, 'g'));
+    // A program of step 1 has no preamble, and no names to mend.
+    let [.., preamble @ Node { name: "Preamble", .. }, body, _] = &mut program.children[..] else { return };
+    children(preamble, "Variables").for_each(|list| mender.declare(list, 'g'));
     let mut announced = String::new();
-    for name in
-        children(program, "Forward").flat_map(|it| children(it, "Names")).flat_map(|it| children(it, "NAME"))
-    {
+    let lists = children(preamble, "Forward").flat_map(|forward| children(forward, "Names"));
+    for name in lists.flat_map(|list| children(list, "NAME")) {
         name.text = format!("f{}", mender.procedures.len());
         mender.procedures.push((name.text.clone(), 0));
         if !(mender.slip)() {
-            announced += &format!(" procedure {} ( ) ; var v ; v := 1 ;", name.text);
+            announced += &definition(&name.text, 0);
         }
     }
-    children(program, "Procedure").for_each(|procedure| mender.procedure(procedure));
-    children(program, "Statement").for_each(|body| mender.uses(body));
+    children(preamble, "Procedure").for_each(|procedure| mender.procedure(procedure));
+    mender.uses(body);
 
-    let place = |program: &Node, names: &[&str]| {
-        program.children.iter().position(|child| names.contains(&child.name)).unwrap_or(0)
-    };
-    let added = mender.needs_procedures.iter().map(|&arity| {
-        let parameters: Vec<String> = (0..arity).map(|index| format!("a{index}")).collect();
-        format!(" procedure q{arity} ( {} ) ; var v ; v := 1 ;", parameters.join(" , "))
-    });
-    for (text, before) in [
-        (
-            if mender.needs_variable { "var x ;".into() } else { String::new() },
-            &["Forward", "Procedure", "Statement"][..],
-        ),
-        (added.collect(), &["Procedure", "Statement"]),
-        (announced, &["Statement"]),
-    ] {
-        program.children.insert(place(program, before), phrase(&text));
+    let added: String =
+        mender.needs_procedures.iter().map(|&arity| definition(&format!("q{arity}"), arity)).collect();
+    let parts = &mut preamble.children;
+    parts.insert(parts.iter().take_while(|part| part.name != "Procedure").count(), phrase(&added));
+    parts.push(phrase(&announced));
+    if mender.needs_variable {
+        parts.insert(0, phrase("var x ;"));
     }
+}
+
+/// A procedure that needs no other name.
+fn definition(name: &str, arity: usize) -> String {
+    let parameters: Vec<String> = (0..arity).map(|index| format!("a{index}")).collect();
+    format!(" procedure {name} ( {} ) ; var v ; v := 1 ;", parameters.join(" , "))
 }
 
 impl Mender<'_> {

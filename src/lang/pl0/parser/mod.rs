@@ -44,7 +44,8 @@ pub(super) fn parse(source: &str, language: Language, method: Method) -> Result<
 }
 
 impl<'a> Parser<'a> {
-    // Program = "program" NAME ";" [ Variables ] { Forward } { Procedure } Statement "."
+    // Program = "program" NAME ";" Preamble Statement "."
+    // Preamble = [ Variables ] { Forward } { Procedure }
     fn program(&mut self) -> Result<Program<'a>> {
         self.cursor.expect("program")?;
         let name = self.name()?;

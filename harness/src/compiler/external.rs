@@ -145,12 +145,12 @@ impl External {
     }
 
     fn launch(&self, request: &Request<'_>) -> Result<Launched> {
-        let launch = |limit, alone| {
-            let launched = self.launcher.launch(request, limit, alone)?;
+        let launch = |limit, cold| {
+            let launched = self.launcher.launch(request, limit, cold)?;
             let Finished { status, stdout, stderr } = &launched.finished;
             let crashed =
                 || messages::crash(*status, &decode_lossy(&[&stdout[..], stderr].concat())).is_some();
-            if self.launcher.is_warm() && !alone && crashed() {
+            if self.launcher.is_warm() && !cold && crashed() {
                 return self.launcher.launch(request, limit, true);
             }
             Ok(launched)

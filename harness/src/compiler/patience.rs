@@ -1,11 +1,10 @@
 //! When a compiler has run for too long.
 //!
-//! A run beside others gets a short limit, and passing it accuses nobody: the case runs again with
-//! nothing else of ours running. Only a time-out there counts. The first few get the whole
-//! `--timeout`; a compiler that has hung that often gets less, so that it cannot take all night.
+//! A first run gets a short limit, and passing it accuses nobody: the case runs again, in a process
+//! of its own, and only a time-out there counts. How long we wait, and whether everything else waits
+//! too, depends on how often this compiler has hung already.
 
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
-use std::sync::{PoisonError, RwLock};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -13,55 +12,97 @@ use anyhow::Result;
 /// Held shared by every run, and exclusively by one that runs alone.
 static MACHINE: RwLock<()> = RwLock::new(());
 
-const FULL_WAITS: u32 = 2;
+/// Until it has hung this often, a second run gets the whole `--timeout`.
+const TRUSTED: u32 = 2;
+/// From this many hangs on, it is known to loop, and no longer holds up other runs.
+const NOTORIOUS: u32 = 10;
 
 pub(super) struct Patience {
     timeout: Duration,
-    /// The longest that a first run, and a run alone, took to finish, in microseconds.
-    slowest: [AtomicU64; 2],
-    hangs: AtomicU32,
+    record: Mutex<Record>,
+}
+
+/// The runs that finished, and the cases that hung twice.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    runs: u32,
+    total: Duration,
+    slowest: Duration,
+    hangs: u32,
 }
 
 impl Patience {
     pub(super) fn new(timeout: Duration) -> Self {
-        Self { timeout, slowest: Default::default(), hangs: AtomicU32::new(0) }
+        Self { timeout, record: Mutex::default() }
     }
 
-    /// Several times the longest of `runs`, or the whole time-out if none has finished.
-    fn limit(&self, runs: &[AtomicU64], least: Duration, times: u32) -> Duration {
-        match runs.iter().map(|micros| micros.load(Relaxed)).max() {
-            None | Some(0) => self.timeout,
-            Some(micros) => (Duration::from_micros(micros) * times).max(least).min(self.timeout),
-        }
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Calls `run` with a limit, and whether it runs alone, until a result stands.
+    fn limit(&self, is_second: bool) -> Duration {
+        let Record { runs, total, slowest, hangs } = *self.record();
+        let (least_millis, usual) = match (is_second, hangs) {
+            _ if runs == 0 => return self.timeout,
+            (true, ..TRUSTED) => return self.timeout,
+            (false, ..NOTORIOUS) => (250, slowest * 3),
+            (true, ..NOTORIOUS) => (500, slowest * 5),
+            (false, _) => (100, total / runs * 5),
+            (true, _) => (300, slowest * 2),
+        };
+        usual.max(Duration::from_millis(least_millis)).min(self.timeout)
+    }
+
+    /// Calls `run` with a limit, and whether it is the second run, until a result stands.
     pub(super) fn run<T>(
         &self,
         run: impl Fn(Duration, bool) -> Result<T>,
         timed_out: impl Fn(&T) -> bool,
     ) -> Result<T> {
-        let timed = |limit, alone: bool| {
+        let attempt = |is_second: bool| {
+            let is_alone = is_second && self.record().hangs < NOTORIOUS;
+            let _alone = is_alone.then(|| MACHINE.write().unwrap_or_else(PoisonError::into_inner));
+            let _beside_others = (!is_alone).then(|| MACHINE.read().unwrap_or_else(PoisonError::into_inner));
             let start = Instant::now();
-            let result = run(limit, alone)?;
-            if !timed_out(&result) {
-                self.slowest[usize::from(alone)].fetch_max(start.elapsed().as_micros() as u64, Relaxed);
+            let result = run(self.limit(is_second), is_second)?;
+            let (took, mut record) = (start.elapsed(), self.record());
+            if timed_out(&result) {
+                record.hangs += u32::from(is_second);
+            } else {
+                *record = Record {
+                    runs: record.runs + 1,
+                    total: record.total + took,
+                    slowest: record.slowest.max(took),
+                    ..*record
+                };
             }
             anyhow::Ok(result)
         };
-        let beside_others = MACHINE.read().unwrap_or_else(PoisonError::into_inner);
-        let first = timed(self.limit(&self.slowest, Duration::from_millis(250), 3), false)?;
-        drop(beside_others);
-        if !timed_out(&first) {
-            return Ok(first);
+        let first = attempt(false)?;
+        if timed_out(&first) { attempt(true) } else { Ok(first) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+
+    #[test]
+    fn every_hang_is_confirmed_and_later_ones_cost_less() {
+        let (patience, limits) = (Patience::new(Duration::from_secs(3600)), RefCell::new(Vec::new()));
+        patience.run(|_, _| Ok(()), |()| false).unwrap();
+        for _ in 0..=NOTORIOUS {
+            let hang = |limit, is_second: bool| {
+                limits.borrow_mut().extend(is_second.then_some(limit));
+                Ok(())
+            };
+            patience.run(hang, |()| true).unwrap();
         }
-        let _alone = MACHINE.write().unwrap_or_else(PoisonError::into_inner);
-        let limit = match self.hangs.load(Relaxed) {
-            ..FULL_WAITS => self.timeout,
-            _ => self.limit(&self.slowest, Duration::from_millis(500), 5),
-        };
-        let second = timed(limit, true)?;
-        self.hangs.fetch_add(timed_out(&second).into(), Relaxed);
-        Ok(second)
+        let mut limits = limits.into_inner();
+        assert_eq!((limits.len() as u32, limits[TRUSTED as usize - 1]), (NOTORIOUS + 1, patience.timeout));
+        limits.dedup();
+        assert!(limits.len() == 3 && limits.is_sorted_by(|a, b| a > b), "{limits:?}");
     }
 }

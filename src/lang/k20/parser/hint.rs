@@ -60,6 +60,8 @@ impl Parser<'_> {
             {
                 Some("comparisons do not chain; join two with `&&`".into())
             }
+            (Kind::Name, Kind::LeftParen) => word(self.previous)
+                .or(Some("K20 has no function calls; to print, write `outputint` or `outputchar`".into())),
             _ => word(self.previous).or_else(|| word(self.token)),
         }
     }

@@ -105,7 +105,7 @@ impl Launcher for CommandLine {
     }
 
     fn lacks(&self, _: Stage, dialect: Option<&str>) -> Option<String> {
-        dialect.filter(|&name| Some(name) != self.dialect).map(|name| format!("needs --dialect {name}"))
+        dialect.filter(|&name| Some(name) != self.dialect).map(|name| self.about.asking_for(name))
     }
 
     fn launch(&self, request: &Request<'_>, limit: Duration, _: bool) -> Result<Launched> {

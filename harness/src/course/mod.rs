@@ -184,6 +184,12 @@ impl About {
         self.steps.len() as u8
     }
 
+    /// Why a dialect's cases are skipped: the option that asks for them.
+    pub(crate) fn asking_for(&self, dialect: &str) -> String {
+        let step = self.dialect(dialect).ok().and_then(|dialect| dialect.step);
+        step.map_or_else(|| format!("needs --dialect {dialect}"), |step| format!("needs --step {step}"))
+    }
+
     pub(crate) fn dialect(&self, name: &str) -> Result<&'static Dialect> {
         self.dialects.iter().find(|dialect| dialect.name == name).with_context(|| {
             let names = self.dialects.iter().map(|dialect| dialect.name);

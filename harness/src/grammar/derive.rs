@@ -197,7 +197,7 @@ impl Derivation<'_> {
     fn any_rule(&mut self, phrase: usize, level: usize) -> usize {
         let phrase = &self.deriver.bnf.phrases[phrase];
         // The deeper a phrase lies, the less often it takes an optional part.
-        let skips = phrase.is_optional && self.rng.usize(..level + 1) >= 2 + usize::from(self.is_long);
+        let skips = phrase.is_optional && self.rng.usize(..=level.max(3)) >= 2 + usize::from(self.is_long);
         let rules = &phrase.rules[usize::from(phrase.is_optional)..];
         if let Some((_, shortest)) = phrase
             .shortest

@@ -57,6 +57,17 @@ fn each_derived_sentence_parses_and_has_its_mark() {
 }
 
 #[test]
+fn a_repetition_at_the_very_top_ends() {
+    let (lexicon, grammar) = (lexicon(&[]), Grammar::parse("List = { INT } ;", &[]).unwrap());
+    let deriver = Deriver::new(Bnf::new(&grammar, &lexicon.kinds(), |_| true).unwrap());
+    let lengths = deriver
+        .targets()
+        .into_iter()
+        .map(|target| deriver.derive(target, true, &lexicon, &mut Rng::with_seed(1)).leaves().len());
+    assert!((1..100).contains(&lengths.max().unwrap()));
+}
+
+#[test]
 fn first_sets_look_past_what_may_be_empty() {
     let text = Grammar::parse(PHRASES, &[]).unwrap().with_first_sets();
     assert!(text.contains(r#"FIRST(Sum) = { "(", "<", INT }"#), "{text}");

@@ -1,6 +1,7 @@
 //! Past a limit comes a clear error, and up to it everything works.
 
-use kconform_ref::limits::{FILE_BYTES, NESTING};
+use kconform_ref::lang::k20;
+use kconform_ref::limits::{FILE_BYTES, NESTING, TOKENS};
 
 use crate::support::{Ran, Sandbox};
 
@@ -57,6 +58,18 @@ fn long_and_flat_is_not_nesting() {
             assert_eq!(with(&body, line).exits(0).stdout.trim(), printed);
         }
     }
+}
+
+#[test]
+fn too_many_tokens_are_an_error() {
+    let options = k20::Options::default().with(k20::Extension::Strings);
+    let error = |length| {
+        k20::tokens(&format!("\"{}\" ;", "a".repeat(length)), options)
+            .error
+            .map(|error| error.class.to_string())
+    };
+    // The string, the `;` and the end are three more.
+    assert_eq!((error(TOKENS - 3), error(TOKENS - 2)), (None, Some("lexical.too-long".into())));
 }
 
 #[test]

@@ -126,9 +126,7 @@ impl Java {
     fn program(&self, dialect: Option<&str>) -> Result<&Program, String> {
         match self.programs.iter().find(|(language, _)| *language == dialect) {
             Some((_, program)) => program.as_ref().map_err(String::clone),
-            None => {
-                Err(dialect.map_or("not in this dialect".into(), |name| format!("needs --dialect {name}")))
-            }
+            None => Err(dialect.map_or("not in this dialect".into(), |name| self.about.asking_for(name))),
         }
     }
 

@@ -15,7 +15,7 @@ const LIMITS: Limits = Limits::steps(20_000);
 /// The first byte picks a course and a variant, and the rest is the text.
 fn split(data: &[u8]) -> Option<(&'static dyn Course, Variant, String)> {
     let (&choice, rest) = data.split_first()?;
-    let course = course::all().nth(usize::from(choice & 7))?;
+    let course = *course::COURSES.get(usize::from(choice & 7))?;
     let dialect = course.about().dialects.first().filter(|_| choice & 8 != 0).map(|dialect| dialect.name);
     let extensions = if choice & 16 == 0 { 0 } else { (1 << course.extensions().len()) - 1 };
     Some((course, Variant { dialect, extensions }, text::decode(rest).ok()?))

@@ -173,9 +173,14 @@ impl Checked<'_> {
         shell_words(&[&words[..], &self.settings.flags].concat())
     }
 
-    /// How many of the cases that ran and pass `test` held, and how many they are.
+    /// How many of the cases that ran and pass `test` held, and how many they are. Advisory ones
+    /// count only where they can fail.
     fn tally(&self, test: impl Fn(&Case) -> bool) -> (usize, usize) {
-        let ran = self.results.iter().filter(|result| result.status != Status::Skip && test(result.case));
+        let ran = self.results.iter().filter(|result| {
+            result.status != Status::Skip
+                && (!result.case.advisory || self.settings.strict || result.status == Status::Fail)
+                && test(result.case)
+        });
         ran.fold((0, 0), |(held, all), result| (held + usize::from(result.holds()), all + 1))
     }
 

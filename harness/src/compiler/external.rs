@@ -170,9 +170,11 @@ impl External {
         let crash = messages::crash(*status, &printed);
         // Where success is a failing status, as in the K20 course, the status tells nothing.
         let failed = *status != Status::Exited(0) && habits.status == 0;
-        let complains = messages::has_phrase(&printed, phrases)
+        let prose =
+            if launched.code_on_stdout { messages::without_code_words(&printed) } else { printed.clone() };
+        let complains = messages::has_phrase(&prose, phrases)
             && !messages::has_phrase(&habits.chatter, phrases)
-            || messages::says_error(&printed, &habits.chatter, request.source);
+            || messages::says_error(&prose, &habits.chatter, request.source);
 
         let code = if launched.code_on_stdout {
             Some(stdout.clone())

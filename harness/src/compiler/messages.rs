@@ -64,6 +64,16 @@ pub(super) fn without_launcher_noise(stderr: &str) -> String {
     stderr.split_inclusive('\n').filter(|line| !is_noise(line)).collect()
 }
 
+/// Drops the places where assembly may hold any word: strings, comments, labels and jumps.
+pub(super) fn without_code_words(printed: &str) -> String {
+    if !printed.contains("rror") && !printed.contains("RROR") {
+        return printed.into();
+    }
+    let words =
+        pattern!(r#"(?m)".*"|(?:#|//|/\*).*|^[ \t]*[.A-Za-z0-9_]+:[ \t]*(?:$|\.)|^[ \t]+[a-z.]+[ \t].*"#);
+    words.replace_all(printed, "").into()
+}
+
 /// Where each error phrase stands in `text`, and its phases. Under a locale that cannot write a phrase,
 /// it arrives as a `?` for each character.
 fn find_phrases(text: &str, phrases: Phrases) -> Vec<(usize, Vec<Phase>)> {
@@ -221,6 +231,13 @@ mod tests {
         {
             assert_eq!(crash(exited, message), None, "{message}");
         }
+    }
+
+    #[test]
+    fn the_word_error_in_code_is_no_message() {
+        let complains = |printed| says_error(&without_code_words(printed), "", "");
+        assert!(!complains("\tjo error # error\nerror:\nerror: .string \"syntax error\"\n\tpushl $error\n"));
+        assert!(complains("PUSHI 1\nsyntax error\n") && complains("Error: no main\n"));
     }
 
     #[test]

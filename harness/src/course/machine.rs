@@ -20,6 +20,11 @@ pub(crate) trait Machine: Sync {
         code.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect()
     }
 
+    /// Whether the shapes in the course's cases are written for this machine.
+    fn has_shapes(&self) -> bool {
+        true
+    }
+
     /// Where and why code that loads went wrong.
     fn explain(&self, _misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
         None

@@ -22,26 +22,23 @@ pub(crate) use machine::{Execution, Explanation, Machine, MachineError, Misbehav
 use crate::grammar::Node;
 use crate::text::suggestion;
 
-/// Every course. The first is the default.
-pub(crate) fn all() -> impl Iterator<Item = &'static dyn Course> {
-    let k20: &[&dyn Course] = &[&k20::K20];
-    [k20, pl0::COURSES, tinyc::COURSES, looplang::COURSES, infix::COURSES]
-        .into_iter()
-        .flatten()
-        .copied()
-        .collect::<Vec<_>>()
-        .into_iter()
-}
+pub(crate) const COURSES: &[&dyn Course] =
+    &[&k20::K20, &pl0::Pl0, &tinyc::TinyC, &looplang::Loop, &infix::Infix];
 
 pub(crate) fn named(name: &str) -> Result<&'static dyn Course> {
-    all().find(|course| course.about().name == name).with_context(|| {
-        let names: Vec<_> = all().map(|course| course.about().name).collect();
+    COURSES.iter().copied().find(|course| course.about().name == name).with_context(|| {
+        let names: Vec<_> = COURSES.iter().map(|course| course.about().name).collect();
         format!("`{name}` is not a course ({}){}", names.join(", "), suggestion(name, &names))
     })
 }
 
 /// The errors of one source, in order. Never empty.
 pub(crate) type Errors = Vec<Diagnostic>;
+
+/// The result of a compiler that stops at its first error, as the trait wants it.
+fn errors<T>(result: Result<impl Into<T>, Diagnostic>) -> Result<T, Errors> {
+    result.map(Into::into).map_err(|error| vec![error])
+}
 
 pub(crate) trait Course: Sync {
     /// The course's fixed facts.
@@ -102,7 +99,7 @@ pub(crate) trait Course: Sync {
 
     /// Whether correct compilers may differ on the tokens of `source` or on accepting it, for a reason
     /// other than the course's extensions. Fuzzers keep such sources from other people's compilers.
-    fn is_contentious(&self, _source: &str) -> bool {
+    fn is_contentious(&self, _source: &str, _variant: Variant) -> bool {
         false
     }
 }

@@ -39,6 +39,10 @@ const fn crash(message: &'static str) -> Cause {
 }
 
 impl Machine for Native {
+    fn has_shapes(&self) -> bool {
+        false
+    }
+
     fn run(
         &self,
         code: &str,

@@ -4,7 +4,7 @@ use kconform_ref::diagnostic::{Class, Diagnostic};
 use kconform_ref::lang::Listing;
 use kconform_ref::machine::{Console, Limits, Run};
 
-use super::{Convention, Errors, Execution, Machine, MachineError};
+use super::{Convention, Execution, Machine, MachineError};
 
 /// A compiler that reads standard input, and writes its code to standard output as it goes.
 pub(super) const FILTER: Convention = Convention {
@@ -14,11 +14,6 @@ pub(super) const FILTER: Convention = Convention {
     error_phrases: &[],
     java_classes: None,
 };
-
-/// These compilers stop at their first error.
-pub(super) fn errors<T>(result: Result<impl Into<T>, Diagnostic>) -> Result<T, Errors> {
-    result.map(Into::into).map_err(|error| vec![error])
-}
 
 /// A machine that is one function of the reference.
 pub(super) struct Simulated(pub(super) fn(&str, &mut Console<'_>, Limits, bool) -> Result<Run, Diagnostic>);

@@ -70,7 +70,7 @@ impl Oracle {
         let lexed = self.syntax.lexicon.lex(source);
         let is_open = || {
             source.contains(|c: char| c.is_control() && c != '\n' && c != '\t')
-                || self.course.is_contentious(source)
+                || self.course.is_contentious(source, self.scope.variant)
                 || self.extended.as_ref().is_some_and(|extended| extended.lexicon.lex(source) != lexed)
         };
         (self.is_for_reference() || !is_open()).then_some(lexed)

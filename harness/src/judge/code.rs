@@ -77,8 +77,9 @@ impl Judge<'_> {
             problems.extend(compare(expect, execution.run.fault.as_ref(), output));
             problems.extend(execution.undefined.map(|what| Problem::new(Verdict::UndefinedValue, what)));
         }
-        if let Some(shape) = &expect.shape {
-            let instructions = self.course.machine(self.variant, code).instructions(code);
+        let machine = self.course.machine(self.variant, code);
+        if let Some(shape) = expect.shape.as_ref().filter(|_| machine.has_shapes()) {
+            let instructions = machine.instructions(code);
             if !shape.matches(&instructions) {
                 let problem = Problem::new(Verdict::AsmShape, "the code has another shape");
                 let actual: String =

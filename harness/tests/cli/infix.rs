@@ -1,7 +1,7 @@
 //! The infix course.
 
+use crate::support::small::assert_is_sound;
 use crate::support::{Ran, Sandbox};
-use crate::tinyc::assert_is_sound;
 
 fn on_source(command: &str, source: &str) -> Ran {
     Sandbox::new().write("a.infix", source).kconform(&format!("{command} --course infix a.infix"))
@@ -51,7 +51,7 @@ fn long_chains_are_flat_and_deep_nesting_is_an_error() {
 
 #[cfg(unix)]
 mod submissions {
-    use crate::tinyc::{assert_fuzzer_finds, filter};
+    use crate::support::small::{assert_fuzzer_finds, filter};
 
     #[test]
     fn each_step_has_its_own_program() {

@@ -1,7 +1,7 @@
 //! The loop course, and the running of i386 code.
 
+use crate::support::small::assert_is_sound;
 use crate::support::{KCONFORM, Ran, Sandbox};
-use crate::tinyc::assert_is_sound;
 
 fn emit(kind: &str, source: &str) -> Ran {
     Sandbox::new().write("a.loop", source).kconform(&format!("compile --course loop --emit {kind} a.loop"))
@@ -57,7 +57,7 @@ fn a_long_sum_is_too_large_for_the_machine_alone() {
 #[cfg(unix)]
 mod submissions {
     use super::*;
-    use crate::tinyc::{assert_fuzzer_finds, filter, has_gcc};
+    use crate::support::small::{assert_fuzzer_finds, filter, has_gcc};
 
     #[test]
     fn one_that_follows_the_convention_passes() {
@@ -80,7 +80,7 @@ mod submissions {
             (Sandbox::new(), format!("-- '{KCONFORM}' compile --course loop --emit i386"));
         let ran = sandbox.kconform(&format!("check --course loop --format json {compiler}")).exits(0);
         // The shapes and the size limit are the accumulator machine's, and bad input ends in a signal.
-        assert_eq!(ran.verdicts("note"), ["accepted-invalid", "asm-shape", "runtime-fault"]);
+        assert_eq!(ran.verdicts("note"), ["accepted-invalid", "runtime-fault"]);
         sandbox.kconform(&format!("fuzz programs --course loop --seed 1 --count 30 {compiler}")).exits(0);
     }
 

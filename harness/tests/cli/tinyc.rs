@@ -1,45 +1,7 @@
-//! The tiny C course, and the checks that the loop and infix courses share with it.
+//! The tiny C course.
 
+use crate::support::small::assert_is_sound;
 use crate::support::{Ran, Sandbox};
-
-/// The reference passes the lint, and a quick round of each fuzzer, in each of `languages`.
-pub(crate) fn assert_is_sound(course: &str, languages: &[&str]) {
-    let sandbox = Sandbox::new();
-    sandbox.kconform(&format!("lint --course {course}")).exits(0);
-    for (language, fuzzer) in
-        languages.iter().flat_map(|one| ["lexer", "parser", "programs"].map(|kind| (one, kind)))
-    {
-        sandbox
-            .kconform(&format!("fuzz {fuzzer} --course {course} {language} --seed 1 --count 400"))
-            .exits(0);
-    }
-}
-
-/// A compiler, `sh cc.sh`, that follows the convention: ours with `flags`, its code edited by `sed`.
-#[cfg(unix)]
-pub(crate) fn filter(flags: &str, sed: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    let script = format!("\"$KCONFORM\" compile {flags} - > code || exit 1\nsed -e '{sed}' code");
-    sandbox.script("cc.sh", &script);
-    sandbox
-}
-
-/// The program fuzzer finds the fault of `sh cc.sh`, and shows it with `token` in a few lines.
-#[cfg(unix)]
-pub(crate) fn assert_fuzzer_finds(sandbox: &Sandbox, flags: &str, token: &str) {
-    let line = format!("fuzz programs {flags} --seed 1 --count 12 --format json -- sh cc.sh");
-    let report = sandbox.kconform(&line).exits(1).json();
-    let source = report["findings"][0]["source"].as_str().unwrap();
-    assert!(source.contains(token) && source.lines().count() <= 6, "{source}");
-}
-
-#[cfg(unix)]
-pub(crate) fn has_gcc() -> bool {
-    let sandbox = Sandbox::new();
-    sandbox.write("a.c", "int main(void) { return 0; }\n");
-    let built = sandbox.command("gcc", "-m32 a.c").output().is_ok_and(|output| output.status.success());
-    crate::support::tools::need("gcc -m32", built)
-}
 
 /// Runs `source` on the machine and in the interpreter.
 fn both_ways(source: &str) -> [Ran; 2] {
@@ -94,6 +56,7 @@ fn nesting_and_recursion_are_bounded() {
 mod submissions {
     use super::*;
     use crate::support::KCONFORM;
+    use crate::support::small::{assert_fuzzer_finds, filter, has_gcc};
 
     #[test]
     fn one_with_its_own_instructions_for_globals_is_not_accused() {
@@ -131,7 +94,7 @@ mod submissions {
         let compiler = format!("-- '{KCONFORM}' compile --course tinyc --emit i386");
         let ran = sandbox.kconform(&format!("check {flags} --format json {compiler}")).exits(0);
         // The shapes are the stack machine's, and native code tells of any fault by a signal.
-        assert_eq!(ran.verdicts("note"), ["asm-shape", "runtime-fault"]);
+        assert_eq!(ran.verdicts("note"), ["runtime-fault"]);
         sandbox.kconform(&format!("fuzz programs {flags} --seed 1 --count 30 {compiler}")).exits(0);
     }
 }

@@ -8,12 +8,10 @@ use kconform_ref::lang::infix::{self, Language};
 use kconform_ref::lang::{Advisory, Compiled, Listing};
 use kconform_ref::machine::{Console, Limits, Run, symbolic};
 
-use super::small::{FILTER, Simulated, Slip, errors};
-use super::{About, Convention, Course, Dialect, Errors, Machine, Program, Scope, Variant};
+use super::small::{FILTER, Simulated, Slip};
+use super::{About, Convention, Course, Dialect, Errors, Machine, Program, Scope, Variant, errors};
 
-pub(super) const COURSES: &[&dyn Course] = &[&Infix];
-
-struct Infix;
+pub(super) struct Infix;
 
 static ABOUT: About = About {
     name: "infix",
@@ -95,9 +93,12 @@ impl Course for Infix {
 
     /// The book's listing settles the translator, except that its lexer has no errors of its own. Of
     /// statements the book gives only the outline.
-    fn is_contentious(&self, source: &str) -> bool {
-        let tokens = |source: &str| infix::tokens(source, Language::Statements);
+    fn is_contentious(&self, source: &str, variant: Variant) -> bool {
+        let tokens = |source: &str| self.tokens(source, variant);
         let listing = tokens(source);
+        if variant.dialect.is_some() {
+            return listing.error.is_some();
+        }
         listing.error.is_some()
             || match infix::compile(source, Language::Statements) {
                 Ok(_) => has_open_statements(&listing.text),

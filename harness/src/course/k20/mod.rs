@@ -114,7 +114,7 @@ impl Course for K20 {
         side_rules::mend(tree, rng, slip);
     }
 
-    fn is_contentious(&self, source: &str) -> bool {
+    fn is_contentious(&self, source: &str, _: Variant) -> bool {
         contentious::is_contentious(source)
     }
 }

@@ -9,12 +9,10 @@ use kconform_ref::lang::{Advisory, Compiled, Listing};
 use kconform_ref::machine::{Console, Limits, Run, accumulator, i386};
 
 use super::native::{self, Native};
-use super::small::{FILTER, Slip, errors, has_more_of_c};
-use super::{About, Course, Errors, Execution, Machine, MachineError, Program, Scope, Variant};
+use super::small::{FILTER, Slip, has_more_of_c};
+use super::{About, Course, Errors, Execution, Machine, MachineError, Program, Scope, Variant, errors};
 
-pub(super) const COURSES: &[&dyn Course] = &[&Loop];
-
-struct Loop;
+pub(super) struct Loop;
 
 const VARIABLES: u8 = 2;
 const LOOPS: u8 = 3;
@@ -90,7 +88,7 @@ impl Course for Loop {
     }
 
     /// The handbook gives examples and no grammar, so whatever a parser might well allow is open.
-    fn is_contentious(&self, source: &str) -> bool {
+    fn is_contentious(&self, source: &str, _: Variant) -> bool {
         let listing = looplang::tokens(source);
         let is_word = |token: &str| token.strip_prefix("Name ").is_some_and(|name| name.len() > 1);
         let joins = |pair: &[u8]| pair[0].is_ascii_alphabetic() && pair[1].is_ascii_digit();

@@ -15,13 +15,10 @@ use kconform_ref::lang::pl0::{self, Language, Method};
 use kconform_ref::lang::{Advisory, Compiled, Listing};
 use kconform_ref::machine::{Cause, Console, Limits, Run, register};
 
-use super::small::errors;
-use super::{About, Convention, Course, Dialect, Errors, Machine, Program, Scope, Variant};
+use super::{About, Convention, Course, Dialect, Errors, Machine, Program, Scope, Variant, errors};
 use crate::grammar::Node;
 
-pub(super) const COURSES: &[&dyn Course] = &[&Pl0];
-
-struct Pl0;
+pub(super) struct Pl0;
 
 static ABOUT: About = About {
     name: "pl0",
@@ -112,7 +109,7 @@ impl Course for Pl0 {
         side_rules::mend(tree, rng, slip);
     }
 
-    fn is_contentious(&self, source: &str) -> bool {
+    fn is_contentious(&self, source: &str, _: Variant) -> bool {
         open_points::find(source).is_some()
     }
 }

@@ -45,7 +45,7 @@ fn each_open_point_is_found_and_its_settled_neighbour_is_not() {
         ("procedure p(); a := 1; p.", "procedure p(); a := 1; p(."),
         ("procedure p(c); a := c; p().", "procedure p(c); a := c; p(c)."),
     ] {
-        let is_open = |rest| Pl0.is_contentious(&format!("program t; var a, b; {rest}"));
+        let is_open = |rest| Pl0.is_contentious(&format!("program t; var a, b; {rest}"), Default::default());
         assert!(is_open(open), "{open}");
         assert!(!is_open(settled), "{settled}");
     }

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use kconform_ref::lang::Advisory;
 
-use super::{ARRAYS, CLAIMED, CONDITIONS, FUNCTIONS, GLOBALS, LOCALS, LOOPS};
+use super::{ARRAYS, CONDITIONS, FUNCTIONS, GLOBALS, LOCALS, LOOPS};
 use crate::course::Scope;
 use crate::course::random::{self, pick};
 
@@ -41,7 +41,7 @@ pub(super) fn program(rng: &mut Rng, scope: Scope) -> String {
     let (mut source, mut start) = (String::new(), String::new());
     let how_many = |rng: &mut Rng, from: u8, most: u8| if step >= from { rng.u8(..=most) } else { 0 };
     for index in 0..how_many(rng, GLOBALS, 2) {
-        let (name, value) = (format!("{CLAIMED}{index}"), generator.constant(rng));
+        let (name, value) = (format!("global{index}"), generator.constant(rng));
         match rng.bool() {
             true => source += &format!("var {name} = {value};\n"),
             false => {
@@ -52,7 +52,7 @@ pub(super) fn program(rng: &mut Rng, scope: Scope) -> String {
         generator.variables.push(name);
     }
     for index in 0..how_many(rng, ARRAYS, 2) {
-        let name = format!("{CLAIMED}s{index}");
+        let name = format!("globals{index}");
         source += &format!("var {name}[{}];\n", LENGTH + rng.u8(..2));
         start.extend((0..LENGTH).map(|at| format!("{name}[{at}] = {};\n", rng.u8(..50))));
         generator.arrays.push(name);

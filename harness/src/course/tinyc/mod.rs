@@ -12,13 +12,11 @@ use kconform_ref::lang::{Advisory, Compiled, Listing, tinyc};
 use kconform_ref::machine::{Console, Limits, Run, frame, i386};
 
 use super::native::{self, Native};
-use super::small::{FILTER, Simulated, Slip, errors, has_more_of_c};
-use super::{About, Course, Errors, Machine, Program, Scope, Variant};
+use super::small::{FILTER, Simulated, Slip, has_more_of_c};
+use super::{About, Course, Errors, Machine, Program, Scope, Variant, errors};
 use crate::grammar::Node;
 
-pub(super) const COURSES: &[&dyn Course] = &[&TinyC];
-
-struct TinyC;
+pub(super) struct TinyC;
 
 const LOCALS: u8 = 2;
 const CONDITIONS: u8 = 3;
@@ -52,10 +50,6 @@ static ABOUT: About = About {
 
 /// Words of C that a compiler may well reserve.
 const OFTEN_RESERVED: &[&str] = &["int", "void", "char", "do", "break", "continue", "switch", "case", "goto"];
-
-/// How the names of generated globals start. The program fuzzer makes them only for a compiler that
-/// claims them. Any other global comes from a fuzzer that does not know what is claimed.
-const CLAIMED: &str = "global";
 
 impl Course for TinyC {
     fn about(&self) -> &'static About {
@@ -137,7 +131,7 @@ impl Course for TinyC {
     }
 
     /// The handbook names no checks, so a compiler need not reject what breaks a side rule.
-    fn is_contentious(&self, source: &str) -> bool {
+    fn is_contentious(&self, source: &str, variant: Variant) -> bool {
         let listing = tinyc::tokens(source);
         let is_open_token = |token: &str| match token.split_once(' ') {
             Some(("Name", name)) => name.contains('_') || OFTEN_RESERVED.contains(&name),
@@ -145,7 +139,7 @@ impl Course for TinyC {
             None => false,
         };
         let is_open = match tinyc::open_point(source) {
-            Ok(open_point) => open_point.is_some() || has_unclaimed_globals(source, &listing),
+            Ok(open_point) => open_point.is_some() || (variant.extensions == 0 && has_globals(&listing)),
             Err(error) if error.class.phase == Phase::Semantic => true,
             Err(error) => may_be_allowed(&Slip::of(source, &error, tinyc::tokens)),
         };
@@ -163,9 +157,9 @@ fn in_context(listing: &Listing) -> impl Iterator<Item = (i32, [&str; 2])> {
     })
 }
 
-fn has_unclaimed_globals(source: &str, listing: &Listing) -> bool {
+fn has_globals(listing: &Listing) -> bool {
     let is_global = |(depth, [token, _]): (i32, [&str; 2])| token == "[" || (token == "VAR" && depth == 0);
-    !source.contains(CLAIMED) && in_context(listing).any(is_global)
+    in_context(listing).any(is_global)
 }
 
 /// Whether the handbook's own grammar, or one with a little more of C, takes the token that ours does not.

@@ -37,7 +37,13 @@ fn perform(words: &[&str], options: &str) -> (Value, String) {
     let mut command =
         sandbox.java_command(&format!("check --suite cases --format json --jobs 1 {options} --java"));
     command.arg(fixtures().join("puppet")).env("PUPPET_LOG", sandbox.path("log"));
-    (Ran::of(&mut command, "").json(), sandbox.read("log"))
+    let mut report = Ran::of(&mut command, "").json();
+    // The frame in which the stack runs out differs from one JVM to the next.
+    for case in report["cases"].as_array_mut().unwrap().iter_mut().filter(|case| case["source"] == "overflow")
+    {
+        case["compiler_output"].take();
+    }
+    (report, sandbox.read("log"))
 }
 
 #[test]

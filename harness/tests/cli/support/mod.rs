@@ -1,5 +1,6 @@
 //! A folder to work in, and the binaries to run there.
 
+pub(crate) mod small;
 pub(crate) mod tools;
 
 use std::fs;

@@ -14,6 +14,8 @@ const LEAST_CASES: usize = 3;
 const LEAST_SHARE: f64 = 0.75;
 /// How many times longer than a failing case a program must be to go with it on its tokens alone.
 const MUCH_LONGER: usize = 2;
+/// How many failures or groups the others are compared with, so that the time stays in proportion.
+const MOST_COMPARED: usize = 50;
 
 pub(crate) struct Group<'r> {
     /// What its failures have in common, if that is more than a rule.
@@ -59,129 +61,142 @@ fn features(checked: &Checked<'_>, source: &str, dialect: Option<&'static str>) 
     tokens.windows(2).map(|pair| pair.join(" ")).chain(around_operand).chain(tokens.iter().cloned()).collect()
 }
 
+/// A failure, and what it is compared by.
+struct Failure<'r> {
+    result: &'r CaseResult<'r>,
+    features: BTreeSet<String>,
+}
+
+impl Failure<'_> {
+    fn shares(&self, feature: &str, with: Option<Verdict>) -> bool {
+        kind(self.result) == with && self.features.contains(feature)
+    }
+}
+
 struct Grouping<'r> {
-    ran: Vec<&'r CaseResult<'r>>,
-    /// By case id.
-    features: BTreeMap<&'r str, BTreeSet<String>>,
+    /// The features that most cases which have them fail, among those to reject (`true`) or to accept.
+    telling: BTreeSet<(bool, String)>,
     /// Those of the trivial program, which tell nothing.
     usual: BTreeSet<String>,
     /// The failures that are in no group yet, the simplest first.
-    rest: Vec<&'r CaseResult<'r>>,
-    groups: Vec<Group<'r>>,
+    rest: Vec<Failure<'r>>,
+    groups: Vec<(Option<String>, Vec<Failure<'r>>)>,
+}
+
+fn is_rejection(result: &CaseResult<'_>) -> bool {
+    result.case.expect.rejection().is_some()
 }
 
 /// The failures, as problems: that of the earliest step and the simplest case first.
 pub(crate) fn groups<'r>(checked: &'r Checked<'r>) -> Vec<Group<'r>> {
-    let mut rest: Vec<_> = checked.results.iter().filter(|result| result.status == Status::Fail).collect();
-    if rest.is_empty() {
+    if checked.summary().failed == 0 {
         return Vec::new();
     }
-    rest.sort_by_key(|result| length(result));
-    let ran: Vec<_> = checked.results.iter().filter(|result| result.status != Status::Skip).collect();
-    let of_case = |result: &&'r CaseResult<'r>| {
-        (result.case.id.as_str(), features(checked, &result.case.source, result.case.dialect))
-    };
+    let (mut rest, mut tallies) = (Vec::new(), BTreeMap::<(bool, String), (f64, f64)>::new());
+    for result in checked.results.iter().filter(|result| result.status != Status::Skip) {
+        let features = features(checked, &result.case.source, result.case.dialect);
+        for feature in &features {
+            let (failing, having) = tallies.entry((is_rejection(result), feature.clone())).or_default();
+            (*failing, *having) = (*failing + f64::from(!result.holds()), *having + 1.0);
+        }
+        rest.extend((result.status == Status::Fail).then_some(Failure { result, features }));
+    }
+    rest.sort_by_cached_key(|failure| length(failure.result));
+    let telling = tallies
+        .into_iter()
+        .filter(|(_, (failing, having))| *failing >= LEAST_SHARE * having)
+        .map(|(key, _)| key)
+        .collect();
     let usual = features(checked, checked.suite.course.about().trivial, None);
-    let mut grouping =
-        Grouping { features: ran.iter().map(of_case).collect(), ran, usual, rest, groups: Vec::new() };
+    let mut grouping = Grouping { telling, usual, rest, groups: Vec::new() };
     grouping.by_cause();
     grouping.by_shared_feature();
     grouping.by_rule();
-    let mut groups = grouping.groups;
-    groups.iter_mut().for_each(|group| group.results.sort_by_key(|result| length(result)));
-    groups.sort_by_key(|group| (group.results[0].case.step, length(group.results[0])));
+    let finish = |(cause, failures): (_, Vec<Failure<'r>>)| {
+        let mut results: Vec<_> = failures.iter().map(|failure| failure.result).collect();
+        results.sort_by_cached_key(|result| length(result));
+        Group { cause, results }
+    };
+    let mut groups: Vec<Group<'r>> = grouping.groups.into_iter().map(finish).collect();
+    groups.sort_by_cached_key(|group| (group.results[0].case.step, length(group.results[0])));
     groups
 }
 
-impl<'r> Grouping<'r> {
-    fn of(&self, result: &CaseResult<'_>) -> &BTreeSet<String> {
-        &self.features[result.case.id.as_str()]
-    }
-
-    /// Takes the ungrouped failures that pass `test`.
-    fn take(&mut self, test: impl Fn(&Self, &CaseResult<'_>) -> bool) -> Vec<&'r CaseResult<'r>> {
-        let taken;
-        (taken, self.rest) = self.rest.iter().partition(|result| test(self, result));
-        taken
-    }
-
+impl Grouping<'_> {
     fn by_cause(&mut self) {
-        let cause =
-            |result: &CaseResult<'_>| result.problem.as_ref().and_then(|problem| problem.cause.clone());
-        while let Some(named) = self.rest.iter().find_map(|result| cause(result)) {
-            let results = self.take(|_, result| cause(result).as_ref() == Some(&named));
-            self.groups.push(Group { cause: Some(named), results });
+        let mut named = BTreeMap::<_, Vec<_>>::new();
+        for failure in std::mem::take(&mut self.rest) {
+            match failure.result.problem.as_ref().and_then(|problem| problem.cause.clone()) {
+                None => self.rest.push(failure),
+                cause => named.entry(cause).or_default().push(failure),
+            }
         }
-    }
-
-    /// Whether most cases that have `feature`, of those that are accepted or rejected as `like` is, fail.
-    fn is_telling(&self, feature: &str, like: &CaseResult<'_>) -> bool {
-        let is_rejected = |result: &CaseResult<'_>| result.case.expect.rejection().is_some();
-        let having = self
-            .ran
-            .iter()
-            .filter(|result| is_rejected(result) == is_rejected(like) && self.of(result).contains(feature));
-        having.clone().filter(|result| !result.holds()).count() as f64 >= LEAST_SHARE * having.count() as f64
+        self.groups.extend(named);
     }
 
     fn by_shared_feature(&mut self) {
-        for simplest in self.rest.clone() {
-            if self.rest.iter().all(|result| result.case.id != simplest.case.id) {
-                continue;
-            }
-            let shares = |this: &Self, result: &CaseResult<'_>, feature: &str| {
-                kind(result) == kind(simplest) && this.of(result).contains(feature)
-            };
+        let mut next = 0;
+        while let Some(simplest) = self.rest.get(next).filter(|_| next + self.groups.len() < MOST_COMPARED) {
+            let with = kind(simplest.result);
             let reach =
-                |feature: &str| self.rest.iter().filter(|result| shares(self, result, feature)).count();
-            let telling = self.of(simplest).iter().filter(|feature| self.is_telling(feature, simplest));
-            let Some(feature) =
-                telling.max_by_key(|feature| (reach(feature), usize::MAX - feature.len())).cloned()
-            else {
-                continue;
-            };
-            // A group with a named cause takes in the failures that look like its own.
-            let home = self
-                .groups
+                |feature: &str| self.rest.iter().filter(|failure| failure.shares(feature, with)).count();
+            let telling = simplest
+                .features
                 .iter()
-                .position(|group| group.results.iter().all(|result| shares(self, result, &feature)));
-            if home.is_none() && reach(&feature) < LEAST_CASES {
-                continue;
-            }
-            let results = self.take(|this, result| shares(this, result, &feature));
-            let cause = if self.usual.contains(&feature) {
-                "most programs".into()
-            } else {
-                format!("programs with `{feature}`")
+                .filter(|&feature| self.telling.contains(&(is_rejection(simplest.result), feature.clone())));
+            let widest = telling.max_by_key(|feature| (reach(feature), usize::MAX - feature.len())).cloned();
+            // A group with a named cause takes in the failures that look like its own.
+            let home = |feature: &str| {
+                self.groups
+                    .iter()
+                    .position(|(_, group)| group.iter().all(|failure| failure.shares(feature, with)))
             };
-            match home {
-                Some(home) => self.groups[home].results.extend(results),
-                None => self.groups.push(Group { cause: Some(cause), results }),
+            let Some(feature) =
+                widest.filter(|feature| home(feature).is_some() || reach(feature) >= LEAST_CASES)
+            else {
+                next += 1;
+                continue;
+            };
+            let home = home(&feature).unwrap_or(self.groups.len());
+            if home == self.groups.len() {
+                let cause = if self.usual.contains(&feature) {
+                    "most programs".into()
+                } else {
+                    format!("programs with `{feature}`")
+                };
+                self.groups.push((Some(cause), Vec::new()));
             }
+            self.groups[home]
+                .1
+                .extend(self.rest.extract_if(next.., |failure| failure.shares(&feature, with)));
         }
     }
 
     /// Whether `long` does all that `short` does, and so may fail for the same reason.
-    fn includes(&self, long: &CaseResult<'_>, short: &CaseResult<'_>) -> bool {
+    fn includes(&self, long: &Failure<'_>, short: &Failure<'_>) -> bool {
         let mut tokens =
-            self.of(short).difference(&self.usual).filter(|feature| !feature.contains(' ')).peekable();
-        kind(long) == kind(short)
-            && length(long) >= MUCH_LONGER * length(short)
+            short.features.difference(&self.usual).filter(|feature| !feature.contains(' ')).peekable();
+        length(long.result) >= MUCH_LONGER * length(short.result)
             && tokens.peek().is_some()
-            && tokens.all(|token| self.of(long).contains(token))
+            && tokens.all(|token| long.shares(token, kind(short.result)))
     }
 
     fn by_rule(&mut self) {
-        while let Some(&first) = self.rest.first() {
-            if let Some(home) = self.groups.iter().position(|group| self.includes(first, group.results[0])) {
-                self.groups[home].results.push(self.rest.remove(0));
-                continue;
+        let mut homes = BTreeMap::new();
+        for failure in std::mem::take(&mut self.rest) {
+            let (rule, fresh) = (failure.result.case.rules.first(), self.groups.len());
+            let like = || {
+                self.groups
+                    .iter()
+                    .take(MOST_COMPARED)
+                    .position(|(_, group)| self.includes(&failure, &group[0]))
+            };
+            let home = rule.and_then(|rule| homes.get(rule).copied()).or_else(like).unwrap_or(fresh);
+            if home == fresh {
+                homes.extend(rule.map(|rule| (rule, fresh)));
+                self.groups.push((None, Vec::new()));
             }
-            let rule = first.case.rules.first();
-            let results = self.take(|_, result| {
-                result.case.id == first.case.id || (rule.is_some() && result.case.rules.first() == rule)
-            });
-            self.groups.push(Group { cause: None, results });
+            self.groups[home].1.push(failure);
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use rustc_hash::FxHashSet;
 
 use super::{CaseResult, Checked, Status};
 use crate::judge::{Problem, Verdict};
@@ -33,22 +34,31 @@ impl KnownFailures {
         Ok(Self { text })
     }
 
-    fn lists(&self, id: &str) -> bool {
-        self.text.lines().any(|line| id_of(line) == Some(id))
+    fn ids(&self) -> FxHashSet<&str> {
+        self.text.lines().filter_map(id_of).collect()
     }
 
     /// Lists exactly the failures among the cases that ran. Comments, and the ids of other cases, stay.
     pub(crate) fn update(&mut self, checked: &Checked<'_>, path: &Path) -> Result<()> {
-        let now_holds = |id| checked.results.iter().any(|result| result.case.id == id && result.holds());
-        let kept = self.text.lines().filter(|line| !id_of(line).is_some_and(now_holds));
+        let holding: FxHashSet<&str> = checked
+            .results
+            .iter()
+            .filter(|result| result.holds())
+            .map(|result| result.case.id.as_str())
+            .collect();
+        let (listed, kept) = (
+            self.ids(),
+            self.text.lines().filter(|line| !id_of(line).is_some_and(|id| holding.contains(id))),
+        );
         let failed = checked
             .results
             .iter()
             .filter(|result| result.status == Status::Fail)
             .map(|result| result.case.id.as_str());
-        self.text = kept.chain(failed.filter(|id| !self.lists(id))).map(|line| format!("{line}\n")).collect();
+        self.text =
+            kept.chain(failed.filter(|id| !listed.contains(id))).map(|line| format!("{line}\n")).collect();
         text::write(path, &self.text)?;
-        let listed = text::count(self.text.lines().filter_map(id_of).count(), "case");
+        let listed = text::count(self.ids().len(), "case");
         terminal::note(&format!("{} now lists {listed}", path.display()));
         Ok(())
     }
@@ -56,11 +66,12 @@ impl KnownFailures {
     /// Makes a listed failure a note, and a listed case that holds a failure.
     pub(crate) fn apply(&self, checked: &mut Checked<'_>) {
         for id in self.text.lines().filter_map(id_of) {
-            if checked.suite.cases.iter().all(|case| case.id != id) {
+            if checked.suite.cases.binary_search_by(|case| case.id.as_str().cmp(id)).is_err() {
                 terminal::note(&format!("the known failure `{id}` is not a case of this suite"));
             }
         }
-        for result in checked.results.iter_mut().filter(|result| self.lists(&result.case.id)) {
+        let listed = self.ids();
+        for result in checked.results.iter_mut().filter(|result| listed.contains(result.case.id.as_str())) {
             let CaseResult { status, problem, known_failure, .. } = result;
             match status {
                 Status::Skip => {}

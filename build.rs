@@ -3,5 +3,6 @@
 fn main() {
     let root = std::env::var("CARGO_MANIFEST_DIR").expect("cargo names the package's folder");
     println!("cargo::metadata=root={root}");
-    println!("cargo::rerun-if-changed=build.rs");
+    // By its whole path, so that this runs again when the checkout has moved.
+    println!("cargo::rerun-if-changed={root}/build.rs");
 }

@@ -4,7 +4,7 @@
 pub const FILE_BYTES: usize = 64 << 20;
 
 /// The most tokens in a program. Each character of a string counts as one.
-pub const TOKENS: usize = 20_000_000;
+pub const TOKENS: usize = 16_000_000;
 
 /// How deep statements and expressions may nest. A long flat expression is not nesting.
 pub const NESTING: usize = 1_000;

@@ -4,7 +4,8 @@ use anyhow::{Result, ensure};
 
 use super::{Exit, start_jobs};
 use crate::check::{self, KnownFailures};
-use crate::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
+use crate::compiler::Stage;
+use crate::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, Settings, SuiteOptions};
 use crate::report::{self, Verbosity};
 use crate::suite::Suite;
 use crate::{compiler, terminal};
@@ -46,9 +47,15 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         .map(|path| KnownFailures::read(path, update).map(|known| (known, path)))
         .transpose()?;
 
-    let compiler = compiler::open(&settings)?;
+    // Token cases alone, such as the lexer fuzzer saves, mean the lexer stage if the compiler has one.
+    let at_lexer = Settings { stage: Stage::Lex, ..settings.clone() };
+    let only_tokens = settings.stage == Stage::Run && cases.iter().all(|case| case.is_for_lexer());
+    let (compiler, settings) = match only_tokens.then(|| compiler::open(&at_lexer)) {
+        Some(Ok(lexer)) => (lexer, &at_lexer),
+        _ => (compiler::open(&settings)?, &settings),
+    };
     let mut checked =
-        check::check(&suite, &cases, &settings, &*compiler, &terminal::progress(Some(cases.len() as u64)))?;
+        check::check(&suite, &cases, settings, &*compiler, &terminal::progress(Some(cases.len() as u64)))?;
     if let Some((mut known, path)) = known {
         if update {
             known.update(&checked, path)?;

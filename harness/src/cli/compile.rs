@@ -37,12 +37,9 @@ pub(super) struct Source {
 impl Source {
     pub(super) fn read(path: &Path, settings: Settings) -> Result<Self> {
         // The reference has no team's own extension, so one that kconform.toml claims is left out.
-        let suite = if settings.add_suites.is_empty() {
-            Suite::empty(settings.course, Vec::new())
-        } else {
-            Suite::load_drafts(&settings)?
-        };
-        let variant = settings.course.variant(settings.dialect, &check::claimed(&suite, &settings)?);
+        let claimed = check::claimed(&Suite::empty(settings.course, Vec::new()), &settings)
+            .or_else(|_| check::claimed(&Suite::load_drafts(&settings)?, &settings))?;
+        let variant = settings.course.variant(settings.dialect, &claimed);
         Ok(Self { variant, name: path.display().to_string(), text: text::read(path)?, settings })
     }
 

@@ -77,7 +77,7 @@ impl External {
             let wanted = settings.dialect.is_none() || settings.dialect == dialect;
             if wanted && external.launcher.lacks(stage, dialect).is_none() {
                 let request = Request { source, stage, variant: Variant { dialect, extensions: 0 } };
-                let habits = external.try_trivial(&request, settings.timeout)?;
+                let habits = external.try_trivial(&request, settings)?;
                 external.habits.insert(dialect, habits);
             }
         }
@@ -91,7 +91,7 @@ impl External {
         Ok(external)
     }
 
-    fn try_trivial(&self, request: &Request<'_>, timeout: Duration) -> Result<Habits> {
+    fn try_trivial(&self, request: &Request<'_>, settings: &Settings) -> Result<Habits> {
         let launched = self.launch(request)?;
         let has_code = launched.file.is_some()
             || (launched.code_on_stdout && !launched.finished.stdout.trim_ascii().is_empty());
@@ -105,7 +105,11 @@ impl External {
         }
         let outcome = self.read(&launched, request, &habits);
         let produced = match request.stage {
-            Stage::Lex => !outcome.product.is_empty(),
+            // Mnemonics look like keywords, so a compiler's code must not pass for a listing.
+            Stage::Lex => {
+                let due = settings.course.tokens(request.source, request.variant).text;
+                outcome.product.lines().any(|token| due.lines().any(|due| due == token))
+            }
             Stage::Parse => true,
             Stage::Run => has_code,
         };
@@ -119,7 +123,7 @@ impl External {
         }
         let place = self.convention.code_file.unwrap_or("standard output");
         let (what, hint) = match (outcome.end, request.stage) {
-            (End::TimedOut, _) => (format!("did not finish in {timeout:?}"), "if it is only slow, raise --timeout".into()),
+            (End::TimedOut, _) => (format!("did not finish in {:?}", settings.timeout), "if it is only slow, raise --timeout".into()),
             (End::Crashed, _) => (format!("crashed ({})", outcome.crash.unwrap_or_default()), "run it on this program yourself".into()),
             (_, Stage::Lex) => (
                 "did not list the tokens".into(),

@@ -173,6 +173,7 @@ mod wrappers {
         sandbox.kconform("check -- true").exits(2).says("--stage parse");
         sandbox.kconform("check -- false").exits(2).says("wrote no code");
         sandbox.kconform("check --stage lex -- true").exits(2).says("did not list the tokens");
+        sandbox.kconform("check --stage lex -- kc").exits(2).says("did not list the tokens");
         sandbox.kconform("check --stage parse -- false").exits(2);
         sandbox
             .kconform("check -- sh -c 'echo cannot find my classes'")

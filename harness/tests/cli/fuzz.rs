@@ -71,6 +71,23 @@ fn findings_do_not_depend_on_the_jobs_and_are_saved_as_cases() {
     sandbox.kconform("check --suite found").exits(0).says(" 0 skipped");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_saved_lexer_finding_runs_with_no_further_option() {
+    let sandbox = Sandbox::new();
+    sandbox.script(
+        "lex.sh",
+        r#""$KCONFORM" compile --emit tokens "$1" > out; status=$?; sed 's/^-=$/-/' out; exit $status"#,
+    );
+    sandbox.kconform("fuzz lexer --seed 1 --count 40 --max-findings 1 --save found -- sh lex.sh").exits(1);
+    let checked = sandbox.kconform("check --suite found --format json -- sh lex.sh").exits(1);
+    assert_eq!(
+        (checked.verdicts("fail"), &checked.json()["cases"][0]["source"]),
+        (vec!["wrong-tokens".into()], &"-=".into())
+    );
+    sandbox.kconform("check --suite found -- kc").exits(0).says("needs --stage lex");
+}
+
 /// Each fault of this kind in the Java test compiler is found within 1,000 inputs, in at most 8 lines.
 fn finds_planted_faults(fuzzer: &str) {
     if !tools::has("javac") {

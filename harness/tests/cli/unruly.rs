@@ -59,8 +59,12 @@ fn assert_all_ended(sandbox: &Sandbox) {
     let pids = sandbox.read("pids");
     assert!(!pids.is_empty());
     for pid in pids.lines() {
-        let state = || Command::new("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout;
-        wait_until("a process stayed", || matches!(state().trim_ascii().first(), None | Some(b'Z')));
+        let pid = pid.parse().unwrap();
+        wait_until("a process stayed", || {
+            let mut system = sysinfo::System::new();
+            system.refresh_processes(sysinfo::ProcessesToUpdate::Some(&[pid]), true);
+            system.process(pid).is_none_or(|process| process.status() == sysinfo::ProcessStatus::Zombie)
+        });
     }
 }
 

@@ -104,7 +104,7 @@ fn lint_case(case: &Case, suite: &Suite, settings: &Settings) -> Result<Vec<Stri
         ));
     }
     // The reference cannot speak for a team's own extension.
-    if case.requires.iter().any(|name| suite.extension(name).is_ok_and(|extension| !extension.built_in)) {
+    if case.requires.iter().any(|name| suite.is_teams_own(name)) {
         return Ok(complaints);
     }
 

@@ -89,7 +89,7 @@ pub(super) fn unclaimed<'a>(checked: &'a Checked<'_>) -> Vec<&'a str> {
                 let ours =
                     judge_for(result.case, checked.settings, &reference, &with).judge(result.case).ok();
                 let ours = ours.and_then(|judgement| judgement.problem).map(|problem| problem.verdict);
-                let is_own = checked.suite.extension(name).is_ok_and(|extension| !extension.built_in);
+                let is_own = checked.suite.is_teams_own(name);
                 verdict == ours || (is_own && verdict == Some(Verdict::AcceptedInvalid))
             })
     };

@@ -59,11 +59,8 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
     for case in cases.into_iter().filter(|case| !case.built_in) {
         let is_new = case.expect.is_empty();
         let mut judge = check::judge_for(case, &settings, &*compiler, &case.requires);
-        let lacks_extension = compiler.is_reference()
-            && case
-                .requires
-                .iter()
-                .any(|name| suite.extension(name).is_ok_and(|extension| !extension.built_in));
+        let lacks_extension =
+            compiler.is_reference() && case.requires.iter().any(|name| suite.is_teams_own(name));
         let is_other_stage = settings.stage == Stage::Lex && !is_new && !case.is_for_lexer();
         if is_other_stage || case.assembly || compiler.lacks(judge.stage, case.dialect).is_some() {
             continue;

@@ -82,9 +82,7 @@ pub(super) fn run(
     let suite = Suite::load_drafts(&settings)?;
     let compiler = compiler::open(&settings)?;
     let extensions = check::resolve_claim(&suite, &settings, &*compiler)?;
-    if let Some(own) =
-        extensions.iter().find(|name| suite.extension(name).is_ok_and(|extension| !extension.built_in))
-    {
+    if let Some(own) = extensions.iter().find(|name| suite.is_teams_own(name)) {
         bail!(
             "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it"
         );

@@ -1,5 +1,7 @@
 //! What the harness asks of a machine.
 
+use std::fmt::{Display, Write};
+
 use kconform_ref::diagnostic::Diagnostic;
 use kconform_ref::machine::{Console, Limits, Run};
 use serde::{Deserialize, Serialize};
@@ -84,4 +86,32 @@ pub(crate) struct Explanation {
     pub(crate) cause: Option<String>,
     /// The code around the place, the last steps and the stack.
     pub(crate) text: String,
+}
+
+impl Explanation {
+    /// How many of the last steps it shows.
+    pub(super) const LAST_STEPS: usize = 8;
+    /// How many instructions it shows on each side of the place.
+    const CONTEXT: usize = 5;
+
+    /// Says `what` happened at the address `place` of `code`. Each of `last_steps` shows the machine's `state`.
+    pub(super) fn new(
+        cause: Option<String>,
+        what: &str,
+        code: &[impl Display],
+        place: usize,
+        state: &str,
+        last_steps: impl IntoIterator<Item = impl Display>,
+    ) -> Self {
+        let mut text = format!("{what}\n\nthe code around it:\n");
+        let around =
+            code.iter().enumerate().take(place + Self::CONTEXT + 1).skip(place.saturating_sub(Self::CONTEXT));
+        for (address, instruction) in around {
+            let _ =
+                writeln!(text, "{} {address:>3}  {instruction}", if address == place { '>' } else { ' ' });
+        }
+        let _ = writeln!(text, "\nthe last steps, each with the {state} after it:");
+        text.extend(last_steps.into_iter().map(|step| format!("{step}\n")));
+        Self { cause, text }
+    }
 }

@@ -38,7 +38,7 @@ pub(super) fn render(checked: &Checked<'_>, verbosity: Verbosity) -> String {
         text += &indent("  ", &problem(checked, group, index < PROBLEMS_IN_FULL, verbosity.verbose));
         text += "\n";
     }
-    text + &progress(checked) + &remarks(checked, verbosity) + &tally(checked, groups.len())
+    text + &progress(checked) + &remarks(checked, verbosity) + &conclusion(checked, groups.len())
 }
 
 fn problem(checked: &Checked<'_>, group: &Group<'_>, in_full: bool, verbose: bool) -> String {
@@ -140,7 +140,7 @@ fn remarks(checked: &Checked<'_>, verbosity: Verbosity) -> String {
     lines.iter().map(|line| format!("{}\n", harmless(&wrap(line)))).collect()
 }
 
-fn tally(checked: &Checked<'_>, problems: usize) -> String {
+fn conclusion(checked: &Checked<'_>, problems: usize) -> String {
     let summary = checked.summary();
     let verdict = match (summary.failed, summary.passed + summary.notes) {
         (0, 0) => paint(YELLOW.bold(), "no case ran"),
@@ -148,9 +148,5 @@ fn tally(checked: &Checked<'_>, problems: usize) -> String {
         _ => paint(RED.bold(), &count(problems, "problem")),
     };
     let subject = paint(BOLD, &format!("{}, {}", checked.suite.course.about().name, checked.compiler));
-    let notes = count(summary.notes, "note");
-    format!(
-        "{subject}: {verdict}\n{} passed, {} failed, {} skipped, {notes}\n",
-        summary.passed, summary.failed, summary.skipped
-    )
+    format!("{subject}: {verdict}\n{}\n", super::tally(checked))
 }

@@ -188,6 +188,11 @@ impl Suite {
         self.rules.iter().find(|rule| rule.id == id)
     }
 
+    /// Whether `name` is a team's own extension, which the reference does not have.
+    pub(crate) fn is_teams_own(&self, name: &str) -> bool {
+        self.extensions.iter().any(|extension| extension.name == name && !extension.built_in)
+    }
+
     pub(crate) fn extension(&self, name: &str) -> Result<&Extension> {
         self.extensions.iter().find(|extension| extension.name == name).with_context(|| {
             let names: Vec<&str> = self.extensions.iter().map(|extension| extension.name.as_str()).collect();

@@ -5,12 +5,12 @@ use super::token::{Kind, Token};
 use super::{Extension, Options};
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::lang::Listing;
+use crate::lang::scan::STRING;
 use crate::{character, limits};
 
 const HEX: Class = Phase::Lexical.class("hex");
 const CHAR_CONSTANT: Class = Phase::Lexical.class("char-constant");
 const COMMENT: Class = Phase::Lexical.class("comment");
-const STRING: Class = Phase::Lexical.class("string");
 pub(super) const CLASSES: &[Class] = &[HEX, CHAR_CONSTANT, COMMENT, STRING];
 
 /// The error is boxed to keep the usual result small.

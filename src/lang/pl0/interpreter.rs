@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Condition, Expr, Name, Operator, Procedure, Program, Relation, Statement};
 use crate::lang::Advisory;
+use crate::lang::meter::Meter;
 use crate::limits;
 use crate::machine::register::MEMORY;
 use crate::machine::{Cause, Console, Limits, Run};
@@ -34,10 +35,10 @@ struct Interpreter<'a, 'io> {
     /// `None` until the variable is first set.
     cells: Vec<Option<i32>>,
     tasks: Vec<Task<'a>>,
-    advisory: Advisory,
     console: &'a mut Console<'io>,
-    limits: Limits,
-    steps: u64,
+    meter: Meter,
+    /// How many cells the variables may take.
+    stack_size: usize,
 }
 
 fn slots<'a>(names: impl IntoIterator<Item = &'a Name<'a>>) -> Slots<'a> {
@@ -61,14 +62,13 @@ pub(super) fn run(
         frame: Frame { slots: globals, base: 0 },
         cells: vec![initial; globals.len()],
         tasks: Vec::new(),
-        advisory,
         console,
-        limits,
-        steps: 0,
+        meter: Meter::new(advisory, limits),
+        stack_size: limits.stack.unwrap_or(MEMORY).min(limits::CELLS),
     };
     interpreter.schedule(&program.body);
     let end = interpreter.finish();
-    Run::new(interpreter.steps, end)
+    interpreter.meter.run(end)
 }
 
 impl<'a> Interpreter<'a, '_> {
@@ -94,7 +94,7 @@ impl<'a> Interpreter<'a, '_> {
     }
 
     fn statement(&mut self, statement: &'a Statement<'a>) -> Result<(), Cause> {
-        self.step()?;
+        self.meter.step()?;
         match statement {
             Statement::Assign(name, value) => *self.cell(name) = Some(self.evaluate(value)?),
             Statement::Call(name, arguments) => self.call(name, arguments)?,
@@ -132,8 +132,7 @@ impl<'a> Interpreter<'a, '_> {
     fn call(&mut self, name: &Name<'_>, arguments: &[Expr<'_>]) -> Result<(), Cause> {
         let (procedure, slots) = &self.procedures[name.text];
         let base = self.cells.len() + CALL_CELLS;
-        let size = self.limits.stack.unwrap_or(MEMORY).min(limits::CELLS);
-        if base + slots.len() > size || self.tasks.len() > limits::CELLS {
+        if base + slots.len() > self.stack_size || self.tasks.len() > limits::CELLS {
             return Err(Cause::StackOverflow);
         }
         self.cells.resize(base + slots.len(), None);
@@ -150,7 +149,7 @@ impl<'a> Interpreter<'a, '_> {
         // A compiler may subtract either way round.
         let overflows = left.abs_diff(right) > i32::MAX.unsigned_abs();
         let is_order = !matches!(relation, Relation::Equal | Relation::NotEqual);
-        self.refuse(overflows && is_order, "a comparison whose difference overflows")?;
+        self.meter.open(overflows && is_order, "a comparison whose difference overflows")?;
         let difference = left.wrapping_sub(right);
         Ok(match relation {
             Relation::Equal => difference == 0,
@@ -163,7 +162,7 @@ impl<'a> Interpreter<'a, '_> {
     }
 
     fn evaluate(&mut self, expression: &Expr<'_>) -> Result<i32, Cause> {
-        self.step()?;
+        self.meter.step()?;
         match expression {
             Expr::Number(number) => Ok(*number),
             Expr::Variable(name) => self.variable(name),
@@ -186,12 +185,12 @@ impl<'a> Interpreter<'a, '_> {
             Operator::Subtract => left.overflowing_sub(right),
             Operator::Multiply => left.overflowing_mul(right),
             Operator::Divide if right == 0 => {
-                self.refuse(true, "a division by zero")?;
+                self.meter.open(true, "a division by zero")?;
                 return Err(Cause::DivisionByZero);
             }
             Operator::Divide => left.overflowing_div(right),
         };
-        self.refuse(overflowed, "arithmetic that overflows").map(|()| value)
+        self.meter.open(overflowed, "arithmetic that overflows").map(|()| value)
     }
 
     fn variable(&mut self, name: &Name<'_>) -> Result<i32, Cause> {
@@ -201,17 +200,5 @@ impl<'a> Interpreter<'a, '_> {
     fn cell(&mut self, name: &Name<'_>) -> &mut Option<i32> {
         let local = self.frame.slots.get(name.text).map(|slot| self.frame.base + slot);
         &mut self.cells[local.unwrap_or_else(|| self.globals[name.text])]
-    }
-
-    fn refuse(&self, happened: bool, what: &'static str) -> Result<(), Cause> {
-        if happened && self.advisory == Advisory::Refuse { Err(Cause::Advisory(what)) } else { Ok(()) }
-    }
-
-    fn step(&mut self) -> Result<(), Cause> {
-        if self.steps == self.limits.steps {
-            return Err(Cause::StepLimit);
-        }
-        self.steps += 1;
-        Ok(())
     }
 }

@@ -1,7 +1,10 @@
 //! The machine, one instruction at a time. This is its definition.
 
+use std::fmt;
+
 use super::fast::REGISTERS;
 use super::{Instruction, Op};
+use crate::machine::steps::show_stack;
 use crate::machine::{Cause, Console, Fault, Limits, Run, cell};
 
 /// The size of the course's stack. Its first slot is never used, so the 100th entry is a fault.
@@ -27,7 +30,7 @@ pub struct Outcome {
     pub calls: u64,
 }
 
-/// An instruction that has just run.
+/// An instruction that has just run. It displays as a line of a trace.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Step<'a> {
@@ -39,6 +42,13 @@ pub struct Step<'a> {
     pub stack: &'a [i32],
     /// The cell that it wrote, and the value.
     pub stored: Option<(i32, i32)>,
+}
+
+impl fmt::Display for Step<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:>5}  {:<14} {}", self.address, self.instruction, show_stack(self.stack))?;
+        self.stored.map_or(Ok(()), |(address, value)| write!(f, "  Dseg[{address}] = {value}"))
+    }
 }
 
 pub(super) struct Machine<'a> {

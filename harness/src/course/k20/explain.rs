@@ -3,19 +3,12 @@
 //! A cause is named only on evidence: a fault that has no other reading, or a small change to the
 //! code that makes its output right.
 
-use std::collections::VecDeque;
-use std::fmt::Write;
-
 use kconform_ref::machine::vsm::{self, Instruction, Op, Program};
 use kconform_ref::machine::{Cause, Console, Fault, Limits};
 
-use super::vsm::trace_line;
 use crate::course::{Explanation, Misbehaviour};
 
 const LIMITS: Limits = Limits::steps(300_000);
-const LAST_STEPS: usize = 8;
-/// How many instructions are shown on each side of the place.
-const CONTEXT: usize = 5;
 /// How many changed copies of the code may be run in search of a repair.
 const MOST_REPAIRS: usize = 200;
 
@@ -98,15 +91,14 @@ pub(super) fn explain(misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
         }
     };
 
-    let mut text = format!("{what}\n\nthe code around it:\n");
-    for (address, instruction) in
-        code.iter().enumerate().take(place + CONTEXT + 1).skip(place.saturating_sub(CONTEXT))
-    {
-        let _ = writeln!(text, "{} {address:>3}  {instruction}", if address == place { '>' } else { ' ' });
-    }
-    text += "\nthe last steps, each with the stack after it:\n";
-    text.extend(last_steps(&program, misbehaviour.stdin, last_step));
-    Some(Explanation { cause, text })
+    Some(Explanation::new(
+        cause,
+        &what,
+        code,
+        place,
+        "stack",
+        last_steps(&program, misbehaviour.stdin, last_step),
+    ))
 }
 
 fn is_jump(instruction: Instruction) -> bool {
@@ -148,13 +140,13 @@ fn watch(program: &Program, misbehaviour: &Misbehaviour<'_>) -> Watched {
 }
 
 /// The trace of the steps up to `last`.
-fn last_steps(program: &Program, mut stdin: &[u8], last: u64) -> VecDeque<String> {
-    let (mut lines, mut steps) = (VecDeque::new(), 0);
+fn last_steps(program: &Program, mut stdin: &[u8], last: u64) -> Vec<String> {
+    let (mut lines, mut steps) = (Vec::new(), 0);
     let mut output = std::io::sink();
     vsm::trace(program, &mut Console::new(&mut stdin, &mut output), Limits::steps(last), |step, _| {
         steps += 1;
-        if steps + LAST_STEPS as u64 > last {
-            lines.push_back(trace_line(step) + "\n");
+        if steps + Explanation::LAST_STEPS as u64 > last {
+            lines.push(step.to_string());
         }
         Ok(())
     });

@@ -1,6 +1,6 @@
 //! The VSM as the harness and the `vsm` command run it.
 
-use kconform_ref::machine::vsm::{self, Outcome, Program, Step};
+use kconform_ref::machine::vsm::{self, Outcome, Program};
 use kconform_ref::machine::{Console, Limits};
 
 use super::explain;
@@ -43,21 +43,10 @@ pub(crate) fn run(program: &Program, console: &mut Console<'_>, limits: Limits, 
     let mut traced = 0;
     vsm::trace(program, console, limits, |step, console| {
         let printed = console.written() > traced && step.instruction.op != vsm::Op::Outputln;
-        writeln!(console, "{}{}", if printed { "\n" } else { "" }, trace_line(step))?;
+        writeln!(console, "{}{step}", if printed { "\n" } else { "" })?;
         traced = console.written();
         Ok(())
     })
-}
-
-/// The address, the instruction, the stack after it, and the cell that it changed.
-pub(super) fn trace_line(step: &Step<'_>) -> String {
-    const SHOWN: usize = 8;
-    let hidden = step.stack.len().saturating_sub(SHOWN);
-    let more = (hidden > 0).then(|| format!("({hidden} more)"));
-    let stack: Vec<String> =
-        more.into_iter().chain(step.stack[hidden..].iter().map(i32::to_string)).collect();
-    let stored = step.stored.map_or(String::new(), |(address, value)| format!("  Dseg[{address}] = {value}"));
-    format!("{:>5}  {:<14} [{}]{stored}", step.address, step.instruction, stack.join(" "))
 }
 
 /// The block that the course's `vsm -c` prints.

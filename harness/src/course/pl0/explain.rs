@@ -1,18 +1,14 @@
 //! Finds where a student's code went wrong, and names the cause where the evidence leaves one reading.
 
 use std::collections::VecDeque;
-use std::fmt::Write;
 
-use kconform_ref::machine::register::{self, Instruction, Op, Operand, Program, Step};
+use kconform_ref::machine::register::{self, Op, Operand, Program, Step};
 use kconform_ref::machine::{Cause, Console, Fault, Limits};
 use rustc_hash::FxHashMap;
 
 use crate::course::{Explanation, Misbehaviour};
 
 const MOST_STEPS: u64 = 300_000;
-const LAST_STEPS: usize = 8;
-/// How many instructions are shown on each side of the place.
-const CONTEXT: usize = 5;
 
 /// What watching a run showed.
 #[derive(Default)]
@@ -42,7 +38,7 @@ fn watch(program: &Program, mut stdin: &[u8], bytes: usize) -> Watched {
             }
             _ => {}
         }
-        if watched.last_steps.len() == LAST_STEPS {
+        if watched.last_steps.len() == Explanation::LAST_STEPS {
             watched.last_steps.pop_front();
         }
         watched.last_steps.push_back(*step);
@@ -93,18 +89,5 @@ pub(super) fn explain(&Misbehaviour { code, stdin, expected, .. }: &Misbehaviour
         (_, Some(cause)) => (None, format!("{cause}, at {place}"), place),
         (_, None) => (None, "the run ended before all the output was printed".into(), place),
     };
-    let mut text = format!("{what}\n\nthe code around it:\n{}", around(code, place));
-    text += "\nthe last steps, each with the registers after it:\n";
-    text.extend(last_steps.iter().map(|step| format!("{step}\n")));
-    Some(Explanation { cause: cause.map(String::from), text })
-}
-
-fn around(code: &[Instruction], place: usize) -> String {
-    let mut text = String::new();
-    for (address, word) in
-        code.iter().enumerate().take(place + CONTEXT + 1).skip(place.saturating_sub(CONTEXT))
-    {
-        let _ = writeln!(text, "{} {address:>3}  {word}", if address == place { '>' } else { ' ' });
-    }
-    text
+    Some(Explanation::new(cause.map(String::from), &what, code, place, "registers", last_steps))
 }

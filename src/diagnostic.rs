@@ -121,12 +121,21 @@ pub struct Diagnostic {
     pub message: String,
     /// What to try.
     pub hint: String,
+    pub(crate) expected_token: Option<&'static str>,
 }
 
 impl Diagnostic {
     /// A diagnostic with all its parts.
     pub fn new(class: Class, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { class, span, message: message.into(), hint: hint.into() }
+        Self { class, span, message: message.into(), hint: hint.into(), expected_token: None }
+    }
+
+    /// For a syntax error, the spelling of the token that the parser insisted on, such as `;`.
+    ///
+    /// It is `None` where the parser wanted a phrase, or one of several tokens. The parsers of tiny C,
+    /// the loop language and infix record it; those of K20 and pl0 need not.
+    pub fn expected_token(&self) -> Option<&str> {
+        self.expected_token
     }
 
     pub(crate) fn too_deep(span: Span) -> Self {

@@ -161,11 +161,12 @@ impl<'a> Cursor<'a> {
         Ok(Some(value))
     }
 
-    pub(crate) fn expect(&mut self, text: &str) -> Result<Token<'a>, Diagnostic> {
+    pub(crate) fn expect(&mut self, text: &'static str) -> Result<Token<'a>, Diagnostic> {
         if self.at(text) {
             return self.advance();
         }
-        Err(self.unexpected(&quote(text), &format!("add `{text}` before this")))
+        let error = self.unexpected(&quote(text), &format!("add `{text}` before this"));
+        Err(Diagnostic { expected_token: Some(text), ..error })
     }
 
     pub(crate) fn name(&mut self) -> Result<Token<'a>, Diagnostic> {

@@ -98,7 +98,7 @@ fn statement<'a>(cursor: &mut Cursor<'a>) -> Parsed<Statement<'a>> {
 }
 
 /// expr end
-fn ending_in<'a>(cursor: &mut Cursor<'a>, end: &str) -> Parsed<Expr<'a>> {
+fn ending_in<'a>(cursor: &mut Cursor<'a>, end: &'static str) -> Parsed<Expr<'a>> {
     let expr = Term::expression(cursor)?;
     cursor.expect(end).map(|_| expr)
 }

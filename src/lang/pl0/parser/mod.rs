@@ -197,7 +197,7 @@ impl<'a> Parser<'a> {
     }
 
     // Condition = Expression Relation Expression, here with the keywords on both sides of it
-    fn condition(&mut self, closer: &str) -> Result<Box<Condition<'a>>> {
+    fn condition(&mut self, closer: &'static str) -> Result<Box<Condition<'a>>> {
         self.cursor.advance()?;
         let left = self.expression()?;
         let Some(relation) = self.cursor.eat_one_of(&Relation::ALL)? else {

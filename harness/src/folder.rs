@@ -1,4 +1,7 @@
 //! A tree of text files: one of the user's folders, or one embedded in the binary.
+//!
+//! The built-in specs and suites are embedded by `build.rs`, so an installed binary needs no other file.
+//! The layers above list and read both kinds of tree in the same way.
 
 use std::path::{Path, PathBuf};
 
@@ -6,6 +9,9 @@ use anyhow::{Context, Result, ensure};
 use walkdir::WalkDir;
 
 use crate::text;
+
+/// The file that gives defaults for the options. It may lie among cases, and is not one.
+pub(crate) const CONFIG_FILE: &str = "kconform.toml";
 
 /// The files of `spec/` and `conformance/`, by their path from the repository's root.
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));

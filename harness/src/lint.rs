@@ -1,4 +1,8 @@
 //! Checks on a suite itself: that it covers the spec, and that no case could accuse a correct compiler.
+//!
+//! Some checks read only the files: every rule is cited, and no two cases are the same. The rest try
+//! each case on the reference, with and without each extension. A course with no reference gets only the
+//! first kind.
 
 use std::collections::BTreeMap;
 
@@ -7,154 +11,183 @@ use kconform_ref::lang::Advisory;
 use kconform_ref::machine::Cause;
 use rayon::prelude::*;
 
-use crate::check::judge_for;
-use crate::compiler::{Reference, Stage};
-use crate::judge::{Verdict, interpret};
-use crate::options::Settings;
+use crate::compiler::{ReferenceCompiler, Stage};
+use crate::judge::{Failure, Judge, Mismatch, Verdict, interpret};
 use crate::spec::Rule;
 use crate::suite::{Case, ExpectedError, Suite};
-use crate::text::suggestion;
 
 const MOST_STEPS: u64 = 10_000_000;
 
-/// The rules that `suite` has to cover: all, or for a team's folder on its own, the team's.
-fn rules_due(suite: &Suite) -> impl Iterator<Item = &Rule> {
-    suite.rules.iter().filter(|rule| !suite.is_add_on || rule.origin.starts_with("extension "))
+pub(crate) enum Complaint<'a> {
+    UncitedRule(&'a Rule),
+    MissingCase { extension: &'a str, kind: CaseKind },
+    Case(&'a Case, Flaw<'a>),
 }
 
-fn citing<'a>(suite: &'a Suite, rule: &'a Rule) -> impl Iterator<Item = &'a Case> {
-    suite.cases.iter().filter(|case| case.rules.contains(&rule.id))
+/// The kinds of case that every extension needs.
+#[derive(Clone, Copy)]
+pub(crate) enum CaseKind {
+    Accepting,
+    Rejecting,
+    SwitchedOff,
 }
 
-/// Everything that is wrong with `suite`, a line each.
-pub(crate) fn lint(suite: &Suite, settings: &Settings) -> Result<Vec<String>> {
-    let uncovered = rules_due(suite).filter(|rule| citing(suite, rule).next().is_none());
-    let mut complaints: Vec<String> =
-        uncovered.map(|rule| format!("rule {}: no case cites it", rule.id)).collect();
+pub(crate) enum Flaw<'a> {
+    SameAs(&'a Case),
+    NoRule,
+    UnknownRule(&'a str),
+    /// This extension is under both `requires` and `unless`.
+    NeverRuns(&'a str),
+    /// It uses what this later step builds.
+    StepTooLow(u8),
+    ReferenceFails(Mismatch),
+    /// It uses these extensions, and does not require them.
+    RequiresTooFew(Vec<&'a str>),
+    /// These extensions change it, and are not under `unless`.
+    ChangedBy {
+        extensions: Vec<&'a str>,
+        becomes_valid: bool,
+    },
+    /// It depends on this, in the interpreter's words, and is not marked `advisory`.
+    NotMarkedAdvisory(&'static str),
+}
 
+/// The rules that `suite` has to cover, each with the cases that cite it. A team's folder on its own has
+/// to cover only the team's rules.
+pub(crate) fn coverage(suite: &Suite) -> Vec<(&Rule, Vec<&Case>)> {
+    let rules = suite.rules.iter().filter(|rule| !suite.is_add_on || rule.origin.starts_with("extension "));
+    rules
+        .map(|rule| (rule, suite.cases.iter().filter(|case| case.rules.contains(&rule.id)).collect()))
+        .collect()
+}
+
+/// Everything that is wrong with `suite`.
+pub(crate) fn lint(suite: &Suite) -> Result<Vec<Complaint<'_>>> {
+    let uncited = coverage(suite).into_iter().filter(|(_, cases)| cases.is_empty());
+    let mut complaints: Vec<Complaint<'_>> = uncited.map(|(rule, _)| Complaint::UncitedRule(rule)).collect();
+    complaints.extend(missing_cases(suite));
+    complaints.extend(duplicates(suite));
+    let flaws: Vec<Vec<Flaw<'_>>> =
+        suite.cases.par_iter().map(|case| flaws_of(case, suite)).collect::<Result<_>>()?;
+    for (case, flaws) in suite.cases.iter().zip(flaws) {
+        complaints.extend(flaws.into_iter().map(|flaw| Complaint::Case(case, flaw)));
+    }
+    Ok(complaints)
+}
+
+fn missing_cases(suite: &Suite) -> Vec<Complaint<'_>> {
+    let mut complaints = Vec::new();
     for extension in suite.extensions.iter().filter(|extension| !(suite.is_add_on && extension.built_in)) {
         let name = &extension.name;
-        let has = |test: &dyn Fn(&Case) -> bool| suite.cases.iter().any(test);
-        let kinds = [
-            (
-                "accepting case: one that requires it and expects no error",
-                has(&|case| case.requires.contains(name) && case.expect.error.is_none()),
-            ),
-            (
-                "rejecting case: one that requires it and expects an error",
-                has(&|case| case.requires.contains(name) && case.expect.error.is_some()),
-            ),
-            ("switched-off case: one that has it under `unless`", has(&|case| case.unless.contains(name))),
-        ];
-        complaints.extend(
-            kinds
-                .iter()
-                .filter(|(_, has)| !has)
-                .map(|(kind, _)| format!("extension {name}: it has no {kind}")),
-        );
+        for kind in [CaseKind::Accepting, CaseKind::Rejecting, CaseKind::SwitchedOff] {
+            let is_of_kind = |case: &Case| match kind {
+                CaseKind::Accepting => case.requires.contains(name) && case.expect.error.is_none(),
+                CaseKind::Rejecting => case.requires.contains(name) && case.expect.error.is_some(),
+                CaseKind::SwitchedOff => case.unless.contains(name),
+            };
+            if !suite.cases.iter().any(is_of_kind) {
+                complaints.push(Complaint::MissingCase { extension: name, kind });
+            }
+        }
     }
+    complaints
+}
 
-    let mut seen = BTreeMap::new();
+fn duplicates(suite: &Suite) -> Vec<Complaint<'_>> {
+    let (mut seen, mut complaints) = (BTreeMap::new(), Vec::new());
     for case in &suite.cases {
         // White space is what a lexer's case may be about.
         let words: Vec<&str> =
             if case.is_for_lexer() { vec![&case.source] } else { case.source.split_whitespace().collect() };
         let mut requires: Vec<&String> = case.requires.iter().collect();
         requires.sort();
-        if let Some(twin) =
-            seen.insert((words, &case.stdin, requires, case.dialect, case.is_for_lexer()), case)
+        if let Some(first) =
+            seen.insert((words, &case.stdin, requires, &case.dialect, case.is_for_lexer()), case)
         {
-            complaints.push(format!("{}: it is the same as {}", case.file, twin.id));
+            complaints.push(Complaint::Case(case, Flaw::SameAs(first)));
         }
     }
-
-    let settings = Settings { stage: Stage::Run, ..settings.clone() };
-    let of_cases: Vec<Vec<String>> =
-        suite.cases.par_iter().map(|case| lint_case(case, suite, &settings)).collect::<Result<_>>()?;
-    let of_cases = suite
-        .cases
-        .iter()
-        .zip(of_cases)
-        .flat_map(|(case, all)| all.into_iter().map(|one| format!("{}: {one}", case.file)));
-    Ok(complaints.into_iter().chain(of_cases).collect())
+    complaints
 }
 
-fn lint_case(case: &Case, suite: &Suite, settings: &Settings) -> Result<Vec<String>> {
-    let course = suite.course;
-    let mut complaints = Vec::new();
+fn flaws_of<'a>(case: &'a Case, suite: &'a Suite) -> Result<Vec<Flaw<'a>>> {
+    let mut flaws = Vec::new();
     if case.rules.is_empty() {
-        complaints.push("it cites no rule".into());
+        flaws.push(Flaw::NoRule);
     }
-    for id in case.rules.iter().filter(|id| suite.rule(id).is_none()) {
-        complaints.push(format!(
-            "it cites the unknown rule `{id}`{}",
-            suggestion(id, suite.rules.iter().map(|rule| &rule.id))
-        ));
-    }
+    flaws.extend(case.rules.iter().filter(|id| suite.rule(id).is_none()).map(|id| Flaw::UnknownRule(id)));
     if let Some(name) = case.requires.iter().find(|name| case.unless.contains(name)) {
-        complaints.push(format!("it never runs: {name} is under both `requires` and `unless`"));
+        flaws.push(Flaw::NeverRuns(name));
     }
-    let variant = course.variant(case.dialect, &case.requires);
-    let needed = course.step_of(&case.source, variant, case.expect.error.and_then(ExpectedError::class));
+    let error = case.expect.error.and_then(ExpectedError::class);
+    let needed = suite.course.step_of(&case.source, &case.variant(&case.requires), error);
     if case.step < needed && !case.is_for_lexer() && !case.assembly {
-        complaints.push(format!(
-            "`step` is {}, but it uses what step {needed} builds ({})",
-            case.step,
-            course.about().steps[usize::from(needed) - 1]
-        ));
+        flaws.push(Flaw::StepTooLow(needed));
     }
     // The reference cannot speak for a team's own extension.
-    if case.requires.iter().any(|name| suite.is_teams_own(name)) {
-        return Ok(complaints);
+    let is_teams_own = case.requires.iter().any(|name| suite.is_teams_own(name));
+    if let (Ok(reference), false) = (ReferenceCompiler::new(&suite.course), is_teams_own) {
+        let judge = Judge::for_case(case, &suite.course, &reference, Stage::Run, &case.requires);
+        flaws.extend(flaws_on_reference(case, suite, &judge)?);
     }
-
-    let reference = Reference(course);
-    let problem_with = |more: &[&str]| {
-        let names: Vec<String> =
-            case.requires.iter().cloned().chain(more.iter().map(|&name| name.into())).collect();
-        anyhow::Ok(judge_for(case, settings, &reference, &names).judge(case)?.problem)
-    };
-    let listed = |name: &&str| case.requires.iter().chain(&case.unless).any(|other| other == name);
-    let others: Vec<&str> =
-        course.extensions().into_iter().map(|(name, _)| name).filter(|name| !listed(name)).collect();
-    if let Some(problem) = problem_with(&[])? {
-        complaints.push(match problem_with(&others)? {
-            Some(_) => format!("the reference does not meet it: {}", problem.message),
-            None => {
-                let without =
-                    |name: &str| others.iter().copied().filter(|other| *other != name).collect::<Vec<_>>();
-                let used: Vec<&str> = others
-                    .iter()
-                    .copied()
-                    .filter(|name| problem_with(&without(name)).is_ok_and(|problem| problem.is_some()))
-                    .collect();
-                format!("`requires` lacks {}, which it uses", used.join(" and "))
-            }
-        });
-        return Ok(complaints);
-    }
-    let before = complaints.len();
-    for more in others.chunks(1).chain([&others[..]]) {
-        if let Some(problem) = problem_with(more)?.filter(|_| more.len() == 1 || complaints.len() == before) {
-            let what =
-                if problem.verdict == Verdict::AcceptedInvalid { "becomes valid" } else { "does not hold" };
-            complaints.push(format!("it {what} with {}, which is not under `unless`", more.join(", ")));
-        }
-    }
-    if !case.advisory && !case.assembly && case.expect.needs_run() {
-        let run = interpret(course, variant, case, Advisory::Refuse, MOST_STEPS).ok();
-        if let Some(Cause::Advisory(what)) = run.and_then(|(run, _)| run.fault).map(|fault| fault.cause) {
-            complaints.push(format!("it depends on {what}, and is not marked `advisory`"));
-        }
-    }
-    Ok(complaints)
+    Ok(flaws)
 }
 
-/// A Markdown table of the cases that cite each rule.
-pub(crate) fn coverage(suite: &Suite) -> String {
-    let row = |rule: &Rule| {
-        let ids: Vec<&str> = citing(suite, rule).map(|case| case.id.as_str()).collect();
-        format!("| {} | {} | {} |\n", rule.id, ids.len(), ids.join(", "))
+fn flaws_on_reference<'a>(case: &'a Case, suite: &'a Suite, judge: &Judge<'_>) -> Result<Vec<Flaw<'a>>> {
+    let is_listed = |name: &str| case.requires.iter().chain(&case.unless).any(|other| other == name);
+    let others: Vec<&str> = suite.course.about.extension_names().filter(|name| !is_listed(name)).collect();
+    let with_all = others.iter().fold(judge.variant.clone(), |variant, name| variant.with(name));
+    let failure_in = |variant| anyhow::Ok(Judge { variant, ..judge.clone() }.judge(case)?.failure);
+
+    if let Some(failure) = failure_in(judge.variant.clone())? {
+        if failure_in(with_all.clone())?.is_some() {
+            return Ok(vec![Flaw::ReferenceFails(failure.mismatch)]);
+        }
+        let mut used = Vec::new();
+        for name in others {
+            if failure_in(with_all.without(name))?.is_some() {
+                used.push(name);
+            }
+        }
+        return Ok(vec![Flaw::RequiresTooFew(used)]);
+    }
+
+    let changed_by = |extensions, failure: Failure| Flaw::ChangedBy {
+        extensions,
+        becomes_valid: failure.verdict() == Verdict::AcceptedInvalid,
     };
-    "| rule | count | cases |\n|---|---|---|\n".to_owned() + &rules_due(suite).map(row).collect::<String>()
+    let mut flaws = Vec::new();
+    for &name in &others {
+        if let Some(failure) = failure_in(judge.variant.with(name))? {
+            flaws.push(changed_by(vec![name], failure));
+        }
+    }
+    if flaws.is_empty()
+        && let Some(failure) = failure_in(with_all)?
+    {
+        flaws.push(changed_by(others, failure));
+    }
+    if !case.advisory && !case.assembly && case.expect.needs_run() {
+        let run = interpret(&suite.course, &judge.variant, case, Advisory::Refuse, MOST_STEPS);
+        if let Some(Cause::Advisory(what)) = run.and_then(|(run, _)| run.fault).map(|fault| fault.cause) {
+            flaws.push(Flaw::NotMarkedAdvisory(what));
+        }
+    }
+    Ok(flaws)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Lint itself sees to this only for the cases that run.
+    #[test]
+    fn no_required_pl0_case_touches_an_open_point() {
+        let course = crate::course::named("pl0").unwrap().into();
+        let suite = Suite::load(&course, &Default::default()).unwrap();
+        let side_rules = &course.require_grammar().unwrap().side_rules;
+        for case in suite.cases.iter().filter(|case| !case.advisory && !case.assembly) {
+            assert!(!side_rules.is_contentious(&case.source, &case.variant(&[])), "{}", case.id);
+        }
+    }
 }

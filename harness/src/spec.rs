@@ -1,8 +1,7 @@
-//! A course's rules, read from the Markdown files of `spec/`.
-
-use anyhow::{Result, ensure};
-
-use crate::folder::Folder;
+//! The rules of a course's spec.
+//!
+//! A spec is a folder of Markdown files. Each rule in them is a list item with an id, which cases
+//! name and reports quote. This file finds those items in the text of one file.
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
@@ -12,25 +11,8 @@ pub(crate) struct Rule {
     pub(crate) text: String,
 }
 
-/// The rules of `spec`, in the order of its files.
-pub(crate) fn rules(spec: &Folder) -> Result<Vec<Rule>> {
-    let mut rules: Vec<Rule> = Vec::new();
-    for name in spec.list(".md")? {
-        for rule in parse(&spec.read(&name)?) {
-            ensure!(
-                rules.iter().all(|other| other.id != rule.id),
-                "{}: `{}` is a rule twice",
-                spec.show(&name),
-                rule.id
-            );
-            rules.push(rule);
-        }
-    }
-    Ok(rules)
-}
-
 /// A rule is a list item, ``- `id` (origin): text``, with any indented lines after it.
-fn parse(markdown: &str) -> Vec<Rule> {
+pub(crate) fn parse(markdown: &str) -> Vec<Rule> {
     let start = |line: &str| {
         let (id, rest) = line.strip_prefix("- `")?.split_once("` (")?;
         let (origin, text) = rest.split_once("):")?;

@@ -1,4 +1,7 @@
-//! Printing: colour and progress on a terminal only, and no panic on a closed pipe.
+//! Printing for people: colour, wrapping, progress bars and source excerpts.
+//!
+//! Styles are written into strings as escape sequences, and are dropped when the output is not a
+//! terminal. Users' text is made harmless before it is styled. A closed pipe is not an error.
 
 use std::io::{self, ErrorKind, Write};
 

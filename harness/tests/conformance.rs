@@ -6,7 +6,7 @@ fn case(path: &Path) -> datatest_stable::Result<()> {
     // The runner shows an error with `Debug`, which would put the whole report on one line.
     kconform::test_case(path).map_err(|report| {
         eprintln!("{report}");
-        "the reference does not meet this case".into()
+        "the reference fails this case".into()
     })
 }
 

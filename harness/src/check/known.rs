@@ -1,12 +1,15 @@
 //! The known-failures file: case ids, one a line, with `#` for comments.
+//!
+//! It lets a team gate CI before every case passes. A listed case may fail, and must: once it passes, the
+//! run is red until the list is updated, so the list only gets shorter.
 
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use rustc_hash::FxHashSet;
 
-use super::{CaseResult, Checked, Status};
-use crate::judge::{Problem, Verdict};
+use super::{Checked, Status};
+use crate::judge::{Failure, Mismatch};
 use crate::{terminal, text};
 
 const HEADER: &str =
@@ -40,30 +43,21 @@ impl KnownFailures {
 
     /// Lists exactly the failures among the cases that ran. Comments, and the ids of other cases, stay.
     pub(crate) fn update(&mut self, checked: &Checked<'_>, path: &Path) -> Result<()> {
-        let holding: FxHashSet<&str> = checked
-            .results
-            .iter()
-            .filter(|result| result.holds())
-            .map(|result| result.case.id.as_str())
-            .collect();
-        let (listed, kept) = (
-            self.ids(),
-            self.text.lines().filter(|line| !id_of(line).is_some_and(|id| holding.contains(id))),
-        );
-        let failed = checked
-            .results
-            .iter()
-            .filter(|result| result.status == Status::Fail)
-            .map(|result| result.case.id.as_str());
-        self.text =
-            kept.chain(failed.filter(|id| !listed.contains(id))).map(|line| format!("{line}\n")).collect();
+        let passing = checked.results.iter().filter(|result| result.passes());
+        let passing: FxHashSet<&str> = passing.map(|result| result.case.id.as_str()).collect();
+        let mut lines: Vec<&str> = self.text.lines().collect();
+        lines.retain(|line| !id_of(line).is_some_and(|id| passing.contains(id)));
+        let listed = self.ids();
+        let failing = checked.with_status(Status::Fail).map(|result| result.case.id.as_str());
+        lines.extend(failing.filter(|id| !listed.contains(id)));
+        self.text = lines.iter().map(|line| format!("{line}\n")).collect();
         text::write(path, &self.text)?;
         let listed = text::count(self.ids().len(), "case");
         terminal::note(&format!("{} now lists {listed}", path.display()));
         Ok(())
     }
 
-    /// Makes a listed failure a note, and a listed case that holds a failure.
+    /// Makes a listed failure a note, and a listed case that passes a failure.
     pub(crate) fn apply(&self, checked: &mut Checked<'_>) {
         for id in self.text.lines().filter_map(id_of) {
             if checked.suite.cases.binary_search_by(|case| case.id.as_str().cmp(id)).is_err() {
@@ -72,17 +66,15 @@ impl KnownFailures {
         }
         let listed = self.ids();
         for result in checked.results.iter_mut().filter(|result| listed.contains(result.case.id.as_str())) {
-            let CaseResult { status, problem, known_failure, .. } = result;
-            match status {
+            match result.status {
                 Status::Skip => {}
-                Status::Fail => (*status, *known_failure) = (Status::Note, true),
+                Status::Fail => {
+                    result.status = Status::Note;
+                    result.known_failure = true;
+                }
                 Status::Pass | Status::Note => {
-                    let message = "this case is listed as a known failure, and now passes; run with --update-known-failures";
-                    let cause = Some("known failures that now pass".into());
-                    (*status, *problem) = (
-                        Status::Fail,
-                        Some(Problem { cause, ..Problem::new(Verdict::UnexpectedPass, message) }),
-                    );
+                    result.status = Status::Fail;
+                    result.failure = Some(Failure::new(Mismatch::UnexpectedPass));
                 }
             }
         }

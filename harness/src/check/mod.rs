@@ -1,26 +1,41 @@
 //! Running a suite against a compiler.
+//!
+//! [`check`] settles which extensions the compiler is tested with, and then judges the cases in
+//! parallel. Each case passes, fails, is skipped, or earns a note: a failure that the course does not
+//! count. The finished run, [`Checked`], is what every report shows and what marks are worked out from.
 
 mod extensions;
-mod group;
 mod known;
+mod marks;
 mod select;
 
-use std::path::Path;
-
-use anyhow::{Context, Result, ensure};
-pub(crate) use extensions::{claimed, resolve_claim};
-pub(crate) use group::{Group, groups};
+use anyhow::Result;
+pub(crate) use extensions::{Claim, claimed, resolve_claim};
 use indicatif::ProgressBar;
 pub(crate) use known::KnownFailures;
+pub(crate) use marks::{Marks, Scheme, TopicMark, Weights, hundredths};
 use rayon::prelude::*;
-pub(crate) use select::{select, skip_reason};
+pub(crate) use select::{Shard, Skip, filter_for, select, skip_reason};
 use serde::Serialize;
 
-use crate::compiler::{Compiler, Reference, Reported, Stage};
-use crate::judge::{Judge, Problem};
-use crate::options::{Claim, Options, Settings, shell_words};
-use crate::suite::{Case, Suite, Vocabulary, parse_case};
-use crate::{process, report, text};
+use crate::compiler::{Compiler, Reported, Stage};
+use crate::course::Course;
+use crate::diagnose::{self, Problem, Trial};
+use crate::judge::{Failure, Judge, Judgement};
+use crate::process;
+use crate::suite::{Case, Suite};
+
+/// What a compiler is expected to have.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub(crate) stage: Stage,
+    pub(crate) step: Option<u8>,
+    pub(crate) dialect: Option<String>,
+    /// `None` if nothing was said about extensions.
+    pub(crate) claim: Option<Claim>,
+    /// Whether notes are failures.
+    pub(crate) strict: bool,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -36,20 +51,26 @@ pub(crate) struct CaseResult<'a> {
     pub(crate) case: &'a Case,
     pub(crate) status: Status,
     /// Why it failed, or earned a note.
-    pub(crate) problem: Option<Problem>,
-    pub(crate) skip_reason: Option<String>,
+    pub(crate) failure: Option<Failure>,
+    pub(crate) skip: Option<Skip>,
     /// Whether it is a note only because the known-failures file lists it.
     pub(crate) known_failure: bool,
     /// The first error that the compiler reported.
     pub(crate) reported: Option<Reported>,
-    /// The cycles of the compiler's code and of the reference's, on a machine that counts them.
-    pub(crate) cycles: Option<(u64, u64)>,
+    pub(crate) cycles: Option<Cycles>,
 }
 
-/// One run of a suite: everything that a report shows.
+/// The running time of the compiler's code and of the reference's, on a machine that counts it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cycles {
+    pub(crate) own: u64,
+    pub(crate) reference: u64,
+}
+
+/// One run of a suite.
 pub(crate) struct Checked<'a> {
     pub(crate) suite: &'a Suite,
-    pub(crate) settings: &'a Settings,
+    pub(crate) settings: Settings,
     pub(crate) compiler: String,
     /// The extensions that were claimed, or found by probing.
     pub(crate) extensions: Vec<String>,
@@ -65,199 +86,141 @@ pub(crate) struct Summary {
     pub(crate) notes: usize,
 }
 
+/// How far a compiler has come with a build step or an extension.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Progress<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) passed: usize,
+    pub(crate) ran: usize,
+}
+
 /// Runs `cases`, in parallel.
 pub(crate) fn check<'a>(
     suite: &'a Suite,
     cases: &[&'a Case],
-    settings: &'a Settings,
+    settings: &Settings,
     compiler: &dyn Compiler,
     progress: &ProgressBar,
 ) -> Result<Checked<'a>> {
     let extensions = resolve_claim(suite, settings, compiler)?;
     let run = |&case: &&'a Case| {
         process::check_interrupt()?;
-        let result = check_case(case, settings, compiler, &extensions);
+        let result = check_case(case, &suite.course, settings, compiler, &extensions);
         progress.inc(1);
         result
     };
     let results = cases.par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
-    Ok(Checked { suite, settings, compiler: compiler.name(), extensions, results })
-}
-
-/// The judge for `case`. A case of the lexer stage is judged there, whatever the stage of the run.
-pub(crate) fn judge_for<'a>(
-    case: &Case,
-    settings: &Settings,
-    compiler: &'a dyn Compiler,
-    extensions: &[String],
-) -> Judge<'a> {
-    let stage = if case.is_for_lexer() { Stage::Lex } else { settings.stage };
-    Judge {
-        course: settings.course,
-        compiler,
-        stage,
-        variant: settings.course.variant(case.dialect, extensions),
-    }
+    Ok(Checked { suite, settings: settings.clone(), compiler: compiler.name(), extensions, results })
 }
 
 pub(crate) fn check_case<'a>(
     case: &'a Case,
+    course: &Course,
     settings: &Settings,
     compiler: &dyn Compiler,
     extensions: &[String],
 ) -> Result<CaseResult<'a>> {
-    let skip_reason = skip_reason(case, settings, compiler, extensions);
-    let mut result = CaseResult {
+    let skip = select::skip_reason_for(compiler, case, &course.about, settings, extensions);
+    let skipped = CaseResult {
         case,
         status: Status::Skip,
-        problem: None,
-        skip_reason,
+        failure: None,
+        skip,
         known_failure: false,
         reported: None,
         cycles: None,
     };
-    if result.skip_reason.is_some() {
-        return Ok(result);
+    if skipped.skip.is_some() {
+        return Ok(skipped);
     }
-    let judge = judge_for(case, settings, compiler, extensions);
-    let mut judgement = judge.judge(case)?;
-    if compiler.is_reference() && judge.stage == Stage::Run && judgement.problem.is_none() {
-        judgement.problem = judge.second_opinion(case);
+    let judge = Judge::for_case(case, course, compiler, settings.stage, extensions);
+    let Judgement { mut failure, reported, cycles } = judge.judge(case)?;
+    if compiler.is_reference() && judge.stage == Stage::Run && failure.is_none() {
+        failure = judge.second_opinion(case);
     }
-    result.status = match &mut judgement.problem {
-        None => Status::Pass,
-        Some(problem) => {
-            judge.explain(case, problem);
-            let forgiven =
-                (problem.is_minor || case.advisory) && !settings.strict && !compiler.is_reference();
-            if forgiven { Status::Note } else { Status::Fail }
-        }
+    let mut status = Status::Pass;
+    if let Some(failure) = &mut failure {
+        judge.explain(case, failure);
+        let is_forgiven = (failure.is_minor || case.advisory) && !settings.strict && !compiler.is_reference();
+        status = if is_forgiven { Status::Note } else { Status::Fail };
+    }
+    let has_right_output = failure.as_ref().is_none_or(|failure| failure.is_minor);
+    let cycles = match cycles.filter(|_| has_right_output) {
+        Some(own) if compiler.is_reference() => Some(Cycles { own, reference: own }),
+        Some(own) => judge.reference_cycles(case).map(|reference| Cycles { own, reference }),
+        None => None,
     };
-    let reference_cycles =
-        |own| if compiler.is_reference() { Some(own) } else { judge.reference_run(case)?.cycles };
-    let is_right = judgement.problem.as_ref().is_none_or(|problem| problem.is_minor);
-    let cycles = judgement.cycles.filter(|_| is_right).and_then(|own| Some((own, reference_cycles(own)?)));
-    Ok(CaseResult { problem: judgement.problem, reported: judgement.reported, cycles, ..result })
-}
-
-impl Summary {
-    pub(crate) fn of<'r>(results: impl IntoIterator<Item = &'r CaseResult<'r>>) -> Self {
-        let mut summary = Self::default();
-        for result in results {
-            *match result.status {
-                Status::Pass => &mut summary.passed,
-                Status::Fail => &mut summary.failed,
-                Status::Skip => &mut summary.skipped,
-                Status::Note => &mut summary.notes,
-            } += 1;
-        }
-        summary
-    }
+    Ok(CaseResult { status, failure, reported, cycles, ..skipped })
 }
 
 impl CaseResult<'_> {
     /// Whether the case ran and the compiler did what its course asks.
-    pub(crate) fn holds(&self) -> bool {
+    pub(crate) fn passes(&self) -> bool {
         self.status == Status::Pass || (self.status == Status::Note && !self.known_failure)
     }
 }
 
-impl Checked<'_> {
+impl<'a> Checked<'a> {
+    pub(crate) fn with_status(&self, status: Status) -> impl Iterator<Item = &CaseResult<'a>> + Clone {
+        self.results.iter().filter(move |result| result.status == status)
+    }
+
     pub(crate) fn summary(&self) -> Summary {
-        Summary::of(&self.results)
+        let count = |status| self.with_status(status).count();
+        Summary {
+            passed: count(Status::Pass),
+            failed: count(Status::Fail),
+            skipped: count(Status::Skip),
+            notes: count(Status::Note),
+        }
     }
 
-    /// The command that runs only `case` again.
-    pub(crate) fn rerun(&self, case: &Case) -> String {
-        let words = ["kconform".into(), "check".into(), select::filter_for(case, self.suite)];
-        shell_words(&[&words[..], &self.settings.flags].concat())
-    }
-
-    /// How many of the cases that ran and pass `test` held, and how many they are. Advisory ones
-    /// count only where they can fail.
-    fn tally(&self, test: impl Fn(&Case) -> bool) -> (usize, usize) {
-        let ran = self.results.iter().filter(|result| {
-            result.status != Status::Skip
-                && (!result.case.advisory || self.settings.strict || result.status == Status::Fail)
-                && test(result.case)
+    /// The failures, grouped. A problem names its cases by their places in `results`.
+    pub(crate) fn problems(&self) -> Vec<Problem> {
+        let trials = self.results.iter().map(|result| Trial {
+            case: result.case,
+            ran: result.status != Status::Skip,
+            passed: result.passes(),
+            failure: result.failure.as_ref().filter(|_| result.status == Status::Fail),
         });
-        ran.fold((0, 0), |(held, all), result| (held + usize::from(result.holds()), all + 1))
+        diagnose::problems(&self.suite.course, &self.extensions, &Vec::from_iter(trials))
     }
 
-    /// For each build step that had cases: its number, its name, how many held, and how many ran.
-    pub(crate) fn steps(&self) -> Vec<(u8, &'static str, usize, usize)> {
-        let row = |(step, name): (u8, &&'static str)| {
-            let (held, ran) = self.tally(|case| {
+    /// Counts the cases that ran and that `belongs` picks. Advisory ones count only where they can fail.
+    fn progress<'n>(&self, name: &'n str, belongs: impl Fn(&Case) -> bool) -> Progress<'n> {
+        let mut progress = Progress { name, passed: 0, ran: 0 };
+        for result in &self.results {
+            let can_fail = !result.case.advisory || self.settings.strict || result.status == Status::Fail;
+            if result.status != Status::Skip && can_fail && belongs(result.case) {
+                progress.passed += usize::from(result.passes());
+                progress.ran += 1;
+            }
+        }
+        progress
+    }
+
+    /// Each build step that had cases, with its number.
+    pub(crate) fn steps(&self) -> Vec<(u8, Progress<'a>)> {
+        let mut steps = Vec::new();
+        for (step, name) in (1..).zip(&self.suite.course.about.steps) {
+            let is_of_step = |case: &Case| {
                 case.step == step && case.requires.is_empty() && !case.is_for_lexer() && !case.assembly
-            });
-            (ran > 0).then_some((step, *name, held, ran))
-        };
-        (1..).zip(self.suite.course.about().steps).filter_map(row).collect()
-    }
-
-    /// The same for each extension: its name, how many of its cases held, and how many ran.
-    pub(crate) fn extension_tallies(&self) -> Vec<(&str, usize, usize)> {
-        let tallies = self
-            .extensions
-            .iter()
-            .map(|name| (name.as_str(), self.tally(|case| case.requires.contains(name))));
-        tallies.filter(|(_, (_, ran))| *ran > 0).map(|(name, (held, ran))| (name, held, ran)).collect()
-    }
-
-    /// The cycles of the compiler's code and of the reference's, over the cases that it got right.
-    pub(crate) fn cycles(&self) -> Option<(u64, u64)> {
-        self.results.iter().filter_map(|result| result.cycles).reduce(|a, b| (a.0 + b.0, a.1 + b.1))
-    }
-
-    /// Extensions that were not claimed, and that would explain a failure.
-    pub(crate) fn unclaimed(&self) -> Vec<&str> {
-        extensions::unclaimed(self)
-    }
-}
-
-/// Judges the reference compiler on the case in the file at `path`, with the extensions that the case
-/// requires. The file lies under `conformance/COURSE/`. This is what `cargo test` runs for each case.
-///
-/// # Errors
-///
-/// The report of the failure, if the case cannot be read or the reference does not meet it.
-pub fn test_case(path: &Path) -> Result<(), String> {
-    let test = || {
-        let parts: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
-        let root = parts.iter().rposition(|part| part == "conformance").filter(|root| root + 2 < parts.len());
-        let root = root.context("the case is not under conformance/COURSE/")?;
-        let mut settings = Options::for_course(&parts[root + 1], Vec::new()).without_config()?;
-        let mut suite = Suite::empty(settings.course, Vec::new());
-        let vocabulary = Vocabulary::new(settings.course, &suite.extensions);
-        let case = parse_case(
-            &text::read(path)?,
-            &parts[root + 2..].join("/"),
-            &path.display().to_string(),
-            &vocabulary,
-        )?;
-        ensure!(!case.expect.is_empty(), "the case expects nothing");
-        settings.claim = Some(Claim::Named(case.requires.clone()));
-        if !case.requires.is_empty() {
-            settings.flags.extend(["--ext".into(), case.requires.join(",")]);
+            };
+            steps.push((step, self.progress(name, is_of_step)));
         }
-        let result = check_case(&case, &settings, &Reference(settings.course), &case.requires)?;
-        if result.status == Status::Pass {
-            return Ok(());
-        }
-        ensure!(
-            result.status != Status::Skip,
-            "the case never runs: {}",
-            result.skip_reason.unwrap_or_default()
-        );
-        suite.rules = crate::spec::rules(&settings.spec)?;
-        let checked = Checked {
-            suite: &suite,
-            settings: &settings,
-            compiler: "the reference".into(),
-            extensions: Vec::new(),
-            results: vec![result],
-        };
-        anyhow::bail!("\n{}", report::plain_details(&checked, &checked.results[0]))
-    };
-    test().map_err(|error: anyhow::Error| format!("{error:#}"))
+        steps.retain(|(_, progress)| progress.ran > 0);
+        steps
+    }
+
+    /// Each extension that had cases.
+    pub(crate) fn extension_progress(&self) -> Vec<Progress<'_>> {
+        let all = self.extensions.iter().map(|name| self.progress(name, |case| case.requires.contains(name)));
+        all.filter(|progress| progress.ran > 0).collect()
+    }
+
+    /// The total over the cases that the compiler got right.
+    pub(crate) fn cycles(&self) -> Option<Cycles> {
+        let add = |a: Cycles, b: Cycles| Cycles { own: a.own + b.own, reference: a.reference + b.reference };
+        self.results.iter().filter_map(|result| result.cycles).reduce(add)
+    }
 }

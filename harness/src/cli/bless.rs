@@ -1,24 +1,26 @@
-//! `kconform bless`
+//! `kconform bless`: fill in what cases expect from what a compiler does.
+//!
+//! Only the user's own cases are changed, and only those that are new or that the compiler fails. A result
+//! that nobody would want to expect, such as a crash, is refused.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use kconform_ref::diagnostic::Phase;
-use kconform_ref::machine::Cause;
 
 use super::Exit;
+use super::options::{CompilerOptions, LanguageOptions, Options, SuiteOptions};
 use crate::check;
-use crate::compiler::{self, End, Request, Stage};
+use crate::compiler::{self, End, Reported, Stage};
 use crate::course::MachineError;
 use crate::judge::Judge;
-use crate::options::{CompilerOptions, LanguageOptions, Options, SuiteOptions};
 use crate::suite::{Case, Expect, ExpectedError, Suite, with_expectations};
 use crate::terminal::{self, RED};
 use crate::text::{self, count, harmless};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Only the cases whose id holds this text or matches this glob; or files of cases
+    /// Only the cases whose id contains this text or matches this glob; or files of cases
     filter: Vec<String>,
     #[command(flatten)]
     language: LanguageOptions,
@@ -30,58 +32,35 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) -> Result<Exit> {
     let mut settings = Options { language, suite, compiler, ..Options::default() }.resolve()?;
-    ensure!(settings.stage != Stage::Parse, "the parse stage shows too little to bless a case from");
+    let stage = settings.check.stage;
+    ensure!(stage != Stage::Parse, "the parse stage shows too little to bless a case from");
     let (files, filter): (Vec<String>, Vec<String>) =
         filter.into_iter().partition(|name| name.ends_with(".toml") && Path::new(name).is_file());
-    if settings.suite.is_none() && settings.add_suites.is_empty() {
-        let Some(file) = files.first() else {
-            bail!("say whose cases to bless: --suite DIR, or a case's file")
-        };
-        settings.suite = std::path::absolute(file)?.parent().map(PathBuf::from);
+    if settings.suite.main.is_none() && settings.suite.added.is_empty() {
+        let file = files.first().context("say whose cases to bless: --suite DIR, or a case's file")?;
+        settings.suite.main = std::path::absolute(file)?.parent().map(PathBuf::from);
     }
-    let suite = Suite::load_drafts(&settings)?;
-    let mut cases = if filter.is_empty() && !files.is_empty() {
-        Vec::new()
-    } else {
-        check::select(&suite, &filter, &settings)?
-    };
+    let suite = settings.load_drafts()?;
+    let mut cases = Vec::new();
+    if !filter.is_empty() || files.is_empty() {
+        cases = check::select(&suite, &filter, settings.shard)?;
+    }
     for file in &files {
-        let wanted = Path::new(file).canonicalize()?;
-        let case = suite
-            .cases
-            .iter()
-            .find(|case| Path::new(&case.file).canonicalize().is_ok_and(|path| path == wanted));
-        cases.push(case.ok_or_else(|| anyhow::anyhow!("{file} is not a case of the suite"))?);
+        cases.push(case_in(file, &suite)?);
     }
-    let compiler = compiler::open(&settings)?;
+    let compiler = compiler::open(&settings.course, &settings.compiler)?;
 
     let (mut blessed, mut failed) = (0, false);
-    for case in cases.into_iter().filter(|case| !case.built_in) {
-        let is_new = case.expect.is_empty();
-        let mut judge = check::judge_for(case, &settings, &*compiler, &case.requires);
-        let lacks_extension =
-            compiler.is_reference() && case.requires.iter().any(|name| suite.is_teams_own(name));
-        let is_other_stage = settings.stage == Stage::Lex && !is_new && !case.is_for_lexer();
-        if is_other_stage || case.assembly || compiler.lacks(judge.stage, case.dialect).is_some() {
+    for case in cases.into_iter().filter(|case| !case.built_in && !case.assembly) {
+        let judge = Judge::for_case(case, &settings.course, &*compiler, stage, &case.requires);
+        let is_other_stage = stage == Stage::Lex && !case.expect.is_empty() && !case.is_for_lexer();
+        if is_other_stage || compiler.lacks(judge.stage, case.dialect.as_deref()).is_some() {
             continue;
         }
-        judge.stage = if is_new { settings.stage } else { judge.stage };
-        let observed = match lacks_extension {
-            true => Err("the reference does not have its extension; name your compiler".into()),
-            false
-                if !is_new
-                    && judge
-                        .judge(case)?
-                        .problem
-                        .is_none_or(|problem| problem.is_minor && !compiler.is_reference()) =>
-            {
-                continue;
-            }
-            false => observe(&judge, case)?,
-        };
-        match observed {
-            Ok(expect) => blessed += usize::from(rewrite(case, &expect, &suite)?),
-            Err(why) => {
+        match observe(&judge, case, &suite)? {
+            Observed::AsExpected => {}
+            Observed::New(expect) => blessed += usize::from(rewrite(case, &expect, &suite)?),
+            Observed::Unfit(why) => {
                 terminal::tell(RED, "error", &format!("{} is left as it is: {why}", case.file));
                 failed = true;
             }
@@ -91,60 +70,79 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
         "{} changed; read what a compiler wrote before you trust it\n",
         count(blessed, "case")
     ))?;
-    Ok(Exit::unless(failed))
+    Ok(Exit::failure_if(failed))
 }
 
-/// What the compiler does with `case`, as expectations; or why that is nothing to expect.
-fn observe(judge: &Judge<'_>, case: &Case) -> Result<Result<Expect, String>> {
-    let outcome = judge.compiler.compile(&Request {
-        source: &case.source,
-        stage: judge.stage,
-        variant: judge.variant,
-    })?;
-    let mut expect =
-        Expect { tokens: (judge.stage == Stage::Lex).then(|| outcome.product.clone()), ..Expect::default() };
+fn case_in<'a>(file: &str, suite: &'a Suite) -> Result<&'a Case> {
+    let wanted = Path::new(file).canonicalize()?;
+    let is_wanted = |case: &&Case| Path::new(&case.file).canonicalize().is_ok_and(|path| path == wanted);
+    suite.cases.iter().find(is_wanted).with_context(|| format!("{file} is not a case of the suite"))
+}
+
+enum Observed {
+    AsExpected,
+    New(Box<Expect>),
+    /// What the compiler does is nothing to expect, for this reason.
+    Unfit(String),
+}
+
+fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite) -> Result<Observed> {
+    let is_reference = judge.compiler.is_reference();
+    if is_reference && case.requires.iter().any(|name| suite.is_teams_own(name)) {
+        return Ok(Observed::Unfit("the reference does not have its extension; name your compiler".into()));
+    }
+    if !case.expect.is_empty()
+        && judge.judge(case)?.failure.is_none_or(|failure| failure.is_minor && !is_reference)
+    {
+        return Ok(Observed::AsExpected);
+    }
+    let outcome = judge.outcome(case)?;
+    let mut expect = Expect { tokens: outcome.product.tokens().cloned(), ..Expect::default() };
     match outcome.end {
         End::Accepted if judge.stage == Stage::Lex => {}
-        End::Accepted => match judge.execute(case, &outcome.product) {
-            Err(MachineError::Setup(error)) => return Err(error),
-            Err(MachineError::BadCode(error)) => {
-                return Ok(Err(format!("the code cannot be read: {}", error.message)));
-            }
-            Ok((_, output)) if str::from_utf8(&output).is_err() => {
-                return Ok(Err("its output is not UTF-8".into()));
-            }
-            Ok((execution, output)) => {
-                let cause = execution.run.fault.map(|fault| fault.cause);
-                if let Some(cause) = cause.filter(|cause| {
-                    !matches!(cause, Cause::DivisionByZero | Cause::EndOfInput | Cause::NotANumber)
-                }) {
-                    return Ok(Err(format!("its run fails: {cause}")));
-                }
-                expect.error = cause
-                    .map(|cause| ExpectedError { phase: Phase::Runtime, kind: Some(cause.class().kind) });
-                expect.stdout = Some(output);
-            }
-        },
+        End::Accepted => return observe_run(judge, case, outcome.product.code()),
         End::Rejected => {
             let first = outcome.errors.first().cloned().unwrap_or_default();
-            let phase = first.phases.first().copied().unwrap_or(if judge.stage == Stage::Lex {
-                Phase::Lexical
-            } else {
-                Phase::Syntax
-            });
-            let known = judge
-                .course
-                .all_classes()
-                .into_iter()
-                .find(|class| class.phase == phase && Some(class.kind) == first.kind.as_deref());
-            expect.error = Some(ExpectedError { phase, kind: known.map(|class| class.kind) });
+            expect.error = Some(expected_error(judge, &first));
             expect.line = first.line.filter(|_| case.expect.lines.is_none());
         }
         End::Silent | End::Crashed | End::TimedOut => {
-            return Ok(Err("the compiler neither accepts nor rejects it".into()));
+            return Ok(Observed::Unfit("the compiler neither accepts nor rejects it".into()));
         }
     }
-    Ok(Ok(expect))
+    Ok(Observed::New(expect.into()))
+}
+
+fn observe_run(judge: &Judge<'_>, case: &Case, code: &str) -> Result<Observed> {
+    let (execution, output) = match judge.execute(case, code) {
+        Ok(ran) => ran,
+        Err(MachineError::Setup(error)) => return Err(error),
+        Err(MachineError::BadCode(error)) => {
+            return Ok(Observed::Unfit(format!("the code cannot be read: {}", error.message)));
+        }
+    };
+    if str::from_utf8(&output).is_err() {
+        return Ok(Observed::Unfit("its output is not UTF-8".into()));
+    }
+    let mut expect = Expect { stdout: Some(output), ..Expect::default() };
+    if let Some(fault) = execution.run.fault {
+        let error = ExpectedError::from(fault.cause.class());
+        if !error.is_programs_own() {
+            return Ok(Observed::Unfit(format!("its run fails: {}", fault.cause)));
+        }
+        expect.error = Some(error);
+    }
+    Ok(Observed::New(expect.into()))
+}
+
+/// The error that a compiler reported, in the course's terms.
+fn expected_error(judge: &Judge<'_>, reported: &Reported) -> ExpectedError {
+    let likeliest = if judge.stage == Stage::Lex { Phase::Lexical } else { Phase::Syntax };
+    let phase = reported.phases.first().copied().unwrap_or(likeliest);
+    let classes = judge.course.about.all_classes();
+    let known =
+        classes.iter().find(|class| class.phase == phase && Some(class.kind) == reported.kind.as_deref());
+    ExpectedError { phase, kind: known.map(|class| class.kind) }
 }
 
 /// Writes `expect` into the case's file, in the file's own line ends. Tells whether that changed it.
@@ -152,11 +150,11 @@ fn rewrite(case: &Case, expect: &Expect, suite: &Suite) -> Result<bool> {
     let path = Path::new(&case.file);
     let bytes = text::read_bytes(path)?;
     let old = text::decode(&bytes)?;
-    let new = with_expectations(&old, &case.expect, expect, suite.course)?;
+    let new = with_expectations(&old, &case.expect, expect, &suite.course.about)?;
     if new == old {
         return Ok(false);
     }
-    let vocabulary = crate::suite::Vocabulary::new(suite.course, &suite.extensions);
+    let vocabulary = crate::suite::Vocabulary::new(&suite.course, &suite.extensions);
     if let Err(error) = crate::suite::parse_case(&new, &case.id, &case.file, &vocabulary) {
         bail!(
             "{} is left as it is, since what the compiler does contradicts the rest of it: {error}",

@@ -1,13 +1,14 @@
-//! `kconform list`, `explain` and `grammar`: looking things up.
+//! `kconform list`, `explain` and `grammar`: looking up cases, rules and the grammar.
+//!
+//! These commands only read the suite and the spec. They start no compiler.
 
 use anyhow::{Result, bail};
 use serde_json::json;
 
 use super::Exit;
+use super::options::{LanguageOptions, Options, SuiteOptions};
 use crate::check;
-use crate::compiler::Reference;
-use crate::grammar::Grammar;
-use crate::options::{LanguageOptions, Options, SuiteOptions};
+use crate::course::Variant;
 use crate::report::{Format, json};
 use crate::spec::Rule;
 use crate::suite::{Case, Suite};
@@ -16,7 +17,7 @@ use crate::text::{harmless, suggestion};
 
 #[derive(clap::Args)]
 pub(super) struct ListArguments {
-    /// Only the cases whose id holds this text, or matches this glob
+    /// Only the cases whose id contains this text, or matches this glob
     filter: Vec<String>,
     /// List the rules instead
     #[arg(long, conflicts_with_all = ["filter", "extensions"])]
@@ -68,8 +69,8 @@ pub(super) fn list(
     ListArguments { filter, rules, extensions, stage, format, language, suite }: ListArguments,
 ) -> Result<Exit> {
     let mut settings = Options { language, suite, ..Options::default() }.resolve()?;
-    settings.stage = stage.unwrap_or_default();
-    let suite = Suite::load_drafts(&settings)?;
+    settings.set_stage(stage.unwrap_or_default());
+    let suite = settings.load_drafts()?;
     let (text, (key, entries)) = if rules {
         let entries =
             suite.rules.iter().map(|rule| json!({ "id": rule.id, "origin": rule.origin, "text": rule.text }));
@@ -85,12 +86,12 @@ pub(super) fn list(
             ("extensions", rows.map(|(name, about)| json!({ "name": name, "about": about })).collect()),
         )
     } else {
-        let claimed = check::claimed(&suite, &settings)?;
-        let mut cases = check::select(&suite, &filter, &settings)?;
+        let claimed = settings.claimed(&suite)?;
+        let mut cases = check::select(&suite, &filter, settings.shard)?;
         // With no claim, the cases of every extension are listed.
         cases.retain(|case| {
-            let extensions = if settings.claim.is_some() { &claimed } else { &case.requires };
-            check::skip_reason(case, &settings, &Reference(settings.course), extensions).is_none()
+            let extensions = if settings.check.claim.is_some() { &claimed } else { &case.requires };
+            check::skip_reason(case, &settings.course.about, &settings.check, extensions, true).is_none()
         });
         let entries = cases.iter().map(|case| {
             json!({
@@ -105,7 +106,7 @@ pub(super) fn list(
         Format::Json => terminal::print(&json::to_text(&json!({ "version": json::VERSION, key: entries }))?)?,
         _ => bail!("a list is printed as human or json"),
     }
-    Ok(Exit::Holds)
+    Ok(Exit::Success)
 }
 
 fn rule_text(rule: &Rule) -> String {
@@ -117,65 +118,69 @@ fn rule_text(rule: &Rule) -> String {
     )
 }
 
+fn example(case: &Case) -> String {
+    format!(
+        "{}: {}\n{}",
+        paint(BOLD, &case.id),
+        harmless(&case.title),
+        indent("    ", &harmless(&case.source))
+    )
+}
+
+fn rule_with_cases(rule: &Rule, suite: &Suite) -> String {
+    let cases = suite.cases.iter().filter(|case| case.rules.contains(&rule.id));
+    let mut text = rule_text(rule);
+    if let Some(simplest) = cases.clone().min_by_key(|case| (case.rules[0] != rule.id, case.source.len())) {
+        text += &format!("\nfor example, {}\ncases:\n", example(simplest));
+    }
+    text + &indent("  ", &case_table(cases))
+}
+
+fn case_with_rules(case: &Case, suite: &Suite) -> String {
+    let expect = &case.expect;
+    let parts = [
+        ("it reads", Some(case.stdin.clone()).filter(|stdin| !stdin.is_empty())),
+        ("it prints", expect.stdout.as_ref().map(|bytes| String::from_utf8_lossy(bytes).into())),
+        ("its tokens are", expect.tokens.as_ref().map(|tokens| tokens.text().into())),
+        ("its code has the shape", expect.shape.as_ref().map(|shape| shape.text.clone())),
+        ("its error is", expect.error.map(|error| error.to_string())),
+    ];
+    let mut text = example(case);
+    for (label, body) in parts {
+        if let Some(body) = body {
+            text += &format!("{label}:\n{}", indent("    ", &harmless(&body)));
+        }
+    }
+    for rule in case.rules.iter().filter_map(|id| suite.rule(id)) {
+        text += &format!("\n{}", rule_text(rule));
+    }
+    text
+}
+
 pub(super) fn explain(ExplainArguments { rule: wanted, language, suite }: ExplainArguments) -> Result<Exit> {
-    let suite = Suite::load_drafts(&Options { language, suite, ..Options::default() }.resolve()?)?;
-    let example = |case: &Case| {
-        format!(
-            "{}: {}\n{}",
-            paint(BOLD, &case.id),
-            harmless(&case.title),
-            indent("    ", &harmless(&case.source))
-        )
-    };
-    let family: Vec<&Rule> = suite
-        .rules
-        .iter()
-        .filter(|rule| rule.id.starts_with(&format!("{}.", wanted.trim_end_matches('.'))))
-        .collect();
+    let suite = Options { language, suite, ..Options::default() }.resolve()?.load_drafts()?;
+    let prefix = format!("{}.", wanted.trim_end_matches('.'));
+    let family: Vec<&Rule> = suite.rules.iter().filter(|rule| rule.id.starts_with(&prefix)).collect();
     let text = if let Some(rule) = suite.rule(&wanted) {
-        let cases = suite.cases.iter().filter(|case| case.rules.contains(&rule.id));
-        let simplest = cases.clone().min_by_key(|case| (case.rules[0] != rule.id, case.source.len()));
-        let simplest =
-            simplest.map_or(String::new(), |case| format!("\nfor example, {}\ncases:\n", example(case)));
-        rule_text(rule) + &simplest + &indent("  ", &case_table(cases))
+        rule_with_cases(rule, &suite)
     } else if let Some(case) = suite.cases.iter().find(|case| case.id == wanted) {
-        let output = case
-            .expect
-            .stdout
-            .as_ref()
-            .map(|bytes| ("it prints", String::from_utf8_lossy(bytes).into_owned()));
-        let parts = [
-            Some(("it reads", case.stdin.clone())).filter(|(_, stdin)| !stdin.is_empty()),
-            output,
-            case.expect.tokens.clone().map(|tokens| ("its tokens are", tokens)),
-            case.expect.shape.as_ref().map(|shape| ("its code has the shape", shape.text.clone())),
-            case.expect.error.map(|error| ("its error is", error.to_string())),
-        ];
-        let parts = parts
-            .into_iter()
-            .flatten()
-            .map(|(label, body)| format!("{label}:\n{}", indent("    ", &harmless(&body))));
-        let rules =
-            case.rules.iter().filter_map(|id| suite.rule(id)).map(|rule| format!("\n{}", rule_text(rule)));
-        [example(case)].into_iter().chain(parts).chain(rules).collect()
+        case_with_rules(case, &suite)
     } else if !family.is_empty() {
         family.into_iter().map(rule_text).collect()
     } else if wanted == "errors" {
-        suite.course.all_classes().iter().map(|class| format!("{class}\n")).collect()
+        suite.course.about.all_classes().iter().map(|class| format!("{class}\n")).collect()
     } else {
         let known = suite.rules.iter().map(|rule| &rule.id).chain(suite.cases.iter().map(|case| &case.id));
         bail!("`{wanted}` is not a rule (`kconform list --rules` shows them){}", suggestion(&wanted, known));
     };
     terminal::print_styled(&text)?;
-    Ok(Exit::Holds)
+    Ok(Exit::Success)
 }
 
 pub(super) fn grammar(GrammarArguments { language, suite }: GrammarArguments) -> Result<Exit> {
     let settings = Options { language, suite, ..Options::default() }.resolve()?;
-    let claimed = check::claimed(&Suite::load_drafts(&settings)?, &settings)?;
-    let names: Vec<&str> = claimed.iter().map(String::as_str).chain(settings.dialect).collect();
-    terminal::print(&harmless(
-        &Grammar::load(&settings.spec, crate::grammar::MACRO, &names)?.with_first_sets(),
-    ))?;
-    Ok(Exit::Holds)
+    let variant =
+        Variant::new(settings.check.dialect.as_deref(), settings.claimed(&settings.load_drafts()?)?);
+    terminal::print(&harmless(&settings.course.phrase_grammar(&variant)?.with_first_sets()))?;
+    Ok(Exit::Success)
 }

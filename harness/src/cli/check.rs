@@ -1,18 +1,21 @@
-//! `kconform check`
+//! `kconform check`: run the suite against one compiler, and print the report.
+//!
+//! Everything that can be wrong with the call is found before the compiler is started.
 
 use anyhow::{Result, ensure};
 
+use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
+use super::resolve::Resolved;
 use super::{Exit, start_jobs};
 use crate::check::{self, KnownFailures};
-use crate::compiler::Stage;
-use crate::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, Settings, SuiteOptions};
-use crate::report::{self, Verbosity};
-use crate::suite::Suite;
+use crate::compiler::{Compiler, Stage};
+use crate::report::{Report, Verbosity};
+use crate::suite::Case;
 use crate::{compiler, terminal};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Only the cases whose id holds this text, or matches this glob
+    /// Only the cases whose id contains this text, or matches this glob
     filter: Vec<String>,
     #[command(flatten)]
     language: LanguageOptions,
@@ -32,36 +35,43 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments { filter, language, compiler, suite, report, update_known_failures: update, verbosity } =
         arguments;
-    let settings = Options { language, suite, compiler, report }.resolve()?;
+    let mut settings = Options { language, suite, compiler, report }.resolve()?;
     ensure!(
         !update || settings.known_failures.is_some(),
         "--update-known-failures needs --known-failures FILE"
     );
-    start_jobs(&settings)?;
-    let suite = Suite::load(&settings)?;
-    let cases = check::select(&suite, &filter, &settings)?;
-    check::claimed(&suite, &settings)?;
-    let known = settings
-        .known_failures
-        .as_deref()
-        .map(|path| KnownFailures::read(path, update).map(|known| (known, path)))
-        .transpose()?;
-
-    // Token cases alone, such as the lexer fuzzer saves, mean the lexer stage if the compiler has one.
-    let at_lexer = Settings { stage: Stage::Lex, ..settings.clone() };
-    let only_tokens = settings.stage == Stage::Run && cases.iter().all(|case| case.is_for_lexer());
-    let (compiler, settings) = match only_tokens.then(|| compiler::open(&at_lexer)) {
-        Some(Ok(lexer)) => (lexer, &at_lexer),
-        _ => (compiler::open(&settings)?, &settings),
+    start_jobs(settings.jobs)?;
+    let suite = settings.load_suite()?;
+    let cases = check::select(&suite, &filter, settings.shard)?;
+    settings.claimed(&suite)?;
+    let known = match settings.known_failures.clone() {
+        Some(path) => Some((KnownFailures::read(&path, update)?, path)),
+        None => None,
     };
-    let mut checked =
-        check::check(&suite, &cases, settings, &*compiler, &terminal::progress(Some(cases.len() as u64)))?;
+
+    let compiler = open_for(&cases, &mut settings)?;
+    let progress = terminal::progress(Some(cases.len() as u64));
+    let mut checked = check::check(&suite, &cases, &settings.check, &*compiler, &progress)?;
+    drop(progress);
     if let Some((mut known, path)) = known {
         if update {
-            known.update(&checked, path)?;
+            known.update(&checked, &path)?;
         }
         known.apply(&mut checked);
     }
-    report::emit(&checked, verbosity)?;
-    Ok(Exit::unless(checked.summary().failed > 0))
+    settings.report.verbosity = verbosity;
+    Report::new(&checked, &settings.flags).emit(&settings.report)?;
+    Ok(Exit::failure_if(checked.summary().failed > 0))
+}
+
+/// Token cases alone, such as the lexer fuzzer saves, mean the lexer stage if the compiler has one.
+fn open_for(cases: &[&Case], settings: &mut Resolved) -> Result<Box<dyn Compiler>> {
+    if settings.check.stage == Stage::Run && cases.iter().all(|case| case.is_for_lexer()) {
+        let at_lexer = compiler::Settings { stage: Stage::Lex, ..settings.compiler.clone() };
+        if let Ok(lexer) = compiler::open(&settings.course, &at_lexer) {
+            settings.set_stage(Stage::Lex);
+            return Ok(lexer);
+        }
+    }
+    compiler::open(&settings.course, &settings.compiler)
 }

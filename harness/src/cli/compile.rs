@@ -1,16 +1,20 @@
-//! `kconform compile`
+//! `kconform compile`: give one source to the course's reference compiler.
+//!
+//! `run` and `kc` read and compile their sources through the same [`Source`].
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use annotate_snippets::Level;
 use anyhow::{Result, bail, ensure};
 
 use super::Exit;
-use crate::course::{Errors, Variant};
-use crate::options::{LanguageOptions, Options, Settings};
+use super::options::{LanguageOptions, Options};
+use super::resolve::Resolved;
+use crate::course::{Course, Errors, Reference, Variant};
 use crate::suite::Suite;
 use crate::text::suggestion;
-use crate::{check, terminal, text};
+use crate::{terminal, text};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -28,29 +32,39 @@ pub(super) struct Arguments {
 
 /// A source file, and the language that it is in.
 pub(super) struct Source {
-    pub(super) settings: Settings,
+    pub(super) course: Arc<Course>,
     pub(super) variant: Variant,
     pub(super) name: String,
     pub(super) text: String,
 }
 
 impl Source {
-    pub(super) fn read(path: &Path, settings: Settings) -> Result<Self> {
+    pub(super) fn read(path: &Path, settings: Resolved) -> Result<Self> {
         // The reference has no team's own extension, so one that kconform.toml claims is left out.
-        let claimed = check::claimed(&Suite::empty(settings.course, Vec::new()), &settings)
-            .or_else(|_| check::claimed(&Suite::load_drafts(&settings)?, &settings))?;
-        let variant = settings.course.variant(settings.dialect, &claimed);
-        Ok(Self { variant, name: path.display().to_string(), text: text::read(path)?, settings })
+        let claimed = match settings.claimed(&Suite::empty(&settings.course)) {
+            Ok(claimed) => claimed,
+            Err(_) => settings.claimed(&settings.load_drafts()?)?,
+        };
+        let variant = Variant::new(settings.check.dialect.as_deref(), claimed);
+        Ok(Self {
+            variant,
+            name: path.display().to_string(),
+            text: text::read(path)?,
+            course: settings.course,
+        })
     }
 
     /// Shows the errors, if there are any.
     pub(super) fn shown<T>(&self, result: Result<T, Errors>) -> Result<T, Errors> {
-        result.inspect_err(|errors| terminal::show_diagnostics(&Level::ERROR, errors, &self.name, &self.text))
+        if let Err(errors) = &result {
+            terminal::show_diagnostics(&Level::ERROR, errors, &self.name, &self.text);
+        }
+        result
     }
 
     /// The code, after showing the warnings; or the errors, after showing them.
-    pub(super) fn compile(&self) -> Result<String, Errors> {
-        let compiled = self.shown(self.settings.course.compile(&self.text, self.variant))?;
+    pub(super) fn compile(&self, reference: &dyn Reference) -> Result<String, Errors> {
+        let compiled = self.shown(reference.compile(&self.text, &self.variant))?;
         terminal::show_diagnostics(&Level::WARNING, &compiled.warnings, &self.name, &self.text);
         Ok(compiled.code)
     }
@@ -65,31 +79,38 @@ pub(super) fn refuse_to_overwrite(source: &Path, output: &Path) -> Result<()> {
 
 pub(super) fn run(Arguments { file, output, emit, language }: Arguments) -> Result<Exit> {
     let source = Source::read(&file, Options { language, ..Options::default() }.resolve()?)?;
-    let course = source.settings.course;
-    output.iter().try_for_each(|output| refuse_to_overwrite(&file, output))?;
-    let emitters = course.about().emitters;
-    let product = match emitters.iter().find(|(kind, _)| *kind == emit) {
-        Some((_, emitter)) => source.shown(emitter(&source.text, source.variant)),
-        None if emit == "asm" => source.compile(),
-        None if emit == "tokens" => {
-            let listing = course.tokens(&source.text, source.variant);
-            if listing.error.is_some() {
-                terminal::print(&listing.text)?;
+    let reference = source.course.require_reference()?;
+    if let Some(output) = &output {
+        refuse_to_overwrite(&file, output)?;
+    }
+    let emitters = reference.emitters();
+    let product = if emit == "asm" {
+        source.compile(reference)
+    } else if emit == "tokens" {
+        let scanned = reference.tokens(&source.text, &source.variant);
+        match scanned.error {
+            None => Ok(scanned.listing.text().into()),
+            Some(error) => {
+                terminal::print(scanned.listing.text())?;
+                source.shown(Err(vec![error]))
             }
-            source.shown(listing.error.map_or(Ok(listing.text), |error| Err(vec![error])))
         }
-        None => {
-            let kinds: Vec<&str> =
-                ["asm", "tokens"].into_iter().chain(emitters.iter().map(|(kind, _)| *kind)).collect();
-            bail!(
-                "{} cannot emit `{emit}` (it has {}){}",
-                course.about().name,
-                kinds.join(", "),
-                suggestion(&emit, &kinds)
-            );
-        }
+    } else if let Some((_, emitter)) = emitters.iter().find(|(kind, _)| *kind == emit) {
+        source.shown(emitter(&source.text, &source.variant))
+    } else {
+        let kinds: Vec<&str> =
+            ["asm", "tokens"].into_iter().chain(emitters.iter().map(|(kind, _)| *kind)).collect();
+        bail!(
+            "{} cannot emit `{emit}` (it has {}){}",
+            source.course.about.name,
+            kinds.join(", "),
+            suggestion(&emit, &kinds)
+        );
     };
-    let Ok(product) = product else { return Ok(Exit::Fails) };
-    output.map_or_else(|| terminal::print(&product), |output| text::write(&output, &product))?;
-    Ok(Exit::Holds)
+    let Ok(product) = product else { return Ok(Exit::Failure) };
+    match output {
+        Some(output) => text::write(&output, &product)?,
+        None => terminal::print(&product)?,
+    }
+    Ok(Exit::Success)
 }

@@ -1,22 +1,23 @@
-//! `kconform fuzz`
+//! `kconform fuzz`: search for faults with generated inputs, and print or save the findings.
+//!
+//! The seed is printed before the search starts, so that even an interrupted run can be repeated.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
-use serde_json::json;
 
+use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
+use super::resolve::seconds_of;
 use super::{Exit, start_jobs};
+use crate::compiler::{self, ReferenceCompiler};
+use crate::course::{Course, Variant};
 use crate::fuzz::{self, Fuzzed, Kind, Plan};
 use crate::judge::Judge;
-use crate::options::{
-    CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions, seconds_of, shell_words,
-};
 use crate::process::{Interrupted, catch_interrupts};
-use crate::report::{Format, evidence, json};
-use crate::suite::{Suite, to_toml};
-use crate::terminal::{self, GREEN, RED, indent, paint};
-use crate::text::{self, count, harmless};
-use crate::{check, compiler};
+use crate::report::{self, Format, json};
+use crate::suite::{Case, to_toml};
+use crate::{check, terminal, text};
 
 const DEFAULT_COUNT: u64 = 1_000;
 
@@ -66,7 +67,7 @@ pub(super) fn run(
         report: ReportOptions { format, strict, ..ReportOptions::default() },
     }
     .resolve()?;
-    settings.stage = kind.stage(settings.stage)?;
+    settings.set_stage(kind.stage(settings.check.stage)?);
     let time = time.map(|seconds| seconds_of(seconds, "--time")).transpose()?;
     let count = count.or(time.is_none().then_some(DEFAULT_COUNT));
     let plan = Plan {
@@ -76,102 +77,56 @@ pub(super) fn run(
         time,
         most_findings: max_findings.get().into(),
     };
-    start_jobs(&settings)?;
+    start_jobs(settings.jobs)?;
     catch_interrupts();
 
-    let suite = Suite::load_drafts(&settings)?;
-    let compiler = compiler::open(&settings)?;
-    let extensions = check::resolve_claim(&suite, &settings, &*compiler)?;
+    let suite = settings.load_drafts()?;
+    let compiler = compiler::open(&settings.course, &settings.compiler)?;
+    let extensions = check::resolve_claim(&suite, &settings.check, &*compiler)?;
     if let Some(own) = extensions.iter().find(|name| suite.is_teams_own(name)) {
         bail!(
             "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it"
         );
     }
     terminal::note(&format!("seed {}", plan.seed));
-    let fuzzed = fuzz::fuzz(plan, &settings, &*compiler, &extensions, &terminal::progress(count))?;
+    let check::Settings { stage, step, strict, .. } = settings.check;
+    let variant = Variant::new(settings.check.dialect.as_deref(), extensions);
+    let search = fuzz::Settings { stage, step, variant, strict };
+    let fuzzed = fuzz::fuzz(plan, &settings.course, &search, &*compiler, &terminal::progress(count))?;
 
-    let mut files = Vec::new();
-    if let Some(folder) = &save {
-        let variant = settings.course.variant(settings.dialect, &extensions);
-        let judge = Judge { course: settings.course, compiler: &*compiler, stage: settings.stage, variant };
-        for finding in &fuzzed.findings {
-            let path = folder.join(format!(
-                "{}-{}-{}-{}.toml",
-                kind.name(),
-                finding.problem.verdict.name(),
-                plan.seed,
-                finding.input
-            ));
-            text::write_in_new_folders(&path, to_toml(&finding.to_saved(&judge), settings.course))?;
-            files.push(path.display().to_string());
-        }
-    }
-    if settings.format == Format::Json {
-        terminal::print(&json::to_text(&as_json(plan, &fuzzed, &files))?)?;
+    let files = match &save {
+        Some(folder) => save_cases(folder, plan, &fuzzed, &settings.course, &search)?,
+        None => Vec::new(),
+    };
+    if settings.report.format == Format::Json {
+        terminal::print(&json::to_text(&report::fuzz::as_json(plan, &fuzzed, &files))?)?;
     } else {
-        let again = [
-            "kconform",
-            "fuzz",
-            kind.name(),
-            "--seed",
-            &plan.seed.to_string(),
-            "--count",
-            &fuzzed.tried.to_string(),
-        ]
-        .map(String::from);
-        terminal::print_styled(&as_text(
-            plan,
-            &fuzzed,
-            &files,
-            &shell_words(&[&again[..], &settings.flags].concat()),
-        ))?;
+        terminal::print_styled(&report::fuzz::as_text(plan, &fuzzed, &files, &settings.flags))?;
     }
     // With a finding, the exit status says so, however the search ended.
     if fuzzed.interrupted && fuzzed.findings.is_empty() {
         return Err(Interrupted.into());
     }
-    Ok(Exit::unless(!fuzzed.findings.is_empty()))
+    Ok(Exit::failure_if(!fuzzed.findings.is_empty()))
 }
 
-fn as_json(plan: Plan, fuzzed: &Fuzzed, files: &[String]) -> serde_json::Value {
-    let findings = fuzzed.findings.iter().enumerate().map(|(index, finding)| {
-        let case = &finding.case;
-        let always = json!({
-            "verdict": finding.problem.verdict, "source": case.source, "stdin": case.stdin, "rules": case.rules,
-            "input": finding.input, "inputs": finding.inputs,
-        });
-        json::with(always, json::problem_fields(&finding.problem).into_iter().chain([("file", json!(files.get(index)))]))
-    });
-    json!({
-        "version": json::VERSION, "fuzzer": plan.kind.name(), "seed": plan.seed, "tried": fuzzed.tried,
-        "interrupted": fuzzed.interrupted, "findings": Vec::from_iter(findings),
-    })
-}
-
-fn as_text(plan: Plan, fuzzed: &Fuzzed, files: &[String], again: &str) -> String {
-    let mut text = String::new();
-    for (index, finding) in fuzzed.findings.iter().enumerate() {
-        let what = finding.problem.cause.as_deref().unwrap_or(finding.problem.verdict.name());
-        let heading = paint(RED.bold(), &format!("Finding {}: {what}", index + 1));
-        let saved = files.get(index).map_or(String::new(), |file| format!("\nsaved as {}\n", harmless(file)));
-        let body = indent("  ", &(evidence(&finding.case, &finding.problem) + &saved));
-        text += &format!(
-            "{heading} ({}, first number {})\n{body}\n",
-            count(finding.inputs as usize, "input"),
-            finding.input
-        );
+/// Writes each finding into `folder` as a case, and gives the files' names.
+fn save_cases(
+    folder: &Path,
+    plan: Plan,
+    fuzzed: &Fuzzed,
+    course: &Arc<Course>,
+    search: &fuzz::Settings,
+) -> Result<Vec<String>> {
+    let reference = ReferenceCompiler::new(course)?;
+    let judge = Judge { course, compiler: &reference, stage: search.stage, variant: search.variant.clone() };
+    let mut files = Vec::new();
+    for finding in &fuzzed.findings {
+        let (kind, verdict) = (plan.kind.name(), finding.failure.verdict().name());
+        let path = folder.join(format!("{kind}-{verdict}-{}-{}.toml", plan.seed, finding.input));
+        let case = Case { title: report::fuzz::case_title(finding), ..finding.to_saved(&judge) };
+        text::write_in_new_folders(&path, to_toml(&case, &course.about))?;
+        files.push(path.display().to_string());
     }
-    let found = match fuzzed.findings.len() {
-        0 => paint(GREEN.bold(), "no findings"),
-        findings => {
-            text += &format!("rerun: {}\n", harmless(again));
-            paint(RED.bold(), &count(findings, "finding"))
-        }
-    };
-    text + &format!(
-        "fuzz {}, seed {}: {} tried, {found}\n",
-        plan.kind.name(),
-        plan.seed,
-        count(fuzzed.tried as usize, "input")
-    )
+    Ok(files)
 }

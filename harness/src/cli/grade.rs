@@ -1,18 +1,19 @@
-//! `kconform grade`
+//! `kconform grade`: check every submission in a folder, and write the marks.
+//!
+//! It takes the options of `check`, with other defaults: the compiler is looked for inside each submission,
+//! and extensions are found by probing.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
+use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
+use super::resolve::{Resolved, seconds_of};
 use super::{Exit, STACK_BYTES, start_jobs};
-use crate::check;
+use crate::check::{self, Claim};
 use crate::compiler::Choice;
-use crate::grade::Grading;
-use crate::options::{
-    CONFIG_FILE, Claim, CompilerOptions, LanguageOptions, Options, ReportOptions, Settings, SuiteOptions,
-    seconds_of,
-};
-use crate::suite::Suite;
+use crate::folder::CONFIG_FILE;
+use crate::grade::{self, Grading};
 
 #[derive(clap::Args)]
 #[command(
@@ -27,7 +28,7 @@ pub(super) struct Arguments {
     /// Where to write the marks and the pages
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Only the cases whose id holds this text, or matches this glob
+    /// Only the cases whose id contains this text, or matches this glob
     #[arg(long, value_name = "FILTER")]
     only: Vec<String>,
     /// Make notes failures
@@ -53,19 +54,27 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let report = ReportOptions { strict, ..ReportOptions::default() };
     let settings = for_submissions(Options { language, suite, compiler, report }.resolve()?)?;
     let build_limit = seconds_of(build_timeout, "the build's time-out")?;
-    start_jobs(&settings)?;
-    let suite = Suite::load(&settings)?;
-    let cases = check::select(&suite, &only, &settings)?;
+    start_jobs(settings.jobs)?;
+    let suite = settings.load_suite()?;
+    let cases = check::select(&suite, &only, None)?;
     let grading = Grading {
         suite: &suite,
         cases: &cases,
-        settings: &settings,
-        out: &out,
-        build_limit,
-        fresh,
-        stack_bytes: STACK_BYTES,
+        check: &settings.check,
+        compiler: &settings.compiler,
+        settings: &grade::Settings {
+            out,
+            suites: settings.suite.main.into_iter().chain(settings.suite.added).collect(),
+            build: settings.build,
+            build_limit,
+            weights: settings.report.weights,
+            flags: settings.flags,
+            fresh,
+            stack_bytes: STACK_BYTES,
+        },
     };
-    Ok(Exit::unless(!grading.run(&dir)?.iter().all(|student| student.is_faultless())))
+    let students = grading.run(&dir)?;
+    Ok(Exit::failure_if(students.iter().any(|student| !student.is_faultless())))
 }
 
 /// From inside a submission, the nearest kconform.toml would be the student's.
@@ -82,12 +91,12 @@ fn refuse_students_config(dir: &Path) -> Result<()> {
 }
 
 /// `settings` with the defaults of grading, and flags with which a student can run a case again.
-fn for_submissions(mut settings: Settings) -> Result<Settings> {
+fn for_submissions(mut settings: Resolved) -> Result<Resolved> {
     let has_flag = |flag| settings.flags.iter().take_while(|word| *word != "--").any(|word| word == flag);
     ensure!(!has_flag("--reference"), "grade tests the submissions, not the reference");
-    let about = settings.course.about();
+    let about = &settings.course.about;
     let mut flags = Vec::new();
-    match &settings.compiler {
+    match &settings.compiler.choice {
         Choice::Command { .. } => {}
         Choice::Java(inner) if has_flag("--java") => {
             let is_inside = inner.is_relative() && inner.iter().all(|part| part != "..");
@@ -95,18 +104,18 @@ fn for_submissions(mut settings: Settings) -> Result<Settings> {
         }
         _ => {
             ensure!(
-                about.convention.java_classes.is_some() || settings.main_class.is_some(),
+                about.convention.java_classes.is_some() || settings.compiler.main_class.is_some(),
                 "say how a submission for {} is run: `-- ./compiler`, `command` in {CONFIG_FILE}, or --main-class",
                 about.name
             );
-            settings.compiler = Choice::Java(".".into());
+            settings.compiler.choice = Choice::Java(".".into());
             flags.extend(["--java", "."]);
         }
     }
-    if settings.claim.is_none() {
-        settings.claim = Some(Claim::Auto);
+    if settings.check.claim.is_none() {
+        settings.check.claim = Some(Claim::Auto);
         flags.extend(["--ext", "auto"]);
     }
     settings.flags.splice(..0, flags.into_iter().map(String::from));
-    Ok(Settings { shard: None, ..settings })
+    Ok(settings)
 }

@@ -1,18 +1,20 @@
-//! `kconform init`
+//! `kconform init`: set up a student's repository with a `kconform.toml` and a CI workflow.
+//!
+//! A file that is already there is kept.
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use askama::Template;
-use clap::ValueEnum;
 
 use super::Exit;
+use super::options::Options;
 use crate::compiler::Stage;
-use crate::grade::Fingerprint;
-use crate::options::{CONFIG_FILE, Options};
+use crate::folder::CONFIG_FILE;
 use crate::suite::Suite;
-use crate::{check, terminal};
+use crate::terminal;
+use crate::text::Fingerprint;
 
 const WORKFLOW: &str = ".github/workflows/kconform.yml";
 
@@ -71,15 +73,17 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     };
     let done = create(CONFIG_FILE, &config)? + &create(WORKFLOW, &(workflow.render()? + "\n"))?;
     terminal::print(&format!("{done}now run `kconform check`\n"))?;
-    Ok(Exit::Holds)
+    Ok(Exit::Success)
 }
 
 fn config(arguments: &Arguments) -> Result<String> {
     let Arguments { course, java, main_class, stage, step, ext, command, .. } = arguments;
     let settings = Options::for_course(course, ext.clone()).without_config()?;
-    check::claimed(&Suite::empty(settings.course, Vec::new()), &settings)?;
-    let (about, last) = (settings.course.about(), settings.course.about().last_step());
-    ensure!(step.is_none_or(|step| (1..=last).contains(&step)), "the steps of {course} are 1 to {last}");
+    settings.claimed(&Suite::empty(&settings.course))?;
+    let (about, last) = (&settings.course.about, settings.course.about.last_step());
+    if let Some(step) = step {
+        about.check_step(*step)?;
+    }
     ensure!(
         !command.is_empty() || main_class.is_some() || about.convention.java_classes.is_some(),
         "say how your compiler is run, as in `kconform init --course {course} -- ./compiler`, or give --main-class"
@@ -99,11 +103,7 @@ fn config(arguments: &Arguments) -> Result<String> {
     };
     text.extend(main_class.as_deref().map(|class| line("main-class", class.into())));
     text += "\n# How much is built so far: \"lex\", \"parse\" or \"run\".\n";
-    text += &optional(
-        "stage",
-        stage.and_then(|stage| Some(stage.to_possible_value()?.get_name().into())),
-        "parse".into(),
-    );
+    text += &optional("stage", stage.map(|stage| stage.name().into()), "parse".into());
     text += &format!("\n# Only the cases up to this step, from 1 to {last}.\n");
     text += &optional("step", step.map(toml::Value::from), 1.into());
     text += "\n# The extensions that the compiler has, or \"auto\" to find them.\n";

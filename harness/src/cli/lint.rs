@@ -1,12 +1,13 @@
-//! `kconform lint`
+//! `kconform lint`: check the suite itself against the spec and the reference.
+//!
+//! It exits with 1 on any complaint, so it can gate changes to a suite in CI.
 
 use anyhow::Result;
 
+use super::options::{LanguageOptions, Options, SuiteOptions};
 use super::{Exit, start_jobs};
-use crate::options::{LanguageOptions, Options, SuiteOptions};
-use crate::suite::Suite;
-use crate::text::{count, harmless};
-use crate::{lint, terminal};
+use crate::text::harmless;
+use crate::{lint, report, terminal};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -21,14 +22,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { coverage, language, suite }: Arguments) -> Result<Exit> {
     let settings = Options { language, suite, ..Options::default() }.resolve()?;
-    start_jobs(&settings)?;
-    let suite = Suite::load(&settings)?;
-    let complaints = lint::lint(&suite, &settings)?;
-    let table = if coverage { lint::coverage(&suite) + "\n" } else { String::new() };
-    let listed: String = complaints.iter().map(|complaint| format!("{complaint}\n")).collect();
-    let (cases, rules) = (count(suite.cases.len(), "case"), count(suite.rules.len(), "rule"));
-    let summary =
-        format!("{}: {cases}, {rules}, {}\n", suite.course.about().name, count(complaints.len(), "problem"));
-    terminal::print(&harmless(&(table + &listed + &summary)))?;
-    Ok(Exit::unless(!complaints.is_empty()))
+    start_jobs(settings.jobs)?;
+    let suite = settings.load_suite()?;
+    let complaints = lint::lint(&suite)?;
+    let table = if coverage { report::lint::coverage(&suite) + "\n" } else { String::new() };
+    terminal::print(&harmless(&(table + &report::lint::render(&suite, &complaints))))?;
+    Ok(Exit::failure_if(!complaints.is_empty()))
 }

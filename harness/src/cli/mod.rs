@@ -1,23 +1,33 @@
 //! The command line: a file for each command, and the two stand-ins for the K20 course's tools.
+//!
+//! This is the top layer. A command turns its arguments and `kconform.toml` into settings for the layers
+//! below, calls them, and gives an [`Exit`]. Any error ends up here, and becomes a message and status 2.
 
 mod bless;
 mod browse;
 mod check;
 mod compile;
+mod config;
 mod fuzz;
+#[cfg(fuzzing)]
+pub mod fuzz_targets;
 mod grade;
 mod init;
 mod lint;
 mod new;
+mod options;
+mod resolve;
 mod run;
 mod stand_ins;
+mod test_case;
 
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
+pub use test_case::test_case;
 
-use crate::options::Settings;
 use crate::process::Interrupted;
 use crate::terminal::{self, RED};
 
@@ -26,7 +36,7 @@ const STACK_BYTES: usize = 64 << 20;
 
 /// Checks a student's compiler against its course's language.
 ///
-/// Exits with 0 when all holds, 1 when a case failed or the given program is in error, and 2 on a
+/// Exits with 0 when everything passes, 1 when a case failed or the given program is in error, and 2 on a
 /// wrong call or set-up.
 #[derive(Parser)]
 #[command(name = "kconform", version)]
@@ -66,13 +76,13 @@ enum Command {
 /// How a command that was called rightly ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Exit {
-    Holds,
-    Fails,
+    Success,
+    Failure,
 }
 
 impl Exit {
-    fn unless(failed: bool) -> Self {
-        if failed { Self::Fails } else { Self::Holds }
+    fn failure_if(failed: bool) -> Self {
+        if failed { Self::Failure } else { Self::Success }
     }
 }
 
@@ -117,19 +127,19 @@ fn finish(command: impl FnOnce() -> Result<Exit> + Send) -> ExitCode {
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
     match result {
-        Ok(Exit::Holds) => ExitCode::SUCCESS,
-        Ok(Exit::Fails) => ExitCode::from(1),
+        Ok(Exit::Success) => ExitCode::SUCCESS,
+        Ok(Exit::Failure) => ExitCode::from(1),
         Err(error) => {
-            terminal::tell(RED, "error", &format!("{error:#}"));
+            terminal::tell(RED, "error", &crate::report::error_text(&error));
             ExitCode::from(if error.is::<Interrupted>() { 130 } else { 2 })
         }
     }
 }
 
 /// Starts the threads that `--jobs` asks for.
-fn start_jobs(settings: &Settings) -> Result<()> {
+fn start_jobs(jobs: Option<NonZeroUsize>) -> Result<()> {
     const MOST_JOBS: usize = 256;
-    let jobs = settings.jobs.map_or(0, |jobs| jobs.get().min(MOST_JOBS));
+    let jobs = jobs.map_or(0, |jobs| jobs.get().min(MOST_JOBS));
     rayon::ThreadPoolBuilder::new()
         .num_threads(jobs)
         .stack_size(STACK_BYTES)

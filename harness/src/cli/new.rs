@@ -1,11 +1,14 @@
-//! `kconform new`
+//! `kconform new`: start a case, and if asked an extension of a team's own.
+//!
+//! The new case holds the course's trivial program and expects nothing, until the user or `bless` fills it in.
 
 use std::path::{Component, PathBuf};
 
 use anyhow::{Result, ensure};
 
 use super::Exit;
-use crate::options::{Claim, LanguageOptions, Options, SuiteOptions};
+use super::options::{LanguageOptions, Options, SuiteOptions};
+use crate::check::Claim;
 use crate::suite::{Case, DECLARATION, to_toml};
 use crate::{terminal, text};
 
@@ -26,8 +29,8 @@ const FOOTER: &str = "# Add `output = [1]` or `error = \"syntax\"` here, or run 
 
 pub(super) fn run(Arguments { id, declare, language, suite }: Arguments) -> Result<Exit> {
     let settings = Options { language, suite, ..Options::default() }.resolve()?;
-    let (course, about) = (settings.course, settings.course.about());
-    let folder = settings.add_suites.last().or(settings.suite.as_ref());
+    let about = &settings.course.about;
+    let folder = settings.suite.added.last().or(settings.suite.main.as_ref());
     let is_file = id.extension().is_some_and(|suffix| suffix == "toml");
     let path = match folder {
         Some(folder) if !(is_file && id.starts_with(folder)) => {
@@ -41,15 +44,16 @@ pub(super) fn run(Arguments { id, declare, language, suite }: Arguments) -> Resu
     ensure!(!path.exists(), "{} already exists", path.display());
 
     let mut case = Case {
-        source: about.trivial.into(),
-        step: settings.step.unwrap_or(about.last_step()),
+        source: about.trivial.clone(),
+        step: settings.check.step.unwrap_or(about.last_step()),
         ..Case::default()
     };
     case.title = path.file_stem().unwrap_or_default().to_string_lossy().replace(['-', '_'], " ");
-    if let Some(dialect) = settings.dialect.map(|name| about.dialect(name)).transpose()? {
-        (case.dialect, case.source) = (Some(dialect.name), dialect.trivial.into());
+    if let Some(dialect) = settings.check.dialect {
+        case.source = about.dialect(&dialect)?.trivial.clone();
+        case.dialect = Some(dialect);
     }
-    if let Some(Claim::Named(names)) = settings.claim {
+    if let Some(Claim::Named(names)) = settings.check.claim {
         case.requires = names;
     }
     if let Some(name) = declare {
@@ -64,7 +68,7 @@ pub(super) fn run(Arguments { id, declare, language, suite }: Arguments) -> Resu
         terminal::note(&format!("wrote {}", declaration.display()));
         (case.rules, case.requires) = (vec![rule], vec![name]);
     }
-    text::write_in_new_folders(&path, to_toml(&case, course) + FOOTER)?;
+    text::write_in_new_folders(&path, to_toml(&case, about) + FOOTER)?;
     terminal::print(&format!("{}\n", text::harmless(&path.display().to_string())))?;
-    Ok(Exit::Holds)
+    Ok(Exit::Success)
 }

@@ -1,4 +1,7 @@
-//! `kconform run`
+//! `kconform run`: run a source or a file of code, with the terminal as its input and output.
+//!
+//! A source is compiled by the reference first, or given to its interpreter. Nothing limits the run unless an
+//! option does.
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::PathBuf;
@@ -10,8 +13,8 @@ use kconform_ref::machine::{Cause, Console, Fault, Limits};
 
 use super::Exit;
 use super::compile::Source;
+use super::options::{LanguageOptions, Options};
 use crate::course::{Execution, MachineError};
-use crate::options::{LanguageOptions, Options};
 use crate::terminal::{self, RED};
 
 #[derive(clap::Args)]
@@ -75,28 +78,28 @@ pub(super) fn report(fault: Option<&Fault>) -> Exit {
     if let Some(fault) = fault {
         terminal::tell(RED, &format!("error[{}]", fault.cause.class()), &fault.to_string());
     }
-    Exit::unless(fault.is_some())
+    Exit::failure_if(fault.is_some())
 }
 
 pub(super) fn run(Arguments { file, stats, trace, interpret, limits, language }: Arguments) -> Result<Exit> {
     let source = Source::read(&file, Options { language, ..Options::default() }.resolve()?)?;
-    let (course, variant) = (source.settings.course, source.variant);
+    let (course, variant) = (&source.course, &source.variant);
     let is_code =
-        course.about().code_suffixes.iter().any(|suffix| source.name.to_lowercase().ends_with(suffix));
+        course.about.code_suffixes.iter().any(|suffix| source.name.to_lowercase().ends_with(suffix));
     let execution: Execution = if interpret {
         ensure!(!is_code, "--interpret takes a source, and {} is code for the machine", source.name);
+        let reference = course.require_reference()?;
         let run = limits.with_console(|console| {
-            course.interpret(&source.text, variant, Advisory::Follow, console, limits.limits())
+            reference.interpret(&source.text, variant, Advisory::Follow, console, limits.limits())
         })?;
-        let Ok(run) = source.shown(run) else { return Ok(Exit::Fails) };
+        let Ok(run) = source.shown(run) else { return Ok(Exit::Failure) };
         run.into()
     } else {
-        let Ok(code) = (if is_code { Ok(source.text.clone()) } else { source.compile() }) else {
-            return Ok(Exit::Fails);
-        };
-        match limits.with_console(|console| {
-            course.machine(variant, &code).run(&code, console, limits.limits(), trace)
-        })? {
+        let compiled =
+            if is_code { Ok(source.text.clone()) } else { source.compile(course.require_reference()?) };
+        let Ok(code) = compiled else { return Ok(Exit::Failure) };
+        let machine = course.machine(variant, &code)?;
+        match limits.with_console(|console| machine.run(&code, console, limits.limits(), trace))? {
             Ok(execution) => {
                 terminal::show_diagnostics(&Level::WARNING, &execution.warnings, &source.name, &code);
                 execution
@@ -105,11 +108,13 @@ pub(super) fn run(Arguments { file, stats, trace, interpret, limits, language }:
             Err(MachineError::BadCode(error)) => {
                 let name = if is_code { source.name } else { format!("the code for {}", source.name) };
                 terminal::show_diagnostics(&Level::ERROR, &[error], &name, &code);
-                return Ok(Exit::Fails);
+                return Ok(Exit::Failure);
             }
         }
     };
-    execution.undefined.iter().for_each(|what| terminal::note(what));
+    if let Some(what) = &execution.undefined {
+        terminal::note(what);
+    }
     if stats {
         terminal::print(&execution.stats)?;
     }

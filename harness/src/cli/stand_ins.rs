@@ -1,4 +1,7 @@
-//! `kc` and `vsm`, which stand in for the K20 course's tools and print what those print.
+//! `kc` and `vsm`, which stand in for the K20 course's tools.
+//!
+//! Students' scripts and the handbook expect those tools' arguments and texts, so these print the same on
+//! standard output. Our own, fuller diagnostics go to standard error.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -10,9 +13,9 @@ use kconform_ref::machine::vsm::{self, CLASSES, FRAME_OVERFLOW};
 
 use super::Exit;
 use super::compile::{Source, refuse_to_overwrite};
+use super::options::Options;
 use super::run::{LimitOptions, report};
 use crate::course::k20::vsm as machine;
-use crate::options::Options;
 use crate::text::harmless;
 use crate::{terminal, text};
 
@@ -33,8 +36,8 @@ pub(super) struct Kc {
 pub(super) fn kc(Kc { file, out, ext }: Kc) -> Result<Exit> {
     let source = Source::read(&file, Options::for_course("k20", ext).without_config()?)?;
     refuse_to_overwrite(&file, &out)?;
-    let errors = match source.compile() {
-        Ok(code) => return text::write(&out, code).map(|()| Exit::Holds),
+    let errors = match source.compile(source.course.require_reference()?) {
+        Ok(code) => return text::write(&out, code).map(|()| Exit::Success),
         Err(errors) => errors,
     };
     // Code from an earlier run would pass for this source's.
@@ -42,12 +45,12 @@ pub(super) fn kc(Kc { file, out, ext }: Kc) -> Result<Exit> {
         std::fs::remove_file(&out).with_context(|| format!("cannot remove the old {}", out.display()))?;
     }
     for error in errors {
-        let phrases = source.settings.course.about().convention.error_phrases;
-        for (phrase, _) in phrases.iter().filter(|(_, phases)| phases.contains(&error.class.phase)) {
-            terminal::print(&format!("{}行目で{phrase}\n", error.span.line(&source.text)))?;
+        let phrases = &source.course.about.convention.error_phrases;
+        for phrase in phrases.iter().filter(|phrase| phrase.phases.contains(&error.class.phase)) {
+            terminal::print(&format!("{}行目で{}\n", error.span.line(&source.text), phrase.text))?;
         }
     }
-    Ok(Exit::Fails)
+    Ok(Exit::Failure)
 }
 
 /// Runs VSM assembly, in place of the course's `vsm`.
@@ -81,7 +84,7 @@ pub(super) fn vsm(Vsm { file, count, trace, limits }: &Vsm) -> Result<Exit> {
                 _ => format!("line {line} has illegal tokens\n"),
             })?;
             terminal::show_diagnostics(&Level::ERROR, &[error], &name, &code);
-            return Ok(Exit::Fails);
+            return Ok(Exit::Failure);
         }
     };
     terminal::show_diagnostics(&Level::WARNING, program.warnings(), &name, &code);
@@ -100,7 +103,7 @@ pub(super) fn vsm(Vsm { file, count, trace, limits }: &Vsm) -> Result<Exit> {
         }
     }
     let exit = report(outcome.run.fault.as_ref());
-    if exit == Exit::Fails {
+    if exit == Exit::Failure {
         terminal::print("Execution aborted\n")?;
     }
     terminal::print(&if *count {

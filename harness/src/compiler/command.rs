@@ -1,26 +1,30 @@
 //! A compiler given as `-- COMMAND [ARG…]`. No shell is involved.
+//!
+//! Each run has a fresh working folder, so the paths in the command would no longer lead anywhere. They are
+//! made absolute once, at the start. `{source}` and `{output}` are filled in for each run.
 
 use std::env;
 use std::ffi::OsString;
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
 use super::external::{Launched, Launcher};
-use super::{Request, Stage};
-use crate::course::About;
-use crate::options::Settings;
+use super::{Lack, Request, Settings};
+use crate::course::Course;
 use crate::process;
+use crate::text::shell_words;
 
 const SOURCE: &str = "{source}";
 const OUTPUT: &str = "{output}";
 const PATH_SEPARATOR: &str = if cfg!(windows) { ";" } else { ":" };
 
 pub(super) struct CommandLine {
-    about: &'static About,
-    dialect: Option<&'static str>,
+    course: Arc<Course>,
+    dialect: Option<String>,
     /// As the user typed it.
     shown: String,
     program: PathBuf,
@@ -32,14 +36,19 @@ pub(super) struct CommandLine {
 }
 
 impl CommandLine {
-    pub(super) fn new(words: &[String], base: &Path, settings: &Settings) -> Result<Self> {
+    pub(super) fn new(
+        words: &[String],
+        base: &Path,
+        course: &Arc<Course>,
+        settings: &Settings,
+    ) -> Result<Self> {
         let Some((program, arguments)) = words.split_first() else {
             bail!("the compiler's command is empty")
         };
         let mut line = Self {
-            about: settings.course.about(),
-            dialect: settings.dialect,
-            shown: crate::options::shell_words(words),
+            course: Arc::clone(course),
+            dialect: settings.dialect.clone(),
+            shown: shell_words(words),
             program: find_program(program, base)?,
             arguments: Vec::new(),
             base: base.into(),
@@ -65,7 +74,8 @@ impl CommandLine {
 
     fn anchor_path(&mut self, text: &str) -> Option<String> {
         // A stale copy of the output must not draw the new one out of its folder.
-        let is_output = self.about.convention.code_file == Some(text.trim_start_matches("./"));
+        let is_output =
+            self.course.about.convention.code_file.as_deref() == Some(text.trim_start_matches("./"));
         // Java takes `lib/*` for every archive in a folder.
         let found = self
             .base
@@ -104,16 +114,17 @@ impl Launcher for CommandLine {
         self.shown.clone()
     }
 
-    fn lacks(&self, _: Stage, dialect: Option<&str>) -> Option<String> {
-        dialect.filter(|&name| Some(name) != self.dialect).map(|name| self.about.asking_for(name))
+    fn lacks(&self, dialect: Option<&str>) -> Option<Lack> {
+        let other = dialect.filter(|_| dialect != self.dialect.as_deref())?;
+        Some(Lack::of_dialect(&self.course.about, other))
     }
 
     fn launch(&self, request: &Request<'_>, limit: Duration, _: bool) -> Result<Launched> {
-        let (convention, folder) = (&self.about.convention, process::scratch()?);
-        let source = folder.path().join(format!("case{}", self.about.source_suffix));
+        let (convention, folder) = (&self.course.about.convention, process::scratch()?);
+        let source = folder.path().join(self.course.about.source_name());
         std::fs::write(&source, request.source)
             .with_context(|| format!("cannot write {}", source.display()))?;
-        let output = folder.path().join(convention.code_file.unwrap_or("case.out"));
+        let output = folder.path().join(convention.code_file.as_deref().unwrap_or("case.out"));
         #[cfg(unix)]
         for name in &self.links {
             // It fails only if the name is given twice.
@@ -134,8 +145,7 @@ impl Launcher for CommandLine {
         if env::var_os("CLASSPATH").is_none() && self.program.file_stem().is_some_and(|stem| stem == "java") {
             command.env("CLASSPATH", &self.base);
         }
-        let stdin = convention.source_on_stdin.then_some(request.source.as_bytes());
-        let mut finished = process::run(&mut command, folder.path(), stdin, limit)?;
+        let mut finished = process::run(&mut command, folder.path(), request.stdin(convention), limit)?;
         let file = process::collect(&output, &mut finished);
         Ok(Launched { finished, file, code_on_stdout: convention.code_file.is_none() && !mentions(OUTPUT) })
     }

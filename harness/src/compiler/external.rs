@@ -1,24 +1,28 @@
-//! Someone else's compiler: what it did, read by its course's convention.
+//! Someone else's compiler, as a [`Compiler`].
+//!
+//! A [`Launcher`] knows how to start it. This file adds what is the same for every launcher: the trial
+//! on a trivial program, the time limits, and the call of the reader.
 
+use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use rustc_hash::FxHashMap;
 
 use super::patience::Patience;
-use super::{Compiler, End, Outcome, Request, Stage, messages};
-use crate::course::{Convention, Variant};
-use crate::options::Settings;
+use super::reader::{self, Habits};
+use super::{Compiler, Crash, End, Lack, Outcome, Request, Settings, Stage, messages};
+use crate::course::{Course, Variant};
 use crate::process::{Finished, Status};
-use crate::terminal::indent;
-use crate::text::{decode_lossy, excerpt};
+use crate::text::decode_lossy;
 
 /// A way of starting a compiler on one source.
 pub(super) trait Launcher: Sync {
     fn name(&self) -> String;
 
-    /// See [`Compiler::lacks`].
-    fn lacks(&self, stage: Stage, dialect: Option<&str>) -> Option<String>;
+    /// Why it cannot be started for this dialect, if it cannot.
+    fn lacks(&self, dialect: Option<&str>) -> Option<Lack>;
 
     /// Whether runs share a process unless `cold` is asked for, so that a crash needs confirming.
     fn is_warm(&self) -> bool {
@@ -33,83 +37,98 @@ pub(super) struct Launched {
     pub(super) finished: Finished,
     /// The output file, if it was written.
     pub(super) file: Option<Vec<u8>>,
-    /// Whether the code is due on standard output, not in a file.
+    /// Whether the code is expected on standard output, not in a file.
     pub(super) code_on_stdout: bool,
 }
 
-/// What a compiler does even when all is well, learnt from the trivial program.
-#[derive(Clone, Default)]
-struct Habits {
-    status: i32,
-    writes_code: bool,
-    warnings: usize,
-    /// Its messages, and its standard output at the lexer stage.
-    chatter: String,
+/// The error for a compiler that cannot be tested at all. `report` words it.
+#[derive(Debug)]
+pub(crate) struct Unusable {
+    pub(crate) compiler: String,
+    pub(crate) trouble: Trouble,
+    /// The program that it was tried on, and what it printed.
+    pub(crate) program: String,
+    pub(crate) printed: String,
 }
 
-impl Habits {
-    /// Whether `text` has a line that is not the usual chatter.
-    fn is_news(&self, text: &str) -> bool {
-        text.lines().any(|line| !line.trim().is_empty() && !self.chatter.lines().any(|usual| usual == line))
+#[derive(Debug)]
+pub(crate) enum Trouble {
+    Lacks(Lack),
+    TimedOut(Duration),
+    Crashed(Crash),
+    NoTokens,
+    Rejected,
+    /// It wrote no code into this file, or onto standard output.
+    NoCode(Option<String>),
+}
+
+impl fmt::Display for Unusable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cannot test {}", self.compiler)
     }
 }
 
+impl std::error::Error for Unusable {}
+
 pub(super) struct External {
     launcher: Box<dyn Launcher>,
-    convention: &'static Convention,
+    course: Arc<Course>,
     stage: Stage,
     patience: Patience,
     /// For each dialect that it has.
-    habits: FxHashMap<Option<&'static str>, Habits>,
+    habits: FxHashMap<Option<String>, Habits>,
 }
 
 impl External {
     /// Tries a trivial program, so that a compiler that handles nothing earns no points for rejecting.
-    pub(super) fn start(launcher: Box<dyn Launcher>, settings: &Settings) -> Result<Self> {
-        let (about, stage) = (settings.course.about(), settings.stage);
+    pub(super) fn start(
+        launcher: Box<dyn Launcher>,
+        course: &Arc<Course>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (about, stage) = (&course.about, settings.stage);
         let patience = Patience::new(settings.timeout);
         let mut external =
-            Self { launcher, convention: &about.convention, stage, patience, habits: FxHashMap::default() };
-        let dialects = about.dialects.iter().filter(|dialect| stage == Stage::Lex || !dialect.lexer_only);
-        let languages =
-            [(None, about.trivial)].into_iter().chain(dialects.map(|d| (Some(d.name), d.trivial)));
+            Self { launcher, course: Arc::clone(course), stage, patience, habits: FxHashMap::default() };
+        let mut languages = vec![(None, &about.trivial)];
+        for dialect in about.dialects.iter().filter(|dialect| stage == Stage::Lex || !dialect.lexer_only) {
+            languages.push((Some(dialect.name.as_str()), &dialect.trivial));
+        }
         for (dialect, source) in languages {
-            let wanted = settings.dialect.is_none() || settings.dialect == dialect;
-            if wanted && external.launcher.lacks(stage, dialect).is_none() {
-                let request = Request { source, stage, variant: Variant { dialect, extensions: 0 } };
-                let habits = external.try_trivial(&request, settings)?;
-                external.habits.insert(dialect, habits);
+            let is_wanted = settings.dialect.is_none() || settings.dialect.as_deref() == dialect;
+            if is_wanted && external.launcher.lacks(dialect).is_none() {
+                let variant = Variant::new(dialect, None::<&str>);
+                let habits = external.try_trivial(&Request::new(source, stage, &variant), settings)?;
+                external.habits.insert(dialect.map(String::from), habits);
             }
         }
         if external.habits.is_empty() {
-            let why = external
-                .launcher
-                .lacks(stage, settings.dialect)
-                .unwrap_or("it has only tokens; use --stage lex".into());
-            bail!("cannot test {}: {why}", external.name());
+            let lack =
+                external.launcher.lacks(settings.dialect.as_deref()).unwrap_or(Lack::Stage(Stage::Lex));
+            return Err(external.unusable(Trouble::Lacks(lack), "", String::new()));
         }
         Ok(external)
     }
 
+    fn unusable(&self, trouble: Trouble, program: &str, printed: String) -> anyhow::Error {
+        Unusable { compiler: self.name(), trouble, program: program.into(), printed }.into()
+    }
+
     fn try_trivial(&self, request: &Request<'_>, settings: &Settings) -> Result<Habits> {
+        let convention = &self.course.about.convention;
         let launched = self.launch(request)?;
         let has_code = launched.file.is_some()
             || (launched.code_on_stdout && !launched.finished.stdout.trim_ascii().is_empty());
         let mut habits = Habits::default();
         // The status of success is whatever comes with a product. Code on standard output may be a complaint.
-        if let Status::Exited(status) = launched.finished.status
-            && (launched.file.is_some() && !self.convention.leaves_partial_code
-                || request.stage == Stage::Lex)
-        {
+        let has_product =
+            launched.file.is_some() && !convention.leaves_partial_code || request.stage == Stage::Lex;
+        if let (Status::Exited(status), true) = (launched.finished.status, has_product) {
             habits.status = status;
         }
-        let outcome = self.read(&launched, request, &habits);
+        let outcome = reader::read(&launched, request, convention, &habits);
         let produced = match request.stage {
-            // Mnemonics look like keywords, so a compiler's code must not pass for a listing.
-            Stage::Lex => {
-                let due = settings.course.tokens(request.source, request.variant).text;
-                outcome.product.lines().any(|token| due.lines().any(|due| due == token))
-            }
+            Stage::Lex => self.lists_its_tokens(request, &outcome),
             Stage::Parse => true,
             Stage::Run => has_code,
         };
@@ -121,31 +140,22 @@ impl External {
                 ..habits
             });
         }
-        let place = self.convention.code_file.unwrap_or("standard output");
-        let (what, hint) = match (outcome.end, request.stage) {
-            (End::TimedOut, _) => (format!("did not finish in {:?}", settings.timeout), "if it is only slow, raise --timeout".into()),
-            (End::Crashed, _) => (format!("crashed ({})", outcome.crash.unwrap_or_default()), "run it on this program yourself".into()),
-            (_, Stage::Lex) => (
-                "did not list the tokens".into(),
-                "at the lexer stage the compiler prints a token a line, as `kconform compile --emit tokens` does; \
-                 for a lexer of a subset, add --dialect"
-                    .to_owned(),
-            ),
-            (_, Stage::Parse) => ("reported an error".into(), "a source without errors must end with exit status 0".into()),
-            (_, Stage::Run) => (
-                "wrote no code".into(),
-                format!(
-                    "the code is due in {place}, or where `{{output}}` stands in the command; \
-                     if the compiler only parses so far, use --stage parse, and for a lexer --stage lex"
-                ),
-            ),
+        let trouble = match (outcome.end, outcome.crash, request.stage) {
+            (End::TimedOut, _, _) => Trouble::TimedOut(settings.timeout),
+            (End::Crashed, Some(crash), _) => Trouble::Crashed(crash),
+            (_, _, Stage::Lex) => Trouble::NoTokens,
+            (_, _, Stage::Parse) => Trouble::Rejected,
+            (_, _, Stage::Run) => Trouble::NoCode(convention.code_file.clone()),
         };
-        let printed = match outcome.transcript.trim() {
-            "" => "it printed nothing\n".into(),
-            text => format!("it printed:\n{}", indent("    ", &excerpt(text, 20))),
-        };
-        let program = indent("    ", request.source);
-        bail!("{} {what} on this trivial program:\n{program}{printed}hint: {hint}", self.name())
+        Err(self.unusable(trouble, request.source, outcome.transcript))
+    }
+
+    /// Mnemonics look like keywords, so a compiler's code must not be taken for a listing.
+    fn lists_its_tokens(&self, request: &Request<'_>, outcome: &Outcome) -> bool {
+        let Some(listing) = outcome.product.tokens() else { return false };
+        let Some(reference) = &self.course.reference else { return !listing.is_empty() };
+        let expected = reference.tokens(request.source, request.variant).listing;
+        listing.tokens().any(|token| expected.tokens().any(|other| other == token))
     }
 
     fn launch(&self, request: &Request<'_>) -> Result<Launched> {
@@ -161,68 +171,6 @@ impl External {
         };
         self.patience.run(launch, |launched| launched.finished.status == Status::TimedOut)
     }
-
-    fn read(&self, launched: &Launched, request: &Request<'_>, habits: &Habits) -> Outcome {
-        let Finished { status, stdout, stderr } = &launched.finished;
-        let (stdout, stderr) =
-            (decode_lossy(stdout), messages::without_launcher_noise(&decode_lossy(stderr)));
-        let printed = format!(
-            "{stdout}{}{stderr}",
-            if stdout.is_empty() || stdout.ends_with('\n') { "" } else { "\n" }
-        );
-        let phrases = self.convention.error_phrases;
-        let crash = messages::crash(*status, &printed);
-        // Where success is a failing status, as in the K20 course, the status tells nothing.
-        let failed = *status != Status::Exited(0) && habits.status == 0;
-        let prose =
-            if launched.code_on_stdout { messages::without_code_words(&printed) } else { printed.clone() };
-        let complains = messages::has_phrase(&prose, phrases)
-            && !messages::has_phrase(&habits.chatter, phrases)
-            || messages::says_error(&prose, &habits.chatter, request.source);
-
-        let code = if launched.code_on_stdout {
-            Some(stdout.clone())
-        } else {
-            launched.file.as_deref().map(decode_lossy)
-        };
-        let (end, product) = match (request.stage, code) {
-            (Stage::Lex, file) => {
-                let (listing, trailer) = messages::split_listing(file.as_deref().unwrap_or(&stdout), phrases);
-                // Without a phrase, a last word after the tokens may be a complaint or a farewell.
-                let rejected =
-                    failed || complains || (habits.status != 0 && habits.is_news(&(trailer + &stderr)));
-                (if rejected { End::Rejected } else { End::Accepted }, listing)
-            }
-            (_, Some(code)) if !launched.code_on_stdout && !self.convention.leaves_partial_code => {
-                (End::Accepted, code)
-            }
-            (_, Some(code)) if !failed && !complains && crash.is_none() => {
-                let only_a_message = code.trim().is_empty() && habits.writes_code && habits.is_news(&stderr);
-                (if only_a_message { End::Rejected } else { End::Accepted }, code)
-            }
-            (Stage::Parse, None) if !habits.writes_code && !failed && !complains => {
-                (End::Accepted, String::new())
-            }
-            _ if *status != Status::Exited(0) || !printed.trim().is_empty() => (End::Rejected, String::new()),
-            _ => (End::Silent, String::new()),
-        };
-        let wrote_file = end == End::Accepted && launched.file.is_some();
-        let end = match status {
-            Status::TimedOut => End::TimedOut,
-            Status::Overran(_) => End::Crashed,
-            _ if crash.is_some() && !wrote_file => End::Crashed,
-            _ => end,
-        };
-        let code_was_printed = end == End::Accepted && launched.code_on_stdout && request.stage != Stage::Lex;
-        let transcript = if code_was_printed { stderr } else { printed };
-        Outcome {
-            errors: if end == End::Rejected { messages::errors(&transcript, phrases) } else { Vec::new() },
-            warnings: messages::warnings(&transcript).into_iter().skip(habits.warnings).collect(),
-            transcript,
-            crash,
-            ..Outcome::new(end, product)
-        }
-    }
 }
 
 impl Compiler for External {
@@ -230,16 +178,18 @@ impl Compiler for External {
         self.launcher.name()
     }
 
-    fn lacks(&self, stage: Stage, dialect: Option<&str>) -> Option<String> {
+    fn lacks(&self, stage: Stage, dialect: Option<&str>) -> Option<Lack> {
         if stage != self.stage {
-            return Some("needs --stage lex".into());
+            return Some(Lack::Stage(stage));
         }
-        self.launcher.lacks(stage, dialect)
+        self.launcher.lacks(dialect)
     }
 
     fn compile(&self, request: &Request<'_>) -> Result<Outcome> {
+        let about = &self.course.about;
+        let dialect = about.dialect_of(request.variant).map(|dialect| dialect.name.clone());
         let unknown = Habits::default();
-        let habits = self.habits.get(&request.variant.dialect).unwrap_or(&unknown);
-        Ok(self.read(&self.launch(request)?, request, habits))
+        let habits = self.habits.get(&dialect).unwrap_or(&unknown);
+        Ok(reader::read(&self.launch(request)?, request, &about.convention, habits))
     }
 }

@@ -6,11 +6,9 @@ use std::sync::LazyLock;
 use kconform_ref::diagnostic::Phase;
 use regex::Regex;
 
-use super::Reported;
+use super::{Crash, Reported};
+use crate::course::{ErrorPhrase, Listing, Token};
 use crate::process::Status;
-
-/// A course's error phrases, and the phases that each may mean.
-pub(super) type Phrases = &'static [(&'static str, &'static [Phase])];
 
 macro_rules! pattern {
     ($text:expr) => {{
@@ -19,14 +17,14 @@ macro_rules! pattern {
     }};
 }
 
-/// How a run crashed, in words that are the same for every crash at one place.
-pub(super) fn crash(status: Status, printed: &str) -> Option<String> {
+/// How a run crashed, if it did.
+pub(super) fn crash(status: Status, printed: &str) -> Option<Crash> {
     match status {
-        Status::Overran(what) => return Some(what.into()),
-        Status::Killed(signal) => return Some(format!("killed by signal {signal}")),
+        Status::Overran(what) => return Some(Crash::Limit(what)),
+        Status::Killed(signal) => return Some(Crash::Signal(signal)),
         // How a shell reports that its child died of an illegal instruction, an abort, a bus error,
         // an arithmetic fault, a kill or a bad address.
-        Status::Exited(code @ (132 | 134..=139)) => return Some(format!("killed by signal {}", code - 128)),
+        Status::Exited(code @ (132 | 134..=139)) => return Some(Crash::Signal(code - 128)),
         Status::Exited(_) | Status::TimedOut => {}
     }
     if !["at ", "Exception", "Traceback", "goroutine"].iter().any(|word| printed.contains(word)) {
@@ -44,15 +42,20 @@ pub(super) fn crash(status: Status, printed: &str) -> Option<String> {
         pattern!(r#"(?m)(?:Exception in thread "[^"\n]*" |^)((?:[a-z][a-z0-9_]*\.)+[A-Za-z0-9_$]+)(?::|$)"#);
     let exception = exception.captures(printed).map(|found| found[1].to_owned());
     match (exception, frame()) {
-        (Some(exception), _) if exception.ends_with("StackOverflowError") => Some(exception),
-        (Some(exception), Some(frame)) => Some(format!("{exception} at {frame}")),
-        (None, Some(frame)) => Some(format!("an exception at {frame}")),
-        (Some(exception), None) if printed.contains("Exception in thread") => Some(exception),
+        (Some(name), _) if name.ends_with("StackOverflowError") => {
+            Some(Crash::Uncaught { name: Some(name), place: None })
+        }
+        (name, Some(frame)) => Some(Crash::Uncaught { name, place: Some(frame) }),
+        (Some(name), None) if printed.contains("Exception in thread") => {
+            Some(Crash::Uncaught { name: Some(name), place: None })
+        }
         _ => {
             let other = pattern!(
                 r"panicked at [^\n]*[^:\n]|Traceback \(most recent call last\)|goroutine [0-9]+ \[running\]|Exception in thread"
             );
-            other.find(printed).map(|found| found.as_str().into())
+            other
+                .find(printed)
+                .map(|found| Crash::Uncaught { name: Some(found.as_str().into()), place: None })
         }
     }
 }
@@ -76,15 +79,15 @@ pub(super) fn without_code_words(printed: &str) -> String {
 
 /// Where each error phrase stands in `text`, and its phases. Under a locale that cannot write a phrase,
 /// it arrives as a `?` for each character.
-fn find_phrases(text: &str, phrases: Phrases) -> Vec<(usize, Vec<Phase>)> {
+fn find_phrases(text: &str, phrases: &[ErrorPhrase]) -> Vec<(usize, Vec<Phase>)> {
     let mut found = Vec::new();
-    for (phrase, phases) in phrases {
-        found.extend(text.match_indices(phrase).map(|(at, _)| (at, phases.to_vec())));
+    for ErrorPhrase { text: phrase, phases } in phrases {
+        found.extend(text.match_indices(phrase.as_str()).map(|(at, _)| (at, phases.to_vec())));
     }
     let unwritable = phrases
         .iter()
-        .filter(|(phrase, _)| !phrase.is_ascii())
-        .map(|(phrase, _)| phrase.chars().count())
+        .filter(|phrase| !phrase.text.is_ascii())
+        .map(|phrase| phrase.text.chars().count())
         .min();
     if let Some(length) = unwritable.filter(|_| found.is_empty() && text.contains("??")) {
         // The phrase ends its line, where most other messages have a token or a full stop.
@@ -95,7 +98,7 @@ fn find_phrases(text: &str, phrases: Phrases) -> Vec<(usize, Vec<Phase>)> {
     found
 }
 
-pub(super) fn has_phrase(text: &str, phrases: Phrases) -> bool {
+pub(super) fn has_phrase(text: &str, phrases: &[ErrorPhrase]) -> bool {
     !find_phrases(text, phrases).is_empty()
 }
 
@@ -134,7 +137,7 @@ fn classified(text: &str, label: &str) -> Vec<Reported> {
 }
 
 /// The errors in a rejection's messages.
-pub(super) fn errors(text: &str, phrases: Phrases) -> Vec<Reported> {
+pub(super) fn errors(text: &str, phrases: &[ErrorPhrase]) -> Vec<Reported> {
     let mut errors = classified(text, "error");
     if errors.is_empty() {
         // The course's messages give the position, then the phrase.
@@ -165,21 +168,23 @@ pub(super) fn warnings(text: &str) -> Vec<Reported> {
 
 /// Splits what a lexer printed into its token lines, and what follows the last of them. Other
 /// lines between tokens are a debugging trace.
-pub(super) fn split_listing(printed: &str, phrases: Phrases) -> (String, String) {
-    let token = pattern!(r#"^(?:Integer |Character |Name |String )|^(?:[A-Z]+|[!-/:-@\[-`{-~]{1,2})$"#);
+pub(super) fn split_listing(printed: &str, phrases: &[ErrorPhrase]) -> (Listing, String) {
     // A message quotes the faulty line, which may look like a token. It starts with the position.
     let phrase = find_phrases(printed, phrases).first().map(|(at, _)| *at);
-    let (mut listing, mut trailer, mut offset) = (String::new(), String::new(), 0);
+    let (mut listing, mut trailer, mut offset) = (Listing::default(), String::new(), 0);
     let mut in_message = false;
     for line in printed.split_inclusive('\n') {
         offset += line.len();
-        let is_token = token.is_match(line.trim_end()) && !matches!(line.trim_end(), "EOF" | "^" | "??");
+        let token =
+            Token::recognise(line.trim_end()).filter(|_| !matches!(line.trim_end(), "EOF" | "^" | "??"));
         in_message |= phrase.is_some_and(|at| {
             at < offset
-                || (!is_token && lines(line).next().is_some() && printed[offset..at].lines().count() <= 3)
+                || (token.is_none()
+                    && lines(line).next().is_some()
+                    && printed[offset..at].lines().count() <= 3)
         });
-        if is_token && !in_message {
-            listing = listing + line.trim_end() + "\n";
+        if let Some(token) = token.filter(|_| !in_message) {
+            listing.push(token);
             trailer.clear();
         } else {
             trailer += line;
@@ -192,24 +197,26 @@ pub(super) fn split_listing(printed: &str, phrases: Phrases) -> (String, String)
 mod tests {
     use super::*;
 
-    fn phrases() -> Phrases {
-        crate::course::named("k20").unwrap().about().convention.error_phrases
+    fn phrases() -> Vec<ErrorPhrase> {
+        crate::course::named("k20").unwrap().about.convention.error_phrases
     }
 
     #[test]
     fn the_phase_and_line_are_read_however_they_arrive() {
-        for (text, expected) in [
-            ("3行目 x = @;\nで字句解析プログラムが構文エラーを検出\n", "lexical on line 3"),
+        for (text, phases, kind, line) in [
+            ("3行目 x = @;\nで字句解析プログラムが構文エラーを検出\n", &[Phase::Lexical][..], None, 3),
             (
                 "trace 7\nLine 12, col 4で構文解析プログラムが構文エラーを検出\n9行目ではない",
-                "syntax or semantic on line 12",
+                &[Phase::Syntax, Phase::Semantic],
+                None,
+                12,
             ),
-            ("2?????????????????????\n';' ???????\n", "an error on line 2"),
-            ("error[semantic.undeclared]: no\n --> a b.k:4:9\n", "semantic.undeclared on line 4"),
-            ("line 5: syntax error\n", "an error on line 5"),
+            ("2?????????????????????\n';' ???????\n", &[], None, 2),
+            ("error[semantic.undeclared]: no\n --> a b.k:4:9\n", &[Phase::Semantic], Some("undeclared"), 4),
+            ("line 5: syntax error\n", &[], None, 5),
         ] {
-            let read: Vec<String> = errors(text, phrases()).iter().map(ToString::to_string).collect();
-            assert_eq!(read, [expected], "{text}");
+            let expected = Reported { phases: phases.into(), kind: kind.map(String::from), line: Some(line) };
+            assert_eq!(errors(text, &phrases()), [expected], "{text}");
         }
     }
 
@@ -220,11 +227,14 @@ mod tests {
         let exited = Status::Exited(1);
         assert_eq!(
             crash(exited, trace).unwrap(),
-            "java.lang.NumberFormatException at kc.Lexer.next(Lexer.java:40)"
+            Crash::Uncaught {
+                name: Some("java.lang.NumberFormatException".into()),
+                place: Some("kc.Lexer.next(Lexer.java:40)".into())
+            }
         );
         assert_eq!(
             crash(exited, "thread 'main' panicked at src/a.rs:1:2:\nno").unwrap(),
-            "panicked at src/a.rs:1:2"
+            Crash::Uncaught { name: Some("panicked at src/a.rs:1:2".into()), place: None }
         );
         for message in
             ["syntax error at line 3\n", "kc.SyntaxException: expected ;\n", "  at line 3 (column 4)\n"]
@@ -244,6 +254,6 @@ mod tests {
     fn a_quoted_source_line_and_a_trace_are_not_tokens() {
         let printed =
             "debug: start\nName a\nnextToken()\n+=\n2行目:\n&\nで字句解析プログラムが構文エラーを検出\n";
-        assert_eq!(split_listing(printed, phrases()).0, "Name a\n+=\n");
+        assert_eq!(split_listing(printed, &phrases()).0.text(), "Name a\n+=\n");
     }
 }

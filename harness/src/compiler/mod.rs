@@ -1,24 +1,36 @@
 //! The compiler under test: a source goes in, and an outcome comes out.
+//!
+//! There are two kinds of [`Compiler`]. The course's reference runs inside this process. Someone else's
+//! compiler is an `External`: a launcher starts it (as a command, or as a Java class), and a reader
+//! turns what it printed and wrote into the same [`Outcome`] that the reference gives. This layer says
+//! what a compiler did. Whether that was right is for `judge` to say.
 
 mod command;
 mod external;
 mod java;
 mod messages;
+mod outcome;
 mod patience;
+mod reader;
 mod reference;
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::Result;
-use kconform_ref::diagnostic::Phase;
-pub(crate) use reference::Reference;
+pub(crate) use external::{Trouble, Unusable};
+pub(crate) use java::check_set_up as check_java_set_up;
+pub(crate) use outcome::{Crash, End, Outcome, Product, Reported};
+pub(crate) use reference::ReferenceCompiler;
 use serde::{Deserialize, Serialize};
 
-use crate::course::{Course, Variant};
-use crate::options::Settings;
+use crate::course::{About, Convention, Course, Variant};
 
 /// How much of a compiler is tested.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, clap::ValueEnum,
+)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Stage {
     /// The token listing
@@ -28,6 +40,16 @@ pub(crate) enum Stage {
     /// The code, by running it
     #[default]
     Run,
+}
+
+impl Stage {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Lex => "lex",
+            Self::Parse => "parse",
+            Self::Run => "run",
+        }
+    }
 }
 
 pub(crate) trait Compiler: Sync {
@@ -40,7 +62,7 @@ pub(crate) trait Compiler: Sync {
     }
 
     /// Why it cannot be tried at this stage in this dialect, if it cannot.
-    fn lacks(&self, _stage: Stage, _dialect: Option<&str>) -> Option<String> {
+    fn lacks(&self, _stage: Stage, _dialect: Option<&str>) -> Option<Lack> {
         None
     }
 
@@ -48,7 +70,67 @@ pub(crate) trait Compiler: Sync {
     fn compile(&self, request: &Request<'_>) -> Result<Outcome>;
 }
 
-/// Which compiler the user named.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) source: &'a str,
+    /// The program's own input, for a submission that runs the program itself.
+    pub(crate) input: Option<&'a str>,
+    pub(crate) stage: Stage,
+    pub(crate) variant: &'a Variant,
+}
+
+impl<'a> Request<'a> {
+    /// A request that only compiles `source`.
+    pub(crate) fn new(source: &'a str, stage: Stage, variant: &'a Variant) -> Self {
+        Self { source, input: None, stage, variant }
+    }
+
+    /// What the submission finds on its standard input.
+    fn stdin(&self, convention: &Convention) -> Option<&'a [u8]> {
+        let source = convention.source_on_stdin.then_some(self.source);
+        self.input.or(source).map(str::as_bytes)
+    }
+}
+
+/// Why a compiler cannot be tried on some cases.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Lack {
+    /// It was started for another stage than this one.
+    Stage(Stage),
+    /// It was not started for this dialect.
+    Dialect(String),
+    /// It was not started for the dialect of this build step.
+    Step(u8),
+    /// It was started for a dialect, and not for the course's own language.
+    WholeLanguage,
+    /// The submission has no Java class of this name.
+    JavaClass(String),
+    /// The Java class for a dialect does not build.
+    JavaBuild { class: String, dialect: String },
+}
+
+impl Lack {
+    fn of_dialect(about: &About, name: &str) -> Self {
+        match about.dialect(name).ok().and_then(|dialect| dialect.step) {
+            Some(step) => Self::Step(step),
+            None => Self::Dialect(name.into()),
+        }
+    }
+}
+
+/// Which compiler is tested, and how it is started.
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) choice: Choice,
+    /// The Java class to run, if it is not the course's.
+    pub(crate) main_class: Option<String>,
+    /// Whether every case gets a new JVM.
+    pub(crate) cold: bool,
+    pub(crate) stage: Stage,
+    pub(crate) dialect: Option<String>,
+    pub(crate) timeout: Duration,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Choice {
     Reference,
@@ -60,75 +142,33 @@ pub(crate) enum Choice {
     Java(PathBuf),
 }
 
-/// Gets the chosen compiler ready. Another's is tried on a trivial program first.
-pub(crate) fn open(settings: &Settings) -> Result<Box<dyn Compiler>> {
-    let course: &'static dyn Course = settings.course;
-    let launcher: Box<dyn external::Launcher> = match &settings.compiler {
-        Choice::Reference => return Ok(Box::new(Reference(course))),
-        Choice::Command { words, base } => Box::new(command::CommandLine::new(words, base, settings)?),
-        Choice::Java(folder) => java::open(folder, settings)?,
-    };
-    Ok(Box::new(external::External::start(launcher, settings)?))
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub(crate) source: &'a str,
-    pub(crate) stage: Stage,
-    pub(crate) variant: Variant,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Outcome {
-    pub(crate) end: End,
-    /// The code, or at the lexer stage the token listing.
-    pub(crate) product: String,
-    /// The errors and warnings, as far as its messages could be read.
-    pub(crate) errors: Vec<Reported>,
-    pub(crate) warnings: Vec<Reported>,
-    /// What it printed.
-    pub(crate) transcript: String,
-    /// How it crashed. One that had written its code by then has still accepted the source.
-    pub(crate) crash: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum End {
-    Accepted,
-    Rejected,
-    /// No code, no message and no failing status.
-    Silent,
-    Crashed,
-    TimedOut,
-}
-
-/// An error or a warning. Each part is there only if the message gives it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Reported {
-    /// The phases that it may belong to.
-    pub(crate) phases: Vec<Phase>,
-    pub(crate) kind: Option<String>,
-    pub(crate) line: Option<usize>,
-}
-
-impl Outcome {
-    pub(crate) fn new(end: End, product: String) -> Self {
-        Self {
-            end,
-            product,
-            errors: Vec::new(),
-            warnings: Vec::new(),
-            transcript: String::new(),
-            crash: None,
+/// Gets the chosen compiler ready. Someone else's is tried on a trivial program first.
+pub(crate) fn open(course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn Compiler>> {
+    let launcher: Box<dyn external::Launcher> = match &settings.choice {
+        Choice::Reference => return Ok(Box::new(ReferenceCompiler::new(course)?)),
+        Choice::Command { words, base } => {
+            Box::new(command::CommandLine::new(words, base, course, settings)?)
         }
-    }
+        Choice::Java(folder) => java::open(folder, course, settings)?,
+    };
+    Ok(Box::new(external::External::start(launcher, course, settings)?))
 }
 
-impl std::fmt::Display for Reported {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let phases: Vec<&str> = self.phases.iter().map(|phase| phase.name()).collect();
-        f.write_str(&if phases.is_empty() { "an error".into() } else { phases.join(" or ") })?;
-        self.kind.iter().try_for_each(|kind| write!(f, ".{kind}"))?;
-        self.line.iter().try_for_each(|line| write!(f, " on line {line}"))
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_programs_input_takes_the_place_of_the_source_on_standard_input() {
+        let course = Arc::new(crate::course::named("loop").unwrap());
+        let choice =
+            Choice::Command { words: ["sh", "-c", "cat"].map(String::from).into(), base: "/".into() };
+        let timeout = Duration::from_secs(60);
+        let settings =
+            Settings { choice, main_class: None, cold: false, stage: Stage::Run, dialect: None, timeout };
+        let (cat, variant) = (open(&course, &settings).unwrap(), Variant::default());
+        let request = Request::new("print 2;\n", Stage::Run, &variant);
+        assert_eq!(cat.compile(&request).unwrap().product.code(), "print 2;\n");
+        assert_eq!(cat.compile(&Request { input: Some("7\n"), ..request }).unwrap().product.code(), "7\n");
     }
 }

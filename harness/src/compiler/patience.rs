@@ -1,6 +1,6 @@
 //! When a compiler has run for too long.
 //!
-//! A first run gets a short limit, and passing it accuses nobody: the case runs again, in a process
+//! A first run gets a short limit. A compiler that exceeds it is not accused yet: the case runs again, in a process
 //! of its own, and only a time-out there counts. How long we wait, and whether everything else waits
 //! too, depends on how often this compiler has hung already.
 

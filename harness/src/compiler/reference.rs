@@ -1,25 +1,25 @@
 //! The course's reference compiler, as one more compiler under test.
+//!
+//! It runs in this process, and its errors are values already, so there is nothing to read or to guess.
+
+use std::sync::Arc;
 
 use anyhow::Result;
 use kconform_ref::diagnostic::Diagnostic;
 
-use super::{Compiler, End, Outcome, Reported, Request, Stage};
+use super::{Compiler, End, Outcome, Product, Reported, Request, Stage};
 use crate::course::Course;
 
-pub(crate) struct Reference(pub(crate) &'static dyn Course);
+pub(crate) struct ReferenceCompiler(Arc<Course>);
 
-impl Reported {
-    pub(crate) fn of(diagnostic: &Diagnostic, text: &str) -> Self {
-        let class = diagnostic.class;
-        Self {
-            phases: vec![class.phase],
-            kind: Some(class.kind.into()),
-            line: Some(diagnostic.span.line(text)),
-        }
+impl ReferenceCompiler {
+    pub(crate) fn new(course: &Arc<Course>) -> Result<Self> {
+        course.require_reference()?;
+        Ok(Self(Arc::clone(course)))
     }
 }
 
-impl Compiler for Reference {
+impl Compiler for ReferenceCompiler {
     fn name(&self) -> String {
         "the reference".into()
     }
@@ -28,18 +28,19 @@ impl Compiler for Reference {
         true
     }
 
-    fn compile(&self, &Request { source, stage, variant }: &Request<'_>) -> Result<Outcome> {
+    fn compile(&self, &Request { source, stage, variant, .. }: &Request<'_>) -> Result<Outcome> {
+        let reference = self.0.require_reference()?;
         let (product, errors, warnings) = match stage {
             Stage::Lex => {
-                let listing = self.0.tokens(source, variant);
-                (listing.text, Vec::from_iter(listing.error), Vec::new())
+                let scanned = reference.tokens(source, variant);
+                (Product::Tokens(scanned.listing), Vec::from_iter(scanned.error), Vec::new())
             }
             Stage::Parse => {
-                (String::new(), self.0.parse(source, variant).err().unwrap_or_default(), Vec::new())
+                (Product::Nothing, reference.parse(source, variant).err().unwrap_or_default(), Vec::new())
             }
-            Stage::Run => match self.0.compile(source, variant) {
-                Ok(compiled) => (compiled.code, Vec::new(), compiled.warnings),
-                Err(errors) => (String::new(), errors, Vec::new()),
+            Stage::Run => match reference.compile(source, variant) {
+                Ok(compiled) => (Product::Code(compiled.code), Vec::new(), compiled.warnings),
+                Err(errors) => (Product::Nothing, errors, Vec::new()),
             },
         };
         let reported = |all: &[Diagnostic]| all.iter().map(|one| Reported::of(one, source)).collect();

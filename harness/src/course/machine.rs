@@ -1,10 +1,17 @@
 //! What the harness asks of a machine.
-
-use std::fmt::{Display, Write};
+//!
+//! A machine reads the code that a compiler wrote and runs it. Most are simulators in the crate
+//! `kconform-ref`; `native` is the computer itself. A course can have several, and chooses by the code.
 
 use kconform_ref::diagnostic::Diagnostic;
 use kconform_ref::machine::{Console, Limits, Run};
-use serde::{Deserialize, Serialize};
+
+use super::{Explanation, Misbehaviour, Variant};
+
+pub(crate) trait Machines: Send + Sync {
+    /// The machine that `code` is written for.
+    fn for_code(&self, variant: &Variant, code: &str) -> &dyn Machine;
+}
 
 pub(crate) trait Machine: Sync {
     /// Reads `code` and runs it. With `trace`, a machine that can prints a line for each instruction.
@@ -68,50 +75,5 @@ impl From<Diagnostic> for MachineError {
 impl From<anyhow::Error> for MachineError {
     fn from(error: anyhow::Error) -> Self {
         Self::Setup(error)
-    }
-}
-
-/// A run that printed the wrong thing, faulted or did not end.
-pub(crate) struct Misbehaviour<'a> {
-    pub(crate) code: &'a str,
-    /// The reference's code for the same source, if it compiles it.
-    pub(crate) reference_code: Option<&'a str>,
-    pub(crate) stdin: &'a [u8],
-    pub(crate) expected: &'a [u8],
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Explanation {
-    /// The plain cause, if one was recognised, in words that are the same wherever it shows.
-    pub(crate) cause: Option<String>,
-    /// The code around the place, the last steps and the stack.
-    pub(crate) text: String,
-}
-
-impl Explanation {
-    /// How many of the last steps it shows.
-    pub(super) const LAST_STEPS: usize = 8;
-    /// How many instructions it shows on each side of the place.
-    const CONTEXT: usize = 5;
-
-    /// Says `what` happened at the address `place` of `code`. Each of `last_steps` shows the machine's `state`.
-    pub(super) fn new(
-        cause: Option<String>,
-        what: &str,
-        code: &[impl Display],
-        place: usize,
-        state: &str,
-        last_steps: impl IntoIterator<Item = impl Display>,
-    ) -> Self {
-        let mut text = format!("{what}\n\nthe code around it:\n");
-        let around =
-            code.iter().enumerate().take(place + Self::CONTEXT + 1).skip(place.saturating_sub(Self::CONTEXT));
-        for (address, instruction) in around {
-            let _ =
-                writeln!(text, "{} {address:>3}  {instruction}", if address == place { '>' } else { ' ' });
-        }
-        let _ = writeln!(text, "\nthe last steps, each with the {state} after it:");
-        text.extend(last_steps.into_iter().map(|step| format!("{step}\n")));
-        Self { cause, text }
     }
 }

@@ -1,167 +1,79 @@
-//! A course: a language, a machine and a calling convention, behind the one trait that loading,
-//! running, judging, fuzzing and reporting know. `docs/adding-a-course.md` walks through it.
+//! A course: a description, and the optional parts that go with it.
+//!
+//! The description ([`About`]) is plain data: names, build steps and the calling convention. That is
+//! enough to load a suite and to judge whether a compiler accepts and rejects the right programs.
+//! Each of the four parts adds something, and a course may lack any of them:
+//!
+//! - the [`Reference`] compiles and interprets, for `compile`, `run`, `lint` and a bare `check`;
+//! - the [`Machines`] run the code that a compiler writes;
+//! - the [`GrammarPart`] recognises tokens and phrases, for the fuzzers;
+//! - the [`Generator`] writes random programs, for `fuzz programs`.
+//!
+//! The folders named after courses are the only code in the harness that knows a language.
 
+mod about;
+mod common;
+mod explanation;
 mod infix;
 pub(crate) mod k20;
+mod listing;
 mod looplang;
 mod machine;
 mod native;
 mod pl0;
 mod random;
+mod reference;
 mod small;
+mod syntax;
 mod tinyc;
+mod variant;
 
-use anyhow::{Context, Result};
+pub(crate) use about::{About, Convention, Dialect, ErrorPhrase, Extension, JavaClasses};
+use anyhow::{Context, Result, bail};
+pub(crate) use explanation::{CodeCause, Explanation, Misbehaviour, Observation, State};
 use fastrand::Rng;
-use kconform_ref::diagnostic::{Class, Diagnostic, Phase};
-use kconform_ref::lang::{Advisory, Compiled, Listing};
-use kconform_ref::machine::{Console, Limits, Run};
+use kconform_ref::diagnostic::Class;
+use kconform_ref::lang::Advisory;
+pub(crate) use listing::{Listing, Token};
+pub(crate) use machine::{Execution, Machine, MachineError, Machines};
+pub(crate) use reference::{Errors, Reference};
+pub(crate) use syntax::{GrammarPart, SideRules, Syntax};
+pub(crate) use variant::Variant;
 
-pub(crate) use machine::{Execution, Explanation, Machine, MachineError, Misbehaviour};
-
-use crate::grammar::Node;
+use crate::folder::Folder;
+use crate::spec::{self, Rule};
 use crate::text::suggestion;
 
-pub(crate) const COURSES: &[&dyn Course] =
-    &[&k20::K20, &pl0::Pl0, &tinyc::TinyC, &looplang::Loop, &infix::Infix];
+type MakeCourse = fn() -> Course;
 
-pub(crate) fn named(name: &str) -> Result<&'static dyn Course> {
-    COURSES.iter().copied().find(|course| course.about().name == name).with_context(|| {
-        let names: Vec<_> = COURSES.iter().map(|course| course.about().name).collect();
-        format!("`{name}` is not a course ({}){}", names.join(", "), suggestion(name, &names))
-    })
+/// The built-in courses, by name.
+const BUILT_IN: &[(&str, MakeCourse)] = &[
+    ("k20", k20::course),
+    ("pl0", pl0::course),
+    ("tinyc", tinyc::course),
+    ("loop", looplang::course),
+    ("infix", infix::course),
+];
+
+pub(crate) struct Course {
+    pub(crate) about: About,
+    /// Its rules and grammars.
+    pub(crate) spec: Folder,
+    pub(crate) cases: Folder,
+    pub(crate) reference: Option<Box<dyn Reference>>,
+    pub(crate) machines: Option<Box<dyn Machines>>,
+    pub(crate) grammar: Option<GrammarPart>,
+    pub(crate) generator: Option<Box<dyn Generator>>,
 }
 
-/// The errors of one source, in order. Never empty.
-pub(crate) type Errors = Vec<Diagnostic>;
-
-/// The result of a compiler that stops at its first error, as the trait wants it.
-fn errors<T>(result: Result<impl Into<T>, Diagnostic>) -> Result<T, Errors> {
-    result.map(Into::into).map_err(|error| vec![error])
-}
-
-pub(crate) trait Course: Sync {
-    /// The course's fixed facts.
-    fn about(&self) -> &'static About;
-
-    /// The name of each extension and what it adds. Its place here is its bit in a [`Variant`].
-    fn extensions(&self) -> Vec<(&'static str, &'static str)> {
-        Vec::new()
-    }
-
-    /// The classes that the language and its machine add to `Class::COMMON` and `Cause::COMMON`.
-    fn classes(&self) -> Vec<Class>;
-
-    /// The reference lexer.
-    fn tokens(&self, source: &str, variant: Variant) -> Listing;
-
-    /// The reference parser, with no semantic checks.
-    fn parse(&self, source: &str, variant: Variant) -> Result<(), Errors>;
-
-    /// The reference compiler.
-    fn compile(&self, source: &str, variant: Variant) -> Result<Compiled, Errors>;
-
-    /// The reference interpreter: the second opinion on every case, and the program fuzzer's oracle.
-    fn interpret(
-        &self,
-        source: &str,
-        variant: Variant,
-        advisory: Advisory,
-        console: &mut Console<'_>,
-        limits: Limits,
-    ) -> Result<Run, Errors>;
-
-    /// The machine that runs `code`, which anyone's compiler may have written.
-    fn machine(&self, variant: Variant, code: &str) -> &'static dyn Machine;
-
-    /// The line that a program prints for `value`, without its end: what a number in `expect.output` means.
-    fn format_number(&self, value: i64) -> String {
-        value.to_string()
-    }
-
-    /// The first build step that covers `source`, which may be faulty or a lone token. `error` is the
-    /// class of its fault, if that is known.
-    fn step_of(&self, source: &str, variant: Variant, error: Option<Class>) -> u8;
-
+pub(crate) trait Generator: Send + Sync {
     /// A random program within `scope` that ends, is well defined, and prints its state. The few that
     /// the interpreter finds otherwise are dropped.
-    fn generate(&self, rng: &mut Rng, scope: Scope) -> Program;
-
-    /// The id of a side rule that `tree` breaks. This is the parser fuzzer's oracle for what the
-    /// grammar cannot say, so it shares nothing with the reference's checks.
-    fn broken_rule(&self, _tree: &Node) -> Option<&'static str> {
-        None
-    }
-
-    /// Changes a tree derived at random from the grammar so that it keeps the side rules. Before each
-    /// repair it asks `slip`, and on `true` leaves or makes that one fault.
-    fn mend(&self, _tree: &mut Node, _rng: &mut Rng, _slip: &mut dyn FnMut() -> bool) {}
-
-    /// Whether correct compilers may differ on the tokens of `source` or on accepting it, for a reason
-    /// other than the course's extensions. Fuzzers keep such sources from other people's compilers.
-    fn is_contentious(&self, _source: &str, _variant: Variant) -> bool {
-        false
-    }
-}
-
-pub(crate) struct About {
-    /// The value of `--course`, and its folder in `spec/` and `conformance/`.
-    pub(crate) name: &'static str,
-    /// How a source file's name ends.
-    pub(crate) source_suffix: &'static str,
-    /// How the name of a file of code for the machine ends.
-    pub(crate) code_suffixes: &'static [&'static str],
-    /// What each build step adds, from step 1 on.
-    pub(crate) steps: &'static [&'static str],
-    pub(crate) dialects: &'static [Dialect],
-    /// What `compile --emit` offers beside `asm` and `tokens`.
-    pub(crate) emitters: &'static [(&'static str, Emitter)],
-    /// A program that any compiler that works at all accepts.
-    pub(crate) trivial: &'static str,
-    /// The largest number that is a token.
-    pub(crate) largest_number: u32,
-    pub(crate) convention: Convention,
-}
-
-pub(crate) type Emitter = fn(&str, Variant) -> Result<String, Errors>;
-
-/// A separate, smaller language that a course sets on the way to its own.
-pub(crate) struct Dialect {
-    pub(crate) name: &'static str,
-    /// The build step that means this dialect, if one does.
-    pub(crate) step: Option<u8>,
-    /// Whether it has only tokens.
-    pub(crate) lexer_only: bool,
-    pub(crate) trivial: &'static str,
-    /// The class that runs it in a Java submission, if that is not the usual one.
-    pub(crate) java_class: Option<&'static str>,
-}
-
-/// How the course's submissions are called. The source's path is always the last argument.
-pub(crate) struct Convention {
-    /// Whether the source comes on standard input as well.
-    pub(crate) source_on_stdin: bool,
-    /// The file, in the working folder, that the code goes to. `None` is standard output.
-    pub(crate) code_file: Option<&'static str>,
-    /// Whether code is also left behind after an error, so that only the exit status and the
-    /// messages tell that the source was rejected.
-    pub(crate) leaves_partial_code: bool,
-    /// What the course's error messages hold, and the phases that each phrase may mean.
-    pub(crate) error_phrases: &'static [(&'static str, &'static [Phase])],
-    /// The main classes of a Java submission's compiler and token lister, where the course names them.
-    pub(crate) java_classes: Option<(&'static str, &'static str)>,
-}
-
-/// Which form of a course's language is meant.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Variant {
-    pub(crate) dialect: Option<&'static str>,
-    /// A bit for each of [`Course::extensions`].
-    pub(crate) extensions: u32,
+    fn generate(&self, rng: &mut Rng, scope: &Scope) -> Program;
 }
 
 /// What a generated program may use.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Scope {
     pub(crate) variant: Variant,
     /// The last build step.
@@ -176,47 +88,70 @@ pub(crate) struct Program {
     pub(crate) stdin: String,
 }
 
-impl About {
-    pub(crate) fn last_step(&self) -> u8 {
-        self.steps.len() as u8
-    }
-
-    /// Why a dialect's cases are skipped: the option that asks for them.
-    pub(crate) fn asking_for(&self, dialect: &str) -> String {
-        let step = self.dialect(dialect).ok().and_then(|dialect| dialect.step);
-        step.map_or_else(|| format!("needs --dialect {dialect}"), |step| format!("needs --step {step}"))
-    }
-
-    pub(crate) fn dialect(&self, name: &str) -> Result<&'static Dialect> {
-        self.dialects.iter().find(|dialect| dialect.name == name).with_context(|| {
-            let names = self.dialects.iter().map(|dialect| dialect.name);
-            format!("`{name}` is not a dialect of {}{}", self.name, suggestion(name, names))
-        })
-    }
+pub(crate) fn built_in_names() -> Vec<&'static str> {
+    BUILT_IN.iter().map(|(name, _)| *name).collect()
 }
 
-impl dyn Course + '_ {
-    /// The variant with those of `names` that are this course's own extensions.
-    pub(crate) fn variant(&self, dialect: Option<&'static str>, names: &[impl AsRef<str>]) -> Variant {
-        let on = |name: &str| names.iter().any(|given| given.as_ref() == name);
-        let bits =
-            self.extensions().into_iter().enumerate().map(|(bit, (name, _))| u32::from(on(name)) << bit);
-        Variant { dialect, extensions: bits.sum() }
+pub(crate) fn named(name: &str) -> Result<Course> {
+    if let Some((_, make)) = BUILT_IN.iter().find(|(known, _)| *known == name) {
+        return Ok(make());
+    }
+    let names = built_in_names();
+    bail!("`{name}` is not a course ({}){}", names.join(", "), suggestion(name, &names))
+}
+
+impl Course {
+    /// A built-in course with its embedded spec and cases, and no optional part yet.
+    fn built_in(about: About) -> Self {
+        Self {
+            spec: Folder::Embedded(format!("spec/{}", about.name)),
+            cases: Folder::Embedded(format!("conformance/{}", about.name)),
+            about,
+            reference: None,
+            machines: None,
+            grammar: None,
+            generator: None,
+        }
     }
 
-    /// The names of the extensions and the dialect of `variant`.
-    pub(crate) fn names(&self, variant: Variant) -> Vec<&'static str> {
-        let on =
-            self.extensions().into_iter().enumerate().filter(|(bit, _)| variant.extensions >> bit & 1 == 1);
-        on.map(|(_, (name, _))| name).chain(variant.dialect).collect()
+    /// The rules of the spec, in the order of its files.
+    pub(crate) fn rules(&self) -> Result<Vec<Rule>> {
+        let mut rules: Vec<Rule> = Vec::new();
+        for name in self.spec.list(".md")? {
+            for rule in spec::parse(&self.spec.read(&name)?) {
+                if rules.iter().any(|other| other.id == rule.id) {
+                    bail!("{}: `{}` is a rule twice", self.spec.show(&name), rule.id);
+                }
+                rules.push(rule);
+            }
+        }
+        Ok(rules)
     }
 
-    /// Every class that a case may expect.
-    pub(crate) fn all_classes(&self) -> Vec<Class> {
-        let faults = kconform_ref::machine::Cause::COMMON.iter().map(|cause| cause.class());
-        let mut classes: Vec<Class> =
-            Class::COMMON.iter().copied().chain(faults).chain(self.classes()).collect();
-        classes.sort_by_key(|class| class.phase);
-        classes
+    /// The reference, for work that cannot go on without one.
+    pub(crate) fn require_reference(&self) -> Result<&dyn Reference> {
+        self.reference.as_deref().with_context(|| self.lacks("reference compiler"))
+    }
+
+    pub(crate) fn require_generator(&self) -> Result<&dyn Generator> {
+        self.generator.as_deref().with_context(|| self.lacks("program generator"))
+    }
+
+    /// The machine that runs `code`, which anyone's compiler may have written.
+    pub(crate) fn machine(&self, variant: &Variant, code: &str) -> Result<&dyn Machine> {
+        let machines = self.machines.as_deref().with_context(|| self.lacks("machine to run code on"))?;
+        Ok(machines.for_code(variant, code))
+    }
+
+    /// The first build step that covers `source`. Only a reference can tell, so without one it is step 1.
+    pub(crate) fn step_of(&self, source: &str, variant: &Variant, error: Option<Class>) -> u8 {
+        match &self.reference {
+            Some(reference) => reference.step_of(source, variant, error),
+            None => 1,
+        }
+    }
+
+    fn lacks(&self, part: &str) -> String {
+        format!("the course {} has no {part}", self.about.name)
     }
 }

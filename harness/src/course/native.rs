@@ -1,4 +1,8 @@
 //! The i386 as a machine: code is assembled and linked by `gcc -m32`, and run as a process.
+//!
+//! The tiny C and loop courses let a compiler write real assembly. Native code cannot count its steps, so
+//! a timer that is linked into each program stands in for the step limit. A signal that ends the program
+//! is reported as a run-time fault, and a `gcc` that does not work as a fault of the set-up.
 
 use std::path::Path;
 use std::process::Command;
@@ -109,7 +113,7 @@ fn build(code: &str, time: Option<Duration>, folder: &Path) -> Result<Option<Str
     Ok(match status {
         Status::Exited(0) => None,
         Status::TimedOut => Some("it did not finish".into()),
-        Status::Overran(what) => Some(format!("it {what}")),
+        Status::Overran(overrun) => Some(format!("it {}", overrun.description())),
         Status::Exited(_) | Status::Killed(_) => Some(String::from_utf8_lossy(&stderr).into()),
     })
 }
@@ -125,7 +129,7 @@ fn ending(Finished { status, stdout, stderr }: &Finished, console: &mut Console<
         _ if stdout.len() > OUTPUT_BYTES => Cause::OutputLimit,
         Status::Exited(_) => return Ok(()),
         Status::TimedOut | Status::Killed(SIGPROF) => Cause::StepLimit,
-        Status::Overran(what) => crash(what),
+        Status::Overran(overrun) => crash(overrun.description()),
         Status::Killed(SIGFPE) => Cause::DivisionByZero,
         Status::Killed(SIGSEGV) => crash("segmentation fault: a bad address, a bad return, or a full stack"),
         // Our own code says why it aborts.

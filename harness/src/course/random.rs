@@ -1,7 +1,11 @@
-//! Pieces of random programs, for the courses whose expressions are chains of binary operators.
+//! Pieces of random programs that the courses' generators share.
+//!
+//! Every generator chooses with `pick`. The rest is for the courses whose expressions are plain chains
+//! of binary operators. All choices come from the given `Rng`, so a seed always gives the same program.
 
 use fastrand::Rng;
 
+/// One of `items`, which must not be empty.
 pub(super) fn pick<'a, T>(rng: &mut Rng, items: &'a [T]) -> &'a T {
     &items[rng.usize(..items.len())]
 }

@@ -16,8 +16,8 @@ const CONTROL: [char; 6] = ['\0', '\r', '\u{C}', '\u{1}', '\u{7F}', '😀'];
 const PIECES_PER_INPUT: usize = 60;
 const PIECES_WITH_ERRORS: usize = 400;
 
-pub(super) struct LexerFuzzer {
-    oracle: Oracle,
+pub(super) struct LexerFuzzer<'a> {
+    oracle: Oracle<'a>,
     samples: Vec<String>,
     alphabet: Vec<char>,
     first_inputs: Vec<String>,
@@ -36,8 +36,8 @@ fn near_misses(token: &str) -> Vec<String> {
     prefixes.chain(longer).chain(doubled).chain(shorter).chain(other).collect()
 }
 
-impl LexerFuzzer {
-    pub(super) fn new(oracle: Oracle, seed: u64) -> Self {
+impl<'a> LexerFuzzer<'a> {
+    pub(super) fn new(oracle: Oracle<'a>, seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let samples = oracle.syntax.lexicon.samples(rng);
         let control = CONTROL.into_iter().filter(|_| oracle.is_for_reference());
@@ -78,7 +78,9 @@ impl LexerFuzzer {
             }
             match rng.u8(..12) {
                 0 => text.push(self.alphabet[rng.usize(..self.alphabet.len())]),
-                1 => _ = text.pop(),
+                1 => {
+                    text.pop();
+                }
                 2..=5 => {}
                 _ => lexicon.add_random(true, rng, &mut text),
             }
@@ -87,7 +89,7 @@ impl LexerFuzzer {
     }
 }
 
-impl Fuzzer for LexerFuzzer {
+impl Fuzzer for LexerFuzzer<'_> {
     fn input(&self, index: Option<u64>, rng: &mut Rng) -> Input {
         let fixed = index.and_then(|index| self.first_inputs.get(usize::try_from(index).ok()?));
         Input {
@@ -102,10 +104,10 @@ impl Fuzzer for LexerFuzzer {
     fn case(&self, program: &Program) -> Option<Case> {
         let lexed = self.oracle.lex(&program.source)?;
         let (error, line) = lexed.error.map(|at| (Phase::Lexical.into(), line(&program.source, at))).unzip();
-        Some(
-            self.oracle
-                .case(program, Expect { tokens: Some(lexed.listing()), error, line, ..Expect::default() }),
-        )
+        Some(self.oracle.case(
+            program,
+            Expect { tokens: Some(self.oracle.syntax.listing(&lexed)), error, line, ..Expect::default() },
+        ))
     }
 
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {

@@ -20,12 +20,12 @@ use indicatif::ProgressBar;
 use kconform_ref::lang::Advisory;
 use oracle::Oracle;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-use crate::compiler::{Compiler, Stage};
-use crate::course::{Program, Scope};
+use crate::compiler::{Compiler, Stage, Trouble, Unusable};
+use crate::course::{Course, Program, Scope, Variant};
 use crate::grammar::Node;
-use crate::judge::{Judge, Problem, Verdict};
-use crate::options::Settings;
+use crate::judge::{Failure, Judge, Verdict};
 use crate::process::{Interrupted, check_interrupt};
 use crate::suite::Case;
 
@@ -92,6 +92,15 @@ pub(crate) struct Plan {
     pub(crate) most_findings: usize,
 }
 
+/// What the compiler is expected to have.
+pub(crate) struct Settings {
+    pub(crate) stage: Stage,
+    pub(crate) step: Option<u8>,
+    pub(crate) variant: Variant,
+    /// Whether what would be a note counts.
+    pub(crate) strict: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Fuzzed {
     pub(crate) tried: u64,
@@ -108,27 +117,28 @@ struct Search<'a> {
 }
 
 /// An input's case, and what is wrong with the compiler's answer.
-type Failure = (Case, Problem);
+type Failed = (Case, Failure);
 
 pub(crate) fn fuzz(
     plan: Plan,
+    course: &Course,
     settings: &Settings,
     compiler: &dyn Compiler,
-    extensions: &[String],
     progress: &ProgressBar,
 ) -> Result<Fuzzed> {
-    let course = settings.course;
-    let variant = course.variant(settings.dialect, extensions);
-    if let Some(why) = compiler.lacks(settings.stage, settings.dialect) {
-        anyhow::bail!("cannot fuzz {}: {why}", compiler.name());
+    let variant = settings.variant.clone();
+    let dialect = course.about.dialect_of(&variant).map(|dialect| dialect.name.as_str());
+    if let Some(lack) = compiler.lacks(settings.stage, dialect) {
+        let (trouble, program, printed) = (Trouble::Lacks(lack), String::new(), String::new());
+        return Err(Unusable { compiler: compiler.name(), trouble, program, printed }.into());
     }
     let advisory = if compiler.is_reference() { Advisory::Follow } else { Advisory::Refuse };
-    let scope = Scope { variant, step: settings.step.unwrap_or(course.about().last_step()), advisory };
-    let oracle = Oracle::new(settings, scope)?;
+    let step = settings.step.unwrap_or(course.about.last_step());
+    let oracle = Oracle::new(course, Scope { variant: variant.clone(), step, advisory })?;
     let fuzzer: Box<dyn Fuzzer> = match plan.kind {
         Kind::Lexer => Box::new(lexer::LexerFuzzer::new(oracle, plan.seed)),
         Kind::Parser => Box::new(parser::ParserFuzzer::new(oracle, settings.stage)?),
-        Kind::Programs => Box::new(programs::ProgramFuzzer(oracle)),
+        Kind::Programs => Box::new(programs::ProgramFuzzer::new(oracle)?),
     };
     let judge = Judge { course, compiler, stage: settings.stage, variant };
     let mut search =
@@ -170,7 +180,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn try_input(&self, seed: u64, index: u64) -> Result<Option<Box<(Input, Failure)>>> {
+    fn try_input(&self, seed: u64, index: u64) -> Result<Option<Box<(Input, Failed)>>> {
         check_interrupt()?;
         // Hashing keeps the streams of neighbouring indexes apart.
         let rng =
@@ -186,9 +196,11 @@ impl Search<'_> {
         )
     }
 
-    fn fails(&self, case: Case) -> Result<Option<Failure>> {
-        let problem = self.judge.judge(&case)?.problem;
-        Ok(problem.filter(|problem| self.strict || !problem.is_minor).map(|problem| (case, problem)))
+    fn fails(&self, case: Case) -> Result<Option<Failed>> {
+        match self.judge.judge(&case)?.failure {
+            Some(failure) if self.strict || !failure.is_minor => Ok(Some((case, failure))),
+            _ => Ok(None),
+        }
     }
 
     /// Counts a failure toward a finding that explains it, or else shrinks it into a new one.
@@ -196,40 +208,68 @@ impl Search<'_> {
         &mut self,
         index: u64,
         input: Input,
-        failure: Failure,
+        failed: Failed,
         findings: &mut Vec<Finding>,
     ) -> Result<()> {
-        let whole = Finding::new(&self.judge, index, failure.clone());
+        let whole = Finding::new(&self.judge, index, failed.clone());
         if let Some(known) = findings.iter_mut().find(|known| known.explains(&whole)) {
             known.inputs += 1;
             return Ok(());
         }
         self.shrinkings += 1;
-        let mut budget = if failure.1.verdict == Verdict::CompilerTimeout { 60 } else { 3000 };
-        let (mut smallest, mut stopped) = (failure, Ok(()));
-        let mut tried = rustc_hash::FxHashSet::default();
-        self.fuzzer.shrink(input, &mut |program| {
-            if budget == 0
-                || stopped.is_err()
-                || !tried.insert((program.source.clone(), program.stdin.clone()))
-            {
-                return false;
-            }
-            let Some(case) = self.fuzzer.case(program) else { return false };
-            budget -= 1;
-            let failure = check_interrupt().map_err(Into::into).and_then(|()| self.fails(case));
-            let same = failure
-                .map_err(|error| stopped = Err(error))
-                .ok()
-                .flatten()
-                .filter(|(_, problem)| problem.verdict == smallest.1.verdict);
-            same.map(|failure| smallest = failure).is_some()
-        });
-        let shrunk = Finding::new(&self.judge, index, smallest);
+        let mut shrinking = Shrinking::new(self, failed);
+        self.fuzzer.shrink(input, &mut |program| shrinking.still_fails(program));
+        let shrunk = Finding::new(&self.judge, index, shrinking.smallest);
         match findings.iter_mut().find(|known| known.explains(&shrunk)) {
             Some(known) => known.inputs += 1,
             None => findings.push(shrunk),
         }
-        stopped
+        // What was found before an error, such as Ctrl-C, is still reported.
+        shrinking.error.map_or(Ok(()), Err)
+    }
+}
+
+/// The state of shrinking one failure.
+struct Shrinking<'a> {
+    search: &'a Search<'a>,
+    smallest: Failed,
+    tried: FxHashSet<(String, String)>,
+    /// How many more times the compiler may be run.
+    budget: usize,
+    error: Option<anyhow::Error>,
+}
+
+impl<'a> Shrinking<'a> {
+    fn new(search: &'a Search<'a>, failed: Failed) -> Self {
+        let budget = if failed.1.verdict() == Verdict::CompilerTimeout { 60 } else { 3000 };
+        Self { search, smallest: failed, tried: FxHashSet::default(), budget, error: None }
+    }
+
+    /// Tries `program`, and keeps it as the smallest if it fails in the same way.
+    fn still_fails(&mut self, program: &Program) -> bool {
+        if self.budget == 0 || self.error.is_some() {
+            return false;
+        }
+        if !self.tried.insert((program.source.clone(), program.stdin.clone())) {
+            return false;
+        }
+        let Some(case) = self.search.fuzzer.case(program) else { return false };
+        self.budget -= 1;
+        match self.judge(case) {
+            Ok(Some(failed)) if failed.1.verdict() == self.smallest.1.verdict() => {
+                self.smallest = failed;
+                true
+            }
+            Ok(_) => false,
+            Err(error) => {
+                self.error = Some(error);
+                false
+            }
+        }
+    }
+
+    fn judge(&self, case: Case) -> Result<Option<Failed>> {
+        check_interrupt()?;
+        self.search.fails(case)
     }
 }

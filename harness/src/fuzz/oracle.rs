@@ -1,49 +1,26 @@
-//! What the spec's grammars say of a source, and whether that holds for every correct compiler.
+//! What the spec's grammars say of a source, and whether that is so for every correct compiler.
+//!
+//! The reference must get every input right. Someone else's compiler may have extensions that it does
+//! not claim, and may settle the handbook's open points in its own way. The oracle refuses to vouch for
+//! the inputs on which that would show, and the fuzzers then make another.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use kconform_ref::diagnostic::Span;
 use kconform_ref::lang::Advisory;
 
-use crate::course::{Course, Program, Scope, Variant};
-use crate::grammar::{Bnf, Grammar, Lexed, Lexicon, MACRO, MICRO, Node};
-use crate::options::Settings;
+use crate::course::{Course, Program, Scope, SideRules, Syntax, Variant};
+use crate::grammar::Lexed;
 use crate::suite::{Case, Expect};
 
-/// The recognisers for one variant of a language.
-pub(super) struct Syntax {
-    pub(super) lexicon: Lexicon,
-    pub(super) grammar: Grammar,
-    bnf: Option<Bnf>,
-}
-
-pub(super) struct Oracle {
-    pub(super) course: &'static dyn Course,
+pub(super) struct Oracle<'a> {
+    pub(super) course: &'a Course,
+    pub(super) side_rules: &'a dyn SideRules,
     pub(super) scope: Scope,
+    /// The dialect that is fuzzed, if it is one.
+    pub(super) dialect: Option<String>,
     pub(super) syntax: Syntax,
     /// The same with every extension, for someone else's compiler, which may have any of them.
     extended: Option<Syntax>,
-}
-
-impl Syntax {
-    fn new(settings: &Settings, variant: Variant) -> Result<Self> {
-        let (spec, about, sections) =
-            (&settings.spec, settings.course.about(), settings.course.names(variant));
-        let lexicon = Lexicon::new(&Grammar::load(spec, MICRO, &sections)?, about.largest_number)
-            .with_context(|| spec.show(MICRO))?;
-        let grammar = Grammar::load(spec, MACRO, &sections)?;
-        let has_phrases =
-            !about.dialects.iter().any(|dialect| dialect.lexer_only && Some(dialect.name) == variant.dialect);
-        let bnf = has_phrases
-            .then(|| Bnf::new(&grammar, &lexicon.kinds(), |_| true))
-            .transpose()
-            .with_context(|| spec.show(MACRO))?;
-        Ok(Self { lexicon, grammar, bnf })
-    }
-
-    /// The tree of the tokens, or the index of the first that does not fit.
-    pub(super) fn parse(&self, lexed: &Lexed<'_>) -> Result<Node, usize> {
-        self.bnf.as_ref().map_or(Err(0), |bnf| bnf.parse(&lexed.tokens))
-    }
 }
 
 /// The line of the byte `at`.
@@ -51,14 +28,25 @@ pub(super) fn line(source: &str, at: usize) -> usize {
     Span::new(at, at).line(source)
 }
 
-impl Oracle {
-    pub(super) fn new(settings: &Settings, scope: Scope) -> Result<Self> {
-        let course = settings.course;
-        let all = Variant { dialect: None, extensions: (1 << course.extensions().len()) - 1 };
-        let may_have_more =
-            scope.advisory == Advisory::Refuse && scope.variant.dialect.is_none() && scope.variant != all;
-        let extended = may_have_more.then(|| Syntax::new(settings, all)).transpose()?;
-        Ok(Self { course, scope, syntax: Syntax::new(settings, scope.variant)?, extended })
+/// The first build step that covers `source` and its error, if it has one.
+pub(super) fn step_of(course: &Course, source: &str, variant: &Variant) -> u8 {
+    let errors = course.reference.as_ref().and_then(|reference| reference.compile(source, variant).err());
+    course.step_of(source, variant, errors.map(|errors| errors[0].class))
+}
+
+impl<'a> Oracle<'a> {
+    pub(super) fn new(course: &'a Course, scope: Scope) -> Result<Self> {
+        let dialect = course.about.dialect_of(&scope.variant).map(|dialect| dialect.name.clone());
+        let all = Variant::new(None, course.about.extension_names());
+        let may_have_more = scope.advisory == Advisory::Refuse && dialect.is_none() && scope.variant != all;
+        Ok(Self {
+            course,
+            side_rules: &*course.require_grammar()?.side_rules,
+            dialect,
+            extended: may_have_more.then(|| course.syntax(&all)).transpose()?,
+            syntax: course.syntax(&scope.variant)?,
+            scope,
+        })
     }
 
     pub(super) fn is_for_reference(&self) -> bool {
@@ -66,11 +54,11 @@ impl Oracle {
     }
 
     /// The tokens of `source`, unless correct compilers may differ on them.
-    pub(super) fn lex<'a>(&self, source: &'a str) -> Option<Lexed<'a>> {
+    pub(super) fn lex<'s>(&self, source: &'s str) -> Option<Lexed<'s>> {
         let lexed = self.syntax.lexicon.lex(source);
         let is_open = || {
             source.contains(|c: char| c.is_control() && c != '\n' && c != '\t')
-                || self.course.is_contentious(source, self.scope.variant)
+                || self.side_rules.is_contentious(source, &self.scope.variant)
                 || self.extended.as_ref().is_some_and(|extended| extended.lexicon.lex(source) != lexed)
         };
         (self.is_for_reference() || !is_open()).then_some(lexed)
@@ -83,15 +71,14 @@ impl Oracle {
 
     /// Whether `source` uses only what is built by the step that is being tested.
     pub(super) fn is_within_step(&self, source: &str) -> bool {
-        let (course, Scope { variant, step, .. }) = (self.course, self.scope);
-        let error = || course.compile(source, variant).err().map(|errors| errors[0].class);
-        step == course.about().last_step()
-            || variant.dialect.is_some()
-            || course.step_of(source, variant, error()) <= step
+        let Scope { variant, step, .. } = &self.scope;
+        *step == self.course.about.last_step()
+            || self.dialect.is_some()
+            || step_of(self.course, source, variant) <= *step
     }
 
     pub(super) fn case(&self, program: &Program, expect: Expect) -> Case {
         let Program { source, stdin } = program.clone();
-        Case { source, stdin, dialect: self.scope.variant.dialect, expect, ..Case::default() }
+        Case { source, stdin, dialect: self.dialect.clone(), expect, ..Case::default() }
     }
 }

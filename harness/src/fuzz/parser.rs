@@ -25,8 +25,8 @@ enum Change {
     BreakRule,
 }
 
-pub(super) struct ParserFuzzer {
-    oracle: Oracle,
+pub(super) struct ParserFuzzer<'a> {
+    oracle: Oracle<'a>,
     stage: Stage,
     deriver: Deriver,
     targets: Vec<Target>,
@@ -34,13 +34,12 @@ pub(super) struct ParserFuzzer {
     first_inputs: Vec<(Target, Change)>,
 }
 
-impl ParserFuzzer {
-    pub(super) fn new(oracle: Oracle, stage: Stage) -> Result<Self> {
-        let (syntax, scope) = (&oracle.syntax, oracle.scope);
+impl<'a> ParserFuzzer<'a> {
+    pub(super) fn new(oracle: Oracle<'a>, stage: Stage) -> Result<Self> {
+        let (syntax, scope) = (&oracle.syntax, &oracle.scope);
         let is_built = |terminal| {
             let token = syntax.lexicon.spell(terminal, &mut Rng::with_seed(0));
-            scope.variant.dialect.is_some()
-                || oracle.course.step_of(&token, scope.variant, None) <= scope.step
+            oracle.dialect.is_some() || oracle.course.step_of(&token, &scope.variant, None) <= scope.step
         };
         let deriver = Deriver::new(Bnf::new(&syntax.grammar, &syntax.lexicon.kinds(), is_built)?);
         let targets = deriver.targets();
@@ -68,17 +67,17 @@ impl ParserFuzzer {
     }
 
     /// Makes `tree` keep the side rules; with `break_one`, all but one of them.
-    fn mend(&self, tree: &mut Node, break_one: bool, rng: &mut Rng) {
-        let course = self.oracle.course;
+    fn repair(&self, tree: &mut Node, break_one: bool, rng: &mut Rng) {
+        let side_rules = self.oracle.side_rules;
         let mut chances = 0;
         if break_one {
-            course.mend(&mut tree.clone(), &mut rng.clone(), &mut || {
+            side_rules.repair(&mut tree.clone(), &mut rng.clone(), &mut || {
                 chances += 1;
                 false
             });
         }
         let (taken, mut chance) = (rng.fork().usize(..chances.max(1)), 0);
-        course.mend(tree, rng, &mut || {
+        side_rules.repair(tree, rng, &mut || {
             chance += 1;
             break_one && chance == taken + 1
         });
@@ -152,7 +151,7 @@ fn move_item(tree: &mut Node, rng: &mut Rng) {
     tree.at(&to).children.push(item);
 }
 
-impl Fuzzer for ParserFuzzer {
+impl Fuzzer for ParserFuzzer<'_> {
     fn input(&self, index: Option<u64>, rng: &mut Rng) -> Input {
         use Change::{Add, BreakRule, Drop, Replace, Swap};
         let planned = index.and_then(|index| self.first_inputs.get(usize::try_from(index).ok()?));
@@ -173,9 +172,12 @@ impl Fuzzer for ParserFuzzer {
         });
         let is_long = matches!(change, Change::None | Change::Move) && target.aim != Aim::Double;
         let mut tree = self.deriver.derive(target, is_long, &self.oracle.syntax.lexicon, rng);
-        self.mend(&mut tree, matches!(change, BreakRule), rng);
+        self.repair(&mut tree, matches!(change, BreakRule), rng);
         self.change(&mut tree, change, rng);
-        Input { program: Program { source: tree.source(), stdin: String::new() }, tree: Some(tree) }
+        Input {
+            program: Program { source: tree.source(&self.oracle.syntax.layout), stdin: String::new() },
+            tree: Some(tree),
+        }
     }
 
     fn case(&self, program: &Program) -> Option<Case> {
@@ -185,7 +187,7 @@ impl Fuzzer for ParserFuzzer {
             .lex(source)
             .filter(|lexed| lexed.error.is_none() && self.oracle.is_within_step(source))?;
         let (expect, rule) =
-            match self.oracle.syntax.parse(&lexed).map(|tree| self.oracle.course.broken_rule(&tree)) {
+            match self.oracle.syntax.parse(&lexed).map(|tree| self.oracle.side_rules.broken_rule(&tree)) {
                 Ok(None) => (Expect { accepted: true, ..Expect::default() }, None),
                 Ok(Some(_)) if self.stage == Stage::Parse => return None,
                 Ok(rule) => (Expect { error: Some(Phase::Semantic.into()), ..Expect::default() }, rule),
@@ -199,7 +201,7 @@ impl Fuzzer for ParserFuzzer {
     }
 
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {
-        shrink::tree(input.tree.unwrap_or_default(), &mut |source| {
+        shrink::tree(input.tree.unwrap_or_default(), &self.oracle.syntax.layout, &mut |source| {
             still_fails(&Program { source, stdin: String::new() })
         });
     }

@@ -1,10 +1,11 @@
-//! Making a failing input small. These know no language: they propose, and the caller's test, which
-//! asks the oracle before the compiler, refuses what is not well defined.
+//! Making a failing input small.
+//!
+//! A shrinker tries one smaller input after another, and keeps each that still fails. `list` removes
+//! items, such as lines or characters. `tree` replaces the phrases of a parse tree with simpler ones.
+//! Neither knows a language: the caller's test asks the oracle before the compiler, and so refuses an
+//! input that is not well defined.
 
-use crate::grammar::{Node, layout};
-
-/// What a phrase or a number may be replaced with.
-const SIMPLE: [&str; 4] = ["0", "1", "2", ";"];
+use crate::grammar::{Layout, Node};
 
 /// The lengths of the runs to try to remove from `length` items: halves, quarters and so on, and every short one.
 fn run_lengths(length: usize) -> impl Iterator<Item = usize> {
@@ -12,7 +13,7 @@ fn run_lengths(length: usize) -> impl Iterator<Item = usize> {
     long.chain((1..=length.min(4)).rev())
 }
 
-/// `items` without every run that `fails` holds without.
+/// Removes runs of `items` for as long as what is left still `fails`.
 pub(super) fn list<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
     for run in run_lengths(items.len()) {
         let mut start = 0;
@@ -37,15 +38,22 @@ fn flattened(node: Node) -> Node {
 
 struct Shrinker<'a> {
     root: Node,
+    layout: &'a Layout,
     fails: &'a mut dyn FnMut(String) -> bool,
     changed: bool,
 }
 
-/// The smallest source found for which `fails` holds, if there is any but the original.
-pub(super) fn tree(tree: Node, fails: &mut dyn FnMut(String) -> bool) -> Option<String> {
+/// The smallest source found that still `fails`, if there is any but the original.
+pub(super) fn tree(tree: Node, layout: &Layout, fails: &mut dyn FnMut(String) -> bool) -> Option<String> {
     let mut smallest = None;
-    let mut fails = |source: String| fails(source.clone()).then(|| smallest = Some(source)).is_some();
-    let mut shrinker = Shrinker { root: tree, fails: &mut fails, changed: true };
+    let mut fails = |source: String| {
+        let still_fails = fails(source.clone());
+        if still_fails {
+            smallest = Some(source);
+        }
+        still_fails
+    };
+    let mut shrinker = Shrinker { root: tree, layout, fails: &mut fails, changed: true };
     while std::mem::take(&mut shrinker.changed) {
         shrinker.root = flattened(std::mem::take(&mut shrinker.root));
         shrinker.node(&mut Vec::new());
@@ -55,16 +63,36 @@ pub(super) fn tree(tree: Node, fails: &mut dyn FnMut(String) -> bool) -> Option<
     }
     let Shrinker { root, .. } = shrinker;
     list(root.leaves().iter().map(|leaf| leaf.text.as_str()).collect(), |tokens| {
-        fails(layout(tokens.iter().copied()))
+        fails(layout.write(tokens.iter().copied()))
     });
     smallest
+}
+
+/// The simple tokens that may replace `node`. Punctuation is left as it is.
+fn simpler_tokens(node: &Node, layout: &Layout) -> Vec<Node> {
+    let is_word = node.text.starts_with(|c: char| c.is_alphanumeric() || c == '\'');
+    if node.children.is_empty() && !is_word {
+        return Vec::new();
+    }
+    let simpler = layout.simple_tokens.iter().take_while(|simple| **simple != node.text);
+    simpler.map(|simple| Node::token(*simple)).collect()
+}
+
+/// The phrases and words in `node`, down to three levels below it, the nearest first.
+fn parts(node: &Node) -> impl Iterator<Item = Node> {
+    let children = node.children.iter();
+    let grandchildren = children.clone().flat_map(|child| &child.children);
+    let great_grandchildren = grandchildren.clone().flat_map(|child| &child.children);
+    let is_phrase_or_word =
+        |part: &&Node| !part.children.is_empty() || part.text.starts_with(char::is_alphanumeric);
+    children.chain(grandchildren).chain(great_grandchildren).filter(is_phrase_or_word).cloned()
 }
 
 impl Shrinker<'_> {
     /// Puts `new` at `path`, and keeps it if the source still fails.
     fn replace(&mut self, path: &[usize], new: Node) -> bool {
         let old = std::mem::replace(self.root.at(path), new);
-        let kept = (self.fails)(self.root.source());
+        let kept = (self.fails)(self.root.source(self.layout));
         if !kept {
             *self.root.at(path) = old;
         }
@@ -75,21 +103,7 @@ impl Shrinker<'_> {
     /// Tries, in turn: a simple token, one of its own parts, and fewer children. Then goes down.
     fn node(&mut self, path: &mut Vec<usize>) {
         let node = self.root.at(path).clone();
-        let is_open =
-            !node.children.is_empty() || node.text.starts_with(|c: char| c.is_alphanumeric() || c == '\'');
-        let simpler = SIMPLE
-            .iter()
-            .take_while(|simple| **simple != node.text)
-            .filter(|_| is_open)
-            .map(|simple| Node::token(*simple));
-        let children = node.children.iter();
-        let grandchildren = children.clone().flat_map(|child| &child.children);
-        let parts =
-            children.chain(grandchildren.clone()).chain(grandchildren.flat_map(|child| &child.children));
-        let parts = parts
-            .filter(|part| !part.children.is_empty() || part.text.starts_with(char::is_alphanumeric))
-            .cloned();
-        for candidate in simpler.chain(parts) {
+        for candidate in simpler_tokens(&node, self.layout).into_iter().chain(parts(&node)) {
             if self.replace(path, candidate) {
                 return self.node(path);
             }

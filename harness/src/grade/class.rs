@@ -1,4 +1,6 @@
 //! What is written about the whole class: `scores.csv`, `scores.json` and `index.html`.
+//!
+//! All three are made from the students' records alone, so a run that resumes writes the same files.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,8 +10,8 @@ use anyhow::Result;
 use askama::Template;
 use serde_json::json;
 
-use super::marks::hundredths;
 use super::student::{Student, Tally};
+use crate::check::hundredths;
 use crate::report::{json, one_line};
 use crate::suite::Suite;
 use crate::text::{self, count};
@@ -37,7 +39,7 @@ struct CommonFault<'a> {
 }
 
 pub(super) fn write(out: &Path, suite: &Suite, students: &[Student]) -> Result<()> {
-    let course = suite.course.about().name;
+    let course = &suite.course.about.name;
     let has_cycles = students.iter().any(|student| student.cycles.is_some());
     text::write(&out.join("scores.csv"), csv(students, has_cycles)?)?;
     let scores = json!({ "version": json::VERSION, "course": course, "students": students });
@@ -54,7 +56,9 @@ pub(super) fn write(out: &Path, suite: &Suite, students: &[Student]) -> Result<(
     });
     let mut by_title = BTreeMap::<&str, Vec<&Student>>::new();
     for student in students {
-        student.problems.iter().for_each(|fault| by_title.entry(&fault.title).or_default().push(student));
+        for fault in &student.problems {
+            by_title.entry(&fault.title).or_default().push(student);
+        }
     }
     let mut faults = Vec::from_iter(by_title.into_iter().map(|(title, mut students)| {
         students.dedup_by_key(|student| &student.page);

@@ -1,8 +1,10 @@
 //! Marks for a folder of submissions. `docs/instructors.md` tells how they are worked out.
+//!
+//! Each submission is copied, built and checked, and gets a record and a page of its own. When all are done,
+//! the class's files are written from those records. Whatever is wrong with a submission goes into its
+//! record; only a fault of the set-up ends the run.
 
 mod class;
-mod fingerprint;
-mod marks;
 mod student;
 mod submission;
 
@@ -13,20 +15,17 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
-pub(crate) use fingerprint::Fingerprint;
 use indicatif::ProgressBar;
-pub(crate) use marks::{Scheme, TopicMark};
 
 use self::student::Student;
 use self::submission::{Files, Submission};
-use crate::check::{self, Checked, Status};
+use crate::check::{self, Checked, Scheme, Status, Weights};
 use crate::compiler::{self, Choice};
-use crate::options::{Settings, shell_words};
 use crate::process;
-use crate::report::one_line;
+use crate::report::{self, Report, one_line};
 use crate::suite::{Case, Suite};
 use crate::terminal::{self, indent};
-use crate::text::{count, decode_lossy, excerpt};
+use crate::text::{Fingerprint, count, decode_lossy, excerpt, shell_words};
 
 /// How many of the files that were left out of a submission are named.
 const MOST_REMARKS: usize = 5;
@@ -34,10 +33,22 @@ const MOST_REMARKS: usize = 5;
 pub(crate) struct Grading<'a> {
     pub(crate) suite: &'a Suite,
     pub(crate) cases: &'a [&'a Case],
-    /// Its compiler is a command or a Java folder, and starts at each submission.
+    pub(crate) check: &'a check::Settings,
+    /// A command or a Java folder, which starts at each submission.
+    pub(crate) compiler: &'a compiler::Settings,
     pub(crate) settings: &'a Settings,
-    pub(crate) out: &'a Path,
+}
+
+pub(crate) struct Settings {
+    pub(crate) out: PathBuf,
+    /// The folders of the instructor's own cases, which are no submissions.
+    pub(crate) suites: Vec<PathBuf>,
+    /// What is run in a submission's folder before it is checked.
+    pub(crate) build: Vec<String>,
     pub(crate) build_limit: Duration,
+    pub(crate) weights: Weights,
+    /// The flags with which a student can run a case again.
+    pub(crate) flags: Vec<String>,
     /// Whether to grade again what an earlier run has done.
     pub(crate) fresh: bool,
     /// The stack of each job's thread.
@@ -62,11 +73,11 @@ impl Grading<'_> {
             resumed: 0.into(),
         };
         let submissions = self.submissions(folder)?;
-        let pages = self.out.join(student::FOLDER);
+        let pages = self.settings.out.join(student::FOLDER);
         std::fs::create_dir_all(&pages)
             .with_context(|| format!("cannot make the folder {}", pages.display()))?;
         let students = run.all(&submissions)?;
-        class::write(self.out, self.suite, &students)?;
+        class::write(&self.settings.out, self.suite, &students)?;
 
         let mut text = String::new();
         for student in &students {
@@ -79,21 +90,20 @@ impl Grading<'_> {
         }
         text += &format!("\n{}\n", class::overview(&students));
         let resumed = run.resumed.into_inner();
-        text.extend(
-            (resumed > 0)
-                .then(|| format!("{resumed} unchanged since an earlier run (--fresh grades all again)\n")),
-        );
+        if resumed > 0 {
+            text += &format!("{resumed} unchanged since an earlier run (--fresh grades all again)\n");
+        }
         text += &format!(
             "wrote {} and {}\n",
-            self.out.join("scores.csv").display(),
-            self.out.join("index.html").display()
+            self.settings.out.join("scores.csv").display(),
+            self.settings.out.join("index.html").display()
         );
         terminal::print(&crate::text::harmless(&text))?;
         Ok(students)
     }
 
     fn scheme(&self) -> Result<Scheme<'_>> {
-        let scheme = Scheme::new(self.suite, self.cases, self.settings)?;
+        let scheme = Scheme::new(self.suite, self.cases, self.check, &self.settings.weights)?;
         for topic in self.settings.weights.keys().filter(|topic| !scheme.has_topic(topic)) {
             terminal::note(&format!(
                 "no case of `{topic}` counts with these options, so its weight is left out"
@@ -108,12 +118,10 @@ impl Grading<'_> {
 
     /// Also finds what is wrong with the set-up, which no student should lose marks for.
     fn fingerprint(&self) -> Result<Fingerprint> {
-        let Settings {
-            claim, step, dialect, main_class, cold, stage, timeout, strict, build, weights, ..
-        } = self.settings;
-        let (words, java) = match &self.settings.compiler {
-            Choice::Command { words, .. } => (&words[..], None),
-            choice => (&[][..], Some((choice, self.settings.java_set_up()?))),
+        let Settings { build, weights, .. } = self.settings;
+        let java = match self.compiler.choice {
+            Choice::Java(_) => Some(compiler::check_java_set_up(&self.suite.course.about, self.compiler)?),
+            Choice::Command { .. } | Choice::Reference => None,
         };
         if let Some(program) = build.first().filter(|program| !program.contains(std::path::is_separator)) {
             which::which(program)
@@ -126,8 +134,8 @@ impl Grading<'_> {
             .ok()
             .map(|file| (file.len(), file.modified().ok()));
         let mut fingerprint = Fingerprint::default();
-        fingerprint.add(format!("{:?}", (us, self.suite.course.about().name, words, java, build, weights)));
-        fingerprint.add(format!("{:?}", (claim, step, dialect, main_class, cold, stage, timeout, strict)));
+        fingerprint.add(format!("{:?}", (us, &self.suite.course.about.name, java, build, weights)));
+        fingerprint.add(format!("{:?}", (self.check, self.compiler)));
         fingerprint.add(format!("{:?}", (self.cases, &self.suite.rules, &self.suite.extensions)));
         Ok(fingerprint)
     }
@@ -138,7 +146,8 @@ impl Grading<'_> {
             path.ancestors()
                 .find_map(|part| Some(dunce::canonicalize(part).ok()?.join(path.strip_prefix(part).ok()?)))
         };
-        let (top, out) = real(folder).zip(real(self.out)).context("cannot tell where the folders are")?;
+        let (top, out) =
+            real(folder).zip(real(&self.settings.out)).context("cannot tell where the folders are")?;
         ensure!(
             out.strip_prefix(&top).map_or(true, |inside| inside.components().count() == 1),
             "--out must be outside {}, or a folder of its own directly in it",
@@ -148,8 +157,8 @@ impl Grading<'_> {
             !top.starts_with(out.join(student::FOLDER)),
             "the students' pages would be written among the submissions; choose another --out"
         );
-        let suites = self.settings.suite.iter().chain(&self.settings.add_suites);
-        let ours: Vec<PathBuf> = suites.filter_map(|suite| real(suite)).chain([out]).collect();
+        let ours: Vec<PathBuf> =
+            self.settings.suites.iter().filter_map(|suite| real(suite)).chain([out]).collect();
         let submissions = submission::list(folder, &ours)?;
         ensure!(
             !submissions.is_empty(),
@@ -169,7 +178,7 @@ impl Run<'_> {
         let lane = || {
             let pool = rayon::ThreadPoolBuilder::new()
                 .num_threads(jobs / lanes)
-                .stack_size(self.grading.stack_bytes);
+                .stack_size(self.grading.settings.stack_bytes);
             let pool = pool.build().context("cannot start the jobs")?;
             let mut done = Vec::new();
             loop {
@@ -177,7 +186,11 @@ impl Run<'_> {
                 let Some(submission) = submissions.get(index) else { return anyhow::Ok(done) };
                 progress.set_message(one_line(&submission.name));
                 let student = pool.install(|| self.one(submission));
-                done.push((index, student.inspect_err(|_| next.store(submissions.len(), Relaxed))?));
+                if student.is_err() {
+                    // The other lanes stop after the submission that they are at.
+                    next.store(submissions.len(), Relaxed);
+                }
+                done.push((index, student?));
                 progress.inc(1);
             }
         };
@@ -195,10 +208,11 @@ impl Run<'_> {
 
     /// An error here ends the whole run. Whatever is wrong with the submission is in the result.
     fn one(&self, submission: &Submission) -> Result<Student> {
-        let Grading { settings, out, fresh, .. } = *self.grading;
+        let Settings { out, fresh, flags, build, .. } = self.grading.settings;
+        let choice = &self.grading.compiler.choice;
         process::check_interrupt()?;
         let mut student = Student::new(submission, &self.scheme);
-        let files = submission.read(|folder| names_folder(settings, folder));
+        let files = submission.read(|folder| names_folder(choice, build, folder));
         if let Ok(files) = &files {
             let mut fingerprint = self.fingerprint.clone();
             files.add_to(&mut fingerprint);
@@ -210,41 +224,39 @@ impl Run<'_> {
             }
         }
         let copy = process::scratch()?;
-        let compiler = match &settings.compiler {
-            Choice::Command { words, .. } => {
-                Choice::Command { words: words.clone(), base: copy.path().into() }
-            }
-            Choice::Java(inner) => Choice::Java(copy.path().join(inner)),
-            Choice::Reference => Choice::Reference,
-        };
-        let settings = Settings { compiler, ..settings.clone() };
-        let checked = files.and_then(|files| self.check(&files, copy.path(), &settings));
+        let checked = files.and_then(|files| self.check(&files, copy.path()));
         process::check_interrupt()?;
-        let checked = match checked {
+        let report = match checked {
             Err(error) if is_io(&error, ErrorKind::StorageFull) => return Err(error),
-            checked => checked.map_err(|error| {
-                format!("{error:#}").replace(&*copy.path().to_string_lossy(), &submission.name)
-            }),
+            Err(error) => {
+                Err(report::error_text(&error).replace(&*copy.path().to_string_lossy(), &submission.name))
+            }
+            Ok(ref checked) => Ok(Report::new(checked, flags)),
         };
-        student.finish(checked, &self.scheme, out, submission)
+        student.finish(report, &self.scheme, out, submission)
     }
 
-    fn check<'s>(&'s self, files: &Files, copy: &Path, settings: &'s Settings) -> Result<Checked<'s>> {
+    /// Builds the submission in `copy`, and gets its compiler ready.
+    fn open(&self, copy: &Path) -> Result<Box<dyn compiler::Compiler>> {
+        let Grading { suite, compiler, settings, .. } = *self.grading;
+        build(&settings.build, copy, settings.build_limit)?;
+        let choice = match &compiler.choice {
+            Choice::Command { words, .. } => Choice::Command { words: words.clone(), base: copy.into() },
+            Choice::Java(inner) => Choice::Java(copy.join(inner)),
+            Choice::Reference => Choice::Reference,
+        };
+        compiler::open(&suite.course, &compiler::Settings { choice, ..compiler.clone() })
+    }
+
+    fn check(&self, files: &Files, copy: &Path) -> Result<Checked<'_>> {
         files.write(copy)?;
-        let open =
-            || build(&settings.build, copy, self.grading.build_limit).and_then(|()| compiler::open(settings));
-        // A program that was just written is busy while a child that another job is starting still holds it open.
-        let compiler =
-            open().or_else(
-                |error| if is_io(&error, ErrorKind::ExecutableFileBusy) { open() } else { Err(error) },
-            )?;
-        let mut checked = check::check(
-            self.grading.suite,
-            self.grading.cases,
-            settings,
-            &*compiler,
-            &ProgressBar::hidden(),
-        )?;
+        let compiler = match self.open(copy) {
+            // A program that was just written is busy while a child that another job is starting still has it open.
+            Err(error) if is_io(&error, ErrorKind::ExecutableFileBusy) => self.open(copy)?,
+            opened => opened?,
+        };
+        let Grading { suite, cases, check, .. } = *self.grading;
+        let mut checked = check::check(suite, cases, check, &*compiler, &ProgressBar::hidden())?;
         for result in checked.results.iter_mut().filter(|result| result.status == Status::Fail) {
             if self.scheme.excuses(result.case) {
                 result.status = Status::Note;
@@ -259,7 +271,7 @@ fn is_io(error: &anyhow::Error, kind: ErrorKind) -> bool {
 }
 
 /// Whether the compiler or the build is looked for in `folder`, at the top of a submission.
-fn names_folder(settings: &Settings, folder: &str) -> bool {
+fn names_folder(choice: &Choice, build: &[String], folder: &str) -> bool {
     let starts_there = |path: &Path| {
         path.components()
             .find(|part| *part != Component::CurDir)
@@ -268,11 +280,11 @@ fn names_folder(settings: &Settings, folder: &str) -> bool {
     let in_words = |words: &[String]| {
         words.iter().flat_map(|word| word.split([':', ';', '='])).any(|word| starts_there(Path::new(word)))
     };
-    in_words(&settings.build)
-        || match &settings.compiler {
+    in_words(build)
+        || match choice {
             Choice::Java(inner) => starts_there(inner),
             // What a build makes may have the name of the wrapping folder.
-            Choice::Command { words, .. } => settings.build.is_empty() && in_words(words),
+            Choice::Command { words, .. } => build.is_empty() && in_words(words),
             Choice::Reference => false,
         }
 }
@@ -286,7 +298,7 @@ fn build(words: &[String], folder: &Path, limit: Duration) -> Result<()> {
         process::Status::Exited(0) => return Ok(()),
         process::Status::Exited(_) | process::Status::Killed(_) => "failed".into(),
         process::Status::TimedOut => format!("did not finish in {limit:?}"),
-        process::Status::Overran(what) => what.into(),
+        process::Status::Overran(what) => what.description().into(),
     };
     let printed = excerpt(&decode_lossy(&[finished.stdout, finished.stderr].concat()), 40);
     bail!("the build (`{}`) {what}:\n{}", shell_words(words), indent("    ", &printed).trim_end())

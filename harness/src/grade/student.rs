@@ -1,4 +1,7 @@
 //! One student's result: a JSON file, which a later run can resume from, and a page.
+//!
+//! The JSON file holds a fingerprint of everything that the marks depend on. A later run with the same
+//! fingerprint takes the result from the file.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,11 +11,10 @@ use askama::Template;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::marks::{Marks, Scheme};
 use super::submission::Submission;
-use crate::check::{Checked, Status, groups};
+use crate::check::{Marks, Progress, Scheme, Status};
 use crate::report::html::Findings;
-use crate::report::{json, one_line};
+use crate::report::{Report, json, one_line, words};
 use crate::text::{self, harmless};
 
 /// Where the students' files are in the output folder.
@@ -58,7 +60,7 @@ struct Page<'a> {
     title: &'a str,
     student: &'a Student,
     compiler: Option<String>,
-    findings: Option<Findings>,
+    findings: Option<Findings<'a>>,
 }
 
 fn record_path(out: &Path, submission: &Submission) -> PathBuf {
@@ -95,14 +97,17 @@ impl Student {
     /// Takes in how the run went, and writes the student's files.
     pub(super) fn finish(
         mut self,
-        run: Result<Checked<'_>, String>,
+        run: Result<Report<'_>, String>,
         scheme: &Scheme<'_>,
         out: &Path,
         submission: &Submission,
     ) -> Result<Self> {
-        let findings = run.as_ref().ok().map(|checked| self.take_in(checked, scheme));
-        self.error = run.as_ref().err().map(|error| harmless(error).into());
-        let compiler = run.as_ref().ok().map(|checked| one_line(&checked.compiler));
+        match &run {
+            Ok(report) => self.take_in(report, scheme),
+            Err(error) => self.error = Some(harmless(error).into()),
+        }
+        let findings = run.as_ref().ok().map(Findings::of);
+        let compiler = run.as_ref().ok().map(|report| one_line(&report.checked.compiler));
         let page = Page { title: &self.name, student: &self, compiler, findings };
         text::write(&out.join(&self.page), page.render()? + "\n")?;
 
@@ -118,14 +123,16 @@ impl Student {
         Ok(self)
     }
 
-    fn take_in(&mut self, checked: &Checked<'_>, scheme: &Scheme<'_>) -> Findings {
+    fn take_in(&mut self, report: &Report<'_>, scheme: &Scheme<'_>) {
+        let checked = report.checked;
         self.marks = scheme.marks(&checked.results);
-        self.remarks.extend(self.marks.remark());
+        self.remarks.extend(words::withheld_points(&self.marks));
         self.failed = checked.summary().failed;
-        (self.cycles, self.reference_cycles) = checked.cycles().unzip();
-        let extensions = checked.extension_tallies().into_iter();
-        self.extensions =
-            extensions.map(|(name, held, ran)| (name.into(), Tally { failed: ran - held, ran })).collect();
+        self.cycles = checked.cycles().map(|cycles| cycles.own);
+        self.reference_cycles = checked.cycles().map(|cycles| cycles.reference);
+        for Progress { name, passed, ran } in checked.extension_progress() {
+            self.extensions.insert(name.into(), Tally { failed: ran - passed, ran });
+        }
         for result in checked.results.iter().filter(|result| result.status != Status::Skip) {
             let rule = result.case.rules.first().map_or(result.case.topic(), String::as_str);
             let tally = self.rules.entry(rule.into()).or_default();
@@ -133,14 +140,13 @@ impl Student {
             tally.failed += usize::from(result.status == Status::Fail);
         }
         self.rules.retain(|_, tally| tally.failed > 0);
-        let groups = groups(checked);
-        let faults = groups.iter().map(|group| Fault {
-            title: one_line(group.title()),
-            rule: group.rule().map(String::from),
-            cases: group.results.len(),
-        });
-        self.problems = faults.collect();
-        Findings::of(checked, &groups)
+        for problem in &report.problems {
+            self.problems.push(Fault {
+                title: one_line(&report.title(problem)),
+                rule: report.rule_of(problem).map(String::from),
+                cases: problem.trials.len(),
+            });
+        }
     }
 
     pub(crate) fn is_faultless(&self) -> bool {
@@ -152,7 +158,7 @@ impl Student {
         Some(self.error.as_ref()?.lines().next().unwrap_or_default().trim_end_matches(':'))
     }
 
-    /// As in `else, switch (7/9)`, where not all of an extension's cases hold.
+    /// As in `else, switch (7/9)`, where not all of an extension's cases pass.
     pub(super) fn extension_list(&self) -> String {
         let entry = |(name, tally): (&String, &Tally)| match tally.failed {
             0 => name.clone(),

@@ -1,4 +1,7 @@
-//! The submissions in a folder, and their files. Each is read whole and graded on a copy.
+//! The submissions in a folder, and their files.
+//!
+//! A submission is a folder or a zip. It is read whole into memory, within limits, and the folders and zips
+//! that only wrap it are peeled off. It is then graded on a copy, so the original is never changed.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -10,10 +13,9 @@ use anyhow::{Context, Result, bail, ensure};
 use walkdir::WalkDir;
 use zip::ZipArchive;
 
-use super::Fingerprint;
-use crate::options::CONFIG_FILE;
+use crate::folder::CONFIG_FILE;
 use crate::terminal;
-use crate::text::decode_lossy;
+use crate::text::{Fingerprint, decode_lossy};
 
 const MOST_BYTES: u64 = 256 << 20;
 const MOST_FILES: usize = 20_000;

@@ -1,5 +1,9 @@
 //! A macro-syntax as plain rules, each a sequence of symbols. Every alternative of the EBNF, and both
 //! ways of every `[ ]` and `{ }`, is a rule.
+//!
+//! The recogniser and the random derivations both work on this form. Each bracket of the EBNF becomes a
+//! phrase with no name, and a `{ }` becomes one that is left-recursive. Rules that can derive no sentence
+//! are dropped, so every derivation can end.
 
 use anyhow::{Result, bail, ensure};
 
@@ -103,7 +107,9 @@ impl Bnf {
         };
         let is_optional = matches!(expr, Expr::Optional(_) | Expr::Repeat(_));
         self.phrases.push(Phrase { is_optional, ..Phrase::default() });
-        self.rules.extend(is_optional.then_some(Rule { phrase: fresh, symbols: Vec::new() }));
+        if is_optional {
+            self.rules.push(Rule { phrase: fresh, symbols: Vec::new() });
+        }
         self.add_rules(fresh, inner, prefix, kinds)?;
         Ok(Symbol::Phrase(fresh))
     }
@@ -119,7 +125,9 @@ impl Bnf {
     }
 
     fn find_shortest(&mut self) {
-        self.phrases.iter_mut().for_each(|phrase| phrase.shortest = None);
+        for phrase in &mut self.phrases {
+            phrase.shortest = None;
+        }
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (index, rule) in self.rules.iter().enumerate() {

@@ -1,4 +1,8 @@
 //! Random sentences of a grammar, each of which uses a chosen rule.
+//!
+//! A [`Target`] names the rule. The derivation walks from the start phrase toward it, and chooses at
+//! random everywhere else, until it has made enough tokens. It can mark one node on the way, which the
+//! parser fuzzer then drops, replaces or moves.
 
 use std::collections::{BTreeSet, VecDeque};
 

@@ -1,4 +1,9 @@
 //! Earley's recogniser, which takes any context-free grammar as it is written.
+//!
+//! For each position in the tokens it keeps a set of items: rules that have matched up to some point. An
+//! item that waits for a token moves to the next set if that token comes. One that waits for a phrase
+//! starts that phrase's rules. One that is complete advances the items that waited for it. Each item
+//! remembers how it came about, and the tree is read back from that.
 
 use rustc_hash::FxHashSet;
 
@@ -49,7 +54,9 @@ impl Bnf {
             waiting.push(Vec::new());
             seen.clear();
             let mut add = |items: &mut Vec<Item>, item: Item| {
-                items.extend(seen.insert((item.rule, item.dot, item.origin)).then_some(item))
+                if seen.insert((item.rule, item.dot, item.origin)) {
+                    items.push(item);
+                }
             };
             let mut index = first;
             while let Some(&item) = items.get(index) {
@@ -60,7 +67,9 @@ impl Bnf {
                             Terminal::Spelled(text) => token.text == text,
                             Terminal::Kind(kind) => token.kind == kind,
                         });
-                        scanned.extend(matches.then(|| item.advanced(index, Matched::Token(position))));
+                        if matches {
+                            scanned.push(item.advanced(index, Matched::Token(position)));
+                        }
                     }
                     Some(&Symbol::Phrase(phrase)) => {
                         waiting[position].push((phrase, index));

@@ -1,4 +1,8 @@
 //! Reading and writing the EBNF of `spec/`. `docs/cases.md` gives the notation.
+//!
+//! The reader is a recursive-descent parser that works directly on the text. A production in a `@when`
+//! section is always read, but counts only if the section is switched on. There `=` replaces an earlier
+//! production, and `|=` adds alternatives to it.
 
 use std::fmt;
 use std::sync::{LazyLock, Mutex, PoisonError};

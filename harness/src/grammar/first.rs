@@ -1,4 +1,7 @@
 //! FIRST sets, found by adding to them until nothing changes.
+//!
+//! The FIRST set of a phrase is the tokens that it can start with, and ε if it can be empty. A student
+//! needs them to write a recursive-descent parser, so `kconform grammar` prints them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;

@@ -1,10 +1,7 @@
 //! A longest-match recogniser for a micro-syntax, and random tokens of it.
 //!
-//! Each kind of token becomes a regular expression, and all of them one automaton. The kinds
-//! `KEYWORD`, `NAME`, `INT`, `CHAR` and `STRING` are listed as the K20 course lists them, and any
-//! other as it is written.
-
-use std::fmt::Write;
+//! Each kind of token becomes a regular expression, and all of them one automaton. A grammar cannot
+//! say how large a number may be, so the course tells which kind is the number, and its limit.
 
 use anyhow::{Context, Result, bail, ensure};
 use fastrand::Rng;
@@ -29,6 +26,7 @@ pub(crate) struct Lexicon {
     kinds: usize,
     automaton: dense::DFA<Vec<u32>>,
     start: StateID,
+    number_kind: Name,
     largest_number: u32,
 }
 
@@ -47,24 +45,13 @@ pub(crate) struct Lexed<'a> {
     pub(crate) error: Option<usize>,
 }
 
-fn number(text: &str) -> Option<u32> {
-    text.strip_prefix("0x").map_or_else(|| text.parse(), |digits| u32::from_str_radix(digits, 16)).ok()
-}
-
-impl Lexed<'_> {
-    pub(crate) fn listing(&self) -> String {
-        let mut listing = String::with_capacity(16 * self.tokens.len());
-        for &Token { kind, text, .. } in &self.tokens {
-            let _ = match kind {
-                "KEYWORD" => writeln!(listing, "{}", text.to_uppercase()),
-                "NAME" => writeln!(listing, "Name {text}"),
-                "INT" => writeln!(listing, "Integer {}", number(text).unwrap_or(0).cast_signed()),
-                "CHAR" => writeln!(listing, "Character {text}"),
-                "STRING" => writeln!(listing, "String {text}"),
-                _ => writeln!(listing, "{text}"),
-            };
+impl Token<'_> {
+    /// Its value as a number in decimal, or in hexadecimal after `0x`, if that fits 32 bits.
+    pub(crate) fn number(&self) -> Option<u32> {
+        match self.text.strip_prefix("0x") {
+            Some(digits) => u32::from_str_radix(digits, 16).ok(),
+            None => self.text.parse().ok(),
         }
-        listing
     }
 }
 
@@ -109,18 +96,29 @@ fn sample(expr: &Expr, rng: &mut Rng, text: &mut String) {
             1 => *high,
             _ => rng.char(*low..=*high),
         }),
-        Expr::Sequence(items) => items.iter().for_each(|item| sample(item, rng, text)),
+        Expr::Sequence(items) => {
+            for item in items {
+                sample(item, rng, text);
+            }
+        }
         Expr::Choice(items) => sample(&items[rng.usize(..items.len())], rng, text),
-        Expr::Optional(item) => (0..rng.u8(..2)).for_each(|_| sample(item, rng, text)),
+        Expr::Optional(item) => {
+            for _ in 0..rng.u8(..2) {
+                sample(item, rng, text);
+            }
+        }
         Expr::Repeat(item) => {
             let most = if rng.u8(..8) == 0 && text.len() < 8 { 11 } else { 3 };
-            (0..rng.usize(..most)).for_each(|_| sample(item, rng, text));
+            for _ in 0..rng.usize(..most) {
+                sample(item, rng, text);
+            }
         }
     }
 }
 
 impl Lexicon {
-    pub(crate) fn new(grammar: &Grammar, largest_number: u32) -> Result<Self> {
+    /// A token of the kind `number_kind` is an error if its value exceeds `largest_number`.
+    pub(crate) fn new(grammar: &Grammar, number_kind: Name, largest_number: u32) -> Result<Self> {
         let mut names = Vec::new();
         for alternative in
             grammar.production("Token").context("`Token` must list the kinds of token")?.alternatives()
@@ -145,7 +143,7 @@ impl Lexicon {
             .build_many(&regexes)
             .context("the tokens are too complex")?;
         let start = automaton.start_state(&start::Config::new().anchored(Anchored::Yes))?;
-        Ok(Self { patterns, kinds, automaton, start, largest_number })
+        Ok(Self { patterns, kinds, automaton, start, number_kind, largest_number })
     }
 
     pub(crate) fn kinds(&self) -> Vec<Name> {
@@ -177,20 +175,23 @@ impl Lexicon {
     pub(crate) fn lex<'a>(&self, source: &'a str) -> Lexed<'a> {
         let (mut tokens, mut at) = (Vec::new(), 0);
         while at < source.len() {
-            let found =
-                self.longest(&source.as_bytes()[at..]).map(|(length, kind)| (kind, &source[at..at + length]));
-            match found {
-                Some((END, _)) => break,
-                Some((SPACE, _)) => {}
-                Some(("INT", text)) if number(text).is_none_or(|value| value > self.largest_number) => {
-                    return Lexed { tokens, error: Some(at) };
-                }
-                None | Some((BROKEN, _)) => return Lexed { tokens, error: Some(at) },
-                Some((kind, text)) => tokens.push(Token { kind, text, at }),
+            let Some((length, kind)) = self.longest(&source.as_bytes()[at..]) else {
+                return Lexed { tokens, error: Some(at) };
+            };
+            let token = Token { kind, text: &source[at..at + length], at };
+            match kind {
+                END => break,
+                SPACE => {}
+                _ if kind == BROKEN || self.is_too_large(token) => return Lexed { tokens, error: Some(at) },
+                _ => tokens.push(token),
             }
-            at += found.map_or(0, |(_, text)| text.len());
+            at += length;
         }
         Lexed { tokens, error: None }
+    }
+
+    fn is_too_large(&self, token: Token<'_>) -> bool {
+        token.kind == self.number_kind && token.number().is_none_or(|value| value > self.largest_number)
     }
 
     /// Adds a random token to `text`, or with `space` some white space or a comment.
@@ -206,7 +207,9 @@ impl Lexicon {
         for alternative in alternatives.flat_map(|alternative| [alternative; 4]) {
             let mut text = String::new();
             sample(alternative, rng, &mut text);
-            samples.extend(Some(text).filter(|text| !samples.contains(text)));
+            if !samples.contains(&text) {
+                samples.push(text);
+            }
         }
         samples
     }

@@ -1,21 +1,25 @@
 //! The EBNF files of `spec/`, and what is built from them at run time: a recogniser for tokens, a
 //! recogniser for phrases, and random derivations. None of it shares code with a reference compiler.
+//!
+//! `ebnf` reads a file into a [`Grammar`]. A micro-syntax then becomes a [`Lexicon`], which splits a text
+//! into tokens. A macro-syntax becomes a [`Bnf`], with which `earley` parses tokens into a [`Node`] and a
+//! [`Deriver`] makes random trees. A [`Layout`] writes a tree as text again.
 
 mod bnf;
 mod derive;
 mod earley;
 mod ebnf;
 mod first;
+mod layout;
 mod lexicon;
 mod tree;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 pub(crate) use bnf::{Bnf, Terminal};
 pub(crate) use derive::{Aim, Deriver, Target};
+pub(crate) use layout::Layout;
 pub(crate) use lexicon::{Lexed, Lexicon};
-pub(crate) use tree::{Node, layout};
-
-use crate::folder::Folder;
+pub(crate) use tree::Node;
 
 pub(crate) const MICRO: &str = "micro.ebnf";
 pub(crate) const MACRO: &str = "macro.ebnf";
@@ -41,11 +45,7 @@ pub(crate) struct Grammar {
 }
 
 impl Grammar {
-    /// Reads `file` of `spec`, with the `@when` sections that `sections` names.
-    pub(crate) fn load(spec: &Folder, file: &str, sections: &[&str]) -> Result<Self> {
-        Self::parse(&spec.read(file)?, sections).with_context(|| spec.show(file))
-    }
-
+    /// Reads an EBNF text, with those of its `@when` sections that `sections` names.
     pub(crate) fn parse(text: &str, sections: &[&str]) -> Result<Self> {
         ebnf::parse(text, sections)
     }

@@ -10,7 +10,7 @@ const PHRASES: &str =
     r#"Sum = Sum "+" Atom | Atom ;  Atom = Signs ( INT | "(" Sum ")" ) ;  Signs = { "<" } ;"#;
 
 fn lexicon(sections: &[&str]) -> Lexicon {
-    Lexicon::new(&Grammar::parse(TOKENS, sections).unwrap(), 255).unwrap()
+    Lexicon::new(&Grammar::parse(TOKENS, sections).unwrap(), "INT", 255).unwrap()
 }
 
 fn bnf() -> Bnf {
@@ -19,8 +19,14 @@ fn bnf() -> Bnf {
 
 #[test]
 fn the_text_of_the_grammar_decides_the_tokens() {
-    assert_eq!(lexicon(&[]).lex("if iffy++07").listing(), "IF\nName iffy\n+\n+\nInteger 7\n");
-    assert_eq!(lexicon(&["more"]).lex("+++").listing(), "++\n+\n");
+    let tokens = |sections, source| {
+        Vec::from_iter(lexicon(sections).lex(source).tokens.iter().map(|token| (token.kind, token.text)))
+    };
+    assert_eq!(
+        tokens(&[], "if iffy++07"),
+        [("KEYWORD", "if"), ("NAME", "iffy"), ("SIGN", "+"), ("SIGN", "+"), ("INT", "07")]
+    );
+    assert_eq!(tokens(&["more"], "+++"), [("SIGN", "++"), ("SIGN", "+")]);
     assert_eq!(lexicon(&[]).lex("a ? b").error, Some(2));
     assert_eq!(lexicon(&[]).lex("255 256").error, Some(4));
 }
@@ -49,7 +55,7 @@ fn each_derived_sentence_parses_and_has_its_mark() {
             .iter()
             .map(|leaf| lexicon::Token { kind: leaf.name, text: &leaf.text, at: 0 })
             .collect();
-        assert!(bnf().parse(&tokens).is_ok(), "{}", tree.source());
+        assert!(bnf().parse(&tokens).is_ok(), "{}", tree.source(&Layout::default()));
         marked.extend(tree.leaves().iter().filter(|leaf| leaf.marked).map(|leaf| leaf.name));
     }
     marked.sort_unstable();
@@ -85,12 +91,15 @@ fn a_bad_grammar_is_an_error_with_its_line() {
         assert_eq!(Grammar::parse(text, &[]).unwrap_err().to_string(), message);
     }
     let circular = Grammar::parse("Token = A ; Space = \" \" ; A = \"a\" A ;", &[]).unwrap();
-    assert!(Lexicon::new(&circular, 9).is_err_and(|error| error.to_string().contains("defined by itself")));
+    assert!(
+        Lexicon::new(&circular, "INT", 9).is_err_and(|error| error.to_string().contains("defined by itself"))
+    );
 }
 
 #[test]
 fn tokens_are_laid_out_as_a_person_would() {
     let tokens = "main ( ) { int a [ ] = { 1 , - 2 } ; for ( i = 0 ; i < 2 ; i ++ ) { a [ i ] -= - - + ( 1 ) / * ( i ) ; } }";
     let expected = "main() {\n    int a[] = {1, -2};\n    for (i = 0; i < 2; i++) {\n        a[i] -= - - +(1) / *(i);\n    }\n}\n";
-    assert_eq!(layout(tokens.split(' ')), expected);
+    let layout = Layout { spaced_words: &["for"], ..Layout::default() };
+    assert_eq!(layout.write(tokens.split(' ')), expected);
 }

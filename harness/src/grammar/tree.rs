@@ -1,6 +1,9 @@
-//! A parse tree of any course's grammar, and tokens as readable text.
+//! A parse tree of any course's grammar.
+//!
+//! The recogniser and the random derivations both make these trees. The fuzzers change them, and a
+//! course's side rules read them by the names of the productions.
 
-use super::Name;
+use super::{Layout, Name};
 
 /// A phrase or a token. What a `[ ]`, `{ }` or `( )` matched stands directly among the children.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -51,7 +54,9 @@ impl Node {
     pub(crate) fn leaves(&self) -> Vec<&Node> {
         let (mut leaves, mut pending) = (Vec::new(), vec![self]);
         while let Some(node) = pending.pop() {
-            leaves.extend(Some(node).filter(|node| !node.text.is_empty()));
+            if !node.text.is_empty() {
+                leaves.push(node);
+            }
             pending.extend(node.children.iter().rev());
         }
         leaves
@@ -69,46 +74,8 @@ impl Node {
         leaves
     }
 
-    pub(crate) fn source(&self) -> String {
-        layout(self.leaves().iter().map(|leaf| leaf.text.as_str()))
+    /// The tree's tokens, as the text of a program.
+    pub(crate) fn source(&self, layout: &Layout) -> String {
+        layout.write(self.leaves().iter().map(|leaf| leaf.text.as_str()))
     }
-}
-
-/// `tokens` as a person would write them: a statement a line, and blocks indented.
-pub(crate) fn layout<'a>(tokens: impl IntoIterator<Item = &'a str>) -> String {
-    let is_word = |token: &str| token.starts_with(|c: char| c.is_alphanumeric() || c == '_' || c == '\'');
-    let mut text = String::new();
-    let (mut blocks, mut brackets, mut ends_line) = (0_usize, 0_usize, false);
-    let (mut previous, mut after_operand, mut after_prefix) = ("", false, false);
-    for token in tokens {
-        let opens_block = brackets == 0 && (token == "begin" || (token == "{" && previous != "="));
-        let closes_block = brackets == 0 && matches!(token, "}" | "end");
-        blocks = blocks.saturating_sub(closes_block.into());
-        let is_header =
-            matches!(previous, "if" | "while" | "for" | "switch" | "return" | "div" | "mod" | "or");
-        let glued = matches!(token, ";" | "," | ")" | "]" | "[" | "." | "}" | ":")
-            || matches!(previous, "(" | "[" | "{" | "")
-            || (token == "(" && is_word(previous) && !is_header)
-            || (matches!(token, "++" | "--") && after_operand)
-            || (after_prefix && (is_word(token) || token == "("));
-        let follows_block = matches!(previous, "}" | "end") && matches!(token, ";" | "." | "else");
-        if (ends_line && !follows_block) || (closes_block && !text.is_empty()) {
-            text = text + "\n" + &"    ".repeat(blocks);
-        } else if !glued {
-            text.push(' ');
-        }
-        text += token;
-        match token {
-            _ if opens_block => blocks += 1,
-            "(" | "[" | "{" => brackets += 1,
-            ")" | "]" | "}" => brackets = brackets.saturating_sub(1),
-            _ => {}
-        }
-        ends_line = opens_block || closes_block || (token == ";" && brackets == 0);
-        after_prefix = !after_operand && matches!(token, "-" | "!" | "+" | "*" | "++" | "--");
-        after_operand =
-            is_word(token) || matches!(token, ")" | "]") || (after_operand && matches!(token, "++" | "--"));
-        previous = token;
-    }
-    text + "\n"
 }

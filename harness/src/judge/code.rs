@@ -1,177 +1,107 @@
-//! Judging the code of an accepted source: by running it, and by its shape.
+//! The judge of the run stage: is the code of an accepted source right?
+//!
+//! The code is judged by what it prints, then by its shape, and the compiler by its warnings. Of several
+//! failures, the first that is not minor counts.
 
 use anyhow::Result;
-use kconform_ref::diagnostic::Phase;
-use kconform_ref::lang::Advisory;
-use kconform_ref::machine::{Cause, Console, Fault, Limits, Run};
+use kconform_ref::diagnostic::{Diagnostic, Phase};
+use kconform_ref::machine::{Cause, Fault};
 
-use super::{Judge, Problem, Verdict};
-use crate::course::{Course, Errors, Execution, MachineError, Variant};
-use crate::suite::{Case, Expect};
-use crate::text::excerpt;
+use super::acceptance::{self, agree};
+use super::{Failure, Judge, Mismatch};
+use crate::compiler::{End, Outcome, Reported};
+use crate::course::MachineError;
+use crate::suite::{Case, Expect, Warning};
 
-/// Enough for every shipped case, and quick to use up in an endless loop.
-const USUAL_STEPS: u64 = 5_000_000;
-/// A case that needs more gets this many for each step of the interpreter's. Plain code takes under 5.
-const STEPS_PER_INTERPRETED: u64 = 100;
-/// The most that the interpreter, or a case written in assembly, may take.
-const MOST_STEPS: u64 = 500_000_000;
-const OUTPUT_BYTES: u64 = 1 << 20;
-
-/// Calls `run` with a console that reads `stdin`, and gives what it printed as well.
-fn capture<T>(stdin: &str, expected_bytes: usize, run: impl FnOnce(&mut Console<'_>) -> T) -> (T, Vec<u8>) {
-    let (mut input, mut output) = (stdin.as_bytes(), Vec::new());
-    let result =
-        run(&mut Console::new(&mut input, &mut output).limited(OUTPUT_BYTES + expected_bytes as u64));
-    (result, output)
-}
-
-/// What the course's interpreter makes of a case.
-pub(crate) fn interpret(
-    course: &dyn Course,
-    variant: Variant,
+pub(super) fn judge(
+    judge: &Judge<'_>,
     case: &Case,
-    advisory: Advisory,
-    steps: u64,
-) -> Result<(Run, Vec<u8>), Errors> {
-    let expected_bytes = case.expect.stdout.as_ref().map_or(0, Vec::len);
-    let (run, output) = capture(&case.stdin, expected_bytes, |console| {
-        course.interpret(&case.source, variant, advisory, console, Limits::steps(steps))
-    });
-    Ok((run?, output))
-}
-
-impl Judge<'_> {
-    /// Everything that is wrong with `code`.
-    pub(super) fn code(&self, case: &Case, code: &str, cycles: &mut Option<u64>) -> Result<Vec<Problem>> {
-        let expect = &case.expect;
-        let mut problems = Vec::new();
-        if expect.needs_run() {
-            let (execution, output) = match self.execute(case, code) {
-                Ok(ran) => ran,
-                Err(MachineError::Setup(error)) => return Err(error),
-                Err(MachineError::BadCode(error)) => {
-                    let line = error.span.line(code);
-                    if expect.error.is_some_and(|due| due.matches(error.class))
-                        && expect.line.is_none_or(|due| due == line)
-                    {
-                        return Ok(problems);
-                    }
-                    let quoted = excerpt(code.lines().nth(line - 1).unwrap_or_default(), 2);
-                    let message = format!("line {line} of the code cannot be read: {}", error.message);
-                    let (cause, explanation) = (
-                        Some(format!("the code cannot be read ({})", error.class)),
-                        Some(quoted + &error.hint),
-                    );
-                    return Ok(vec![Problem {
-                        cause,
-                        explanation,
-                        ..Problem::new(Verdict::BadAssembly, message)
-                    }]);
-                }
-            };
-            *cycles = execution.cycles;
-            let is_other_way = !self.compiler.is_reference()
-                && expect.also_stdout.as_ref().is_some_and(|also| also.as_bytes() == output);
-            let output = expect.stdout.as_ref().filter(|_| is_other_way).unwrap_or(&output);
-            problems.extend(compare(expect, execution.run.fault.as_ref(), output));
-            problems.extend(execution.undefined.map(|what| Problem::new(Verdict::UndefinedValue, what)));
-        }
-        let machine = self.course.machine(self.variant, code);
-        if let Some(shape) = expect.shape.as_ref().filter(|_| machine.has_shapes()) {
-            let instructions = machine.instructions(code);
-            if !shape.matches(&instructions) {
-                let problem = Problem::new(Verdict::AsmShape, "the code has another shape");
-                let actual: String =
-                    instructions.iter().map(|instruction| format!("{instruction}\n")).collect();
-                problems.push(Problem {
-                    is_minor: !expect.require_shape,
-                    ..problem.comparing(&shape.text, actual)
-                });
-            }
-        }
-        Ok(problems)
+    outcome: &Outcome,
+    cycles: &mut Option<u64>,
+) -> Result<Option<Failure>> {
+    let (expect, code) = (&case.expect, outcome.product.code());
+    if outcome.end != End::Accepted || expect.rejection().is_some() {
+        return Ok(acceptance::judge(expect, outcome));
     }
-
-    /// Runs `code` on the case's input, and gives what it printed as well.
-    pub(crate) fn execute(&self, case: &Case, code: &str) -> Result<(Execution, Vec<u8>), MachineError> {
-        let first = self.run(case, code, USUAL_STEPS)?;
-        if !first.0.run.fault.as_ref().is_some_and(|fault| fault.cause == Cause::StepLimit) {
-            return Ok(first);
-        }
-        let interpreted = interpret(self.course, self.variant, case, Advisory::Follow, MOST_STEPS).ok();
-        let steps = match interpreted.map(|(run, _)| run).filter(|run| run.steps < MOST_STEPS) {
-            _ if case.assembly => MOST_STEPS,
-            run => run.map_or(0, |run| run.steps * STEPS_PER_INTERPRETED),
+    let mut failures = Vec::new();
+    if expect.needs_run() {
+        let (execution, output) = match judge.execute(case, code) {
+            Ok(ran) => ran,
+            Err(MachineError::Setup(error)) => return Err(error),
+            Err(MachineError::BadCode(error)) => return Ok(bad_code(expect, code, error)),
         };
-        if steps > USUAL_STEPS { self.run(case, code, steps) } else { Ok(first) }
+        *cycles = execution.cycles;
+        let is_other_way = !judge.compiler.is_reference()
+            && expect.also_stdout.as_ref().is_some_and(|also| also.as_bytes() == output);
+        let output = expect.stdout.as_ref().filter(|_| is_other_way).unwrap_or(&output);
+        failures.extend(compare_run(expect, execution.run.fault.as_ref(), output));
+        failures.extend(execution.undefined.map(|what| Failure::new(Mismatch::Undefined(what))));
     }
-
-    fn run(&self, case: &Case, code: &str, steps: u64) -> Result<(Execution, Vec<u8>), MachineError> {
-        let machine = self.course.machine(self.variant, code);
-        let expected_bytes = case.expect.stdout.as_ref().map_or(0, Vec::len);
-        let (execution, output) = capture(&case.stdin, expected_bytes, |console| {
-            machine.run(code, console, Limits::steps(steps), false)
-        });
-        Ok((execution?, output))
-    }
-
-    /// How the reference's code for the case runs, if it compiles it and the run ends.
-    pub(crate) fn reference_run(&self, case: &Case) -> Option<Execution> {
-        let code = self.course.compile(&case.source, self.variant).ok()?.code;
-        let (execution, _) = self.execute(case, &code).ok()?;
-        Some(execution).filter(|execution| {
-            execution.run.fault.as_ref().is_none_or(|fault| fault.cause != Cause::StepLimit)
-        })
-    }
-
-    /// Whether the interpreter, which shares nothing with the code generator or the machine, meets the case too.
-    pub(crate) fn second_opinion(&self, case: &Case) -> Option<Problem> {
-        // The stack and the code are the machine's own, so the interpreter has no view of their faults.
-        let shared_fault = [Cause::DivisionByZero, Cause::EndOfInput, Cause::NotANumber].map(Cause::class);
-        let applies = case
-            .expect
-            .error
-            .is_none_or(|error| error.class().is_some_and(|class| shared_fault.contains(&class)));
-        if case.assembly || !case.expect.needs_run() || !applies {
-            return None;
-        }
-        let (run, output) = interpret(self.course, self.variant, case, Advisory::Follow, MOST_STEPS).ok()?;
-        let problem = compare(&case.expect, run.fault.as_ref(), &output)?;
-        Some(Problem {
-            message: format!("the compiled code is right, but in the interpreter {}", problem.message),
-            ..problem
-        })
-    }
+    failures.extend(compare_shape(judge, expect, code)?);
+    failures.extend(compare_warnings(expect, &outcome.warnings));
+    Ok(failures.into_iter().min_by_key(|failure| failure.is_minor))
 }
 
-fn compare(expect: &Expect, fault: Option<&Fault>, output: &[u8]) -> Option<Problem> {
-    let expected = expect.stdout.as_deref();
-    let due = expect.error.filter(|error| error.phase >= Phase::Assembly);
-    let problem = match (fault, due) {
-        (Some(Fault { cause: Cause::StepLimit | Cause::OutputLimit, .. }), _) => {
-            Problem::new(Verdict::StepLimit, "the program does not end")
+/// Code that cannot be read is a failure, unless the case is about just that.
+fn bad_code(expect: &Expect, code: &str, error: Diagnostic) -> Option<Failure> {
+    let line = error.span.line(code);
+    if expect.error.is_some_and(|expected| expected.matches(error.class)) && agree(expect.line, Some(line)) {
+        return None;
+    }
+    let text = code.lines().nth(line - 1).unwrap_or_default().into();
+    Some(Failure::new(Mismatch::BadCode { line, text, error: error.into() }))
+}
+
+/// Compares how a run ended, and what it printed, with what the case expects.
+pub(super) fn compare_run(expect: &Expect, fault: Option<&Fault>, output: &[u8]) -> Option<Failure> {
+    let expected_fault = expect.error.filter(|error| error.phase >= Phase::Assembly);
+    let other_output = expect.stdout.as_deref().filter(|expected| *expected != output);
+    let mismatch = match (fault, expected_fault) {
+        (Some(Fault { cause: Cause::StepLimit | Cause::OutputLimit, .. }), _) => Mismatch::Endless,
+        (Some(fault), None) => Mismatch::RunFailed(fault.clone()),
+        (Some(fault), Some(expected)) if !expected.matches(fault.cause.class()) => {
+            Mismatch::RunFailed(fault.clone())
         }
-        (Some(fault), _) if !due.is_some_and(|due| due.matches(fault.cause.class())) => {
-            Problem::new(Verdict::RuntimeFault, format!("the run failed: {fault}"))
-        }
-        (None, Some(due)) => {
-            Problem::new(Verdict::WrongOutput, format!("the run must fail with {due}, but it ended normally"))
-        }
-        _ if expected.is_some_and(|expected| expected != output) => {
-            Problem::new(Verdict::WrongOutput, "the output differs")
-        }
+        (None, Some(expected)) => Mismatch::RunSucceeded(expected),
+        _ if other_output.is_some() => Mismatch::WrongOutput,
         _ => return None,
     };
+    let failure = Failure::new(mismatch);
+    let Some(expected) = other_output else { return Some(failure) };
     // An endless loop may have printed a great deal.
-    let shown = |bytes: &[u8]| {
-        let kept = &bytes[..bytes.len().min(expected.map_or(0, <[u8]>::len) + 1000)];
-        kept.utf8_chunks()
-            .map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii()))
-            .collect::<String>()
+    let kept = &output[..output.len().min(expected.len() + 1000)];
+    Some(failure.comparing(escaped(expected), escaped(kept)))
+}
+
+/// `bytes` as text, with those that are not UTF-8 written as escapes.
+fn escaped(bytes: &[u8]) -> String {
+    bytes.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+}
+
+fn compare_shape(judge: &Judge<'_>, expect: &Expect, code: &str) -> Result<Option<Failure>> {
+    let Some(shape) = &expect.shape else { return Ok(None) };
+    let machine = judge.course.machine(&judge.variant, code)?;
+    if !machine.has_shapes() {
+        return Ok(None);
+    }
+    let instructions = machine.instructions(code);
+    if shape.matches(&instructions) {
+        return Ok(None);
+    }
+    let actual: String = instructions.iter().map(|instruction| format!("{instruction}\n")).collect();
+    let failure = Failure::new(Mismatch::Shape).comparing(&shape.text, actual);
+    Ok(Some(Failure { is_minor: !expect.require_shape, ..failure }))
+}
+
+/// Other compilers word and group warnings as they like, so only a wrong silence or a wrong warning fails.
+fn compare_warnings(expect: &Expect, reported: &[Reported]) -> Option<Failure> {
+    let expected = expect.warnings.as_ref()?;
+    let is_same = |(expected, actual): (&Warning, &Reported)| {
+        agree(Some(&expected.kind), actual.kind.as_ref()) && agree(Some(expected.line), actual.line)
     };
-    Some(match expected.filter(|expected| *expected != output) {
-        Some(expected) => problem.comparing(shown(expected), shown(output)),
-        None => problem,
-    })
+    if expected.len() == reported.len() && expected.iter().zip(reported).all(is_same) {
+        return None;
+    }
+    let failure = Failure::new(Mismatch::Warnings { expected: expected.clone(), reported: reported.into() });
+    Some(Failure { is_minor: expected.is_empty() == reported.is_empty(), ..failure })
 }

@@ -28,8 +28,24 @@ pub(crate) enum Status {
     /// Ended by this signal, or on Windows by this exception.
     Killed(i32),
     TimedOut,
-    /// Stopped by us for doing this.
-    Overran(&'static str),
+    /// We stopped it for exceeding a limit.
+    Overran(Overrun),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Overrun {
+    Output,
+    Memory,
+}
+
+impl Overrun {
+    /// What the process did, to follow its name in a sentence.
+    pub(crate) const fn description(self) -> &'static str {
+        match self {
+            Self::Output => "wrote more than 64 MiB",
+            Self::Memory => "used more than 1 GiB of memory",
+        }
+    }
 }
 
 impl From<ExitStatus> for Status {
@@ -104,7 +120,7 @@ pub(crate) fn collect(path: &Path, finished: &mut Finished) -> Option<Vec<u8>> {
     // Opening a pipe could block, and a device may have no end.
     let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
     if metadata.len() > WRITTEN_BYTES {
-        finished.status = Status::Overran(watchdog::TOO_MUCH_OUTPUT);
+        finished.status = Status::Overran(Overrun::Output);
         return None;
     }
     std::fs::read(path).ok()

@@ -1,4 +1,7 @@
-//! One thread that stops any child past its time, output or memory, and all of them on Ctrl-C.
+//! One thread that stops any child that exceeds its time, output or memory, and all of them on Ctrl-C.
+//!
+//! A child is registered when it is spawned, and its clock starts when it is armed. The thread wakes every
+//! few milliseconds and measures the children that have run for a while. Most end before it looks at them.
 
 use std::fmt;
 use std::fs::File;
@@ -11,10 +14,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
-use super::{Status, WRITTEN_BYTES};
+use super::{Overrun, Status, WRITTEN_BYTES};
 
-pub(super) const TOO_MUCH_OUTPUT: &str = "wrote more than 64 MiB";
-const TOO_MUCH_MEMORY: &str = "used more than 1 GiB of memory";
 const MEMORY_BYTES: u64 = 1 << 30;
 const TICK: Duration = Duration::from_millis(10);
 /// How long a run goes before it is measured, and between measurements. Most end sooner.
@@ -137,19 +138,20 @@ impl Drop for Watched {
 fn patrol() {
     loop {
         std::thread::sleep(TICK);
-        let due = |run: &Run| run.measured.elapsed() > MEASURE_EVERY || run.started.elapsed() > run.limit;
-        if !children().iter().filter_map(|entry| entry.run.as_ref()).any(due) {
+        let needs_look =
+            |run: &Run| run.measured.elapsed() > MEASURE_EVERY || run.started.elapsed() > run.limit;
+        if !children().iter().filter_map(|entry| entry.run.as_ref()).any(needs_look) {
             continue;
         }
         let system = snapshot();
         for entry in children().iter_mut() {
-            let Some(run) = entry.run.as_mut().filter(|run| due(run)) else { continue };
+            let Some(run) = entry.run.as_mut().filter(|run| needs_look(run)) else { continue };
             run.measured = Instant::now();
             let memory = family(entry.pid, &system).into_iter().map(sysinfo::Process::memory);
             entry.stopped = if written(run) > WRITTEN_BYTES {
-                Some(Status::Overran(TOO_MUCH_OUTPUT))
+                Some(Status::Overran(Overrun::Output))
             } else if memory.sum::<u64>() > MEMORY_BYTES {
-                Some(Status::Overran(TOO_MUCH_MEMORY))
+                Some(Status::Overran(Overrun::Memory))
             } else {
                 (run.started.elapsed() > run.limit).then_some(Status::TimedOut)
             };

@@ -1,4 +1,6 @@
-//! Expected against actual, with white space that can be seen.
+//! Expected against actual, as a diff by lines.
+//!
+//! Many wrong outputs differ only in white space, so spaces, tabs and a missing line end are made visible.
 
 use std::time::Duration;
 

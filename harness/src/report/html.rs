@@ -1,13 +1,14 @@
 //! One page that needs no other file. A student's page from `grade` holds the same findings.
+//!
+//! The types here are what the templates in `harness/templates/` read. Askama escapes every value.
 
 use anstream::adapter::WinconBytes;
 use anstyle::{AnsiColor, Color, Effects};
 use anyhow::Result;
 use askama::Template;
 
-use super::details::details;
-use super::{one_line, tally};
-use crate::check::{CaseResult, Checked, Group, Status, groups};
+use super::{Report, one_line};
+use crate::check::{CaseResult, Cycles, Progress, Status};
 use crate::text::count;
 
 /// How many cases of a problem, and how many notes, are told in full.
@@ -15,27 +16,27 @@ const IN_FULL: usize = 4;
 
 #[derive(Template)]
 #[template(path = "check.html")]
-struct Page {
+struct Page<'a> {
     title: String,
-    findings: Findings,
+    findings: Findings<'a>,
 }
 
 /// What a run found, as a part of a page.
 #[derive(Template)]
 #[template(path = "findings.html")]
-pub(crate) struct Findings {
+pub(crate) struct Findings<'a> {
     tally: String,
     verdict: String,
     is_ok: bool,
     extensions: String,
     unclaimed: String,
-    cycles: Option<(u64, u64)>,
-    steps: Vec<(u8, &'static str, usize, usize)>,
+    cycles: Option<Cycles>,
+    steps: Vec<(u8, Progress<'a>)>,
     problems: Vec<Cases>,
     notes: Option<Cases>,
 }
 
-impl askama::filters::HtmlSafe for Findings {}
+impl askama::filters::HtmlSafe for Findings<'_> {}
 
 struct Cases {
     title: String,
@@ -50,45 +51,42 @@ struct Told {
     spans: Vec<(&'static str, String)>,
 }
 
-pub(super) fn render(checked: &Checked<'_>) -> Result<String> {
-    let title = one_line(&format!("{}, {}", checked.suite.course.about().name, checked.compiler));
-    Ok(Page { title, findings: Findings::of(checked, &groups(checked)) }.render()? + "\n")
+pub(super) fn render(report: &Report<'_>) -> Result<String> {
+    let title = one_line(&format!("{}, {}", report.course_name(), report.checked.compiler));
+    Ok(Page { title, findings: Findings::of(report) }.render()? + "\n")
 }
 
-impl Findings {
-    pub(crate) fn of(checked: &Checked<'_>, groups: &[Group<'_>]) -> Self {
-        let notes = Vec::from_iter(checked.results.iter().filter(|result| result.status == Status::Note));
+impl<'a> Findings<'a> {
+    pub(crate) fn of(report: &Report<'a>) -> Self {
+        let (checked, problems) = (report.checked, &report.problems);
+        let notes = Vec::from_iter(checked.with_status(Status::Note));
         let any_ran = checked.results.iter().any(|result| result.status != Status::Skip);
+        let extension = |Progress { name, passed, ran }| format!("{name} ({passed} of {ran} cases pass)");
+        let cases_of = |problem| Cases::of(report, &report.title(problem), &report.results_of(problem));
         Self {
-            tally: tally(checked),
-            verdict: match groups.len() {
+            tally: report.tally(),
+            verdict: match problems.len() {
                 0 if any_ran => "No problems".into(),
                 0 => "No case ran".into(),
                 problems => count(problems, "problem"),
             },
-            is_ok: groups.is_empty() && any_ran,
-            extensions: Vec::from_iter(
-                checked
-                    .extension_tallies()
-                    .iter()
-                    .map(|(name, held, ran)| format!("{name} ({held} of {ran} cases hold)")),
-            )
-            .join(", "),
+            is_ok: problems.is_empty() && any_ran,
+            extensions: Vec::from_iter(checked.extension_progress().into_iter().map(extension)).join(", "),
             unclaimed: checked.unclaimed().join(", "),
             cycles: checked.cycles(),
             steps: checked.steps(),
-            problems: groups.iter().map(|group| Cases::of(checked, group.title(), &group.results)).collect(),
-            notes: (!notes.is_empty()).then(|| Cases::of(checked, "Notes, which are not failures", &notes)),
+            problems: problems.iter().map(cases_of).collect(),
+            notes: (!notes.is_empty()).then(|| Cases::of(report, "Notes, which are not failures", &notes)),
         }
     }
 }
 
 impl Cases {
-    fn of(checked: &Checked<'_>, title: &str, results: &[&CaseResult<'_>]) -> Self {
+    fn of(report: &Report<'_>, title: &str, results: &[&CaseResult<'_>]) -> Self {
         let (told, named) = results.split_at(results.len().min(IN_FULL));
         let tell = |result: &&CaseResult<'_>| Told {
             id: one_line(&result.case.id),
-            spans: spans(&details(checked, result)),
+            spans: spans(&report.details(result)),
         };
         Self {
             title: one_line(title),

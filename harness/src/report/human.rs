@@ -1,10 +1,14 @@
 //! The report for a terminal.
+//!
+//! It has four parts, in the order in which a student needs them when the output scrolls: the problems, a
+//! table of the build steps, remarks on what was skipped or forgiven, and the conclusion.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::details::details;
-use crate::check::{Checked, Group, Status, groups};
-use crate::options::Claim;
+use super::{Report, words};
+use crate::check::{CaseResult, Checked, Claim, Progress, Status};
+use crate::diagnose::Problem;
 use crate::terminal::{BOLD, DIM, GREEN, RED, YELLOW, indent, paint, wrap};
 use crate::text::{count, harmless};
 
@@ -23,33 +27,35 @@ pub(crate) struct Verbosity {
     notes: bool,
 }
 
-pub(super) fn render(checked: &Checked<'_>, verbosity: Verbosity) -> String {
+pub(super) fn render(report: &Report<'_>, verbosity: Verbosity) -> String {
+    let (checked, problems) = (report.checked, &report.problems);
     let mut text = String::new();
     if verbosity.notes {
-        for result in checked.results.iter().filter(|result| result.status == Status::Note) {
-            text +=
-                &format!("{}\n{}\n", paint(YELLOW.bold(), "Note"), indent("  ", &details(checked, result)));
+        for result in checked.with_status(Status::Note) {
+            text += &format!("{}\n{}\n", paint(YELLOW.bold(), "Note"), indent("  ", &report.details(result)));
         }
     }
-    let groups = groups(checked);
-    for (index, group) in groups.iter().enumerate() {
-        let heading = format!("Problem {} of {}: {}", index + 1, groups.len(), group.title());
-        text += &format!("{} ({})\n", paint(RED.bold(), &heading), count(group.results.len(), "case"));
-        text += &indent("  ", &problem(checked, group, index < PROBLEMS_IN_FULL, verbosity.verbose));
+    for (index, problem) in problems.iter().enumerate() {
+        let heading = format!("Problem {} of {}: {}", index + 1, problems.len(), report.title(problem));
+        text += &format!("{} ({})\n", paint(RED.bold(), &heading), count(problem.trials.len(), "case"));
+        let in_full =
+            if verbosity.verbose { problem.trials.len() } else { usize::from(index < PROBLEMS_IN_FULL) };
+        text += &indent("  ", &cases(report, problem, in_full));
         text += "\n";
     }
-    text + &progress(checked) + &remarks(checked, verbosity) + &conclusion(checked, groups.len())
+    text + &progress(checked) + &remarks(checked, verbosity) + &conclusion(report)
 }
 
-fn problem(checked: &Checked<'_>, group: &Group<'_>, in_full: bool, verbose: bool) -> String {
-    let (told, named) =
-        group.results.split_at(if verbose { group.results.len() } else { usize::from(in_full) });
-    let mut text = told.iter().map(|result| details(checked, result)).collect::<Vec<_>>().join("\n");
+/// Tells the first `in_full` cases of `problem`, and names some of the others.
+fn cases(report: &Report<'_>, problem: &Problem, in_full: usize) -> String {
+    let results = report.results_of(problem);
+    let (told, named) = results.split_at(in_full);
+    let mut text = told.iter().map(|result| report.details(result)).collect::<Vec<_>>().join("\n");
     if !told.is_empty() && !named.is_empty() {
         text += &format!("{}\n", paint(DIM, "also:"));
     }
     for result in named.iter().take(CASES_NAMED) {
-        let verdict = result.problem.as_ref().map_or("", |problem| problem.verdict.name());
+        let verdict = result.failure.as_ref().map_or("", |failure| failure.verdict().name());
         text += &format!("  {} ({verdict})\n", harmless(&result.case.id));
     }
     if named.len() > CASES_NAMED {
@@ -60,34 +66,35 @@ fn problem(checked: &Checked<'_>, group: &Group<'_>, in_full: bool, verbose: boo
 
 /// How far the compiler has come.
 fn progress(checked: &Checked<'_>) -> String {
-    let steps = checked
-        .steps()
-        .into_iter()
-        .map(|(step, name, held, ran)| (format!("step {step:>2}  {name}"), held, ran));
-    let extensions = checked
-        .extension_tallies()
-        .into_iter()
-        .map(|(name, held, ran)| (format!("ext      {name}"), held, ran));
-    let rows: Vec<_> = steps.chain(extensions).collect();
+    let mut rows = Vec::new();
+    for (step, progress) in checked.steps() {
+        rows.push((format!("step {step:>2}  {}", progress.name), progress));
+    }
+    for progress in checked.extension_progress() {
+        rows.push((format!("ext      {}", progress.name), progress));
+    }
     if rows.len() < 2 {
         return String::new();
     }
-    let width = rows.iter().map(|(label, ..)| label.len()).max().unwrap_or(0);
-    let row = |(label, held, ran): &(String, usize, usize)| {
+    let width = rows.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+    let mut text = String::new();
+    for (label, Progress { passed, ran, .. }) in rows {
         let mark =
-            if held == ran { paint(GREEN, "ok") } else { paint(RED, &format!("{} to go", ran - held)) };
-        format!("{label:<width$}  {held:>3}/{ran:<3}  {mark}\n")
-    };
-    rows.iter().map(row).collect::<String>() + "\n"
+            if passed == ran { paint(GREEN, "ok") } else { paint(RED, &format!("{} to go", ran - passed)) };
+        text += &format!("{label:<width$}  {passed:>3}/{ran:<3}  {mark}\n");
+    }
+    text + "\n"
 }
 
-/// `3 this, 1 that`, the commonest first.
-fn commonest<'a>(labels: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let mut tally = BTreeMap::<&str, usize>::new();
-    labels.for_each(|label| *tally.entry(label).or_default() += 1);
+/// Each different label with how often it comes, the commonest first.
+fn commonest(labels: impl Iterator<Item = String>) -> Vec<(String, usize)> {
+    let mut tally = BTreeMap::<String, usize>::new();
+    for label in labels {
+        *tally.entry(label).or_default() += 1;
+    }
     let mut tally = Vec::from_iter(tally);
-    tally.sort_by_key(|&(_, times)| usize::MAX - times);
-    tally.into_iter().map(|(label, times)| format!("{times} {label}")).collect()
+    tally.sort_by_key(|&(_, times)| Reverse(times));
+    tally
 }
 
 fn remarks(checked: &Checked<'_>, verbosity: Verbosity) -> String {
@@ -96,57 +103,54 @@ fn remarks(checked: &Checked<'_>, verbosity: Verbosity) -> String {
         let found = if checked.extensions.is_empty() { "none".into() } else { checked.extensions.join(", ") };
         lines.push(format!("extensions found: {found}"));
     }
-    let unclaimed = checked.unclaimed();
-    if !unclaimed.is_empty() {
-        let all: Vec<&str> =
-            checked.extensions.iter().map(String::as_str).chain(unclaimed.iter().copied()).collect();
-        let (unclaimed, all) = (unclaimed.join(", "), all.join(","));
-        lines.push(format!("hint: some failures look like an extension ({unclaimed}). If that is meant, claim it with --ext {all} or --ext auto."));
+    lines.extend(unclaimed_hint(checked));
+    if let Some(cycles) = checked.cycles() {
+        lines.push(format!("cycles: {}, where the reference's code takes {}", cycles.own, cycles.reference));
     }
-    if let Some((own, reference)) = checked.cycles() {
-        lines.push(format!("cycles: {own}, where the reference's code takes {reference}"));
-    }
-    let notes = commonest(checked.results.iter().filter(|result| result.status == Status::Note).filter_map(
-        |result| {
-            let problem = result.problem.as_ref()?;
-            Some(match result.known_failure {
-                true => "known to fail",
-                false if problem.is_minor => problem.verdict.name(),
-                false => "advisory",
-            })
-        },
-    ));
-    if !notes.is_empty() {
-        lines.push(format!(
-            "notes: {}{}",
-            notes.join(", "),
-            if verbosity.notes { "" } else { " (not failures; --notes shows them)" }
-        ));
-    }
-    let skips =
-        commonest(checked.results.iter().filter_map(|result| result.skip_reason.as_deref()).map(|reason| {
-            match reason {
-                _ if reason.starts_with("needs --ext") && checked.results.len() > 1 => "needs --ext",
-                _ if reason.starts_with("does not hold with") && checked.results.len() > 1 => {
-                    "does not hold with these extensions"
-                }
-                _ => reason,
-            }
-        }));
-    if !skips.is_empty() {
-        let skips: Vec<String> = skips.iter().map(|entry| entry.replacen(' ', " (", 1) + ")").collect();
-        lines.push(format!("skipped: {}", skips.join(", ")));
-    }
+    lines.extend(notes(checked, verbosity));
+    lines.extend(skips(checked));
     lines.iter().map(|line| format!("{}\n", harmless(&wrap(line)))).collect()
 }
 
-fn conclusion(checked: &Checked<'_>, problems: usize) -> String {
-    let summary = checked.summary();
+fn unclaimed_hint(checked: &Checked<'_>) -> Option<String> {
+    let unclaimed = checked.unclaimed();
+    if unclaimed.is_empty() {
+        return None;
+    }
+    let all: Vec<&str> =
+        checked.extensions.iter().map(String::as_str).chain(unclaimed.iter().copied()).collect();
+    let (unclaimed, all) = (unclaimed.join(", "), all.join(","));
+    Some(format!(
+        "hint: some failures look like an extension ({unclaimed}). If that is meant, claim it with --ext {all} or --ext auto."
+    ))
+}
+
+fn notes(checked: &Checked<'_>, verbosity: Verbosity) -> Option<String> {
+    let kind = |result: &CaseResult<'_>| match &result.failure {
+        _ if result.known_failure => "known to fail".to_owned(),
+        Some(failure) if failure.is_minor => failure.verdict().name().into(),
+        _ => "advisory".into(),
+    };
+    let kinds = commonest(checked.with_status(Status::Note).map(kind));
+    let entries: Vec<String> = kinds.iter().map(|(kind, times)| format!("{times} {kind}")).collect();
+    let how_to_see = if verbosity.notes { "" } else { " (not failures; --notes shows them)" };
+    (!entries.is_empty()).then(|| format!("notes: {}{how_to_see}", entries.join(", ")))
+}
+
+fn skips(checked: &Checked<'_>) -> Option<String> {
+    let word = if checked.results.len() > 1 { words::kind_of_skip } else { words::skip };
+    let reasons = commonest(checked.results.iter().filter_map(|result| result.skip.as_ref()).map(word));
+    let entries: Vec<String> = reasons.iter().map(|(reason, times)| format!("{times} ({reason})")).collect();
+    (!entries.is_empty()).then(|| format!("skipped: {}", entries.join(", ")))
+}
+
+fn conclusion(report: &Report<'_>) -> String {
+    let summary = report.checked.summary();
     let verdict = match (summary.failed, summary.passed + summary.notes) {
         (0, 0) => paint(YELLOW.bold(), "no case ran"),
         (0, _) => paint(GREEN.bold(), "ok"),
-        _ => paint(RED.bold(), &count(problems, "problem")),
+        _ => paint(RED.bold(), &count(report.problems.len(), "problem")),
     };
-    let subject = paint(BOLD, &format!("{}, {}", checked.suite.course.about().name, checked.compiler));
-    format!("{subject}: {verdict}\n{}\n", super::tally(checked))
+    let subject = paint(BOLD, &format!("{}, {}", report.course_name(), report.checked.compiler));
+    format!("{subject}: {verdict}\n{}\n", report.tally())
 }

@@ -1,45 +1,51 @@
-//! JUnit XML: a test suite for each topic.
+//! JUnit XML: a test suite for each topic, and a test case for each case.
+//!
+//! JUnit has no notes, so a note is a pass with its account in `system-out`, and a known failure is skipped.
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::plain_details;
-use crate::check::{CaseResult, Checked, Status};
+use super::{Report, words};
+use crate::check::{CaseResult, Status};
 use crate::text::harmless;
 
-pub(super) fn render(checked: &Checked<'_>) -> Result<String> {
-    let course = checked.suite.course.about().name;
+pub(super) fn render(report: &Report<'_>) -> Result<String> {
+    let course = report.course_name();
     let mut topics = BTreeMap::new();
-    for result in &checked.results {
+    for result in &report.checked.results {
         let name = format!("{course}.{}", result.case.topic());
-        let mut case = test_case(checked, result);
+        let mut case = test_case(report, result);
         case.set_classname(&name);
         topics.entry(name.clone()).or_insert_with(|| TestSuite::new(name)).add_test_case(case);
     }
-    let mut report = Report::new(format!("kconform {course}"));
-    report.add_test_suites(topics.into_values());
+    let mut xml = quick_junit::Report::new(format!("kconform {course}"));
+    xml.add_test_suites(topics.into_values());
     // XML has no way of writing these two, and the library lets them through.
-    Ok(report.to_string()?.replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}"))
+    Ok(xml.to_string()?.replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}"))
 }
 
-fn test_case(checked: &Checked<'_>, result: &CaseResult<'_>) -> TestCase {
+fn test_case(report: &Report<'_>, result: &CaseResult<'_>) -> TestCase {
     let mut status = match result.status {
         Status::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
-        _ if result.holds() => TestCaseStatus::success(),
+        _ if result.passes() => TestCaseStatus::success(),
         _ => TestCaseStatus::skipped(),
     };
-    match &result.problem {
-        Some(problem) if result.status == Status::Fail => {
-            status.set_type(problem.verdict.name()).set_message(&*harmless(&problem.message));
-            status.set_description(plain_details(checked, result));
+    match &result.failure {
+        Some(failure) if result.status == Status::Fail => {
+            status
+                .set_type(failure.verdict().name())
+                .set_message(&*harmless(&words::message(&failure.mismatch)));
+            status.set_description(report.plain_details(result));
         }
-        _ => drop(status.set_message(result.skip_reason.as_deref().unwrap_or("known to fail"))),
+        _ => {
+            status.set_message(result.skip.as_ref().map_or("known to fail".into(), words::skip));
+        }
     }
     let mut case = TestCase::new(&result.case.id, status);
     if result.status == Status::Note {
-        case.set_system_out(plain_details(checked, result));
+        case.set_system_out(report.plain_details(result));
     }
     case
 }

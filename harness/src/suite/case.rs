@@ -1,11 +1,16 @@
-//! A case, as the judge sees it.
+//! A case, as the judge sees it: a source, its input, and what is expected of a compiler.
+//!
+//! Cases come from files (`file.rs`) and from the fuzzers. Both make the same value, so everything after
+//! this point treats them alike.
 
 use std::fmt;
 
 use kconform_ref::diagnostic::{Class, Phase};
+use kconform_ref::machine::Cause;
 use serde::Deserialize;
 
 use super::Shape;
+use crate::course::{Listing, Variant};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Case {
@@ -23,7 +28,7 @@ pub(crate) struct Case {
     pub(crate) requires: Vec<String>,
     pub(crate) unless: Vec<String>,
     pub(crate) advisory: bool,
-    pub(crate) dialect: Option<&'static str>,
+    pub(crate) dialect: Option<String>,
     /// Whether the source is code for the machine.
     pub(crate) assembly: bool,
     pub(crate) probe: bool,
@@ -45,11 +50,11 @@ pub(crate) struct Expect {
     /// The line of every error.
     pub(crate) lines: Option<Vec<usize>>,
     pub(crate) warnings: Option<Vec<Warning>>,
-    pub(crate) tokens: Option<String>,
-    pub(crate) also_tokens: Option<String>,
+    pub(crate) tokens: Option<Listing>,
+    pub(crate) also_tokens: Option<Listing>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ExpectedError {
     pub(crate) phase: Phase,
     pub(crate) kind: Option<&'static str>,
@@ -66,6 +71,11 @@ impl Case {
     /// The first folder of its id.
     pub(crate) fn topic(&self) -> &str {
         self.id.split_once('/').map_or("other", |(topic, _)| topic)
+    }
+
+    /// The language that it is written in: its dialect, with `extensions` switched on.
+    pub(crate) fn variant(&self, extensions: &[String]) -> Variant {
+        Variant::new(self.dialect.as_deref(), extensions)
     }
 
     pub(crate) fn is_for_lexer(&self) -> bool {
@@ -94,6 +104,13 @@ impl ExpectedError {
         self.kind.map(|kind| self.phase.class(kind))
     }
 
+    /// Whether it is a fault of the program itself, which any way of running it meets. The stack and the
+    /// code belong to one machine, so an interpreter has no view of their faults.
+    pub(crate) fn is_programs_own(self) -> bool {
+        let own = [Cause::DivisionByZero, Cause::EndOfInput, Cause::NotANumber];
+        own.iter().any(|cause| self.class() == Some(cause.class()))
+    }
+
     pub(crate) fn matches(self, class: Class) -> bool {
         self.phase == class.phase && self.kind.is_none_or(|kind| kind == class.kind)
     }
@@ -102,6 +119,12 @@ impl ExpectedError {
 impl From<Phase> for ExpectedError {
     fn from(phase: Phase) -> Self {
         Self { phase, kind: None }
+    }
+}
+
+impl From<Class> for ExpectedError {
+    fn from(class: Class) -> Self {
+        Self { phase: class.phase, kind: Some(class.kind) }
     }
 }
 

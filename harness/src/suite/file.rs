@@ -1,4 +1,7 @@
-//! The TOML form of a case. `docs/cases.md` describes it.
+//! Reading a case's TOML file. `docs/cases.md` describes the format.
+//!
+//! Serde reads the keys. A [`Vocabulary`] then checks the names in them against the course, and the keys
+//! against each other. Every value keeps its place in the file, so that an error can name the line.
 
 use std::ops::Range;
 
@@ -8,7 +11,7 @@ use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use super::{Case, Expect, ExpectedError, Extension, Shape, Warning};
-use crate::course::Course;
+use crate::course::{Course, Listing, Variant};
 use crate::text::{parse_toml, suggestion};
 
 #[derive(Deserialize)]
@@ -56,13 +59,13 @@ struct ExpectTable {
 
 /// The names that a case may use.
 pub(crate) struct Vocabulary<'a> {
-    course: &'static dyn Course,
+    course: &'a Course,
     extensions: &'a [Extension],
     classes: Vec<Class>,
 }
 
 /// What is wrong, and the bytes of the file that it is about.
-type Problem = (Range<usize>, String);
+type Flaw = (Range<usize>, String);
 
 /// Reads the case in `text`. `name` is its path in the suite, and `file` is how messages name it.
 pub(crate) fn parse(text: &str, name: &str, file: &str, vocabulary: &Vocabulary<'_>) -> Result<Case> {
@@ -74,41 +77,48 @@ pub(crate) fn parse(text: &str, name: &str, file: &str, vocabulary: &Vocabulary<
 }
 
 /// Fails at `value`, if it is given, unless `allowed`.
-fn only_if<T>(value: &Option<Spanned<T>>, allowed: bool, message: &str) -> Result<(), Problem> {
-    value.as_ref().filter(|_| !allowed).map_or(Ok(()), |value| Err((value.span(), message.into())))
+fn only_if<T>(value: &Option<Spanned<T>>, allowed: bool, message: &str) -> Result<(), Flaw> {
+    match value {
+        Some(value) if !allowed => Err((value.span(), message.into())),
+        _ => Ok(()),
+    }
 }
 
 /// A listing, given as a list of lines or as one text.
-fn listing(value: Spanned<Value>) -> Result<String, Problem> {
+fn listing(value: Spanned<Value>) -> Result<Listing, Flaw> {
     let lines = match value.get_ref() {
         Value::String(text) => Some(text.lines().collect()),
         Value::Array(lines) => lines.iter().map(Value::as_str).collect::<Option<Vec<_>>>(),
         _ => None,
     };
     let lines = lines.ok_or((value.span(), "a token listing is a list of strings".into()))?;
-    Ok(lines.iter().map(|line| format!("{line}\n")).collect())
+    Ok(Listing::of_lines(lines))
 }
 
 impl<'a> Vocabulary<'a> {
-    pub(crate) fn new(course: &'static dyn Course, extensions: &'a [Extension]) -> Self {
-        Self { course, extensions, classes: course.all_classes() }
+    pub(crate) fn new(course: &'a Course, extensions: &'a [Extension]) -> Self {
+        Self { course, extensions, classes: course.about.all_classes() }
     }
 
-    fn case(&self, file: CaseFile) -> Result<Case, Problem> {
-        let about = self.course.about();
-        let steps = 1..=about.last_step();
-        let known_step = file.step.as_ref().is_none_or(|step| steps.contains(step.get_ref()));
-        only_if(&file.step, known_step, &format!("the steps of {} are 1 to {}", about.name, steps.end()))?;
-        let dialect = |name: Spanned<String>| {
-            about.dialect(name.get_ref()).map_err(|error| (name.span(), error.to_string()))
-        };
-        let dialect = file.dialect.map(dialect).transpose()?.map(|dialect| dialect.name);
-        let (requires, unless) = (self.extension_names(file.requires)?, self.extension_names(file.unless)?);
+    fn case(&self, file: CaseFile) -> Result<Case, Flaw> {
+        let about = &self.course.about;
+        if let Some(step) = &file.step {
+            about.check_step(*step.get_ref()).map_err(|error| (step.span(), error.to_string()))?;
+        }
+        if let Some(name) = &file.dialect {
+            about.dialect(name.get_ref()).map_err(|error| (name.span(), error.to_string()))?;
+        }
+        let dialect = file.dialect.map(Spanned::into_inner);
+        let requires = self.extension_names(file.requires)?;
+        let unless = self.extension_names(file.unless)?;
         let expect = self.expect(file.expect)?;
-        let step = file.step.map(Spanned::into_inner).unwrap_or_else(|| {
-            let variant = self.course.variant(dialect, &requires);
-            self.course.step_of(&file.source, variant, expect.error.and_then(ExpectedError::class))
-        });
+        let step = match file.step {
+            Some(step) => step.into_inner(),
+            None => {
+                let variant = Variant::new(dialect.as_deref(), &requires);
+                self.course.step_of(&file.source, &variant, expect.error.and_then(ExpectedError::class))
+            }
+        };
         let CaseFile { title, rules, source, stdin, advisory, assembly, probe, .. } = file;
         Ok(Case {
             title,
@@ -127,7 +137,7 @@ impl<'a> Vocabulary<'a> {
         })
     }
 
-    fn extension_names(&self, names: Vec<Spanned<String>>) -> Result<Vec<String>, Problem> {
+    fn extension_names(&self, names: Vec<Spanned<String>>) -> Result<Vec<String>, Flaw> {
         let known = || self.extensions.iter().map(|extension| &extension.name);
         if let Some(name) = names.iter().find(|name| known().all(|known| known != name.get_ref())) {
             let hint = Some(suggestion(name.get_ref(), known())).filter(|hint| !hint.is_empty());
@@ -137,7 +147,7 @@ impl<'a> Vocabulary<'a> {
         Ok(names.into_iter().map(Spanned::into_inner).collect())
     }
 
-    fn expect(&self, table: ExpectTable) -> Result<Expect, Problem> {
+    fn expect(&self, table: ExpectTable) -> Result<Expect, Flaw> {
         let error = table.error.as_ref().map(|name| self.error(name)).transpose()?;
         let rejected = error.is_some_and(|error| error.phase < Phase::Runtime);
         let runs = !rejected && table.tokens.is_none();
@@ -193,9 +203,9 @@ impl<'a> Vocabulary<'a> {
         })
     }
 
-    fn output(&self, lines: &Spanned<Vec<Value>>) -> Result<String, Problem> {
+    fn output(&self, lines: &Spanned<Vec<Value>>) -> Result<String, Flaw> {
         let line = |value: &Value| match value {
-            Value::Integer(number) => Ok(self.course.format_number(*number) + "\n"),
+            Value::Integer(number) => Ok(self.course.about.format_number(*number) + "\n"),
             Value::String(text) => Ok(format!("{text}\n")),
             other => Err((
                 lines.span(),
@@ -205,28 +215,25 @@ impl<'a> Vocabulary<'a> {
         lines.get_ref().iter().map(line).collect()
     }
 
-    fn error(&self, name: &Spanned<String>) -> Result<ExpectedError, Problem> {
-        let phases = Phase::ALL.iter().map(|&phase| ExpectedError::from(phase));
-        let known = phases.chain(
-            self.classes.iter().map(|class| ExpectedError { phase: class.phase, kind: Some(class.kind) }),
-        );
-        let (given, kind) = name
-            .get_ref()
-            .split_once('.')
-            .map_or((name.get_ref().as_str(), None), |(phase, kind)| (phase, Some(kind)));
-        known.clone().find(|error| error.phase.name() == given && error.kind == kind).ok_or_else(|| {
-            let hint = suggestion(name.get_ref(), known.map(|error| error.to_string()));
-            (
-                name.span(),
-                format!(
-                    "`{}` is not an error class (`kconform explain errors` lists them){hint}",
-                    name.get_ref()
-                ),
-            )
-        })
+    fn error(&self, name: &Spanned<String>) -> Result<ExpectedError, Flaw> {
+        let mut known: Vec<ExpectedError> = Phase::ALL.iter().map(|&phase| phase.into()).collect();
+        known.extend(self.classes.iter().map(|&class| ExpectedError::from(class)));
+        let given = name.get_ref();
+        let (phase, kind) = match given.split_once('.') {
+            Some((phase, kind)) => (phase, Some(kind)),
+            None => (given.as_str(), None),
+        };
+        if let Some(error) = known.iter().find(|error| error.phase.name() == phase && error.kind == kind) {
+            return Ok(*error);
+        }
+        let hint = suggestion(given, known.iter().map(ToString::to_string));
+        Err((
+            name.span(),
+            format!("`{given}` is not an error class (`kconform explain errors` lists them){hint}"),
+        ))
     }
 
-    fn warnings(&self, warnings: Spanned<Vec<Warning>>) -> Result<Vec<Warning>, Problem> {
+    fn warnings(&self, warnings: Spanned<Vec<Warning>>) -> Result<Vec<Warning>, Flaw> {
         let kinds = || self.classes.iter().map(|class| class.kind);
         match warnings.get_ref().iter().find(|warning| kinds().all(|kind| kind != warning.kind)) {
             Some(Warning { kind, .. }) => Err((

@@ -1,4 +1,8 @@
 //! A suite: cases, the rules that they cite, and the extensions that they may require.
+//!
+//! A suite is read from folders of TOML files: the course's own or the user's, and any that the user adds.
+//! A folder may also declare an extension of a team's own. Loading checks every file and stops at the
+//! first bad one. It runs no compiler.
 
 mod case;
 mod file;
@@ -7,6 +11,7 @@ mod write;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 pub(crate) use case::{Case, Expect, ExpectedError, Warning};
@@ -17,22 +22,23 @@ pub(crate) use shape::Shape;
 pub(crate) use write::{to_toml, with_expectations};
 
 use crate::course::{self, Course};
-use crate::folder::Folder;
-use crate::options::Settings;
-use crate::spec::{self, Rule};
+use crate::folder::{CONFIG_FILE, Folder};
+use crate::spec::Rule;
 use crate::text::{parse_toml, suggestion};
 
 /// The file in which a suite folder declares an extension of its own.
 pub(crate) const DECLARATION: &str = "extension.toml";
 
 pub(crate) struct Suite {
-    pub(crate) course: &'static dyn Course,
+    pub(crate) course: Arc<Course>,
     /// Sorted by id.
     pub(crate) cases: Vec<Case>,
     pub(crate) rules: Vec<Rule>,
     pub(crate) extensions: Vec<Extension>,
     /// Whether it is only a team's extension, with no claim to cover the course's rules.
     pub(crate) is_add_on: bool,
+    /// Whether the course's own cases are among its cases.
+    pub(crate) has_course_cases: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -49,32 +55,44 @@ struct Declaration {
     name: String,
     #[serde(default)]
     about: String,
-    /// Ids of other suites' cases that no longer hold with this extension.
+    /// Ids of other suites' cases that no longer apply with this extension.
     #[serde(default)]
     overrides: Vec<String>,
     #[serde(default)]
     rules: BTreeMap<String, String>,
 }
 
+/// Which folders a suite is read from.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    /// The cases to use in place of the course's own.
+    pub(crate) main: Option<PathBuf>,
+    /// The cases to use as well.
+    pub(crate) added: Vec<PathBuf>,
+}
+
+/// A case that a team's own extension makes wrong.
+struct Override {
+    case: String,
+    extension: String,
+    /// The file that says so.
+    file: String,
+}
+
 /// The folder that holds a course's cases: `folder`, unless that holds a folder for each course.
-fn course_folder(folder: &Path, course: &dyn Course) -> PathBuf {
-    let entries = folder
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.file_name().to_string_lossy().into_owned());
-    let by_course = entries
+fn course_folder(folder: &Path, course: &Course) -> Folder {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let is_by_course = entries
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
         .filter(|name| !name.starts_with('.') && !name.ends_with(".md"))
-        .all(|name| course::named(&name).is_ok());
-    Some(folder.join(course.about().name))
-        .filter(|inner| by_course && inner.is_dir())
-        .unwrap_or_else(|| folder.into())
+        .all(|name| course::built_in_names().contains(&name.as_str()));
+    let inner = folder.join(&course.about.name);
+    Folder::Disk(if is_by_course && inner.is_dir() { inner } else { folder.into() })
 }
 
 impl Suite {
-    pub(crate) fn load(settings: &Settings) -> Result<Self> {
-        let suite = Self::load_drafts(settings)?;
+    pub(crate) fn load(course: &Arc<Course>, settings: &Settings) -> Result<Self> {
+        let suite = Self::load_drafts(course, settings)?;
         if let Some(draft) = suite.cases.iter().find(|case| case.expect.is_empty()) {
             bail!(
                 "{}: the case expects nothing; add `output` or `error` under [expect], or run `kconform bless`",
@@ -85,30 +103,26 @@ impl Suite {
     }
 
     /// The same, allowing cases that expect nothing yet.
-    pub(crate) fn load_drafts(settings: &Settings) -> Result<Self> {
-        let course = settings.course;
-        let on_disk = |path: &PathBuf| Folder::Disk(course_folder(path, course));
-        let main = settings
-            .suite
-            .as_ref()
-            .map_or(Folder::Embedded(format!("conformance/{}", course.about().name)), on_disk);
-        let mut suite = Self::empty(course, spec::rules(&settings.spec)?);
+    pub(crate) fn load_drafts(course: &Arc<Course>, settings: &Settings) -> Result<Self> {
+        let mut folders = vec![match &settings.main {
+            Some(path) => course_folder(path, course),
+            None => course.cases.clone(),
+        }];
+        folders.extend(settings.added.iter().map(|path| course_folder(path, course)));
+        let mut suite = Self::empty(course);
+        suite.rules = course.rules()?;
+        suite.has_course_cases = settings.main.is_none();
 
+        // Every extension is declared before any case is read, since a case may name any of them.
         let mut listed = Vec::new();
         let mut overrides = Vec::new();
-        for (index, folder) in [main].into_iter().chain(settings.add_suites.iter().map(on_disk)).enumerate() {
+        for (index, folder) in folders.iter().enumerate() {
             let mut names = folder.list(".toml")?;
             if names.iter().any(|name| name == DECLARATION) {
                 suite.is_add_on |= index == 0;
-                let declared = suite.declare(&folder)?;
-                overrides.extend(
-                    declared
-                        .overrides
-                        .into_iter()
-                        .map(|id| (id, declared.name.clone(), folder.show(DECLARATION))),
-                );
+                overrides.extend(suite.declare(folder)?);
             }
-            names.retain(|name| name != DECLARATION && name != crate::options::CONFIG_FILE);
+            names.retain(|name| name != DECLARATION && name != CONFIG_FILE);
             ensure!(
                 !names.is_empty(),
                 "{} holds no cases: a case is a file that ends in .toml",
@@ -116,50 +130,60 @@ impl Suite {
             );
             listed.push((folder, names));
         }
-
-        let vocabulary = Vocabulary::new(course, &suite.extensions);
-        for (folder, names) in &listed {
-            let parse =
-                |name: &String| parse_case(&folder.read(name)?, name, &folder.show(name), &vocabulary);
-            // Collected in order first, so that the bad file named does not depend on the threads.
-            for case in names.par_iter().map(parse).collect::<Vec<_>>() {
-                suite.cases.push(Case { built_in: matches!(folder, Folder::Embedded(_)), ..case? });
-            }
+        for (folder, names) in listed {
+            suite.read_cases(folder, &names)?;
         }
         suite.cases.sort_by(|a, b| a.id.cmp(&b.id));
         if let Some([first, second]) = suite.cases.windows(2).find(|pair| pair[0].id == pair[1].id) {
             bail!("{} and {} have the same id, `{}`; rename one", first.file, second.file, first.id);
         }
-        for (id, extension, file) in overrides {
-            match suite.cases.iter_mut().find(|case| case.id == id) {
-                Some(case) => case.unless.push(extension),
-                None if suite.is_add_on => {}
-                None => bail!(
-                    "{file}: `{id}` is not a case{}",
-                    suggestion(&id, suite.cases.iter().map(|case| &case.id))
-                ),
-            }
+        for one in overrides {
+            suite.apply(one)?;
         }
         Ok(suite)
     }
 
-    /// A suite with the course's own extensions and no cases.
-    pub(crate) fn empty(course: &'static dyn Course, rules: Vec<Rule>) -> Self {
-        let built_in = |(name, about): (&str, &str)| Extension {
-            name: name.into(),
-            about: about.into(),
+    fn read_cases(&mut self, folder: &Folder, names: &[String]) -> Result<()> {
+        let vocabulary = Vocabulary::new(&self.course, &self.extensions);
+        let parse = |name: &String| parse_case(&folder.read(name)?, name, &folder.show(name), &vocabulary);
+        // Collected in order first, so that the bad file named does not depend on the threads.
+        let parsed: Vec<Result<Case>> = names.par_iter().map(parse).collect();
+        for case in parsed {
+            self.cases.push(Case { built_in: matches!(folder, Folder::Embedded(_)), ..case? });
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, Override { case: id, extension, file }: Override) -> Result<()> {
+        match self.cases.iter_mut().find(|case| case.id == id) {
+            Some(case) => case.unless.push(extension),
+            None if self.is_add_on => {}
+            None => bail!(
+                "{file}: `{id}` is not a case{}",
+                suggestion(&id, self.cases.iter().map(|case| &case.id))
+            ),
+        }
+        Ok(())
+    }
+
+    /// A suite with the course's own extensions, and no cases or rules.
+    pub(crate) fn empty(course: &Arc<Course>) -> Self {
+        let built_in = |extension: &course::Extension| Extension {
+            name: extension.name.clone(),
+            about: extension.about.clone(),
             built_in: true,
         };
         Self {
-            course,
+            course: Arc::clone(course),
             cases: Vec::new(),
-            rules,
-            extensions: course.extensions().into_iter().map(built_in).collect(),
+            rules: Vec::new(),
+            extensions: course.about.extensions.iter().map(built_in).collect(),
             is_add_on: false,
+            has_course_cases: false,
         }
     }
 
-    fn declare(&mut self, folder: &Folder) -> Result<Declaration> {
+    fn declare(&mut self, folder: &Folder) -> Result<Vec<Override>> {
         let file = folder.show(DECLARATION);
         let declared: Declaration = parse_toml(&folder.read(DECLARATION)?, &file)?;
         let name = &declared.name;
@@ -181,7 +205,9 @@ impl Suite {
                 text: text.trim().into(),
             });
         }
-        Ok(declared)
+        let overriding =
+            |case: &String| Override { case: case.clone(), extension: name.clone(), file: file.clone() };
+        Ok(declared.overrides.iter().map(overriding).collect())
     }
 
     pub(crate) fn rule(&self, id: &str) -> Option<&Rule> {
@@ -199,7 +225,7 @@ impl Suite {
             let known = if names.is_empty() { "it has none".into() } else { names.join(", ") };
             format!(
                 "`{name}` is not an extension of {} ({known}){}",
-                self.course.about().name,
+                self.course.about.name,
                 suggestion(name, names)
             )
         })

@@ -1,4 +1,8 @@
 //! The shape of a program's code: a pattern over its instructions.
+//!
+//! A case gives a shape as a list of entries. `...` matches any number of instructions and `_` any one
+//! field. `$x` matches the same text wherever it stands, and `@x` the address that `@x:` marks.
+//! Matching tries each length of each gap in turn, and remembers what it has tried.
 
 use rustc_hash::FxHashSet;
 
@@ -35,55 +39,64 @@ fn fields(instruction: &str) -> impl Iterator<Item = &str> {
     instruction.split([' ', '\t', ',']).filter(|field| !field.is_empty())
 }
 
+/// The number of the variable `name`: its place in `names`, to which it is added if it is new.
+fn variable<'a>(name: &'a str, names: &mut Vec<&'a str>) -> usize {
+    if let Some(index) = names.iter().position(|known| *known == name) {
+        return index;
+    }
+    names.push(name);
+    names.len() - 1
+}
+
+/// Adds one entry to `items`: any landings, and then a gap, an instruction or nothing.
+fn parse_entry<'a>(entry: &'a str, items: &mut Vec<Item>, names: &mut Vec<&'a str>) -> Result<(), String> {
+    let words: Vec<&str> = fields(entry).collect();
+    if words.is_empty() {
+        return Err("a shape has an empty entry".into());
+    }
+    let mut rest = &words[..];
+    while let [first, after @ ..] = rest
+        && first.starts_with('@')
+        && let Some(name) = first.strip_suffix(':')
+    {
+        items.push(Item::Landing(variable(name, names)));
+        rest = after;
+    }
+    match rest {
+        [] => {}
+        ["..."] => items.push(Item::Gap),
+        _ if rest.contains(&"...") => return Err(format!("in `{entry}`, `...` must be an entry of its own")),
+        _ => {
+            let mut instruction = Vec::new();
+            for &word in rest {
+                instruction.push(match word {
+                    "_" => Field::Any,
+                    _ if word.starts_with(['$', '@']) => Field::Variable(variable(word, names)),
+                    _ => Field::Exact(word.into()),
+                });
+            }
+            items.push(Item::Instruction(instruction));
+        }
+    }
+    Ok(())
+}
+
 impl Shape {
     pub(crate) fn parse(entries: &[String]) -> Result<Self, String> {
         if entries.len() > MOST_ENTRIES {
             return Err(format!("a shape has at most {MOST_ENTRIES} entries"));
         }
-        let mut names: Vec<&str> = Vec::new();
-        let mut variable = |name| {
-            names.iter().position(|known| *known == name).unwrap_or_else(|| {
-                names.push(name);
-                names.len() - 1
-            })
-        };
-        let mut items = Vec::new();
+        let (mut items, mut names) = (Vec::new(), Vec::new());
         for entry in entries {
-            let mut words = fields(entry).peekable();
-            let before = items.len();
-            while let Some(name) =
-                words.peek().and_then(|word| word.strip_suffix(':')).filter(|name| name.starts_with('@'))
-            {
-                items.push(Item::Landing(variable(name)));
-                words.next();
-            }
-            match &words.collect::<Vec<_>>()[..] {
-                [] if items.len() == before => return Err("a shape has an empty entry".into()),
-                [] => {}
-                ["..."] => items.push(Item::Gap),
-                words if words.contains(&"...") => {
-                    return Err(format!("in `{entry}`, `...` must be an entry of its own"));
-                }
-                words => {
-                    items.push(Item::Instruction(Vec::from_iter(words.iter().map(|&word| match word {
-                        "_" => Field::Any,
-                        _ if word.starts_with(['$', '@']) => Field::Variable(variable(word)),
-                        _ => Field::Exact(word.into()),
-                    }))))
-                }
+            parse_entry(entry, &mut items, &mut names)?;
+        }
+        for (variable, name) in names.iter().enumerate() {
+            if name.starts_with('@') && !items.contains(&Item::Landing(variable)) {
+                return Err(format!("`{name}` lands nowhere: mark the place with `{name}:`"));
             }
         }
-        let lands = |index| items.contains(&Item::Landing(index));
-        if let Some((_, name)) =
-            names.iter().enumerate().find(|(index, name)| name.starts_with('@') && !lands(*index))
-        {
-            return Err(format!("`{name}` lands nowhere: mark the place with `{name}:`"));
-        }
-        Ok(Self {
-            text: entries.iter().map(|entry| format!("{entry}\n")).collect(),
-            items,
-            variables: names.len(),
-        })
+        let text = entries.iter().map(|entry| format!("{entry}\n")).collect();
+        Ok(Self { text, items, variables: names.len() })
     }
 
     pub(crate) fn matches(&self, code: &[String]) -> bool {
@@ -139,9 +152,9 @@ mod tests {
     }
 
     #[test]
-    fn each_part_of_a_shape_can_hold_and_can_fail() {
+    fn each_part_of_a_shape_can_match_and_can_fail() {
         let code = list("PUSH 4;BEQ 4;PUSHI 1;POP 4;HALT");
-        for (shape, holds) in [
+        for (shape, expected) in [
             ("...", true),
             ("PUSH _;...;HALT;...", true),
             ("PUSH _;BEQ _", false),
@@ -152,7 +165,7 @@ mod tests {
             ("...;BEQ @end;...;@end: HALT", true),
             ("...;BEQ @end;PUSHI 1;@end:;...", false),
         ] {
-            assert_eq!(Shape::parse(&list(shape)).unwrap().matches(&code), holds, "{shape}");
+            assert_eq!(Shape::parse(&list(shape)).unwrap().matches(&code), expected, "{shape}");
         }
     }
 

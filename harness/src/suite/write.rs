@@ -1,10 +1,13 @@
-//! Writing case files: new ones, and new expectations into old ones without disturbing the rest.
+//! Writing case files: new ones, and new expectations into old ones.
+//!
+//! `new` and `fuzz --save` write whole files. `bless` changes only the keys whose value has changed, and
+//! keeps the layout and every comment.
 
 use anyhow::{Context, Result};
 use toml_edit::{Array, DocumentMut, Item, Table, Value};
 
 use super::{Case, Expect};
-use crate::course::Course;
+use crate::course::About;
 
 /// A multi-line literal string where the text allows one, since programs are full of quotes.
 fn text_value(text: &str) -> Value {
@@ -26,10 +29,10 @@ fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Value {
 }
 
 /// The keys of `[expect]` that a compiler's behaviour decides, and their values for `expect`.
-fn entries(expect: &Expect, course: &dyn Course) -> [(&'static str, Option<Value>); 6] {
+fn entries(expect: &Expect, about: &About) -> [(&'static str, Option<Value>); 6] {
     let stdout = expect.stdout.as_deref().map(String::from_utf8_lossy);
     let line = |line: &str| match line.trim().parse() {
-        Ok(number) if course.format_number(number) == line => Value::from(number),
+        Ok(number) if about.format_number(number) == line => Value::from(number),
         _ => line.into(),
     };
     let in_lines = stdout.as_ref().filter(|text| text.is_empty() || text.ends_with('\n'));
@@ -37,14 +40,14 @@ fn entries(expect: &Expect, course: &dyn Course) -> [(&'static str, Option<Value
         ("output", in_lines.map(|text| list(text.split_terminator('\n').map(line)))),
         ("stdout", stdout.as_ref().filter(|_| in_lines.is_none()).map(|text| text.as_ref().into())),
         ("accepted", expect.accepted.then(|| true.into())),
-        ("tokens", expect.tokens.as_ref().map(|tokens| list(tokens.lines()))),
+        ("tokens", expect.tokens.as_ref().map(|tokens| list(tokens.tokens().map(|token| token.to_string())))),
         ("error", expect.error.map(|error| error.to_string().into())),
         ("line", expect.line.map(|line| (line as i64).into())),
     ]
 }
 
 /// The text of a file for `case`.
-pub(crate) fn to_toml(case: &Case, course: &dyn Course) -> String {
+pub(crate) fn to_toml(case: &Case, about: &About) -> String {
     let names = |names: &[String]| (!names.is_empty()).then(|| list(names));
     let head = [
         ("title", Some(case.title.as_str().into())),
@@ -53,23 +56,18 @@ pub(crate) fn to_toml(case: &Case, course: &dyn Course) -> String {
         ("requires", names(&case.requires)),
         ("unless", names(&case.unless)),
         ("advisory", case.advisory.then(|| true.into())),
-        ("dialect", case.dialect.map(Value::from)),
+        ("dialect", case.dialect.as_deref().map(Value::from)),
         ("source", Some(text_value(&case.source))),
         ("stdin", (!case.stdin.is_empty()).then(|| case.stdin.as_str().into())),
     ];
     let given = |(key, value): (&'static str, Option<Value>)| Some((key, value?));
     let mut document = DocumentMut::from(Table::from_iter(head.into_iter().filter_map(given)));
-    document["expect"] = Table::from_iter(entries(&case.expect, course).into_iter().filter_map(given)).into();
+    document["expect"] = Table::from_iter(entries(&case.expect, about).into_iter().filter_map(given)).into();
     document.to_string()
 }
 
 /// `file` with `new` in place of `old`. What has not changed keeps its text, and every comment stays.
-pub(crate) fn with_expectations(
-    file: &str,
-    old: &Expect,
-    new: &Expect,
-    course: &dyn Course,
-) -> Result<String> {
+pub(crate) fn with_expectations(file: &str, old: &Expect, new: &Expect, about: &About) -> Result<String> {
     let mut document: DocumentMut = file.parse()?;
     let table = document
         .entry("expect")
@@ -78,7 +76,7 @@ pub(crate) fn with_expectations(
         .context("`expect` is not a table")?;
     let shown = |value: &Option<Value>| value.as_ref().map(ToString::to_string);
     let mut orphans = String::new();
-    let changes: Vec<_> = entries(old, course).into_iter().zip(entries(new, course)).collect();
+    let changes: Vec<_> = entries(old, about).into_iter().zip(entries(new, about)).collect();
     let output_changed = old.stdout != new.stdout;
     for ((key, before), (_, after)) in changes {
         let is_output = matches!(key, "output" | "stdout");
@@ -91,7 +89,9 @@ pub(crate) fn with_expectations(
                 orphans += &comments_inside(value);
                 *value = after;
             }
-            (None, Some(after)) => _ = table.insert(key, after.into()),
+            (None, Some(after)) => {
+                table.insert(key, after.into());
+            }
             (Some(value), None) => {
                 let after_it = comments(value.decor().suffix()) + &comments_inside(value);
                 orphans += &(comments(table.key(key).and_then(|key| key.leaf_decor().prefix())) + &after_it);

@@ -63,7 +63,7 @@ fn findings_do_not_depend_on_the_jobs_and_are_saved_as_cases() {
     };
     let report = fuzz(1);
     assert_eq!(report.stdout, fuzz(3).stdout);
-    assert_eq!(report.json()["findings"][0]["cause"], "BGE is emitted where BGT is due");
+    assert_eq!(report.json()["findings"][0]["cause"], "BGE is emitted where BGT is expected");
     assert_eq!(
         sandbox.kconform("check --suite found --format json -- sh kc.sh").exits(1).verdicts("fail"),
         ["wrong-output"]

@@ -11,10 +11,9 @@ use anyhow::{Context, Result, bail};
 use tempfile::TempDir;
 
 use super::jdk::Jdk;
-use crate::grade::Fingerprint;
 use crate::process::{self, Status};
 use crate::terminal::indent;
-use crate::text::{decode_lossy, excerpt};
+use crate::text::{Fingerprint, decode_lossy, excerpt};
 
 const BUILD_LIMIT: Duration = Duration::from_secs(120);
 const KEPT_UNUSED: Duration = Duration::from_secs(30 * 24 * 60 * 60);
@@ -134,7 +133,7 @@ fn compile(jdk: &Jdk, inputs: &[Input], out: &Path) -> Result<()> {
     let printed: String =
         decode_lossy(&[finished.stdout, finished.stderr].concat()).lines().map(in_users_terms).collect();
     bail!(
-        "the sources do not build:\n{}hint: mend the first error, or add the file that it misses. \
+        "the sources do not build:\n{}hint: fix the first error, or add the file that it misses. \
          Eclipse runs a project that has errors, but javac does not",
         indent("    ", &excerpt(&printed, 40))
     )

@@ -1,4 +1,6 @@
 //! Finding the JDK, and starting its tools the same way under any locale.
+//!
+//! The user's environment must not change a verdict, so options from it are dropped and text is UTF-8.
 
 use std::env;
 use std::fs;

@@ -1,4 +1,8 @@
 //! A submission in Java, given as `--java DIR`. `docs/java.md` tells what users can rely on.
+//!
+//! Opening one takes three steps: `project` finds the main class and the sources that it needs, `build`
+//! compiles them into a cache, and `warm` builds the worker that runs case after case in one JVM. A
+//! course may have a class for each dialect, so a submission can be several programs.
 
 mod build;
 mod jdk;
@@ -7,27 +11,26 @@ mod source;
 mod warm;
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use self::build::Classes;
 use self::jdk::Jdk;
 use self::project::Project;
 use super::external::{Launched, Launcher};
-use super::{Request, Stage};
-use crate::course::{About, Dialect};
-use crate::options::Settings;
+use super::{Lack, Request, Settings, Stage};
+use crate::course::{About, Course};
 use crate::{process, terminal};
 
 struct Java {
-    about: &'static About,
+    course: Arc<Course>,
     jdk: Jdk,
-    source_name: String,
     /// The worker's classes, unless every run is cold.
     worker: Option<Classes>,
-    /// For each language that is tested, the program that takes it, or why there is none.
-    programs: Vec<(Option<&'static str>, Result<Program, String>)>,
+    /// For each dialect that is tested, the program that takes it, or why there is none.
+    programs: Vec<(Option<String>, Result<Program, Lack>)>,
 }
 
 struct Program {
@@ -38,26 +41,23 @@ struct Program {
     classes: Classes,
 }
 
-impl Settings {
-    /// Which JDK `--java` uses. It is an error if there is none, or there is no class to run.
-    pub(crate) fn java_set_up(&self) -> Result<String> {
-        main_class(self)?;
-        Ok(Jdk::find()?.identity())
-    }
+/// Says which JDK `--java` uses. It is an error if there is none, or there is no class to run.
+pub(crate) fn check_set_up(about: &About, settings: &Settings) -> Result<String> {
+    main_class(about, settings)?;
+    Ok(Jdk::find()?.identity())
 }
 
 /// The class that takes the language and stage of `settings`.
-fn main_class(settings: &Settings) -> Result<&str> {
-    let about = settings.course.about();
-    let of_dialect = settings.dialect.and_then(|name| about.dialect(name).ok()?.java_class);
-    let of_course = about
-        .convention
-        .java_classes
-        .map(|(compiler, lister)| if settings.stage == Stage::Lex { lister } else { compiler });
-    let class = settings.main_class.as_deref().or(of_dialect).or(of_course);
-    let class = class.with_context(|| {
-        format!("the course {} names no Java class to run; give one with --main-class", about.name)
-    })?;
+fn main_class<'a>(about: &'a About, settings: &'a Settings) -> Result<&'a str> {
+    let dialect = settings.dialect.as_ref().and_then(|name| about.dialect(name).ok());
+    let of_dialect = dialect.and_then(|dialect| dialect.java_class.as_ref());
+    let of_course = about.convention.java_classes.as_ref().map(|classes| match settings.stage {
+        Stage::Lex => &classes.token_lister,
+        Stage::Parse | Stage::Run => &classes.compiler,
+    });
+    let Some(class) = settings.main_class.as_ref().or(of_dialect).or(of_course) else {
+        bail!("the course {} names no Java class to run; give one with --main-class", about.name);
+    };
     ensure!(
         class.split('.').all(source::is_identifier)
             && !class.ends_with(".java")
@@ -67,85 +67,122 @@ fn main_class(settings: &Settings) -> Result<&str> {
     Ok(class)
 }
 
-pub(super) fn open(folder: &Path, settings: &Settings) -> Result<Box<dyn Launcher>> {
-    let (about, class) = (settings.course.about(), main_class(settings)?);
-    let (project, jdk) = (Project::scan(folder)?, Jdk::find()?);
-    let program = |class: &str| {
-        let Some(found) = project.find(class)? else { return Ok(Err(format!("there is no {class}"))) };
-        let (name, classes) =
-            (format!("{class} ({})", found.path.display()), build::build(&jdk, &found.inputs)?);
-        anyhow::Ok(Ok(Program { pool: warm::Pool::default(), main_class: class.into(), name, classes }))
-    };
-    // A dialect with a class of its own is tested along with the course's language.
-    let is_along = |dialect: &&Dialect| {
-        settings.dialect.is_none() && (settings.stage == Stage::Lex || !dialect.lexer_only)
-    };
-    let along: Vec<_> = about
-        .dialects
-        .iter()
-        .filter(is_along)
-        .filter_map(|dialect| Some((dialect.name, dialect.java_class?)))
-        .collect();
-
-    let first = program(class).map_err(|error| match along.first() {
-        Some((name, _)) if !error.is::<process::Interrupted>() => {
-            anyhow::anyhow!("{error:#}\nhint: to test only the subset {name}, add --dialect {name}")
+/// The dialects that have a class of their own, and so are tested along with the course's language.
+fn dialects_along<'a>(about: &'a About, settings: &Settings) -> Vec<(&'a str, &'a str)> {
+    let mut along = Vec::new();
+    for dialect in &about.dialects {
+        let is_tested = settings.dialect.is_none() && (settings.stage == Stage::Lex || !dialect.lexer_only);
+        if let (Some(class), true) = (&dialect.java_class, is_tested) {
+            along.push((dialect.name.as_str(), class.as_str()));
         }
-        _ => error,
-    })?;
-    let mut programs = vec![(settings.dialect, first)];
-    for (name, class) in along {
-        let built = program(class)
-            .unwrap_or_else(|_| Err(format!("{class} does not build; --dialect {name} shows why")));
+    }
+    along
+}
+
+pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn Launcher>> {
+    let class = main_class(&course.about, settings)?;
+    let (project, jdk) = (Project::scan(folder)?, Jdk::find()?);
+    let along = dialects_along(&course.about, settings);
+
+    let first = match (Program::build(&project, &jdk, class), along.first()) {
+        (Err(error), Some((name, _))) if !error.is::<process::Interrupted>() => {
+            bail!("{error:#}\nhint: to test only the subset {name}, add --dialect {name}")
+        }
+        (first, _) => first?,
+    };
+    let mut programs = vec![(settings.dialect.clone(), first)];
+    for (dialect, class) in along {
+        let does_not_build = Lack::JavaBuild { class: class.into(), dialect: dialect.into() };
+        let built = Program::build(&project, &jdk, class).unwrap_or(Err(does_not_build));
         process::check_interrupt()?;
-        programs.push((Some(name), built));
+        programs.push((Some(dialect.into()), built));
     }
     if programs.iter().all(|(_, program)| program.is_err()) {
-        let lister =
-            about.convention.java_classes.map(|(_, lister)| lister).filter(|&lister| lister != class);
-        let has_lister = lister.is_some_and(|lister| {
-            settings.stage != Stage::Lex && matches!(project.find(lister), Ok(Some(_)))
-        });
-        let lexer_hint =
-            if has_lister { "\nhint: if there is only a lexer so far, use --stage lex" } else { "" };
-        bail!("there is no class {class}\nhint: {}{lexer_hint}", project.hint(class));
+        return Err(missing_class(&project, class, &course.about, settings.stage));
     }
 
     let is_warm = !settings.cold && jdk.can_keep_warm();
     if !settings.cold && !is_warm {
+        let jdk = jdk.identity();
         terminal::note(&format!(
-            "{} starts again for each case; a JDK of version 11 or later is much faster",
-            jdk.identity()
+            "{jdk} starts again for each case; a JDK of version 11 or later is much faster"
         ));
     }
     let worker = is_warm.then(|| warm::worker_classes(&jdk)).transpose()?;
-    Ok(Box::new(Java { about, jdk, source_name: format!("case{}", about.source_suffix), worker, programs }))
+    Ok(Box::new(Java { course: Arc::clone(course), jdk, worker, programs }))
+}
+
+fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) -> anyhow::Error {
+    let mut message = format!("there is no class {class}\nhint: {}", project.hint(class));
+    if let Some(classes) = &about.convention.java_classes
+        && stage != Stage::Lex
+        && classes.token_lister != class
+        && matches!(project.find(&classes.token_lister), Ok(Some(_)))
+    {
+        message += "\nhint: if there is only a lexer so far, use --stage lex";
+    }
+    anyhow!(message)
+}
+
+impl Program {
+    fn build(project: &Project, jdk: &Jdk, class: &str) -> Result<Result<Self, Lack>> {
+        let Some(found) = project.find(class)? else { return Ok(Err(Lack::JavaClass(class.into()))) };
+        Ok(Ok(Self {
+            pool: warm::Pool::default(),
+            main_class: class.into(),
+            name: format!("{class} ({})", found.path.display()),
+            classes: build::build(jdk, &found.inputs)?,
+        }))
+    }
 }
 
 impl Java {
-    fn program(&self, dialect: Option<&str>) -> Result<&Program, String> {
-        match self.programs.iter().find(|(language, _)| *language == dialect) {
-            Some((_, program)) => program.as_ref().map_err(String::clone),
-            None => Err(dialect.map_or("not in this dialect".into(), |name| self.about.asking_for(name))),
+    fn program(&self, dialect: Option<&str>) -> Result<&Program, Lack> {
+        let found = self.programs.iter().find(|(language, _)| language.as_deref() == dialect);
+        match (found, dialect) {
+            (Some((_, program)), _) => program.as_ref().map_err(Lack::clone),
+            (None, Some(name)) => Err(Lack::of_dialect(&self.course.about, name)),
+            (None, None) => Err(Lack::WholeLanguage),
         }
     }
 
-    fn run_cold(
+    /// Gives nothing if it takes a cold process to tell.
+    fn run_warm(
         &self,
         program: &Program,
-        source: &str,
+        request: &Request<'_>,
         limit: Duration,
-    ) -> Result<(process::Finished, Option<Vec<u8>>)> {
-        let (convention, folder) = (&self.about.convention, process::scratch()?);
-        let path = folder.path().join(&self.source_name);
-        std::fs::write(&path, source).with_context(|| format!("cannot write {}", path.display()))?;
+    ) -> Result<Option<Launched>> {
+        let Some(worker) = self.worker.as_ref().filter(|_| !program.pool.is_futile()) else {
+            return Ok(None);
+        };
+        let about = &self.course.about;
+        let job = warm::Job {
+            jdk: &self.jdk,
+            worker: worker.path(),
+            classes: program.classes.path(),
+            main_class: &program.main_class,
+            source_name: &about.source_name(),
+            code_file: about.convention.code_file.as_deref(),
+        };
+        let stdin = request.stdin(&about.convention).unwrap_or_default();
+        let ran = program.pool.run(&job, request.source, stdin, limit)?;
+        Ok(ran.map(|(finished, file)| Launched { finished, file, code_on_stdout: job.code_file.is_none() }))
+    }
+
+    fn run_cold(&self, program: &Program, request: &Request<'_>, limit: Duration) -> Result<Launched> {
+        let (convention, source_name) = (&self.course.about.convention, self.course.about.source_name());
+        let folder = process::scratch()?;
+        let path = folder.path().join(&source_name);
+        std::fs::write(&path, request.source).with_context(|| format!("cannot write {}", path.display()))?;
         let mut java = self.jdk.java(program.classes.path());
-        java.args([&program.main_class, &self.source_name]);
-        let stdin = convention.source_on_stdin.then_some(source.as_bytes());
-        let mut finished = process::run(&mut java, folder.path(), stdin, limit)?;
-        let file =
-            convention.code_file.and_then(|name| process::collect(&folder.path().join(name), &mut finished));
-        Ok((finished, file))
+        java.args([&program.main_class, &source_name]);
+        let mut finished = process::run(&mut java, folder.path(), request.stdin(convention), limit)?;
+        let file = match &convention.code_file {
+            Some(name) => process::collect(&folder.path().join(name), &mut finished),
+            None => None,
+        };
+        Ok(Launched { finished, file, code_on_stdout: convention.code_file.is_none() })
     }
 }
 
@@ -155,7 +192,7 @@ impl Launcher for Java {
         first.map_or(String::new(), |program| program.name.clone())
     }
 
-    fn lacks(&self, _: Stage, dialect: Option<&str>) -> Option<String> {
+    fn lacks(&self, dialect: Option<&str>) -> Option<Lack> {
         self.program(dialect).err()
     }
 
@@ -164,24 +201,11 @@ impl Launcher for Java {
     }
 
     fn launch(&self, request: &Request<'_>, limit: Duration, cold: bool) -> Result<Launched> {
-        let convention = &self.about.convention;
-        let program = self.program(request.variant.dialect).map_err(anyhow::Error::msg)?;
-        let warm = self.worker.as_ref().filter(|_| !cold && !program.pool.is_futile()).map(|worker| {
-            let job = warm::Job {
-                jdk: &self.jdk,
-                worker: worker.path(),
-                classes: program.classes.path(),
-                main_class: &program.main_class,
-                source_name: &self.source_name,
-                source_on_stdin: convention.source_on_stdin,
-                code_file: convention.code_file,
-            };
-            program.pool.run(&job, request.source, limit)
-        });
-        let (finished, file) = match warm.transpose()?.flatten() {
-            Some(ran) => ran,
-            None => self.run_cold(program, request.source, limit)?,
-        };
-        Ok(Launched { finished, file, code_on_stdout: convention.code_file.is_none() })
+        let dialect = self.course.about.dialect_of(request.variant).map(|dialect| dialect.name.as_str());
+        let program = self.program(dialect).ok().context("the submission has no class for this dialect")?;
+        if !cold && let Some(launched) = self.run_warm(program, request, limit)? {
+            return Ok(launched);
+        }
+        self.run_cold(program, request, limit)
     }
 }

@@ -1,4 +1,7 @@
 //! Finding a main class, and what it needs, among whatever else a student's folder holds.
+//!
+//! Real folders hold old copies, stale classes and stray files that do not compile. So we do not build the
+//! folder. We pick the likeliest source of the main class, and follow the names in it to the other sources.
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
@@ -214,13 +217,13 @@ impl Project {
         let (package, name) = split(class);
         let qualified = |source: &Source| place(&source.outline.package, &source.stem).replace('/', ".");
         if let Some(source) = self.sources.iter().find(|source| source.stem == name) {
-            let mend = if package.is_empty() {
+            let remedy = if package.is_empty() {
                 String::new()
             } else {
                 format!("start it with `package {package};`, or ")
             };
             return format!(
-                "{} is in another package: {mend}use --main-class {}",
+                "{} is in another package: {remedy}use --main-class {}",
                 source.path.display(),
                 qualified(source)
             );

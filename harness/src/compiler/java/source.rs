@@ -1,4 +1,7 @@
 //! As much of a Java source as it takes to tell which other sources it needs.
+//!
+//! This is no parser. It skips comments and literals, and notes the package, the top-level types and every
+//! other name.
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;

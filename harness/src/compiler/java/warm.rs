@@ -1,4 +1,8 @@
-//! JVMs that live on between cases. `worker/Worker.java` is the other end, and describes the protocol.
+//! JVMs that live on between cases, since starting one takes far longer than compiling a case.
+//!
+//! A pool hands each run to an idle worker, or starts one. When a worker cannot run a case exactly as a new
+//! process would, it says so, and the caller runs that case cold. `worker/Worker.java` is the other end,
+//! and describes the protocol.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
@@ -45,7 +49,6 @@ pub(super) struct Job<'a> {
     pub(super) classes: &'a Path,
     pub(super) main_class: &'a str,
     pub(super) source_name: &'a str,
-    pub(super) source_on_stdin: bool,
     pub(super) code_file: Option<&'a str>,
 }
 
@@ -76,11 +79,12 @@ impl Pool {
         &self,
         job: &Job<'_>,
         source: &str,
+        stdin: &[u8],
         limit: Duration,
     ) -> Result<Option<(Finished, Option<Vec<u8>>)>> {
         let idle = self.state().idle.pop();
         let mut worker = idle.map_or_else(|| Worker::start(job), Ok)?;
-        let answer = worker.run(job, source, limit);
+        let answer = worker.run(job, source, stdin, limit);
         process::check_interrupt()?;
         let (mut finished, lives_on) = match (worker.process.disarm(), answer) {
             (Some(status), _) => (Finished { status, stdout: Vec::new(), stderr: Vec::new() }, false),
@@ -115,7 +119,7 @@ impl Worker {
         let (answers, pipe) = io::pipe().context("cannot make a pipe")?;
         let mut command: Command = job.jdk.java(job.worker);
         command.args(["-Xmn16m", "kconform.Worker", &mark]).arg(job.classes);
-        command.args([job.main_class, job.source_name, &job.source_on_stdin.to_string()]);
+        command.args([job.main_class, job.source_name]);
         command.current_dir(folder.path()).stdin(Stdio::piped()).stdout(pipe.try_clone()?).stderr(pipe);
         let process = Watched::spawn(&mut command)?;
         // It holds the pipe open, which would hide the worker's end.
@@ -131,7 +135,13 @@ impl Worker {
     }
 
     /// How the run ended, and whether the worker can take another.
-    fn run(&mut self, job: &Job<'_>, source: &str, limit: Duration) -> io::Result<(Finished, bool)> {
+    fn run(
+        &mut self,
+        job: &Job<'_>,
+        source: &str,
+        stdin: &[u8],
+        limit: Duration,
+    ) -> io::Result<(Finished, bool)> {
         // Overwritten in place: Windows cannot remove a file that the last run left open.
         let mut file = File::options()
             .write(true)
@@ -142,11 +152,12 @@ impl Worker {
         file.set_len(source.len() as u64)?;
         drop(file);
         self.process.arm(limit, self.folder.path(), &[]);
-        self.process.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.write_all(b"r")?;
+        let request = [&(stdin.len() as u32).to_be_bytes(), stdin].concat();
+        self.process.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.write_all(&request)?;
 
         // Byte by byte, since stray output may be shorter than the mark.
-        for due in self.mark.bytes() {
-            if (&mut self.answers).bytes().next().transpose()? != Some(due) {
+        for expected in self.mark.bytes() {
+            if (&mut self.answers).bytes().next().transpose()? != Some(expected) {
                 return Err(io::ErrorKind::InvalidData.into());
             }
         }

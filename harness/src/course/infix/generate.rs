@@ -1,4 +1,7 @@
 //! Random programs of the infix course's two languages.
+//!
+//! `expressions` makes a list for the postfix translator, and `statements` a program for the stack machine.
+//! Each loop counts down a variable that nothing else assigns to, so every program ends.
 
 use fastrand::Rng;
 use kconform_ref::lang::Advisory;

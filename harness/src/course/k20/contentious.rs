@@ -4,37 +4,46 @@
 use kconform_ref::diagnostic::Diagnostic;
 use kconform_ref::lang::k20::{self, Extension, Options};
 
+use crate::course::Token::{self, Character, Integer, Keyword, Name, Symbol};
+use crate::course::reference::Scanned;
+
 /// Words that the course's own lexer, or many students', reserve beyond the extensions' keywords.
 const OFTEN_RESERVED: &[&str] = &["char", "boolean", "true", "false", "setstr"];
 
 pub(super) fn is_contentious(source: &str) -> bool {
     let all = Extension::TABLE.iter().fold(Options::default(), |options, entry| options.with(entry.0));
-    let listing = k20::tokens(source, all);
-    let tokens: Vec<&str> = listing.text.lines().collect();
-    let is_program = tokens.starts_with(&["MAIN", "("]);
-    tokens.iter().any(|token| is_open_token(token))
-        || listing.error.is_some_and(|error| is_open_lexical_error(&error, source, &tokens))
-        || (is_program && is_open_program(&tokens))
-        || (is_program
-            && k20::parse(source, all)
-                .is_err_and(|errors| is_open_syntax_error(&errors[0], source, all, &tokens)))
+    let scanned = Scanned::from(k20::tokens(source, all));
+    let tokens: Vec<Token<'_>> = scanned.listing.tokens().collect();
+    if tokens.iter().any(|&token| is_open_token(token)) {
+        return true;
+    }
+    if scanned.error.as_ref().is_some_and(|error| is_open_lexical_error(error, source, &tokens)) {
+        return true;
+    }
+    // Anything else is no program to any compiler, though it may be an input for a lexer.
+    if !tokens.starts_with(&[Keyword("MAIN"), Symbol("(")]) {
+        return false;
+    }
+    is_open_program(&tokens)
+        || k20::parse(source, all).is_err_and(|errors| is_open_syntax_error(&errors[0], source, all, &tokens))
 }
 
-fn is_open_token(token: &str) -> bool {
-    match token.split_once(' ') {
-        Some(("Integer", value)) => value.starts_with('-'),
-        Some(("Name", name)) => OFTEN_RESERVED.contains(&name),
-        Some(("String", text)) => text == "\"\"" || text.contains('\\') || !text.is_ascii(),
-        _ => !token.is_ascii(),
+fn is_open_token(token: Token<'_>) -> bool {
+    match token {
+        Integer(value) => value.starts_with('-'),
+        Name(name) => OFTEN_RESERVED.contains(&name),
+        Token::String(text) => text == "\"\"" || text.contains('\\') || !text.is_ascii(),
+        Character(text) => !text.is_ascii(),
+        Keyword(_) | Symbol(_) => false,
     }
 }
 
-fn is_open_lexical_error(error: &Diagnostic, source: &str, tokens: &[&str]) -> bool {
+fn is_open_lexical_error(error: &Diagnostic, source: &str, tokens: &[Token<'_>]) -> bool {
     let rest = &source[error.span.range().start..];
     match error.class.kind {
         "hex" | "range" => true,
         // The handbook writes its one string in single quotes.
-        "char-constant" if tokens.ends_with(&["]", "="]) => true,
+        "char-constant" if tokens.ends_with(&[Symbol("]"), Symbol("=")]) => true,
         "char-constant" | "string" => !rest.is_ascii() || rest.contains(['\t', '\\']),
         // The handbook suggests Java's `isLowerCase` and `isDigit`, which take more than ASCII.
         _ => rest.starts_with(|c: char| {
@@ -43,34 +52,38 @@ fn is_open_lexical_error(error: &Diagnostic, source: &str, tokens: &[&str]) -> b
     }
 }
 
-/// An array's size that is 0 or past the course's memory, `outputstr`, or a label with no statement.
-fn is_open_program(tokens: &[&str]) -> bool {
+/// An array's size that is 0 or exceeds the course's memory, `outputstr`, or a label with no statement.
+fn is_open_program(tokens: &[Token<'_>]) -> bool {
     let is_odd_size =
-        |token: &str| token.strip_prefix("Integer ").is_some_and(|size| size == "0" || size.len() > 3);
-    let mut declarations = tokens.split(|token| *token == ";").filter(|statement| statement.contains(&"INT"));
-    declarations.any(|declaration| declaration.windows(2).any(|pair| pair[0] == "[" && is_odd_size(pair[1])))
-        || tokens.contains(&"OUTPUTSTR")
-        || tokens.windows(2).any(|pair| pair == [":", "}"])
+        |pair: &[Token<'_>]| matches!(*pair, [Symbol("["), Integer(size)] if size == "0" || size.len() > 3);
+    let statements = tokens.split(|&token| token == Symbol(";"));
+    let mut declarations = statements.filter(|statement| statement.contains(&Keyword("INT")));
+    declarations.any(|declaration| declaration.windows(2).any(is_odd_size))
+        || tokens.contains(&Keyword("OUTPUTSTR"))
+        || tokens.windows(2).any(|pair| pair == [Symbol(":"), Symbol("}")])
 }
 
 /// An error where another compiler's form of an extension may go on.
-fn is_open_syntax_error(error: &Diagnostic, source: &str, all: Options, tokens: &[&str]) -> bool {
-    let before = k20::tokens(&source[..error.span.range().start], all).text.lines().count();
-    let statement = tokens[..before].rsplit(|token| *token == ";").next().unwrap_or_default();
-    let found = tokens.get(before).copied().unwrap_or_default();
-    tokens.iter().any(|token| *token == "SWITCH" || token.starts_with("String "))
-        || match found {
-            // `a[1, 2]`, or a list as the test of a `for`.
-            "," => statement.contains(&"[") || tokens[..before].contains(&"FOR"),
-            "INT" => statement.ends_with(&["FOR", "("]),
-            // A third dimension, or an initialiser for two.
-            "[" | "=" => {
-                statement.windows(2).any(|pair| pair == ["]", "["]) || statement.ends_with(&["[", "]"])
-            }
-            // A constant expression as an initial value or a size.
-            "+" | "-" | "*" | "/" | "%" | "(" => statement.contains(&"INT"),
-            _ => false,
+fn is_open_syntax_error(error: &Diagnostic, source: &str, all: Options, tokens: &[Token<'_>]) -> bool {
+    if tokens.iter().any(|token| matches!(token, Keyword("SWITCH") | Token::String(_))) {
+        return true;
+    }
+    let before =
+        Scanned::from(k20::tokens(&source[..error.span.range().start], all)).listing.tokens().count();
+    let statement = tokens[..before].rsplit(|&token| token == Symbol(";")).next().unwrap_or_default();
+    match tokens.get(before) {
+        // `a[1, 2]`, or a list as the test of a `for`.
+        Some(Symbol(",")) => statement.contains(&Symbol("[")) || tokens[..before].contains(&Keyword("FOR")),
+        Some(Keyword("INT")) => statement.ends_with(&[Keyword("FOR"), Symbol("(")]),
+        // A third dimension, or an initialiser for two.
+        Some(Symbol("[" | "=")) => {
+            statement.windows(2).any(|pair| pair == [Symbol("]"), Symbol("[")])
+                || statement.ends_with(&[Symbol("["), Symbol("]")])
         }
+        // A constant expression as an initial value or a size.
+        Some(Symbol("+" | "-" | "*" | "/" | "%" | "(")) => statement.contains(&Keyword("INT")),
+        _ => false,
+    }
 }
 
 #[cfg(test)]

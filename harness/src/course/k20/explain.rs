@@ -6,7 +6,7 @@
 use kconform_ref::machine::vsm::{self, Instruction, Op, Program};
 use kconform_ref::machine::{Cause, Console, Fault, Limits};
 
-use crate::course::{Explanation, Misbehaviour};
+use crate::course::{Explanation, Misbehaviour, Observation, State};
 
 const LIMITS: Limits = Limits::steps(300_000);
 /// How many changed copies of the code may be run in search of a repair.
@@ -34,10 +34,6 @@ pub(super) fn explain(misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
     let watched = watch(&program, misbehaviour);
     let fault = watched.fault.as_ref().map(|fault| (fault.cause, fault.at.as_ref().map_or(0, |at| at.0)));
 
-    let unpatched = |address: usize| {
-        let what = format!("`{}` at {address} still has the operand that it was emitted with", code[address]);
-        (Some("a jump is never patched".to_owned()), what, address)
-    };
     // A jump to 0 is in order when the program starts with a loop.
     let loops_to_start =
         |program: &Program| program.instructions().iter().filter(|&&i| is_jump(i) && i.operand == 0).count();
@@ -47,58 +43,32 @@ pub(super) fn explain(misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
         || reference.as_ref().and_then(|reference| find_repair(code, reference.instructions(), misbehaviour));
 
     let mut last_step = watched.wrong_output.map_or(watched.steps, |(step, _)| step);
-    let (cause, what, place) = match (fault, watched.drift) {
-        (Some((Cause::Jump(target), at)), _) if target < 0 => unpatched(at),
+    let (observation, place) = match (fault, watched.drift) {
+        (Some((Cause::Jump(target), at)), _) if target < 0 => (Observation::UnpatchedJump, at),
         _ if let Some((step, at)) = suspect_jump => {
             last_step = step;
-            unpatched(at)
+            (Observation::UnpatchedJump, at)
         }
-        (Some((Cause::NoHalt, at)), _) if code.last().is_none_or(|last| last.op != Op::Halt) => (
-            Some("the code has no HALT at its end".into()),
-            "the run went past the last instruction".into(),
-            at,
-        ),
+        (Some((Cause::NoHalt, at)), _) if code.last().is_none_or(|last| last.op != Op::Halt) => {
+            (Observation::RanPastEnd { halt: "HALT" }, at)
+        }
         (Some((Cause::Address(-1), at)), _) if code.iter().any(|i| i.operand == -1 && !is_jump(*i)) => {
-            let what = "-1 is what the variable table gives for a name that it does not hold".into();
-            (Some("an address is -1".into()), what, at)
+            (Observation::AddressMinusOne, at)
         }
         (Some((Cause::StackOverflow, _)), Some((at, growth))) if growth > 0 => {
-            let what = format!(
-                "the stack is {growth} deeper each time `{}` at {at} is reached; a REMOVE is missing",
-                code[at]
-            );
-            (Some("a cell is leaked each time round a loop".into()), what, at)
+            (Observation::Leak { growth, remove: "REMOVE" }, at)
         }
         _ if let Some((at, wrong, right)) = repair() => {
-            let (wrong, right) = (wrong.mnemonic(), right.mnemonic());
-            let what = format!("with {right} in place of {wrong} at {at}, the output is right");
-            (Some(format!("{wrong} is emitted where {right} is due")), what, at)
+            (Observation::WrongOpcode { wrong: wrong.mnemonic(), right: right.mnemonic() }, at)
         }
-        (Some((Cause::StackUnderflow, at)), _) => {
-            let what = format!("`{}` at {at} finds too few values", code[at]);
-            (Some("more is taken off the stack than was put on".into()), what, at)
-        }
-        _ if let Some((_, at)) = watched.wrong_output => {
-            (None, format!("the first wrong output comes from {at}"), at)
-        }
-        (Some((Cause::StepLimit, at)), _) => {
-            let at = watched.last_loop.unwrap_or(at);
-            (None, format!("the loop that `{}` at {at} closes does not end", code[at]), at)
-        }
-        (Some((cause, at)), _) => (None, format!("{cause}, at {at}"), at),
-        (None, _) => {
-            (None, "the run ended before all the output was printed".into(), code.len().saturating_sub(1))
-        }
+        (Some((Cause::StackUnderflow, at)), _) => (Observation::Underflow, at),
+        _ if let Some((_, at)) = watched.wrong_output => (Observation::FirstWrongOutput, at),
+        (Some((Cause::StepLimit, at)), _) => (Observation::EndlessLoop, watched.last_loop.unwrap_or(at)),
+        (Some((cause, at)), _) => (Observation::Fault(cause), at),
+        (None, _) => (Observation::OutputCutShort, code.len().saturating_sub(1)),
     };
-
-    Some(Explanation::new(
-        cause,
-        &what,
-        code,
-        place,
-        "stack",
-        last_steps(&program, misbehaviour.stdin, last_step),
-    ))
+    let last_steps = last_steps(&program, misbehaviour.stdin, last_step);
+    Some(Explanation::new(observation, code, place, State::Stack, last_steps))
 }
 
 fn is_jump(instruction: Instruction) -> bool {

@@ -1,4 +1,8 @@
 //! K20 and the VSM, as the course at Kindai University sets them.
+//!
+//! `course` puts the course together: its description, and adapters for the reference in `kconform-ref`.
+//! `vsm` and `explain` run a student's code, and `steps` tells which build step a source needs. The fuzzers
+//! use `generate`, `side_rules` and `contentious`.
 
 mod contentious;
 mod explain;
@@ -9,80 +13,120 @@ pub(crate) mod vsm;
 
 use fastrand::Rng;
 use kconform_ref::diagnostic::{Class, Phase};
-use kconform_ref::lang::k20::{self, Extension, Options};
-use kconform_ref::lang::{Advisory, Compiled, Listing};
+use kconform_ref::lang::k20::{self, Options};
+use kconform_ref::lang::{Advisory, Compiled};
 use kconform_ref::machine::vsm::{CLASSES, FRAME_OVERFLOW};
 use kconform_ref::machine::{Console, Limits, Run};
 
-use super::{About, Convention, Course, Dialect, Errors, Machine, Program, Scope, Variant};
-use crate::grammar::Node;
+use super::common::{SIMPLE_TOKENS, TOKEN_KINDS, strings};
+use super::reference::{Emitter, Scanned};
+use super::{
+    About, Convention, Course, Dialect, ErrorPhrase, Errors, Extension, Generator, GrammarPart, JavaClasses,
+    Program, Reference, Scope, SideRules, Variant,
+};
+use crate::grammar::{Layout, Node};
 
-pub(crate) struct K20;
+/// The dialect of the lexer exercise of week 4.
+const WEEK4: &str = "week4";
 
-static ABOUT: About = About {
-    name: "k20",
-    source_suffix: ".k",
-    code_suffixes: &[".asm", ".vsm"],
-    steps: steps::STEPS,
-    dialects: &[Dialect {
-        name: "week4",
-        step: None,
-        lexer_only: true,
-        trivial: "1 + 2\n",
-        java_class: Some("kc.SLexerTester"),
-    }],
-    emitters: &[("ast", |source, variant| k20::tree(source, options(variant)))],
-    trivial: "main() {\n    outputint(1);\n}\n",
-    largest_number: u32::MAX,
-    convention: Convention {
-        source_on_stdin: false,
-        code_file: Some("OpCode.asm"),
-        leaves_partial_code: false,
-        error_phrases: &[
-            ("字句解析プログラムが構文エラーを検出", &[Phase::Lexical]),
-            ("構文解析プログラムが構文エラーを検出", &[Phase::Syntax, Phase::Semantic]),
-        ],
-        java_classes: Some(("kc.Kc", "kc.LexerTester")),
-    },
+const LAYOUT: Layout = Layout {
+    block_openers: &[],
+    block_closers: &[],
+    after_block: &["else"],
+    spaced_words: &["if", "while", "for", "switch"],
+    simple_tokens: SIMPLE_TOKENS,
 };
 
-fn options(variant: Variant) -> Options {
-    if variant.dialect.is_some() {
-        return Options::WEEK4;
+struct K20;
+
+pub(super) fn course() -> Course {
+    Course {
+        reference: Some(Box::new(K20)),
+        machines: Some(Box::new(vsm::Vsm)),
+        grammar: Some(GrammarPart {
+            side_rules: Box::new(K20),
+            layout: LAYOUT,
+            largest_number: u32::MAX,
+            token_kinds: TOKEN_KINDS,
+        }),
+        generator: Some(Box::new(K20)),
+        ..Course::built_in(about())
     }
-    let on = Extension::TABLE.iter().enumerate().filter(|(bit, _)| variant.extensions >> bit & 1 == 1);
-    on.fold(Options::default(), |options, (_, &(extension, ..))| options.with(extension))
 }
 
-impl Course for K20 {
-    fn about(&self) -> &'static About {
-        &ABOUT
+fn about() -> About {
+    let extensions = k20::Extension::TABLE
+        .iter()
+        .map(|&(_, name, about)| Extension { name: name.into(), about: about.into() });
+    About {
+        name: "k20".into(),
+        source_suffix: ".k".into(),
+        code_suffixes: strings(&[".asm", ".vsm"]),
+        steps: strings(steps::STEPS),
+        dialects: vec![Dialect {
+            name: WEEK4.into(),
+            step: None,
+            lexer_only: true,
+            trivial: "1 + 2\n".into(),
+            java_class: Some("kc.SLexerTester".into()),
+        }],
+        extensions: extensions.collect(),
+        error_classes: k20::classes().chain(CLASSES).chain([FRAME_OVERFLOW.class()]).collect(),
+        number_width: 15,
+        trivial: "main() {\n    outputint(1);\n}\n".into(),
+        convention: Convention {
+            source_on_stdin: false,
+            code_file: Some("OpCode.asm".into()),
+            leaves_partial_code: false,
+            error_phrases: vec![
+                ErrorPhrase {
+                    text: "字句解析プログラムが構文エラーを検出".into(),
+                    phases: vec![Phase::Lexical],
+                },
+                ErrorPhrase {
+                    text: "構文解析プログラムが構文エラーを検出".into(),
+                    phases: vec![Phase::Syntax, Phase::Semantic],
+                },
+            ],
+            java_classes: Some(JavaClasses {
+                compiler: "kc.Kc".into(),
+                token_lister: "kc.LexerTester".into(),
+            }),
+        },
+    }
+}
+
+/// The reference's own options for `variant`.
+fn options(variant: &Variant) -> Options {
+    if variant.has(WEEK4) {
+        return Options::WEEK4;
+    }
+    let mut options = Options::default();
+    for &(extension, name, _) in k20::Extension::TABLE {
+        if variant.has(name) {
+            options = options.with(extension);
+        }
+    }
+    options
+}
+
+impl Reference for K20 {
+    fn tokens(&self, source: &str, variant: &Variant) -> Scanned {
+        k20::tokens(source, options(variant)).into()
     }
 
-    fn extensions(&self) -> Vec<(&'static str, &'static str)> {
-        Extension::TABLE.iter().map(|&(_, name, adds)| (name, adds)).collect()
-    }
-
-    fn classes(&self) -> Vec<Class> {
-        k20::classes().chain(CLASSES).chain([FRAME_OVERFLOW.class()]).collect()
-    }
-
-    fn tokens(&self, source: &str, variant: Variant) -> Listing {
-        k20::tokens(source, options(variant))
-    }
-
-    fn parse(&self, source: &str, variant: Variant) -> Result<(), Errors> {
+    fn parse(&self, source: &str, variant: &Variant) -> Result<(), Errors> {
         k20::parse(source, options(variant))
     }
 
-    fn compile(&self, source: &str, variant: Variant) -> Result<Compiled, Errors> {
+    fn compile(&self, source: &str, variant: &Variant) -> Result<Compiled, Errors> {
         k20::compile(source, options(variant))
     }
 
     fn interpret(
         &self,
         source: &str,
-        variant: Variant,
+        variant: &Variant,
         advisory: Advisory,
         console: &mut Console<'_>,
         limits: Limits,
@@ -90,31 +134,31 @@ impl Course for K20 {
         k20::interpret(source, options(variant), advisory, console, limits)
     }
 
-    fn machine(&self, _: Variant, _: &str) -> &'static dyn Machine {
-        &vsm::Vsm
+    fn step_of(&self, source: &str, variant: &Variant, error: Option<Class>) -> u8 {
+        steps::of(&self.tokens(source, variant).listing, error)
     }
 
-    fn format_number(&self, value: i64) -> String {
-        format!("{value:>15}")
+    fn emitters(&self) -> &'static [(&'static str, Emitter)] {
+        &[("ast", |source, variant| k20::tree(source, options(variant)))]
     }
+}
 
-    fn step_of(&self, source: &str, variant: Variant, error: Option<Class>) -> u8 {
-        steps::of(&self.tokens(source, variant).text, error)
+impl Generator for K20 {
+    fn generate(&self, rng: &mut Rng, scope: &Scope) -> Program {
+        generate::program(rng, scope, options(&scope.variant))
     }
+}
 
-    fn generate(&self, rng: &mut Rng, scope: Scope) -> Program {
-        generate::program(rng, scope, options(scope.variant))
-    }
-
+impl SideRules for K20 {
     fn broken_rule(&self, tree: &Node) -> Option<&'static str> {
         side_rules::broken(tree)
     }
 
-    fn mend(&self, tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
-        side_rules::mend(tree, rng, slip);
+    fn repair(&self, tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
+        side_rules::repair(tree, rng, slip);
     }
 
-    fn is_contentious(&self, source: &str, _: Variant) -> bool {
+    fn is_contentious(&self, source: &str, _: &Variant) -> bool {
         contentious::is_contentious(source)
     }
 }

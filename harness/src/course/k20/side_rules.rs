@@ -1,5 +1,8 @@
 //! K20's side rules, over a parse tree of `spec/k20/macro.ebnf`: the parser fuzzer's oracle for them,
 //! and the repairs that make a random sentence keep them.
+//!
+//! A side rule is one that the grammar cannot express, such as "a name must be declared". `broken` finds
+//! the first that a tree breaks. `repair` rewrites a tree so that it breaks none, unless it is told to slip.
 
 use std::collections::BTreeMap;
 
@@ -75,22 +78,15 @@ fn check<'a>(
     cells: &mut u64,
 ) -> Option<&'static str> {
     if let Some((name, used)) = node.child("NAME").zip(dimensions(node)) {
-        if node.name == "Name" {
+        let broken = if node.name == "Name" {
             *cells = cells.saturating_add(node.all("INT").map(value).product());
-        }
-        let known = if node.name == "Name" {
-            declared.insert(&name.text, used)
+            let earlier = declared.insert(&name.text, used);
+            check_declaration(earlier.is_some(), *cells)
         } else {
-            declared.get(name.text.as_str()).copied()
+            check_use(declared.get(name.text.as_str()).copied(), used)
         };
-        match (node.name, known) {
-            ("Name", Some(_)) => return Some("check.redeclared"),
-            ("Name", None) if *cells > CELLS as u64 => return Some("decl.too-large"),
-            ("Name", None) => {}
-            (_, None) => return Some("check.undeclared"),
-            (_, Some(0)) if used > 0 => return Some("check.not-array"),
-            (_, Some(dimensions)) if dimensions != used => return Some("check.subscripts"),
-            _ => {}
+        if broken.is_some() {
+            return broken;
         }
     }
     if node.child("Assign_operator").is_some() && !is_place(&node.children[0]) {
@@ -105,11 +101,32 @@ fn check<'a>(
         .or_else(|| node.children.iter().find_map(|child| check(child, inside.after(node), declared, cells)))
 }
 
-/// The names that mended statements use, by their dimensions, and how each is declared.
+/// `cells` counts those of all the variables so far, this one too.
+fn check_declaration(is_repeated: bool, cells: u64) -> Option<&'static str> {
+    if is_repeated {
+        Some("check.redeclared")
+    } else if cells > CELLS as u64 {
+        Some("decl.too-large")
+    } else {
+        None
+    }
+}
+
+/// The variable was `declared` with so many dimensions, if at all, and is `used` with so many subscripts.
+fn check_use(declared: Option<usize>, used: usize) -> Option<&'static str> {
+    match declared {
+        None => Some("check.undeclared"),
+        Some(dimensions) if dimensions == used => None,
+        Some(0) => Some("check.not-array"),
+        Some(_) => Some("check.subscripts"),
+    }
+}
+
+/// The names that repaired statements use, by their dimensions, and how each is declared.
 const NAMES: [&str; 3] = ["x", "a", "m"];
 const DECLARATIONS: [&str; 3] = ["x", "a [ 2 ]", "m [ 2 ] [ 2 ]"];
 
-struct Mender<'a> {
+struct Repairer<'a> {
     rng: &'a mut Rng,
     slip: &'a mut dyn FnMut() -> bool,
     used: [bool; 3],
@@ -120,11 +137,11 @@ fn tokens(text: &str) -> impl Iterator<Item = Node> {
     text.split_whitespace().map(Node::token)
 }
 
-pub(super) fn mend(tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
-    let mut mender = Mender { rng, slip, used: [false; 3], declared: 0 };
-    mender.node(tree, Inside::default());
+pub(super) fn repair(tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
+    let mut repairer = Repairer { rng, slip, used: [false; 3], declared: 0 };
+    repairer.node(tree, Inside::default());
     let declarations: Vec<&str> =
-        DECLARATIONS.into_iter().zip(mender.used).filter_map(|(text, used)| used.then_some(text)).collect();
+        DECLARATIONS.into_iter().zip(repairer.used).filter_map(|(text, used)| used.then_some(text)).collect();
     let block = tree
         .children
         .first_mut()
@@ -141,7 +158,7 @@ pub(super) fn mend(tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> boo
     }
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     fn name(&mut self, dimensions: usize) -> &'static str {
         let dimensions = match (self.slip)() {
             true if self.rng.bool() => return "u",
@@ -154,46 +171,67 @@ impl Mender<'_> {
 
     fn node(&mut self, node: &mut Node, inside: Inside) {
         if let Some(dimensions) = dimensions(node) {
-            let name = if node.name == "Name" {
-                self.declared += usize::from(self.declared == 0 || !(self.slip)());
-                node.children
-                    .iter_mut()
-                    .filter(|child| child.name == "INT")
-                    .for_each(|size| size.text = "3".into());
-                format!("v{}", self.declared)
-            } else {
-                self.name(dimensions).into()
-            };
-            node.children
-                .iter_mut()
-                .filter(|child| child.name == "NAME")
-                .for_each(|child| child.text.clone_from(&name));
+            self.rename(node, dimensions);
         }
         if node.child("Assign_operator").is_some() && !is_place(&node.children[0]) {
             self.target(&mut node.children[0]);
         }
-        let mut labels = Vec::new();
-        for label_node in node.children.iter_mut().filter(|child| child.name == "Label") {
-            if let Some(&earlier) = labels.first().filter(|_| (self.slip)()) {
-                label_node.children =
-                    tokens(&Option::map_or(earlier, "default :".into(), |value| format!("case {value} :")))
-                        .collect();
-            } else if labels.contains(&label(label_node)) {
-                label_node.children = tokens(&format!("case {} :", 70_000 + labels.len())).collect();
-            } else {
-                labels.push(label(label_node));
+        self.labels(node);
+        let within = inside.after(node);
+        for child in &mut node.children {
+            self.node(child, within);
+        }
+        if inside.forbids(node).is_some() {
+            self.put_in_loop(node);
+        }
+    }
+
+    /// Gives a declaration a new name and small sizes, or a use the name that has its `dimensions`.
+    fn rename(&mut self, node: &mut Node, dimensions: usize) {
+        let is_declaration = node.name == "Name";
+        let name = if is_declaration { self.new_name() } else { self.name(dimensions).into() };
+        for child in &mut node.children {
+            match child.name {
+                "NAME" => child.text.clone_from(&name),
+                "INT" if is_declaration => child.text = "3".into(),
+                _ => {}
             }
         }
-        let within = inside.after(node);
-        node.children.iter_mut().for_each(|child| self.node(child, within));
-        if inside.forbids(node).is_some() {
-            // Compilers lose track of being in a loop, or of not being in one, where another loop ends.
-            const LOOPS: [&str; 2] = ["while ( 1 )", "for ( 0 ; 0 ; 0 )"];
-            let around = if (self.slip)() { "" } else { LOOPS[self.rng.usize(..2)] };
-            let before = LOOPS.get(self.rng.usize(..3)).map_or(String::new(), |head| format!("{head} ;"));
-            node.children.splice(..0, tokens(&format!("{around} {{ {before}")));
-            node.children.push(Node::token("}"));
+    }
+
+    /// A slip repeats the name before.
+    fn new_name(&mut self) -> String {
+        if self.declared == 0 || !(self.slip)() {
+            self.declared += 1;
         }
+        format!("v{}", self.declared)
+    }
+
+    /// Makes the labels of a `switch` differ. A slip repeats the first.
+    fn labels(&mut self, node: &mut Node) {
+        let mut seen: Vec<Option<u32>> = Vec::new();
+        for label_node in node.children.iter_mut().filter(|child| child.name == "Label") {
+            if let Some(&first) = seen.first()
+                && (self.slip)()
+            {
+                let text = first.map_or("default :".into(), |value| format!("case {value} :"));
+                label_node.children = tokens(&text).collect();
+            } else if seen.contains(&label(label_node)) {
+                label_node.children = tokens(&format!("case {} :", 70_000 + seen.len())).collect();
+            } else {
+                seen.push(label(label_node));
+            }
+        }
+    }
+
+    /// Puts a loop around a `break` or a `continue` that has none. A slip leaves the loop out.
+    fn put_in_loop(&mut self, node: &mut Node) {
+        const LOOPS: [&str; 2] = ["while ( 1 )", "for ( 0 ; 0 ; 0 )"];
+        let around = if (self.slip)() { "" } else { LOOPS[self.rng.usize(..2)] };
+        // Compilers lose track of being in a loop, or of not being in one, where another loop ends.
+        let before = LOOPS.get(self.rng.usize(..3)).map_or(String::new(), |head| format!("{head} ;"));
+        node.children.splice(..0, tokens(&format!("{around} {{ {before}")));
+        node.children.push(Node::token("}"));
     }
 
     /// Makes the left side of an assignment a place. A slip leaves it, or makes it very nearly a place.

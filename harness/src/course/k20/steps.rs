@@ -1,6 +1,12 @@
 //! The twelve steps in which the handbook has students add code generation (§5.3).
+//!
+//! `--step N` tests only what a student has built by then. This file names the steps, and finds the first
+//! one that has everything that a source uses.
 
 use kconform_ref::diagnostic::Class;
+
+use crate::course::Token::{Keyword, Name, Symbol};
+use crate::course::{Listing, Token};
 
 pub(super) const STEPS: &[&str] = &[
     "arithmetic and output",
@@ -18,49 +24,63 @@ pub(super) const STEPS: &[&str] = &[
 ];
 
 /// The step for a token listing. Tokens are enough to tell, and a faulty program has them too.
-pub(super) fn of(listing: &str, error: Option<Class>) -> u8 {
-    let tokens: Vec<&str> = listing.lines().collect();
-    let mut braces = 0;
-    let steps = tokens.iter().enumerate().map(|(index, &token)| {
-        let after = tokens.get(index + 1).copied().unwrap_or_default();
-        braces += usize::from(token == "{");
-        match token {
-            "INT" | "=" | "+=" | "-=" | "*=" | "/=" | "%=" | "INPUTINT" | "INPUTCHAR" => 2,
-            _ if token.starts_with("Name ") => 2,
-            "!" | "&&" | "||" | "IF" | "WHILE" | "ELSE" | "DO" => 3,
-            "{" if braces > 1 => 3,
-            "==" | "!=" | "<" | ">" | "<=" | ">=" => 4,
-            "[" if after == "]" => 9,
-            "[" => 5,
-            "+" | "*" if is_function(&tokens, index) => 6,
-            "++" | "--" => 7,
-            "FOR" => 8,
-            "BREAK" | "CONTINUE" | "SWITCH" => 10,
-            _ => 1,
-        }
-    });
-    let for_error = error.map(|class| match class.kind {
-        "not-assignable" => 12,
-        "not-array" | "subscripts" => 5,
+pub(super) fn of(listing: &Listing, error: Option<Class>) -> u8 {
+    let tokens: Vec<Token<'_>> = listing.tokens().collect();
+    let mut step = match error.map(|class| class.kind) {
+        Some("not-assignable") => 12,
+        Some("not-array" | "subscripts") => 5,
         _ => 1,
-    });
-    steps.chain(for_error).max().unwrap_or(1)
+    };
+    let mut braces = 0;
+    for (index, &token) in tokens.iter().enumerate() {
+        if token == Symbol("{") {
+            braces += 1;
+        }
+        let needed = match token {
+            Name(_) | Keyword("INT" | "INPUTINT" | "INPUTCHAR") => 2,
+            Symbol("=" | "+=" | "-=" | "*=" | "/=" | "%=") => 2,
+            Symbol("!" | "&&" | "||") | Keyword("IF" | "WHILE" | "ELSE" | "DO") => 3,
+            Symbol("{") if braces > 1 => 3,
+            Symbol("==" | "!=" | "<" | ">" | "<=" | ">=") => 4,
+            Symbol("[") if tokens.get(index + 1) == Some(&Symbol("]")) => 9,
+            Symbol("[") => 5,
+            Symbol("+" | "*") if is_function(&tokens, index) => 6,
+            Symbol("++" | "--") => 7,
+            Keyword("FOR") => 8,
+            Keyword("BREAK" | "CONTINUE" | "SWITCH") => 10,
+            _ => 1,
+        };
+        step = step.max(needed);
+    }
+    step
 }
 
 /// Whether the `+` or `*` at `index` is the sum or product function, and not a binary operator.
-pub(super) fn is_function(tokens: &[&str], index: usize) -> bool {
-    tokens.get(index + 1) == Some(&"(") && !ends_operand(&tokens[..index])
+pub(super) fn is_function(tokens: &[Token<'_>], index: usize) -> bool {
+    tokens.get(index + 1) == Some(&Symbol("(")) && !ends_operand(&tokens[..index])
 }
 
-fn ends_operand(tokens: &[&str]) -> bool {
-    let Some(&last) = tokens.last() else { return false };
-    if last != ")" {
-        return matches!(last, "]" | "++" | "--" | "INPUTINT" | "INPUTCHAR") || last.contains(' ');
+fn ends_operand(tokens: &[Token<'_>]) -> bool {
+    match tokens.last() {
+        None => false,
+        Some(Symbol(")")) => !matches!(before_parentheses(tokens), Some(Keyword("IF" | "WHILE" | "FOR"))),
+        Some(Symbol("]" | "++" | "--") | Keyword("INPUTINT" | "INPUTCHAR")) => true,
+        Some(token) => token.is_operand(),
     }
+}
+
+/// The token before the `(` that matches the `)` at the end of `tokens`.
+fn before_parentheses<'a>(tokens: &[Token<'a>]) -> Option<Token<'a>> {
     let mut depth = 0;
-    let open = tokens.iter().rposition(|&token| {
-        depth += i32::from(token == ")") - i32::from(token == "(");
-        depth == 0
-    });
-    !open.is_some_and(|open| matches!(tokens[..open].last(), Some(&("IF" | "WHILE" | "FOR"))))
+    for (index, token) in tokens.iter().enumerate().rev() {
+        match token {
+            Symbol(")") => depth += 1,
+            Symbol("(") => depth -= 1,
+            _ => {}
+        }
+        if depth == 0 {
+            return tokens[..index].last().copied();
+        }
+    }
+    None
 }

@@ -1,12 +1,21 @@
 //! The VSM as the harness and the `vsm` command run it.
+//!
+//! The machine itself is in `kconform-ref`. This file adapts it to the [`Machine`] trait, and prints the
+//! trace and the figures of a run.
 
 use kconform_ref::machine::vsm::{self, Outcome, Program};
 use kconform_ref::machine::{Console, Limits};
 
 use super::explain;
-use crate::course::{Execution, Explanation, Machine, MachineError, Misbehaviour};
+use crate::course::{Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Variant};
 
 pub(super) struct Vsm;
+
+impl Machines for Vsm {
+    fn for_code(&self, _: &Variant, _: &str) -> &dyn Machine {
+        self
+    }
+}
 
 impl Machine for Vsm {
     fn run(

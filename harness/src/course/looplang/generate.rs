@@ -1,4 +1,7 @@
 //! Random programs of the loop language.
+//!
+//! A program sets its variables, runs a few nested statements, and mostly ends by printing the variables.
+//! It uses only what the build step has. One whose code would not fit the machine is made again.
 
 use fastrand::Rng;
 use kconform_ref::lang::{Advisory, looplang};
@@ -13,7 +16,7 @@ struct Generator {
     variables: Vec<char>,
 }
 
-pub(super) fn program(rng: &mut Rng, scope: Scope) -> Program {
+pub(super) fn program(rng: &mut Rng, scope: &Scope) -> Program {
     // Only the reference need handle long code, wide numbers and variables that were never set.
     let is_free = scope.advisory == Advisory::Follow && rng.bool();
     let count = if scope.step < VARIABLES { 0 } else { rng.usize(1..=if is_free { 8 } else { 3 }) };

@@ -1,4 +1,7 @@
 //! Finds where a student's code went wrong, and names the cause where the evidence leaves one reading.
+//!
+//! The code runs twice: once to its end, to find the first wrong byte of output, and once up to that byte,
+//! to keep the last steps before it.
 
 use std::collections::VecDeque;
 
@@ -6,7 +9,7 @@ use kconform_ref::machine::register::{self, Op, Operand, Program, Step};
 use kconform_ref::machine::{Cause, Console, Fault, Limits};
 use rustc_hash::FxHashMap;
 
-use crate::course::{Explanation, Misbehaviour};
+use crate::course::{Explanation, Misbehaviour, Observation, State};
 
 const MOST_STEPS: u64 = 300_000;
 
@@ -48,46 +51,49 @@ fn watch(program: &Program, mut stdin: &[u8], bytes: usize) -> Watched {
 }
 
 /// The mistake in `write`, if the numbers are right and only what stands between them is not.
-fn spacing(output: &[u8], expected: &[u8]) -> Option<&'static str> {
+fn spacing(output: &[u8], expected: &[u8]) -> Option<Observation> {
     let (output, expected) = (str::from_utf8(output).ok()?, str::from_utf8(expected).ok()?);
     if output == expected || !output.split_whitespace().eq(expected.split_whitespace()) {
         return None;
     }
-    Some(match output.replace(" \n", "\n") == expected {
-        true => "a space is printed before the line end",
-        false => "the numbers are right, but not the spaces and line ends between them",
-    })
+    if output.replace(" \n", "\n") == expected {
+        Some(Observation::TrailingSpace)
+    } else {
+        Some(Observation::WrongSpacing)
+    }
 }
 
 pub(super) fn explain(&Misbehaviour { code, stdin, expected, .. }: &Misbehaviour<'_>) -> Option<Explanation> {
     let program = register::assemble(code).ok()?;
     let code = program.instructions();
     let whole = watch(&program, stdin, usize::MAX);
-    let right = whole.output.iter().zip(expected).take_while(|(actual, due)| actual == due).count();
+    let right = whole.output.iter().zip(expected).take_while(|(actual, expected)| actual == expected).count();
     let printed_wrong = right < whole.output.len();
     let Watched { fault, last_steps, overrun, .. } = watch(&program, stdin, right);
     let last = last_steps.back().map_or(0, |step| step.address);
     let place = fault.as_ref().and_then(|fault| fault.at.as_ref()).map_or(last, |at| at.0);
 
-    let has_halt = code.iter().any(|word| word.op == Op::Halt);
-    let (cause, what, place) = match (overrun, fault.map(|fault| fault.cause)) {
-        _ if let Some(cause) = spacing(&whole.output, expected).filter(|_| whole.fault.is_none()) => (
-            Some(cause),
-            "one space is due between two values, and a line end straight after the last".into(),
-            place,
-        ),
-        (Some((cell, by)), _) => {
-            let what =
-                format!("`{}` at {by} overwrites cell {cell}; SP must start above such cells", code[by]);
-            (Some("the stack grows over a variable"), what, by)
-        }
-        _ if printed_wrong => (None, format!("the first wrong output comes from {place}"), place),
-        (_, Some(_)) if !has_halt => {
-            (Some("the code has no halt"), "the main statement must end with `halt`".into(), place)
-        }
-        (_, Some(Cause::StepLimit)) => (None, format!("it is still running after {MOST_STEPS} steps"), place),
-        (_, Some(cause)) => (None, format!("{cause}, at {place}"), place),
-        (_, None) => (None, "the run ended before all the output was printed".into(), place),
+    let wrong_spacing = if whole.fault.is_none() { spacing(&whole.output, expected) } else { None };
+    let (observation, place) = if let Some(observation) = wrong_spacing {
+        (observation, place)
+    } else if let Some((cell, by)) = overrun {
+        (Observation::StackOverVariable { cell }, by)
+    } else if printed_wrong {
+        (Observation::FirstWrongOutput, place)
+    } else {
+        (bad_ending(&program, fault), place)
     };
-    Some(Explanation::new(cause.map(String::from), &what, code, place, "registers", last_steps))
+    Some(Explanation::new(observation, code, place, State::Registers, last_steps))
+}
+
+/// What went wrong with a run that printed nothing wrong.
+fn bad_ending(program: &Program, fault: Option<Fault>) -> Observation {
+    let Some(fault) = fault else { return Observation::OutputCutShort };
+    if !program.instructions().iter().any(|word| word.op == Op::Halt) {
+        return Observation::NeverHalts { halt: "halt" };
+    }
+    match fault.cause {
+        Cause::StepLimit => Observation::StillRunning { steps: MOST_STEPS },
+        cause => Observation::Fault(cause),
+    }
 }

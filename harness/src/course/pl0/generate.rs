@@ -7,8 +7,9 @@
 use fastrand::Rng;
 use kconform_ref::lang::Advisory;
 
+use super::{LAYOUT, STEP1};
+use crate::course::random::pick;
 use crate::course::{Program, Scope};
-use crate::grammar::layout;
 
 const SMALL: i64 = 1000;
 /// The difference of two values within this fits 32 bits, so comparing them is safe.
@@ -55,7 +56,7 @@ struct Heading {
 
 struct Generator<'a> {
     rng: &'a mut Rng,
-    scope: Scope,
+    scope: &'a Scope,
     /// The variables that may be set here.
     variables: Vec<&'static str>,
     /// The procedures that may be called here, by number.
@@ -67,15 +68,15 @@ struct Generator<'a> {
     reads: bool,
 }
 
-pub(super) fn program(rng: &mut Rng, scope: Scope) -> Program {
+pub(super) fn program(rng: &mut Rng, scope: &Scope) -> Program {
     let reads = scope.step >= 4 && rng.u8(..5) == 0;
     let numbers = if reads { 200 } else { 0 };
     let stdin = (0..numbers).map(|_| format!("{}\n", rng.i64(-SMALL..SMALL))).collect();
     let (variables, callable) = Default::default();
     let mut generator =
         Generator { rng, scope, variables, callable, in_recursion: false, loops: 0, counters: 0, reads };
-    let block = if scope.variant.dialect.is_some() { generator.calculations(3) } else { generator.block() };
-    Program { source: layout(format!("program t ; {block} .").split_whitespace()), stdin }
+    let block = if scope.variant.has(STEP1) { generator.calculations(3) } else { generator.block() };
+    Program { source: LAYOUT.write(format!("program t ; {block} .").split_whitespace()), stdin }
 }
 
 fn compound(statements: &[String]) -> String {
@@ -88,12 +89,8 @@ fn declaration(keyword: &str, names: &[impl AsRef<str>]) -> String {
 }
 
 impl Generator<'_> {
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.rng.usize(..items.len())]
-    }
-
     fn variable(&mut self) -> &'static str {
-        self.variables[self.rng.usize(..self.variables.len())]
+        pick::<&str>(self.rng, &self.variables)
     }
 
     fn some_names(&mut self, count: usize) -> Vec<&'static str> {
@@ -106,7 +103,7 @@ impl Generator<'_> {
         if depth > 0 && self.rng.u8(..=depth) > 0 {
             return compound(&Vec::from_iter((0..self.rng.u8(1..4)).map(|_| self.calculations(depth - 1))));
         }
-        let (left, operator, right) = (self.number(), self.pick(&OPERATORS), self.number());
+        let (left, operator, right) = (self.number(), *pick(self.rng, &OPERATORS), self.number());
         format!("{left} {operator} {}", right.max((operator == "div").into()))
     }
 
@@ -133,7 +130,9 @@ impl Generator<'_> {
         (self.variables, self.callable, self.in_recursion) = (globals.clone(), headings, false);
         let body = self.body(&globals, &globals, 7);
         globals.extend(&COUNTERS[..self.counters]);
-        globals.extend((self.scope.step == 2).then_some("q"));
+        if self.scope.step == 2 {
+            globals.push("q");
+        }
         format!("{} {text} {body}", declaration("var", &globals))
     }
 
@@ -154,7 +153,9 @@ impl Generator<'_> {
         let mut statements =
             Vec::from_iter(fresh.iter().map(|name| format!("{name} := {}", self.rng.u8(..40))));
         statements.extend((0..self.rng.u8(1..=most)).map(|_| self.statement(3)));
-        statements.extend((!shown.is_empty()).then(|| format!("write {}", shown.join(" , "))));
+        if !shown.is_empty() {
+            statements.push(format!("write {}", shown.join(" , ")));
+        }
         compound(&statements)
     }
 
@@ -212,7 +213,7 @@ impl Generator<'_> {
     }
 
     fn call(&mut self) -> String {
-        let (number, heading) = self.callable[self.rng.usize(..self.callable.len())];
+        let (number, heading) = *pick(self.rng, &self.callable);
         let (guard, depth) = match (heading.recursive, self.in_recursion) {
             (true, true) => ("if d > 0 then", Some("d - 1".into())),
             (true, false) => ("", Some(self.rng.u8(..3).to_string())),
@@ -230,7 +231,7 @@ impl Generator<'_> {
         let left = self.expression().text;
         // Random sides are seldom equal, which is where most mistakes show.
         let right = if self.rng.u8(..4) == 0 { left.clone() } else { self.expression().text };
-        format!("{left} {} {right}", self.pick(&RELATIONS))
+        format!("{left} {} {right}", *pick(self.rng, &RELATIONS))
     }
 
     fn expression(&mut self) -> Expr {
@@ -268,7 +269,7 @@ impl Generator<'_> {
 
     fn combine(&mut self, left: Expr, right: Expr) -> Expr {
         let (sum, product) = (left.bound + right.bound, left.bound * right.bound);
-        let (operator, bound, binds, right) = match self.pick(&OPERATORS) {
+        let (operator, bound, binds, right) = match *pick(self.rng, &OPERATORS) {
             "*" if product <= LARGE => ("*", product, Binding::Product, right.at(Binding::Signed)),
             operator if operator != "div" && sum <= LARGE => {
                 // expr.negate.elsewhere
@@ -294,7 +295,7 @@ impl Generator<'_> {
 
     fn operand(&mut self) -> Expr {
         match self.rng.u8(..16) {
-            0 | 1 if self.loops > 0 => Expr::operand(self.pick(&COUNTERS[..self.loops]), 9),
+            0 | 1 if self.loops > 0 => Expr::operand(*pick(self.rng, &COUNTERS[..self.loops]), 9),
             0..9 => Expr::operand(self.variable(), SMALL),
             _ => {
                 let number = self.number();
@@ -305,11 +306,11 @@ impl Generator<'_> {
 
     fn number(&mut self) -> i64 {
         match self.rng.u8(..20) {
-            0 if self.scope.step > 2 && self.scope.variant.dialect.is_none() => {
+            0 if self.scope.step > 2 && !self.scope.variant.has(STEP1) => {
                 let any = self.rng.i64(32_768..LARGE);
-                self.pick(&[32_768, 65_535, 65_536, 100_000, any, any])
+                *pick(self.rng, &[32_768, 65_535, 65_536, 100_000, any, any])
             }
-            1 => self.pick(&[255, 256, 1000, 32_767]),
+            1 => *pick(self.rng, &[255, 256, 1000, 32_767]),
             2..6 => self.rng.i64(10..200),
             _ => self.rng.i64(0..10),
         }

@@ -1,12 +1,21 @@
 //! The register machine as the harness runs it.
+//!
+//! The simulator itself is in `kconform-ref`. This file adapts it to the [`Machine`] trait, and passes on
+//! the running time, which the course asks students to report.
 
 use kconform_ref::machine::register::{self, Instruction, Op};
 use kconform_ref::machine::{Console, Limits};
 
 use super::explain;
-use crate::course::{Execution, Explanation, Machine, MachineError, Misbehaviour};
+use crate::course::{Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Variant};
 
 pub(super) struct RegisterMachine;
+
+impl Machines for RegisterMachine {
+    fn for_code(&self, _: &Variant, _: &str) -> &dyn Machine {
+        self
+    }
+}
 
 impl Machine for RegisterMachine {
     fn run(

@@ -1,5 +1,8 @@
 //! pl0's side rules, over a parse tree of `spec/pl0/macro.ebnf`: the parser fuzzer's oracle for them,
 //! and the repairs that make a random sentence keep them.
+//!
+//! A side rule is one that the grammar cannot express, such as "a name must be declared". `broken` finds
+//! the first that a tree breaks. `repair` rewrites a tree so that it breaks none, unless it is told to slip.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,8 +13,8 @@ use crate::grammar::Node;
 
 type Broken = Result<(), &'static str>;
 
-fn require(holds: bool, rule: &'static str) -> Broken {
-    if holds { Ok(()) } else { Err(rule) }
+fn require(is_kept: bool, rule: &'static str) -> Broken {
+    if is_kept { Ok(()) } else { Err(rule) }
 }
 
 fn significant(name: &Node) -> &str {
@@ -82,7 +85,7 @@ fn check(node: &Node, variables: &BTreeSet<&str>, callable: &BTreeMap<&str, usiz
 }
 
 /// Renames each declared name to a letter and a count, and makes each use one that is visible there.
-struct Mender<'a> {
+struct Repairer<'a> {
     rng: &'a mut Rng,
     slip: &'a mut dyn FnMut() -> bool,
     variables: Vec<String>,
@@ -101,30 +104,34 @@ fn children<'a>(node: &'a mut Node, name: &'a str) -> impl Iterator<Item = &'a m
     node.children.iter_mut().filter(move |child| child.name == name)
 }
 
-pub(super) fn mend(program: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
+pub(super) fn repair(program: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
     let (variables, procedures, needs_procedures) = Default::default();
-    let mut mender = Mender { rng, slip, variables, procedures, needs_variable: false, needs_procedures };
-    // A program of step 1 has no preamble, and no names to mend.
+    let mut repairer = Repairer { rng, slip, variables, procedures, needs_variable: false, needs_procedures };
+    // A program of step 1 has no preamble, and no names to repair.
     let [.., preamble @ Node { name: "Preamble", .. }, body, _] = &mut program.children[..] else { return };
-    children(preamble, "Variables").for_each(|list| mender.declare(list, 'g'));
+    for list in children(preamble, "Variables") {
+        repairer.declare(list, 'g');
+    }
     let mut announced = String::new();
     let lists = children(preamble, "Forward").flat_map(|forward| children(forward, "Names"));
     for name in lists.flat_map(|list| children(list, "NAME")) {
-        name.text = format!("f{}", mender.procedures.len());
-        mender.procedures.push((name.text.clone(), 0));
-        if !(mender.slip)() {
+        name.text = format!("f{}", repairer.procedures.len());
+        repairer.procedures.push((name.text.clone(), 0));
+        if !(repairer.slip)() {
             announced += &definition(&name.text, 0);
         }
     }
-    children(preamble, "Procedure").for_each(|procedure| mender.procedure(procedure));
-    mender.uses(body);
+    for procedure in children(preamble, "Procedure") {
+        repairer.procedure(procedure);
+    }
+    repairer.uses(body);
 
     let added: String =
-        mender.needs_procedures.iter().map(|&arity| definition(&format!("q{arity}"), arity)).collect();
+        repairer.needs_procedures.iter().map(|&arity| definition(&format!("q{arity}"), arity)).collect();
     let parts = &mut preamble.children;
     parts.insert(parts.iter().take_while(|part| part.name != "Procedure").count(), phrase(&added));
     parts.push(phrase(&announced));
-    if mender.needs_variable {
+    if repairer.needs_variable {
         parts.insert(0, phrase("var x ;"));
     }
 }
@@ -135,7 +142,7 @@ fn definition(name: &str, arity: usize) -> String {
     format!(" procedure {name} ( {} ) ; var v ; v := 1 ;", parameters.join(" , "))
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     /// Renames the list in `node`. A slip repeats the name before.
     fn declare(&mut self, node: &mut Node, letter: char) {
         for name in children(node, "Names").flat_map(|list| children(list, "NAME")) {
@@ -148,12 +155,18 @@ impl Mender<'_> {
     fn procedure(&mut self, procedure: &mut Node) {
         let taken = self.procedures.last().map(|(name, _)| name).or(self.variables.last());
         let name = taken.filter(|_| (self.slip)()).cloned().unwrap_or(format!("p{}", self.procedures.len()));
-        children(procedure, "NAME").for_each(|own| own.text.clone_from(&name));
+        for own in children(procedure, "NAME") {
+            own.text.clone_from(&name);
+        }
         self.procedures.push((name, parameters(procedure).count()));
         let globals = self.variables.len();
         self.declare(procedure, 'a');
-        children(procedure, "Variables").for_each(|list| self.declare(list, 'v'));
-        children(procedure, "Statement").for_each(|body| self.uses(body));
+        for list in children(procedure, "Variables") {
+            self.declare(list, 'v');
+        }
+        for body in children(procedure, "Statement") {
+            self.uses(body);
+        }
         self.variables.truncate(globals);
     }
 
@@ -175,10 +188,11 @@ impl Mender<'_> {
             let wrong = ["u".into(), format!("a{count}"), format!("v{count}"), "p0".into()];
             return wrong[self.rng.usize(..wrong.len())].clone();
         }
-        self.rng.choice(&self.variables).cloned().unwrap_or_else(|| {
-            self.needs_variable = true;
-            "x".into()
-        })
+        if let Some(name) = self.rng.choice(&self.variables) {
+            return name.clone();
+        }
+        self.needs_variable = true;
+        "x".into()
     }
 
     fn callee(&mut self, arguments: usize) -> String {
@@ -188,9 +202,10 @@ impl Mender<'_> {
             false => arguments,
         };
         let fitting: Vec<_> = self.procedures.iter().filter(|known| known.1 == arity).collect();
-        self.rng.choice(fitting).map(|known| known.0.clone()).unwrap_or_else(|| {
-            self.needs_procedures.insert(arity);
-            format!("q{arity}")
-        })
+        if let Some((name, _)) = self.rng.choice(fitting) {
+            return name.clone();
+        }
+        self.needs_procedures.insert(arity);
+        format!("q{arity}")
     }
 }

@@ -1,4 +1,10 @@
 //! The handbook's four experiments (§3.1.2).
+//!
+//! `--step N` tests only what a student has built by then. This file names the steps, and finds the first
+//! one that has everything that a source uses.
+
+use crate::course::Token::{Integer, Keyword, Name, Symbol};
+use crate::course::{Listing, Token};
 
 pub(super) const STEPS: &[&str] = &[
     "calculations with two numbers",
@@ -7,33 +13,25 @@ pub(super) const STEPS: &[&str] = &[
     "procedures and read",
 ];
 
-pub(super) fn is_name(token: &str) -> bool {
-    token.starts_with("Name ")
+pub(super) fn is_operator(token: Token<'_>) -> bool {
+    matches!(token, Symbol("+" | "-" | "*") | Keyword("DIV"))
 }
 
-pub(super) fn is_operand(token: &str) -> bool {
-    is_name(token) || token.starts_with("Integer ")
-}
-
-pub(super) fn is_operator(token: &str) -> bool {
-    matches!(token, "+" | "-" | "*" | "DIV")
-}
-
-/// Whether this is a number that no immediate operand holds.
-pub(super) fn is_large(token: &str) -> bool {
-    token.strip_prefix("Integer ").is_some_and(|digits| digits.parse::<i16>().is_err())
+/// Whether this is a number that does not fit an immediate operand.
+pub(super) fn is_large(token: Token<'_>) -> bool {
+    matches!(token, Integer(digits) if digits.parse::<i16>().is_err())
 }
 
 /// The step for a token listing of the full language, which starts at step 2. Tokens are enough to
 /// tell, and a faulty program has them too.
-pub(super) fn of(listing: &str) -> u8 {
-    let tokens: Vec<&str> = listing.lines().collect();
+pub(super) fn of(listing: &Listing) -> u8 {
+    let tokens: Vec<Token<'_>> = listing.tokens().collect();
     let steps = tokens.iter().enumerate().map(|(index, &token)| match (token, &tokens[..index]) {
-        ("PROCEDURE" | "READ" | "Name forward", _) => 4,
-        ("(", [.., before]) if is_name(before) => 4,
-        ("(" | ")", _) => 3,
-        ("-", [.., before]) if !is_operand(before) => 3,
-        (_, [.., earlier, _]) if is_operator(token) && is_operator(earlier) => 3,
+        (Keyword("PROCEDURE" | "READ") | Name("forward"), _) => 4,
+        (Symbol("("), [.., Name(_)]) => 4,
+        (Symbol("(" | ")"), _) => 3,
+        (Symbol("-"), [.., before]) if !before.is_operand() => 3,
+        (_, &[.., earlier, _]) if is_operator(token) && is_operator(earlier) => 3,
         _ if is_large(token) => 3,
         _ => 2,
     });

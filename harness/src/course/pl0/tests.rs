@@ -1,28 +1,21 @@
+//! The generator keeps its promises, and the open points and the steps are told from the tokens.
+
 use super::*;
-use crate::judge::interpret;
-use crate::options::Options;
-use crate::suite::{Case, Suite};
 
 #[test]
 fn generated_programs_are_well_defined_and_within_their_step() {
     for (step, seed) in (1..=4).flat_map(|step| (0..300).map(move |seed| (step, seed))) {
-        let variant = Variant { dialect: (step == 1).then_some("step1"), extensions: 0 };
+        let variant = if step == 1 { Variant::default().with(STEP1) } else { Variant::default() };
         let scope = Scope { variant, step, advisory: Advisory::Refuse };
-        let Program { source, stdin } = Pl0.generate(&mut Rng::with_seed(seed), scope);
-        let case = Case { source, stdin, ..Case::default() };
-        let (run, _) = interpret(&Pl0, variant, &case, Advisory::Refuse, 10_000_000).unwrap();
+        let Program { source, stdin } = Pl0.generate(&mut Rng::with_seed(seed), &scope);
+        let (mut input, mut output) = (stdin.as_bytes(), std::io::sink());
+        let console = &mut Console::new(&mut input, &mut output);
+        let run = Pl0
+            .interpret(&source, &scope.variant, Advisory::Refuse, console, Limits::steps(10_000_000))
+            .unwrap();
         let cause = run.fault.map(|fault| fault.cause);
-        assert!(matches!(cause, None | Some(Cause::EndOfInput)), "{}{cause:?}", case.source);
-        assert!(Pl0.step_of(&case.source, variant, None) <= step, "step {step}: {}", case.source);
-    }
-}
-
-/// Lint sees to this only for the cases that run.
-#[test]
-fn no_required_case_touches_an_open_point() {
-    let suite = Suite::load(&Options::for_course("pl0", Vec::new()).without_config().unwrap()).unwrap();
-    for case in suite.cases.iter().filter(|case| !case.advisory && !case.assembly) {
-        assert_eq!(open_points::find(&case.source), None, "{}", case.id);
+        assert!(matches!(cause, None | Some(Cause::EndOfInput)), "{source}{cause:?}");
+        assert!(Pl0.step_of(&source, &scope.variant, None) <= step, "step {step}: {source}");
     }
 }
 
@@ -45,7 +38,7 @@ fn each_open_point_is_found_and_its_settled_neighbour_is_not() {
         ("procedure p(); a := 1; p.", "procedure p(); a := 1; p(."),
         ("procedure p(c); a := c; p().", "procedure p(c); a := c; p(c)."),
     ] {
-        let is_open = |rest| Pl0.is_contentious(&format!("program t; var a, b; {rest}"), Default::default());
+        let is_open = |rest| Pl0.is_contentious(&format!("program t; var a, b; {rest}"), &Variant::default());
         assert!(is_open(open), "{open}");
         assert!(!is_open(settled), "{settled}");
     }
@@ -62,6 +55,6 @@ fn a_source_belongs_to_the_first_step_that_has_all_it_uses() {
         ("p(1)", 4),
         ("read a", 4),
     ] {
-        assert_eq!(Pl0.step_of(source, Variant::default(), None), step, "{source}");
+        assert_eq!(Pl0.step_of(source, &Variant::default(), None), step, "{source}");
     }
 }

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use kconform_ref::lang::Advisory;
 
-use super::{ARRAYS, CONDITIONS, FUNCTIONS, GLOBALS, LOCALS, LOOPS};
+use super::{ARRAYS, CONDITIONS, FUNCTIONS, GLOBALS, GLOBALS_EXTENSION, LOCALS, LOOPS};
 use crate::course::Scope;
 use crate::course::random::{self, pick};
 
@@ -33,10 +33,13 @@ struct Generator {
     may_return: bool,
 }
 
-pub(super) fn program(rng: &mut Rng, scope: Scope) -> String {
+pub(super) fn program(rng: &mut Rng, scope: &Scope) -> String {
     let is_reference = scope.advisory == Advisory::Follow;
-    let step =
-        if is_reference || scope.variant.extensions != 0 { scope.step } else { scope.step.min(FUNCTIONS) };
+    let step = if is_reference || scope.variant.has(GLOBALS_EXTENSION) {
+        scope.step
+    } else {
+        scope.step.min(FUNCTIONS)
+    };
     let mut generator = Generator { step, is_free: is_reference && rng.bool(), ..Generator::default() };
     let (mut source, mut start) = (String::new(), String::new());
     let how_many = |rng: &mut Rng, from: u8, most: u8| if step >= from { rng.u8(..=most) } else { 0 };

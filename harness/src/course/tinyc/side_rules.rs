@@ -1,5 +1,5 @@
 //! Tiny C's side rules on a tree of `macro.ebnf`, for the parser fuzzer. One walk both finds the
-//! faults and, when it is asked to, mends them.
+//! faults and, when it is asked to, repairs them.
 
 use fastrand::Rng;
 use kconform_ref::limits::CELLS;
@@ -19,13 +19,13 @@ type Fits = fn(Sort) -> bool;
 
 #[derive(Default)]
 struct Walk<'a> {
-    mender: Option<(&'a mut Rng, &'a mut dyn FnMut() -> bool)>,
+    repairer: Option<(&'a mut Rng, &'a mut dyn FnMut() -> bool)>,
     broken: Option<&'static str>,
     /// Each name and its number of parameters.
     functions: Vec<(String, usize)>,
     /// The innermost is last.
     variables: Vec<(String, Sort)>,
-    /// What mending adds to the program, and to the locals of the current function.
+    /// What repairing adds to the program, and to the locals of the current function.
     definitions: String,
     locals: String,
     fresh: usize,
@@ -33,13 +33,17 @@ struct Walk<'a> {
 
 pub(super) fn broken(tree: &Node) -> Option<&'static str> {
     let mut walk = Walk::default();
-    named(&mut tree.clone(), "List").for_each(|list| walk.program(list));
+    for list in named(&mut tree.clone(), "List") {
+        walk.program(list);
+    }
     walk.broken
 }
 
-pub(super) fn mend(tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
-    let mut walk = Walk { mender: Some((rng, slip)), ..Walk::default() };
-    named(tree, "List").for_each(|list| walk.program(list));
+pub(super) fn repair(tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
+    let mut walk = Walk { repairer: Some((rng, slip)), ..Walk::default() };
+    for list in named(tree, "List") {
+        walk.program(list);
+    }
 }
 
 fn tokens(text: &str) -> Node {
@@ -51,18 +55,23 @@ fn named<'a>(node: &'a mut Node, name: &'a str) -> impl Iterator<Item = &'a mut 
 }
 
 impl Walk<'_> {
-    /// Notes that `rule` is broken, unless it `holds`. Tells whether to repair it.
-    fn must_repair(&mut self, holds: bool, rule: &'static str) -> bool {
-        self.broken = self.broken.or((!holds).then_some(rule));
-        !holds && self.mender.is_some() && !self.slips()
+    /// Notes that `rule` is broken, unless it `is_kept`. Tells whether to repair it.
+    fn must_repair(&mut self, is_kept: bool, rule: &'static str) -> bool {
+        if is_kept {
+            return false;
+        }
+        if self.broken.is_none() {
+            self.broken = Some(rule);
+        }
+        self.repairer.is_some() && !self.slips()
     }
 
     fn slips(&mut self) -> bool {
-        self.mender.as_mut().is_some_and(|(_, slip)| slip())
+        self.repairer.as_mut().is_some_and(|(_, slip)| slip())
     }
 
     fn choose(&mut self, names: Vec<String>) -> Option<String> {
-        self.mender.as_mut()?.0.choice(names)
+        self.repairer.as_mut()?.0.choice(names)
     }
 
     /// A name that is longer than any that a derivation makes.
@@ -93,7 +102,7 @@ impl Walk<'_> {
     fn program(&mut self, tree: &mut Node) {
         for function in named(tree, "Function") {
             let parameters = function.all("NAME").count() - 1;
-            if parameters == 0 && self.functions.is_empty() && self.mender.is_some() {
+            if parameters == 0 && self.functions.is_empty() && self.repairer.is_some() {
                 function.children[0].text = "main".into();
             }
             let taken = self.functions.iter().map(|(name, _)| name.clone()).collect();
@@ -104,10 +113,14 @@ impl Walk<'_> {
             self.definitions += " main ( ) { }";
         }
         let mut cells = 0;
-        named(tree, "Global").for_each(|global| self.global(global, &mut cells));
+        for global in named(tree, "Global") {
+            self.global(global, &mut cells);
+        }
         for function in named(tree, "Function") {
             let first = self.variables.len();
-            named(function, "NAME").skip(1).for_each(|name| self.declare(name, Sort::Parameter, first));
+            for name in named(function, "NAME").skip(1) {
+                self.declare(name, Sort::Parameter, first);
+            }
             for body in named(function, "Block") {
                 self.node(body);
                 body.children.insert(1, tokens(&std::mem::take(&mut self.locals)));
@@ -161,7 +174,9 @@ impl Walk<'_> {
         match node.name {
             "Block" => {
                 let names = named(node, "Locals").flat_map(|locals| named(locals, "NAME"));
-                names.for_each(|name| self.declare(name, Sort::Integer(0), first));
+                for name in names {
+                    self.declare(name, Sort::Integer(0), first);
+                }
             }
             "Target" if node.children.len() == 1 => {
                 self.variable(&mut node.children[0], "check.not-integer", |sort| sort != Sort::Array);
@@ -172,7 +187,9 @@ impl Walk<'_> {
             "STRING" => self.format(node),
             _ => {}
         }
-        node.children.iter_mut().for_each(|child| self.node(child));
+        for child in &mut node.children {
+            self.node(child);
+        }
         self.variables.truncate(first);
     }
 
@@ -185,30 +202,44 @@ impl Walk<'_> {
         if !misfits.is_empty() && self.slips() {
             name.text = self.choose(misfits).unwrap_or_default();
         } else if self.must_repair(sort.is_some_and(fits), sort.map_or("check.undeclared", |_| rule)) {
-            name.text = self.choose(visible(self, true)).unwrap_or_else(|| {
-                let fresh = self.fresh_name();
-                match fits(Sort::Integer(0)) {
-                    true => self.locals += &format!(" var {fresh} ;"),
-                    false => self.definitions += &format!(" var {fresh} [ 2 ] ;"),
-                }
-                fresh
-            });
+            name.text = match self.choose(visible(self, true)) {
+                Some(chosen) => chosen,
+                None => self.add_variable(fits),
+            };
         }
+    }
+
+    /// Declares a new local, or a global array where only that `fits`, and gives its name.
+    fn add_variable(&mut self, fits: Fits) -> String {
+        let name = self.fresh_name();
+        if fits(Sort::Integer(0)) {
+            self.locals += &format!(" var {name} ;");
+        } else {
+            self.definitions += &format!(" var {name} [ 2 ] ;");
+        }
+        name
+    }
+
+    /// Defines a new, empty function with `count` parameters, and gives its name.
+    fn add_function(&mut self, count: usize) -> String {
+        let name = self.fresh_name();
+        let parameters: Vec<String> = (0..count).map(|index| format!("p{index}")).collect();
+        self.definitions += &format!(" {name} ( {} ) {{ }}", parameters.join(" , "));
+        name
     }
 
     fn call(&mut self, call: &mut Node) {
         let (count, name) = (call.all("Expr").count(), &mut call.children[0]);
-        let due = self.functions.iter().find(|(defined, _)| *defined == name.text).map(|(_, due)| *due);
-        if self.must_repair(due == Some(count), due.map_or("check.undeclared", |_| "check.arguments")) {
+        let function = self.functions.iter().find(|(defined, _)| *defined == name.text);
+        let expected = function.map(|(_, parameters)| *parameters);
+        let rule = if expected.is_some() { "check.arguments" } else { "check.undeclared" };
+        if self.must_repair(expected == Some(count), rule) {
             let count = count + usize::from(self.slips());
-            let fitting =
-                self.functions.iter().filter(|(_, due)| *due == count).map(|(name, _)| name.clone());
-            name.text = self.choose(fitting.collect()).unwrap_or_else(|| {
-                let (fresh, parameters) =
-                    (self.fresh_name(), Vec::from_iter((0..count).map(|at| format!("p{at}"))));
-                self.definitions += &format!(" {fresh} ( {} ) {{ }}", parameters.join(" , "));
-                fresh
-            });
+            let fitting = self.functions.iter().filter(|(_, parameters)| *parameters == count);
+            name.text = match self.choose(fitting.map(|(name, _)| name.clone()).collect()) {
+                Some(chosen) => chosen,
+                None => self.add_function(count),
+            };
         }
         for argument in named(call, "Expr") {
             let mut leaves = argument.leaves_mut();
@@ -223,7 +254,7 @@ impl Walk<'_> {
 
     fn format(&mut self, string: &mut Node) {
         let bad = ["\"%s\"", "\"%d%d\"", "\"%\"", "\"%%%\""];
-        if self.mender.is_some() {
+        if self.repairer.is_some() {
             let formats = if self.slips() { bad } else { ["\"%d\"", "\"a%%%d\"", "\"\"", "\"%%d\""] };
             string.text = self.choose(formats.map(String::from).into()).unwrap_or_default();
         }

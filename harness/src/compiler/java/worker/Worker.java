@@ -4,28 +4,27 @@ import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Paths;
 import java.util.concurrent.locks.LockSupport;
 
 /**
  * Runs a submission's main class again and again, each time as if in a new process.
  *
- * <p>Arguments: a mark, the folder of classes, the main class, the source's name, and whether the source
- * is standard input too. The worker prints the mark when it is ready. Each byte on its input then asks
- * for a run, and is answered by the mark, an {@link Answer}, the exit status, and both streams, each
+ * <p>Arguments: a mark, the folder of classes, the main class and the source's name. The worker prints
+ * the mark when it is ready. A request on its input is the run's standard input, after its length. It
+ * is answered by the mark, an {@link Answer}, the exit status, and both streams, each
  * after its length. Whatever cannot be done faithfully here is left to a cold process.
  */
 public final class Worker {
@@ -47,17 +46,20 @@ public final class Worker {
     public static void main(String[] args) throws IOException, InterruptedException {
         mark = args[0];
         Loader.folder = Paths.get(args[1]);
-        InputStream requests = new FileInputStream(FileDescriptor.in);
+        DataInputStream requests = new DataInputStream(new BufferedInputStream(new FileInputStream(FileDescriptor.in)));
         ANSWERS.writeBytes(mark + "\n");
         ANSWERS.flush();
         // This thread only listens, so the worker ends with its parent even if a run never does.
-        while (requests.read() >= 0) {
-            if (current != null && !current.isParked) current.join();
-            byte[] input = Boolean.parseBoolean(args[4]) ? Files.readAllBytes(Paths.get(args[3])) : new byte[0];
-            current = new Run(args[2], args[3], input);
-            current.start();
+        try {
+            while (true) {
+                byte[] input = requests.readNBytes(requests.readInt());
+                if (current != null && !current.isParked) current.join();
+                current = new Run(args[2], args[3], input);
+                current.start();
+            }
+        } finally {
+            Runtime.getRuntime().halt(0);
         }
-        Runtime.getRuntime().halt(0);
     }
 
     /** Stands in for System.exit. Not one more instruction of the submission runs after it. */

@@ -4,6 +4,7 @@
 use kconform_ref::lang::k20::Extension;
 
 use super::{ARRAYS, COUNTERS, Feature, Generator, SCALARS};
+use crate::course::random::pick;
 
 /// The bit that stands for the input among the variables' bits.
 const INPUT: u32 = 1 << 31;
@@ -98,12 +99,16 @@ impl Generator<'_> {
     /// Only the outermost assignment happens after all the rest, so only its target may be read there.
     fn assignment(&mut self, is_outermost: bool) -> bool {
         let Some(target) = self.target(false) else { return false };
-        *if is_outermost { &mut self.effects.read } else { &mut self.effects.written } |= 1 << target.0;
+        if is_outermost {
+            self.effects.read |= 1 << target.0;
+        } else {
+            self.effects.written |= 1 << target.0;
+        }
         self.place(target);
         let compound = [" += ", " -= ", " *= ", " /= ", " %= "];
         let compound = &compound[..4 + usize::from(self.options.has(Extension::ModAssign))];
         let operator =
-            if self.has(Feature::Compound) && !self.one_in(3) { self.pick(compound) } else { " = " };
+            if self.has(Feature::Compound) && !self.one_in(3) { *pick(self.rng, compound) } else { " = " };
         self.put(operator);
         if matches!(operator, " /= " | " %= ") {
             self.divisor()
@@ -119,7 +124,7 @@ impl Generator<'_> {
             return false;
         };
         self.effects.written |= 1 << target.0;
-        let operator = self.pick(&["++", "--"]);
+        let operator = *pick(self.rng, &["++", "--"]);
         self.put(if is_prefix { operator } else { "" });
         self.place(target);
         self.put(if is_prefix { "" } else { operator });
@@ -133,7 +138,7 @@ impl Generator<'_> {
         let outer = self.effects.may_be_skipped;
         self.logical_factor();
         while self.has(Feature::Logic) && self.grows(5) {
-            let operator = self.pick(&[" && ", " || "]);
+            let operator = *pick(self.rng, &[" && ", " || "]);
             self.put(operator);
             self.effects.may_be_skipped = true;
             self.logical_factor();
@@ -147,7 +152,8 @@ impl Generator<'_> {
 
     fn comparison(&mut self) {
         let operators = [" == ", " != ", " < ", " > ", " <= ", " >= "];
-        let operator = self.pick(&operators[..if self.options.has(Extension::Relational) { 6 } else { 4 }]);
+        let operator =
+            *pick(self.rng, &operators[..if self.options.has(Extension::Relational) { 6 } else { 4 }]);
         // Small remainders are often equal, which is where comparisons go wrong.
         if self.rng.bool() {
             self.factor();
@@ -162,7 +168,7 @@ impl Generator<'_> {
     fn sum(&mut self) {
         self.term();
         while self.grows(3) {
-            let operator = self.pick(&[" + ", " - "]);
+            let operator = *pick(self.rng, &[" + ", " - "]);
             self.put(operator);
             self.term();
         }
@@ -171,7 +177,7 @@ impl Generator<'_> {
     fn term(&mut self) {
         self.factor();
         while self.grows(4) {
-            let operator = self.pick(&[" * ", " / ", " % "]);
+            let operator = *pick(self.rng, &[" * ", " / ", " % "]);
             self.put(operator);
             if operator == " * " { self.factor() } else { self.divisor() }
         }
@@ -202,7 +208,7 @@ impl Generator<'_> {
                 self.put(")");
             }
             4 | 5 if self.has(Feature::Functions) && self.grows(1) => {
-                let function = self.pick(&["+(", "*("]);
+                let function = *pick(self.rng, &["+(", "*("]);
                 for index in 0..self.rng.u8(1..5) {
                     self.put(if index == 0 { function } else { ", " });
                     self.expression();
@@ -215,8 +221,9 @@ impl Generator<'_> {
                 && !self.effects.may_be_skipped
                 && self.effects.written & INPUT == 0 =>
             {
-                (self.reads_input, self.effects.written) = (true, self.effects.written | INPUT);
-                let input = self.pick(&["inputint", "inputint", "inputchar"]);
+                self.reads_input = true;
+                self.effects.written |= INPUT;
+                let input = *pick(self.rng, &["inputint", "inputint", "inputchar"]);
                 self.put(input);
             }
             9 if self.loops > 0 => self.put(COUNTERS[0]),

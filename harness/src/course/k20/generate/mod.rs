@@ -11,6 +11,7 @@ use fastrand::Rng;
 use kconform_ref::lang::Advisory;
 use kconform_ref::lang::k20::{Extension, Options};
 
+use crate::course::random::pick;
 use crate::course::{Program, Scope};
 
 const SCALARS: [&str; 4] = ["x", "y", "z", "w"];
@@ -76,17 +77,20 @@ struct Generator<'a> {
     effects: expression::Effects,
 }
 
-pub(super) fn program(rng: &mut Rng, scope: Scope, allowed: Options) -> Program {
+pub(super) fn program(rng: &mut Rng, scope: &Scope, allowed: Options) -> Program {
     let mut features = 0;
     for (feature, step, eighths) in FEATURES {
         let is_fair = !matches!(feature, Feature::Unordered) || scope.advisory == Advisory::Follow;
-        features |= u32::from(step <= scope.step && rng.u8(..8) < eighths && is_fair) << feature as u32;
+        if step <= scope.step && rng.u8(..8) < eighths && is_fair {
+            features |= 1 << feature as u32;
+        }
     }
-    let extensions = Extension::TABLE
-        .iter()
-        .map(|entry| entry.0)
-        .filter(|&extension| allowed.has(extension) && rng.u8(..3) > 0);
-    let options = extensions.fold(Options::default(), Options::with);
+    let mut options = Options::default();
+    for &(extension, ..) in Extension::TABLE {
+        if allowed.has(extension) && rng.u8(..3) > 0 {
+            options = options.with(extension);
+        }
+    }
     let mut generator = Generator {
         text: String::with_capacity(1024),
         features,
@@ -126,10 +130,6 @@ impl Generator<'_> {
         let _ = self.text.write_fmt(text);
     }
 
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.rng.usize(..items.len())]
-    }
-
     fn main(&mut self) {
         self.put("main() {\n");
         if self.has(Feature::Variables) {
@@ -158,7 +158,7 @@ impl Generator<'_> {
         );
         self.put("int i, j, k");
         while self.scalars < scalars || self.arrays.len() < arrays {
-            let separator = self.pick(&[", ", ", ", ";\nint "]);
+            let separator = *pick(self.rng, &[", ", ", ", ";\nint "]);
             self.put(separator);
             if self.arrays.len() == arrays || (self.scalars < scalars && self.rng.bool()) {
                 let name = SCALARS[self.scalars];
@@ -183,9 +183,13 @@ impl Generator<'_> {
                 }
                 self.put("}");
             } else {
-                lengths.extend(self.options.has(Extension::Arrays2d).then(|| self.rng.usize(1..=3)));
+                if self.options.has(Extension::Arrays2d) {
+                    lengths.push(self.rng.usize(1..=3));
+                }
                 self.put(name);
-                lengths.iter().for_each(|length| write!(self, "[{length}]"));
+                for length in &lengths {
+                    write!(self, "[{length}]");
+                }
                 for element in elements(&lengths) {
                     let _ = writeln!(assignments, "{name}{element} = {};", self.rng.u8(..20));
                 }
@@ -226,7 +230,7 @@ impl Generator<'_> {
             _ => self.output(),
         }
         if self.options.has(Extension::BlockComments) && self.one_in(6) {
-            let comment = self.pick(&["/**/", "/* x = 0; **/", "/*/ // \n*/"]);
+            let comment = *pick(self.rng, &["/**/", "/* x = 0; **/", "/*/ // \n*/"]);
             self.put(comment);
         }
         if self.options.has(Extension::LineComments) && self.one_in(6) {
@@ -244,8 +248,11 @@ impl Generator<'_> {
         if self.options.has(Extension::Strings) && self.rng.bool() {
             // An array would have to hold only ASCII for its output to be text, so that is left to chance.
             let is_row = self.arrays.first().is_some_and(|lengths| lengths.len() == 1);
-            let argument =
-                if is_row && self.one_in(3) { "a" } else { self.pick(&["\"\"", "\"a // b\"", "\"'\""]) };
+            let argument = if is_row && self.one_in(3) {
+                "a"
+            } else {
+                *pick(self.rng, &["\"\"", "\"a // b\"", "\"'\""])
+            };
             return writeln!(self, "outputstr({argument});");
         }
         self.put("outputchar('m' + (");
@@ -259,7 +266,9 @@ impl Generator<'_> {
             return self.statement();
         }
         write!(self, "{{\n{first}");
-        (0..self.rng.u8(1..4)).for_each(|_| self.statement());
+        for _ in 0..self.rng.u8(1..4) {
+            self.statement();
+        }
         self.put("}\n");
     }
 
@@ -295,7 +304,9 @@ impl Generator<'_> {
         let outer = std::mem::replace(&mut self.may_break, true);
         for label in &labels[..self.rng.usize(..=4)] {
             write!(self, "{label}: ");
-            (0..self.rng.u8(..3)).for_each(|_| self.statement());
+            for _ in 0..self.rng.u8(..3) {
+                self.statement();
+            }
         }
         self.may_break = outer;
         self.put("}\n");

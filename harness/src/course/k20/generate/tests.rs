@@ -3,16 +3,16 @@
 use std::process::Command;
 use std::time::Duration;
 
-use kconform_ref::machine::Cause;
+use kconform_ref::machine::{Cause, Console, Limits};
 
 use super::*;
-use crate::course::k20::K20;
-use crate::course::{Course, Variant};
-use crate::judge::interpret;
+use crate::course::k20::{K20, steps};
+use crate::course::{Generator as _, Reference, Token, Variant};
 use crate::process;
-use crate::suite::Case;
 
-const ALL: Variant = Variant { dialect: None, extensions: (1 << Extension::TABLE.len()) - 1 };
+fn every_extension() -> Variant {
+    Variant::new(None, Extension::TABLE.iter().map(|(_, name, _)| name))
+}
 
 /// Programs, and what the interpreter prints for each or why it stops.
 fn programs(
@@ -20,22 +20,24 @@ fn programs(
     variant: Variant,
     step: u8,
 ) -> impl Iterator<Item = (Program, Result<Vec<u8>, Cause>)> {
+    let scope = Scope { variant, step, advisory: Advisory::Refuse };
     (0..count).map(move |seed| {
-        let program =
-            K20.generate(&mut Rng::with_seed(seed), Scope { variant, step, advisory: Advisory::Refuse });
-        let case = Case { source: program.source.clone(), stdin: program.stdin.clone(), ..Case::default() };
-        let (run, output) = interpret(&K20, variant, &case, Advisory::Refuse, 1_000_000)
-            .unwrap_or_else(|errors| panic!("{}{}", case.source, errors[0]));
+        let program = K20.generate(&mut Rng::with_seed(seed), &scope);
+        let (mut input, mut output) = (program.stdin.as_bytes(), Vec::new());
+        let console = &mut Console::new(&mut input, &mut output);
+        let run = K20
+            .interpret(&program.source, &scope.variant, Advisory::Refuse, console, Limits::steps(1_000_000))
+            .unwrap_or_else(|errors| panic!("{}{}", program.source, errors[0]));
         (program, run.fault.map_or(Ok(output), |fault| Err(fault.cause)))
     })
 }
 
 #[test]
 fn programs_are_well_defined_and_within_their_step() {
-    for (variant, step) in (1..=12).map(|step| (Variant::default(), step)).chain([(ALL, 12)]) {
-        for (program, result) in programs(150, variant, step) {
+    for (variant, step) in (1..=12).map(|step| (Variant::default(), step)).chain([(every_extension(), 12)]) {
+        for (program, result) in programs(150, variant.clone(), step) {
             assert!(matches!(result, Ok(_) | Err(Cause::EndOfInput)), "{}{result:?}", program.source);
-            assert!(K20.step_of(&program.source, variant, None) <= step, "step {step}: {}", program.source);
+            assert!(K20.step_of(&program.source, &variant, None) <= step, "step {step}: {}", program.source);
         }
     }
 }
@@ -63,23 +65,24 @@ static void print(int *cells, int count) { while (count--) putchar(*cells++); pu
 
 /// Token by token, so that C's own grammar decides what groups with what.
 fn as_c(source: &str, number: usize) -> String {
-    let listing = K20.tokens(source, ALL).text;
-    let tokens: Vec<&str> = listing.lines().collect();
-    let translate = |(index, &token): (usize, &&str)| match token.split_once(' ') {
-        Some(("Character", quoted)) => u32::from(quoted.as_bytes()[1]).to_string(),
-        Some(("String", quoted)) => {
+    let listing = K20.tokens(source, &every_extension()).listing;
+    let tokens: Vec<Token<'_>> = listing.tokens().collect();
+    let translate = |(index, &token): (usize, &Token<'_>)| match token {
+        Token::Character(quoted) => u32::from(quoted.as_bytes()[1]).to_string(),
+        Token::String(quoted) => {
             let cells: String = quoted.trim_matches('"').bytes().map(|byte| format!("{byte},")).collect();
-            if tokens[index - 1] == "=" { format!("{{{cells}}}") } else { format!("((int[]){{{cells}}})") }
-        }
-        Some((_, text)) => text.into(),
-        None => match token {
-            "MAIN" => format!("static void program{number}"),
-            ":" => ": ;".into(),
-            "+" | "*" if crate::course::k20::steps::is_function(&tokens, index) => {
-                if token == "+" { "SUM" } else { "PRODUCT" }.into()
+            if tokens[index - 1] == Token::Symbol("=") {
+                format!("{{{cells}}}")
+            } else {
+                format!("((int[]){{{cells}}})")
             }
-            _ => token.to_lowercase(),
-        },
+        }
+        Token::Keyword("MAIN") => format!("static void program{number}"),
+        Token::Keyword(word) => word.to_lowercase(),
+        Token::Symbol(":") => ": ;".into(),
+        Token::Symbol("+") if steps::is_function(&tokens, index) => "SUM".into(),
+        Token::Symbol("*") if steps::is_function(&tokens, index) => "PRODUCT".into(),
+        Token::Symbol(text) | Token::Name(text) | Token::Integer(text) => text.into(),
     };
     tokens.iter().enumerate().map(translate).collect::<Vec<_>>().join(" ") + "\n"
 }
@@ -89,8 +92,9 @@ fn a_c_compiler_agrees_with_the_interpreter() {
     if !crate::tools::has("cc") {
         return;
     }
-    let programs: Vec<_> =
-        programs(200, ALL, 12).filter_map(|(program, result)| Some((program, result.ok()?))).collect();
+    let programs: Vec<_> = programs(200, every_extension(), 12)
+        .filter_map(|(program, result)| Some((program, result.ok()?)))
+        .collect();
     assert!(programs.len() > 150);
     let functions: String =
         programs.iter().enumerate().map(|(number, (program, _))| as_c(&program.source, number)).collect();

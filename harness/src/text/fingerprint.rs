@@ -1,4 +1,6 @@
-//! A name for some contents, to tell whether work on them has been done before.
+//! A short name for some contents: a hash of them.
+//!
+//! The cache of Java builds and `grade`'s resuming both use it to tell whether work has been done before.
 
 use sha2::{Digest, Sha256};
 

@@ -1,4 +1,9 @@
 //! Text files as people save them, and users' text as we show it.
+//!
+//! Every file that the harness reads goes through [`decode`], so the layers above see only UTF-8 with
+//! `\n` line ends. Every file that it writes goes through [`write`], so none is ever half written.
+
+mod fingerprint;
 
 use std::borrow::Cow;
 use std::fs::{self, File};
@@ -7,23 +12,29 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
+pub(crate) use fingerprint::Fingerprint;
 use kconform_ref::limits::FILE_BYTES;
 
 /// The encoding of `bytes`, and the length of its byte-order mark.
 fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
-    Encoding::for_bom(bytes).unwrap_or_else(|| {
-        // Program text is mostly ASCII, so unmarked UTF-16 has a zero in every other byte.
-        let head = &bytes[..bytes.len().min(256)];
-        let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-        let mostly =
-            |parity| head.len() >= 4 && zeros(parity) * 4 > head.len() && zeros(1 - parity) * 16 < head.len();
-        match str::from_utf8(bytes) {
-            _ if mostly(1) => (UTF_16LE, 0),
-            _ if mostly(0) => (UTF_16BE, 0),
-            Ok(_) => (UTF_8, 0),
-            Err(_) => (SHIFT_JIS, 0),
-        }
-    })
+    if let Some(marked) = Encoding::for_bom(bytes) {
+        return marked;
+    }
+    // Program text is mostly ASCII, so unmarked UTF-16 has a zero in every other byte.
+    let head = &bytes[..bytes.len().min(256)];
+    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let mostly =
+        |parity| head.len() >= 4 && zeros(parity) * 4 > head.len() && zeros(1 - parity) * 16 < head.len();
+    let encoding = if mostly(1) {
+        UTF_16LE
+    } else if mostly(0) {
+        UTF_16BE
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        SHIFT_JIS
+    };
+    (encoding, 0)
 }
 
 fn unix_lines(text: Cow<'_, str>) -> String {
@@ -148,6 +159,15 @@ pub(crate) fn suggestion(given: &str, known: impl IntoIterator<Item = impl AsRef
 /// `1 case`, `2 cases`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `words` as a line that a POSIX shell splits back into them.
+pub(crate) fn shell_words(words: &[impl AsRef<str>]) -> String {
+    let quote = |word: &str| match shlex::try_quote(word) {
+        Ok(quoted) => quoted.into_owned(),
+        Err(_) => word.escape_default().to_string(),
+    };
+    words.iter().map(|word| quote(word.as_ref())).collect::<Vec<_>>().join(" ")
 }
 
 /// Reads TOML. An error names the file and the line, and suggests a key for an unknown one.

@@ -6,8 +6,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{CaseResult, Checked, Status};
-use crate::judge::Verdict;
+use crate::course::{Course, Token, Variant};
+use crate::judge::{self, Cause, Verdict};
+use crate::suite::Case;
 
 /// How many failures a shared token must explain, and what share of the cases that have it.
 const LEAST_CASES: usize = 3;
@@ -17,45 +18,47 @@ const MUCH_LONGER: usize = 2;
 /// How many failures or groups the others are compared with, so that the time stays in proportion.
 const MOST_COMPARED: usize = 50;
 
-pub(crate) struct Group<'r> {
-    /// What its failures have in common, if that is more than a rule.
-    pub(crate) cause: Option<String>,
-    /// The simplest first.
-    pub(crate) results: Vec<&'r CaseResult<'r>>,
+/// A case of a run, and how it went.
+pub(crate) struct Trial<'a> {
+    pub(crate) case: &'a Case,
+    pub(crate) ran: bool,
+    pub(crate) passed: bool,
+    /// What is wrong, if that counts as a failure.
+    pub(crate) failure: Option<&'a judge::Failure>,
 }
 
-impl Group<'_> {
-    /// The rule that its simplest case is about.
-    pub(crate) fn rule(&self) -> Option<&str> {
-        self.results[0].case.rules.first().map(String::as_str)
-    }
-
-    /// A heading.
-    pub(crate) fn title(&self) -> &str {
-        self.cause.as_deref().or(self.rule()).unwrap_or(&self.results[0].case.id)
-    }
+pub(crate) struct Problem {
+    pub(crate) theme: Theme,
+    /// The places of its trials among all, the simplest first.
+    pub(crate) trials: Vec<usize>,
 }
 
-fn length(result: &CaseResult<'_>) -> usize {
+/// What the failures of a problem have in common.
+pub(crate) enum Theme {
+    Cause(Cause),
+    Tokens(String),
+    MostPrograms,
+    Rule,
+}
+
+fn length(result: &Trial<'_>) -> usize {
     result.case.source.split_whitespace().map(str::len).sum()
 }
 
 /// Failures of one kind may share a cause. A wrong rejection and a wrong output hardly do.
-fn kind(result: &CaseResult<'_>) -> Option<Verdict> {
-    result
-        .problem
-        .as_ref()
-        .map(|problem| if problem.verdict.is_at_run_time() { Verdict::WrongOutput } else { problem.verdict })
+fn kind(result: &Trial<'_>) -> Option<Verdict> {
+    let verdict = result.failure?.verdict();
+    Some(if verdict.is_at_run_time() { Verdict::WrongOutput } else { verdict })
 }
 
 /// The kinds of token in a source: alone, side by side, and with one operand between.
-fn features(checked: &Checked<'_>, source: &str, dialect: Option<&'static str>) -> BTreeSet<String> {
-    let course = checked.suite.course;
-    let listing = course.tokens(source, course.variant(dialect, &checked.extensions)).text;
-    let token = |line: &str| {
-        line.split_once(' ').map_or_else(|| line.to_lowercase(), |(kind, _)| kind.to_uppercase())
+fn features(course: &Course, source: &str, variant: &Variant) -> BTreeSet<String> {
+    let Some(reference) = &course.reference else { return BTreeSet::new() };
+    let listing = reference.tokens(source, variant).listing;
+    let name = |token: Token<'_>| {
+        if token.is_operand() { token.kind().to_uppercase() } else { token.kind().to_lowercase() }
     };
-    let tokens: Vec<String> = listing.lines().map(token).collect();
+    let tokens: Vec<String> = listing.tokens().map(name).collect();
     let around_operand = tokens.windows(3).filter(|three| three[1].starts_with(char::is_uppercase));
     let around_operand = around_operand.map(|three| format!("{} … {}", three[0], three[2]));
     tokens.windows(2).map(|pair| pair.join(" ")).chain(around_operand).chain(tokens.iter().cloned()).collect()
@@ -63,7 +66,8 @@ fn features(checked: &Checked<'_>, source: &str, dialect: Option<&'static str>) 
 
 /// A failure, and what it is compared by.
 struct Failure<'r> {
-    result: &'r CaseResult<'r>,
+    index: usize,
+    result: &'r Trial<'r>,
     features: BTreeSet<String>,
 }
 
@@ -74,32 +78,32 @@ impl Failure<'_> {
 }
 
 struct Grouping<'r> {
-    /// The features that most cases which have them fail, among those to reject (`true`) or to accept.
+    /// The features whose cases mostly fail, among the cases to reject (`true`) or to accept.
     telling: BTreeSet<(bool, String)>,
     /// Those of the trivial program, which tell nothing.
     usual: BTreeSet<String>,
     /// The failures that are in no group yet, the simplest first.
     rest: Vec<Failure<'r>>,
-    groups: Vec<(Option<String>, Vec<Failure<'r>>)>,
+    groups: Vec<(Theme, Vec<Failure<'r>>)>,
 }
 
-fn is_rejection(result: &CaseResult<'_>) -> bool {
+fn is_rejection(result: &Trial<'_>) -> bool {
     result.case.expect.rejection().is_some()
 }
 
 /// The failures, as problems: that of the earliest step and the simplest case first.
-pub(crate) fn groups<'r>(checked: &'r Checked<'r>) -> Vec<Group<'r>> {
-    if checked.summary().failed == 0 {
+pub(crate) fn problems(course: &Course, extensions: &[String], trials: &[Trial<'_>]) -> Vec<Problem> {
+    if trials.iter().all(|trial| trial.failure.is_none()) {
         return Vec::new();
     }
     let (mut rest, mut tallies) = (Vec::new(), BTreeMap::<(bool, String), (f64, f64)>::new());
-    for result in checked.results.iter().filter(|result| result.status != Status::Skip) {
-        let features = features(checked, &result.case.source, result.case.dialect);
+    for (index, result) in trials.iter().enumerate().filter(|(_, trial)| trial.ran) {
+        let features = features(course, &result.case.source, &result.case.variant(extensions));
         for feature in &features {
             let (failing, having) = tallies.entry((is_rejection(result), feature.clone())).or_default();
-            (*failing, *having) = (*failing + f64::from(!result.holds()), *having + 1.0);
+            (*failing, *having) = (*failing + f64::from(!result.passed), *having + 1.0);
         }
-        rest.extend((result.status == Status::Fail).then_some(Failure { result, features }));
+        rest.extend(result.failure.is_some().then_some(Failure { index, result, features }));
     }
     rest.sort_by_cached_key(|failure| length(failure.result));
     let telling = tallies
@@ -107,31 +111,33 @@ pub(crate) fn groups<'r>(checked: &'r Checked<'r>) -> Vec<Group<'r>> {
         .filter(|(_, (failing, having))| *failing >= LEAST_SHARE * having)
         .map(|(key, _)| key)
         .collect();
-    let usual = features(checked, checked.suite.course.about().trivial, None);
+    let usual = features(course, &course.about.trivial, &Variant::new(None, extensions));
     let mut grouping = Grouping { telling, usual, rest, groups: Vec::new() };
     grouping.by_cause();
     grouping.by_shared_feature();
     grouping.by_rule();
-    let finish = |(cause, failures): (_, Vec<Failure<'r>>)| {
-        let mut results: Vec<_> = failures.iter().map(|failure| failure.result).collect();
-        results.sort_by_cached_key(|result| length(result));
-        Group { cause, results }
-    };
-    let mut groups: Vec<Group<'r>> = grouping.groups.into_iter().map(finish).collect();
-    groups.sort_by_cached_key(|group| (group.results[0].case.step, length(group.results[0])));
-    groups
+    let mut problems = Vec::new();
+    for (theme, mut failures) in grouping.groups {
+        failures.sort_by_cached_key(|failure| length(failure.result));
+        problems.push(Problem { theme, trials: failures.iter().map(|failure| failure.index).collect() });
+    }
+    problems.sort_by_cached_key(|problem| {
+        let simplest = &trials[problem.trials[0]];
+        (simplest.case.step, length(simplest))
+    });
+    problems
 }
 
 impl Grouping<'_> {
     fn by_cause(&mut self) {
         let mut named = BTreeMap::<_, Vec<_>>::new();
         for failure in std::mem::take(&mut self.rest) {
-            match failure.result.problem.as_ref().and_then(|problem| problem.cause.clone()) {
+            match failure.result.failure.and_then(judge::Failure::cause) {
                 None => self.rest.push(failure),
-                cause => named.entry(cause).or_default().push(failure),
+                Some(cause) => named.entry(cause).or_default().push(failure),
             }
         }
-        self.groups.extend(named);
+        self.groups.extend(named.into_iter().map(|(cause, failures)| (Theme::Cause(cause), failures)));
     }
 
     fn by_shared_feature(&mut self) {
@@ -160,11 +166,11 @@ impl Grouping<'_> {
             let home = home(&feature).unwrap_or(self.groups.len());
             if home == self.groups.len() {
                 let cause = if self.usual.contains(&feature) {
-                    "most programs".into()
+                    Theme::MostPrograms
                 } else {
-                    format!("programs with `{feature}`")
+                    Theme::Tokens(feature.clone())
                 };
-                self.groups.push((Some(cause), Vec::new()));
+                self.groups.push((cause, Vec::new()));
             }
             self.groups[home]
                 .1
@@ -194,7 +200,7 @@ impl Grouping<'_> {
             let home = rule.and_then(|rule| homes.get(rule).copied()).or_else(like).unwrap_or(fresh);
             if home == fresh {
                 homes.extend(rule.map(|rule| (rule, fresh)));
-                self.groups.push((None, Vec::new()));
+                self.groups.push((Theme::Rule, Vec::new()));
             }
             self.groups[home].1.push(failure);
         }

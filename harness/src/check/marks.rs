@@ -1,14 +1,15 @@
-//! From results to points. Which cases count is settled before any compiler is seen, so it is the same for all.
+//! From results to points. `docs/instructors.md` gives the rules.
+//!
+//! A [`Scheme`] says which cases count and what each topic is worth. It is settled before any compiler is
+//! seen, so it is the same for every student. Within a topic, every case is worth the same.
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::check::{CaseResult, claimed, skip_reason};
-use crate::compiler::{Compiler, Outcome, Request, Stage};
-use crate::judge::Verdict;
-use crate::options::{Claim, Settings};
+use super::{CaseResult, Claim, Settings, claimed, skip_reason};
+use crate::judge::{Failure, Verdict, stage_for};
 use crate::suite::{Case, Suite};
 use crate::text::suggestion;
 
@@ -19,6 +20,9 @@ const DEFAULT_TOTAL: f64 = 100.0;
 /// Rejecting faulty programs earns nothing from a compiler that accepts no more than the first share
 /// of the valid ones, and earns in full from the second on.
 const ACCEPTED_SHARES: (f64, f64) = (0.2, 0.5);
+
+/// What each topic is worth, where the instructor has said.
+pub(crate) type Weights = BTreeMap<String, f64>;
 
 pub(crate) struct Scheme<'a> {
     /// The topic of each case that counts, by id.
@@ -32,7 +36,7 @@ pub(crate) struct Scheme<'a> {
 pub(crate) struct Marks {
     pub(crate) score: f64,
     pub(crate) max: f64,
-    /// What a rejection case that holds is worth, from 0 to 1.
+    /// What a rejection case that passes is worth, from 0 to 1.
     pub(crate) rejection_credit: f64,
     pub(crate) topics: Vec<TopicMark>,
 }
@@ -42,40 +46,33 @@ pub(crate) struct TopicMark {
     pub(crate) name: String,
     pub(crate) score: f64,
     pub(crate) max: f64,
-    pub(crate) held: usize,
+    #[serde(rename = "held")]
+    pub(crate) passed: usize,
     pub(crate) cases: usize,
 }
 
-/// A compiler with all that the settings ask of a submission, and no more.
-struct Complete<'a>(&'a Settings);
-
-impl Compiler for Complete<'_> {
-    fn name(&self) -> String {
-        "a complete submission".into()
-    }
-
-    fn lacks(&self, stage: Stage, dialect: Option<&str>) -> Option<String> {
-        (stage != self.0.stage || dialect != self.0.dialect).then(|| "not asked for".into())
-    }
-
-    fn compile(&self, _: &Request<'_>) -> Result<Outcome> {
-        bail!("{} cannot be run", self.name())
-    }
-}
-
-pub(super) fn hundredths(points: f64) -> f64 {
+pub(crate) fn hundredths(points: f64) -> f64 {
     // Adding zero turns the -0 of an empty sum into 0.
     (points * 100.0).round() / 100.0 + 0.0
 }
 
 impl<'a> Scheme<'a> {
-    pub(crate) fn new(suite: &Suite, cases: &[&'a Case], settings: &Settings) -> Result<Self> {
+    pub(crate) fn new(
+        suite: &Suite,
+        cases: &[&'a Case],
+        settings: &Settings,
+        weights: &Weights,
+    ) -> Result<Self> {
         let extensions_are_free = matches!(settings.claim, None | Some(Claim::Auto));
-        let required = claimed(suite, settings)?;
+        let required = claimed(suite, settings.claim.as_ref())?;
+        check_weights(suite, weights)?;
         let mut counted = BTreeMap::new();
         for case in cases.iter().filter(|case| settings.strict || !case.advisory) {
             let with = if extensions_are_free { &case.requires } else { &required };
-            let applies = skip_reason(case, settings, &Complete(settings), with).is_none();
+            let is_asked_for =
+                stage_for(case, settings.stage) == settings.stage && case.dialect == settings.dialect;
+            let applies =
+                is_asked_for && skip_reason(case, &suite.course.about, settings, with, false).is_none();
             // Even half an extension may change what a case with `unless` expects.
             if applies && (!extensions_are_free || case.unless.is_empty()) {
                 let is_extra = extensions_are_free && !case.requires.is_empty();
@@ -83,31 +80,13 @@ impl<'a> Scheme<'a> {
             }
         }
 
-        let has_extras = suite.cases.iter().any(|case| !case.requires.is_empty());
-        let mut known =
-            Vec::from_iter(suite.cases.iter().map(Case::topic).chain(has_extras.then_some(EXTENSIONS)));
-        known.sort_unstable();
-        known.dedup();
-        for (topic, weight) in &settings.weights {
-            ensure!(
-                known.contains(&topic.as_str()),
-                "[weights] names `{topic}`, which is not a topic ({}){}",
-                known.join(", "),
-                suggestion(topic, &known)
-            );
-            ensure!(
-                (0.0..=1e6).contains(weight),
-                "the weight of `{topic}` must be from 0 to 1000000, not {weight}"
-            );
-        }
-
         let mut points: BTreeMap<&str, f64> = counted.values().map(|&topic| (topic, 0.0)).collect();
         let is_optional = |topic: &str| extensions_are_free && topic == EXTENSIONS;
         let required_topics = points.keys().filter(|topic| !is_optional(topic)).count();
         for (topic, points) in &mut points {
-            *points = match settings.weights.get(*topic) {
+            *points = match weights.get(*topic) {
                 Some(weight) => *weight,
-                None if !settings.weights.is_empty() => 0.0,
+                None if !weights.is_empty() => 0.0,
                 None if is_optional(topic) && required_topics > 0 => 0.0,
                 None => DEFAULT_TOTAL / required_topics.max(1) as f64,
             };
@@ -120,12 +99,12 @@ impl<'a> Scheme<'a> {
         self.counted.get(case.id.as_str()).copied()
     }
 
-    pub(super) fn has_topic(&self, topic: &str) -> bool {
+    pub(crate) fn has_topic(&self, topic: &str) -> bool {
         self.points.contains_key(topic)
     }
 
     /// Whether failing `case` may only mean having an extension.
-    pub(super) fn excuses(&self, case: &Case) -> bool {
+    pub(crate) fn excuses(&self, case: &Case) -> bool {
         self.extensions_are_free && !case.unless.is_empty()
     }
 
@@ -134,9 +113,9 @@ impl<'a> Scheme<'a> {
         let results = Vec::from_iter(results.iter().filter(|result| self.topic_of(result.case).is_some()));
         let credit = rejection_credit(&results);
         let mark = |(&name, &max): (&&str, &f64)| {
-            let held =
-                results.iter().filter(|result| result.holds() && self.topic_of(result.case) == Some(name));
-            let earned: f64 = held
+            let passed =
+                results.iter().filter(|result| result.passes() && self.topic_of(result.case) == Some(name));
+            let earned: f64 = passed
                 .clone()
                 .map(|result| if result.case.expect.rejection().is_some() { credit } else { 1.0 })
                 .sum();
@@ -145,7 +124,7 @@ impl<'a> Scheme<'a> {
                 name: name.into(),
                 score: max * (earned / cases as f64),
                 max,
-                held: held.count(),
+                passed: passed.count(),
                 cases,
             }
         };
@@ -159,12 +138,33 @@ impl<'a> Scheme<'a> {
     }
 }
 
+fn check_weights(suite: &Suite, weights: &Weights) -> Result<()> {
+    let has_extras = suite.cases.iter().any(|case| !case.requires.is_empty());
+    let mut known =
+        Vec::from_iter(suite.cases.iter().map(Case::topic).chain(has_extras.then_some(EXTENSIONS)));
+    known.sort_unstable();
+    known.dedup();
+    for (topic, weight) in weights {
+        ensure!(
+            known.contains(&topic.as_str()),
+            "[weights] names `{topic}`, which is not a topic ({}){}",
+            known.join(", "),
+            suggestion(topic, &known)
+        );
+        ensure!(
+            (0.0..=1e6).contains(weight),
+            "the weight of `{topic}` must be from 0 to 1000000, not {weight}"
+        );
+    }
+    Ok(())
+}
+
 fn rejection_credit(results: &[&CaseResult<'_>]) -> f64 {
     let valid = results
         .iter()
         .filter(|result| result.case.expect.rejection().is_none() && result.case.requires.is_empty());
     let is_refused = |result: &&&CaseResult<'_>| {
-        let verdict = result.problem.as_ref().map(|problem| problem.verdict);
+        let verdict = result.failure.as_ref().map(Failure::verdict);
         matches!(verdict, Some(Verdict::RejectedValid | Verdict::CompilerCrash | Verdict::CompilerTimeout))
     };
     let (refused, (none, full)) = (valid.clone().filter(is_refused).count(), ACCEPTED_SHARES);
@@ -173,17 +173,7 @@ fn rejection_credit(results: &[&CaseResult<'_>]) -> f64 {
 }
 
 impl Marks {
-    /// Why the points are fewer than the cases that hold suggest, if they are.
-    pub(crate) fn remark(&self) -> Option<String> {
-        (self.rejection_credit < 1.0).then(|| {
-            format!(
-                "The compiler refuses most valid programs, so rejecting faulty ones earns {:.0}% of its points.",
-                self.rejection_credit * 100.0
-            )
-        })
-    }
-
-    pub(super) fn percent(&self) -> f64 {
+    pub(crate) fn percent(&self) -> f64 {
         hundredths(100.0 * self.score / self.max)
     }
 }

@@ -1,0 +1,101 @@
+//! The file `kconform.toml`, which gives defaults for the options.
+//!
+//! Each key has the name of an option. This file only finds and reads it; `resolve` lays the command
+//! line over it.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Deserializer};
+
+use crate::check::Weights;
+use crate::compiler::Stage;
+use crate::folder::CONFIG_FILE;
+use crate::report::Format;
+use crate::{terminal, text};
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
+pub(super) struct Config {
+    pub(super) course: Option<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub(super) ext: Vec<String>,
+    pub(super) step: Option<u8>,
+    pub(super) dialect: Option<String>,
+    pub(super) suite: Option<PathBuf>,
+    #[serde(alias = "add_suite", deserialize_with = "one_or_many")]
+    pub(super) add_suite: Vec<String>,
+    pub(super) spec: Option<PathBuf>,
+    pub(super) java: Option<PathBuf>,
+    #[serde(alias = "main_class")]
+    pub(super) main_class: Option<String>,
+    pub(super) cold: bool,
+    pub(super) stage: Option<Stage>,
+    pub(super) timeout: Option<f64>,
+    pub(super) jobs: Option<NonZeroUsize>,
+    #[serde(deserialize_with = "words")]
+    pub(super) command: Vec<String>,
+    pub(super) format: Option<Format>,
+    pub(super) strict: bool,
+    pub(super) shard: Option<String>,
+    #[serde(alias = "known_failures")]
+    pub(super) known_failures: Option<PathBuf>,
+    #[serde(deserialize_with = "words")]
+    pub(super) build: Vec<String>,
+    pub(super) weights: Weights,
+    /// The folder that holds the file, unless that is the current one.
+    #[serde(skip)]
+    folder: Option<PathBuf>,
+}
+
+impl Config {
+    /// Reads the nearest file, in the folder `here` or above. Without one, every key has its default.
+    pub(super) fn nearest(here: &Path) -> Result<Self> {
+        let Some(folder) = here.ancestors().find(|folder| folder.join(CONFIG_FILE).is_file()) else {
+            return Ok(Self::default());
+        };
+        let path = folder.join(CONFIG_FILE);
+        terminal::note(&format!("using {}", path.display()));
+        let config: Self = text::parse_toml(&text::read(&path)?, &path.display().to_string())?;
+        ensure!(
+            config.java.is_none() || config.command.is_empty(),
+            "{CONFIG_FILE} has both `java` and `command`; keep one"
+        );
+        Ok(Self { folder: (folder != here).then(|| folder.into()), ..config })
+    }
+
+    /// A path in the file, as seen from the current folder.
+    pub(super) fn path(&self, path: impl AsRef<Path>) -> PathBuf {
+        self.folder.as_deref().unwrap_or(Path::new("")).join(path)
+    }
+
+    /// Where the relative paths of the file's command start.
+    pub(super) fn base<'a>(&'a self, here: &'a Path) -> &'a Path {
+        self.folder.as_deref().unwrap_or(here)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a string or a list of strings")]
+enum OneOrMany {
+    One(String),
+    Many(Vec<String>),
+}
+
+fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    Ok(match OneOrMany::deserialize(deserializer)? {
+        OneOrMany::One(one) => vec![one],
+        OneOrMany::Many(many) => many,
+    })
+}
+
+/// A command: a list of words, or one string that is split as a shell would split it.
+fn words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    match OneOrMany::deserialize(deserializer)? {
+        OneOrMany::One(line) => {
+            shlex::split(&line).ok_or_else(|| serde::de::Error::custom("the command has an unclosed quote"))
+        }
+        OneOrMany::Many(words) => Ok(words),
+    }
+}

@@ -1,0 +1,174 @@
+//! From options and `kconform.toml` to the settings that each layer takes.
+//!
+//! The command line wins over the file, and the file over the defaults. The result never leaves `cli`:
+//! a command hands each layer only that layer's own small settings.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+
+use super::config::Config;
+use super::options::{CompilerOptions, Options, SuiteOptions};
+use crate::check::{self, Claim, Shard};
+use crate::compiler::{self, Choice, Stage};
+use crate::course::{self, About, Course, Dialect};
+use crate::folder::Folder;
+use crate::report::{self, Verbosity};
+use crate::suite::{self, Suite};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
+
+pub(super) struct Resolved {
+    pub(super) course: Arc<Course>,
+    pub(super) suite: suite::Settings,
+    pub(super) compiler: compiler::Settings,
+    pub(super) check: check::Settings,
+    pub(super) report: report::Settings,
+    pub(super) jobs: Option<NonZeroUsize>,
+    pub(super) shard: Option<Shard>,
+    pub(super) known_failures: Option<PathBuf>,
+    /// What `grade` runs in a submission's folder before checking it.
+    pub(super) build: Vec<String>,
+    /// The flags that ask for the same judging again.
+    pub(super) flags: Vec<String>,
+}
+
+impl Resolved {
+    pub(super) fn set_stage(&mut self, stage: Stage) {
+        self.compiler.stage = stage;
+        self.check.stage = stage;
+    }
+
+    pub(super) fn load_suite(&self) -> Result<Suite> {
+        Suite::load(&self.course, &self.suite)
+    }
+
+    /// The same, allowing cases that expect nothing yet.
+    pub(super) fn load_drafts(&self) -> Result<Suite> {
+        Suite::load_drafts(&self.course, &self.suite)
+    }
+
+    pub(super) fn claimed(&self, suite: &Suite) -> Result<Vec<String>> {
+        check::claimed(suite, self.check.claim.as_ref())
+    }
+}
+
+impl Options {
+    /// These options over those of the nearest `kconform.toml`, in the current folder or above.
+    pub(super) fn resolve(self) -> Result<Resolved> {
+        let here = std::env::current_dir().context("cannot tell the current folder")?;
+        self.over(Config::nearest(&here)?, &here)
+    }
+
+    /// These options alone.
+    pub(super) fn without_config(self) -> Result<Resolved> {
+        self.over(Config::default(), &std::env::current_dir().unwrap_or_default())
+    }
+
+    fn over(self, config: Config, here: &Path) -> Result<Resolved> {
+        let flags = self.flags();
+        let Self { language, suite, compiler, report } = self;
+        let mut course =
+            course::named(language.course.as_ref().or(config.course.as_ref()).map_or("k20", String::as_str))?;
+        if let Some(spec) = suite.spec.clone().or(config.spec.as_ref().map(|path| config.path(path))) {
+            course.spec = Folder::Disk(spec);
+        }
+        let step = language.step.or(config.step);
+        let dialect = dialect(&course.about, language.dialect.as_ref().or(config.dialect.as_ref()), step)?;
+        let lexer_only = dialect.is_some_and(|dialect| dialect.lexer_only).then_some(Stage::Lex);
+        let stage = compiler.stage.or(lexer_only).or(config.stage).unwrap_or_default();
+        let dialect = dialect.map(|dialect| dialect.name.clone());
+        let timeout = match compiler.timeout.or(config.timeout) {
+            Some(seconds) => seconds_of(seconds, "the time-out")?,
+            None => DEFAULT_TIMEOUT,
+        };
+        let claim = claim(if language.ext.is_empty() { &config.ext } else { &language.ext })?;
+        Ok(Resolved {
+            course: course.into(),
+            suite: suite_settings(suite, &config),
+            known_failures: report
+                .known_failures
+                .or(config.known_failures.as_ref().map(|path| config.path(path))),
+            compiler: compiler::Settings {
+                choice: choice(&compiler, &config, here),
+                main_class: compiler.main_class.or(config.main_class),
+                cold: compiler.cold || config.cold,
+                stage,
+                dialect: dialect.clone(),
+                timeout,
+            },
+            check: check::Settings { stage, step, dialect, claim, strict: report.strict || config.strict },
+            report: report::Settings {
+                format: report.format.or(config.format).unwrap_or_default(),
+                verbosity: Verbosity::default(),
+                weights: config.weights,
+            },
+            jobs: compiler.jobs.or(config.jobs),
+            shard: report.shard.or(config.shard).map(|text| text.parse()).transpose()?,
+            build: config.build,
+            flags,
+        })
+    }
+}
+
+/// The dialect that is named, or else the one that the step means.
+fn dialect<'a>(about: &'a About, name: Option<&String>, step: Option<u8>) -> Result<Option<&'a Dialect>> {
+    if let Some(step) = step {
+        about.check_step(step)?;
+    }
+    match name {
+        Some(name) => about.dialect(name).map(Some),
+        None => Ok(about.dialects.iter().find(|dialect| step.is_some() && dialect.step == step)),
+    }
+}
+
+fn suite_settings(options: SuiteOptions, config: &Config) -> suite::Settings {
+    let mut added = options.add_suite;
+    if added.is_empty() {
+        added = config.add_suite.iter().map(|path| config.path(path)).collect();
+    }
+    suite::Settings { main: options.suite.or(config.suite.as_ref().map(|path| config.path(path))), added }
+}
+
+fn choice(options: &CompilerOptions, config: &Config, here: &Path) -> Choice {
+    if options.reference {
+        Choice::Reference
+    } else if !options.command.is_empty() {
+        Choice::Command { words: options.command.clone(), base: here.into() }
+    } else if let Some(folder) = &options.java {
+        Choice::Java(folder.clone())
+    } else if let Some(folder) = &config.java {
+        Choice::Java(config.path(folder))
+    } else if !config.command.is_empty() {
+        Choice::Command { words: config.command.clone(), base: config.base(here).into() }
+    } else {
+        Choice::Reference
+    }
+}
+
+pub(super) fn seconds_of(seconds: f64, what: &str) -> Result<Duration> {
+    let duration = Duration::try_from_secs_f64(seconds).ok().filter(|duration| !duration.is_zero());
+    duration.with_context(|| format!("{what} must be a number of seconds above 0, not {seconds}"))
+}
+
+fn claim(given: &[String]) -> Result<Option<Claim>> {
+    let names: Vec<&str> = given
+        .iter()
+        .flat_map(|names| names.split(','))
+        .map(str::trim)
+        .filter(|name| !name.is_empty())
+        .collect();
+    Ok(Some(match names[..] {
+        [] => return Ok(None),
+        ["none"] => Claim::Named(Vec::new()),
+        ["all"] => Claim::All,
+        ["auto"] => Claim::Auto,
+        _ if names.iter().any(|name| matches!(*name, "none" | "all" | "auto")) => {
+            bail!("`all`, `auto` and `none` cannot be listed with other extensions")
+        }
+        _ => Claim::Named(names.into_iter().map(String::from).collect()),
+    }))
+}

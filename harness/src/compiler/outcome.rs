@@ -1,0 +1,104 @@
+//! What a compiler did with one source.
+//!
+//! The reference and every other compiler give the same [`Outcome`], so the judge never needs to know
+//! how a compiler was started or how it words its messages.
+
+use kconform_ref::diagnostic::{Diagnostic, Phase};
+
+use crate::course::Listing;
+use crate::process::Overrun;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub(crate) end: End,
+    pub(crate) product: Product,
+    /// The errors and warnings, as far as its messages could be read.
+    pub(crate) errors: Vec<Reported>,
+    pub(crate) warnings: Vec<Reported>,
+    /// What it printed.
+    pub(crate) transcript: String,
+    /// How it crashed. One that had written its code by then has still accepted the source.
+    pub(crate) crash: Option<Crash>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Accepted,
+    Rejected,
+    /// No code, no message and no failing status.
+    Silent,
+    Crashed,
+    TimedOut,
+}
+
+/// What a stage asks a compiler to make.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Product {
+    #[default]
+    Nothing,
+    /// The tokens up to the end of the source, or up to an error.
+    Tokens(Listing),
+    Code(String),
+}
+
+/// How a compiler crashed. It is the same value for every crash at one place.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Crash {
+    Signal(i32),
+    Limit(Overrun),
+    /// An error that nothing caught, as far as its runtime's text names and places it.
+    Uncaught {
+        name: Option<String>,
+        place: Option<String>,
+    },
+}
+
+/// An error or a warning. Each part is there only if the message gives it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Reported {
+    /// The phases that it may belong to.
+    pub(crate) phases: Vec<Phase>,
+    pub(crate) kind: Option<String>,
+    pub(crate) line: Option<usize>,
+}
+
+impl Outcome {
+    pub(crate) fn new(end: End, product: Product) -> Self {
+        Self {
+            end,
+            product,
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            transcript: String::new(),
+            crash: None,
+        }
+    }
+}
+
+impl Product {
+    /// The code, which is empty if the product is something else.
+    pub(crate) fn code(&self) -> &str {
+        match self {
+            Self::Code(code) => code,
+            Self::Nothing | Self::Tokens(_) => "",
+        }
+    }
+
+    pub(crate) fn tokens(&self) -> Option<&Listing> {
+        match self {
+            Self::Tokens(listing) => Some(listing),
+            Self::Nothing | Self::Code(_) => None,
+        }
+    }
+}
+
+impl Reported {
+    pub(super) fn of(diagnostic: &Diagnostic, source: &str) -> Self {
+        let class = diagnostic.class;
+        Self {
+            phases: vec![class.phase],
+            kind: Some(class.kind.into()),
+            line: Some(diagnostic.span.line(source)),
+        }
+    }
+}

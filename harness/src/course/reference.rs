@@ -1,0 +1,64 @@
+//! What the harness asks of a course's reference: a lexer, a parser, a compiler and an interpreter.
+//!
+//! The references themselves are in the crate `kconform-ref`. Each course has a small adapter that
+//! implements the trait here, and turns a [`Variant`] into that reference's own options.
+
+use kconform_ref::diagnostic::{Class, Diagnostic};
+use kconform_ref::lang::{self, Advisory, Compiled};
+use kconform_ref::machine::{Console, Limits, Run};
+
+use super::{Listing, Variant};
+
+/// The errors of one source, in order. Never empty.
+pub(crate) type Errors = Vec<Diagnostic>;
+
+/// Writes a source in another form, such as its syntax tree.
+pub(crate) type Emitter = fn(&str, &Variant) -> Result<String, Errors>;
+
+pub(crate) trait Reference: Send + Sync {
+    /// The tokens of `source` up to its end, or up to its first lexical error.
+    fn tokens(&self, source: &str, variant: &Variant) -> Scanned;
+
+    /// Checks the syntax, and makes no semantic checks.
+    fn parse(&self, source: &str, variant: &Variant) -> Result<(), Errors>;
+
+    fn compile(&self, source: &str, variant: &Variant) -> Result<Compiled, Errors>;
+
+    /// The interpreter is the second opinion on every case, and the program fuzzer's oracle.
+    fn interpret(
+        &self,
+        source: &str,
+        variant: &Variant,
+        advisory: Advisory,
+        console: &mut Console<'_>,
+        limits: Limits,
+    ) -> Result<Run, Errors>;
+
+    /// The first build step that covers `source`, which may be faulty or a lone token. `error` is the
+    /// class of its fault, if that is known.
+    fn step_of(&self, source: &str, variant: &Variant, error: Option<Class>) -> u8;
+
+    /// What `compile --emit` offers beside `asm` and `tokens`.
+    fn emitters(&self) -> &'static [(&'static str, Emitter)];
+}
+
+/// What a reference lexer makes of a source.
+pub(crate) struct Scanned {
+    pub(crate) listing: Listing,
+    /// The lexical error that ended the listing.
+    pub(crate) error: Option<Diagnostic>,
+}
+
+impl From<lang::Listing> for Scanned {
+    fn from(listing: lang::Listing) -> Self {
+        Self { listing: Listing::of_reference(listing.text), error: listing.error }
+    }
+}
+
+/// The result of a compiler that stops at its first error, in the form that [`Reference`] wants.
+pub(super) fn errors<T>(result: Result<impl Into<T>, Diagnostic>) -> Result<T, Errors> {
+    match result {
+        Ok(value) => Ok(value.into()),
+        Err(error) => Err(vec![error]),
+    }
+}

@@ -1,0 +1,133 @@
+//! A course's grammar, and the recognisers that are built from it.
+//!
+//! The fuzzers need an oracle that shares no code with the reference. It comes from the two EBNF files
+//! of the spec. A [`GrammarPart`] adds what EBNF cannot say, such as "a name must be declared". A
+//! [`Syntax`] is the result for one variant of the language: it splits a source into tokens, lists
+//! them and parses them.
+
+use std::fmt::Write;
+
+use anyhow::{Context, Result};
+use fastrand::Rng;
+
+use super::{Course, Listing, Token, Variant};
+use crate::grammar::{Bnf, Grammar, Layout, Lexed, Lexicon, MACRO, MICRO, Node};
+
+/// The rules of a language that its grammar cannot express.
+pub(crate) trait SideRules: Send + Sync {
+    /// The id of a side rule that `tree` breaks. This is the parser fuzzer's oracle for what the
+    /// grammar cannot say, so it shares nothing with the reference's checks.
+    fn broken_rule(&self, _tree: &Node) -> Option<&'static str> {
+        None
+    }
+
+    /// Changes a tree derived at random from the grammar so that it keeps the side rules. Before each
+    /// repair it asks `slip`, and on `true` leaves or makes that one fault.
+    fn repair(&self, _tree: &mut Node, _rng: &mut Rng, _slip: &mut dyn FnMut() -> bool) {}
+
+    /// Whether correct compilers may differ on the tokens of `source` or on accepting it, for a reason
+    /// other than the course's extensions. Fuzzers keep such sources from other people's compilers.
+    fn is_contentious(&self, _source: &str, _variant: &Variant) -> bool {
+        false
+    }
+}
+
+/// What a course adds to the EBNF files of its spec.
+pub(crate) struct GrammarPart {
+    pub(crate) side_rules: Box<dyn SideRules>,
+    pub(crate) layout: Layout,
+    /// The largest number that is a token.
+    pub(super) largest_number: u32,
+    pub(super) token_kinds: TokenKinds,
+}
+
+/// For each sort of [`Token`], the name of its kind in the micro-syntax. Any other kind is a symbol.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TokenKinds {
+    pub(super) keyword: &'static str,
+    pub(super) name: &'static str,
+    pub(super) integer: &'static str,
+    pub(super) character: &'static str,
+    pub(super) string: &'static str,
+}
+
+/// The recognisers for one variant of a language.
+pub(crate) struct Syntax {
+    pub(crate) lexicon: Lexicon,
+    pub(crate) grammar: Grammar,
+    pub(crate) layout: Layout,
+    token_kinds: TokenKinds,
+    /// `None` for a dialect that has only tokens.
+    bnf: Option<Bnf>,
+}
+
+impl Syntax {
+    /// The tree of the tokens, or the index of the first that does not fit.
+    pub(crate) fn parse(&self, lexed: &Lexed<'_>) -> Result<Node, usize> {
+        match &self.bnf {
+            Some(bnf) => bnf.parse(&lexed.tokens),
+            None => Err(0),
+        }
+    }
+
+    /// What a correct lexer lists for these tokens.
+    pub(crate) fn listing(&self, lexed: &Lexed<'_>) -> Listing {
+        let kinds = &self.token_kinds;
+        let mut listing = Listing::with_capacity(lexed.tokens.len());
+        let mut buffer = String::new();
+        for token in &lexed.tokens {
+            buffer.clear();
+            let listed = if token.kind == kinds.keyword {
+                buffer.extend(token.text.chars().flat_map(char::to_uppercase));
+                Token::Keyword(&buffer)
+            } else if token.kind == kinds.name {
+                Token::Name(token.text)
+            } else if token.kind == kinds.integer {
+                // Writing to a string cannot fail.
+                let _ = write!(buffer, "{}", token.number().unwrap_or(0).cast_signed());
+                Token::Integer(&buffer)
+            } else if token.kind == kinds.character {
+                Token::Character(token.text)
+            } else if token.kind == kinds.string {
+                Token::String(token.text)
+            } else {
+                Token::Symbol(token.text)
+            };
+            listing.push(listed);
+        }
+        listing
+    }
+}
+
+impl Course {
+    /// The grammar, for work that cannot go on without one.
+    pub(crate) fn require_grammar(&self) -> Result<&GrammarPart> {
+        self.grammar.as_ref().with_context(|| self.lacks("grammar"))
+    }
+
+    pub(crate) fn syntax(&self, variant: &Variant) -> Result<Syntax> {
+        let part = self.require_grammar()?;
+        let micro = self.read_grammar(MICRO, variant)?;
+        let lexicon = Lexicon::new(&micro, part.token_kinds.integer, part.largest_number)
+            .with_context(|| self.spec.show(MICRO))?;
+        let grammar = self.phrase_grammar(variant)?;
+        let is_lexer_only = self.about.dialect_of(variant).is_some_and(|dialect| dialect.lexer_only);
+        let bnf = if is_lexer_only {
+            None
+        } else {
+            Some(Bnf::new(&grammar, &lexicon.kinds(), |_| true).with_context(|| self.spec.show(MACRO))?)
+        };
+        Ok(Syntax { lexicon, grammar, layout: part.layout.clone(), token_kinds: part.token_kinds, bnf })
+    }
+
+    /// The macro-syntax alone.
+    pub(crate) fn phrase_grammar(&self, variant: &Variant) -> Result<Grammar> {
+        self.read_grammar(MACRO, variant)
+    }
+
+    /// Reads `file` of the spec, with the `@when` section of each feature that is on.
+    fn read_grammar(&self, file: &str, variant: &Variant) -> Result<Grammar> {
+        let sections: Vec<&str> = variant.features().collect();
+        Grammar::parse(&self.spec.read(file)?, &sections).with_context(|| self.spec.show(file))
+    }
+}

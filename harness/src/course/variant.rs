@@ -1,0 +1,42 @@
+//! Which form of a course's language is meant.
+//!
+//! A variant is the set of features that are switched on. A feature is an extension or a dialect, and
+//! has the same name in options, in cases and in the `@when` sections of a grammar.
+
+use std::collections::BTreeSet;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Variant {
+    features: BTreeSet<String>,
+}
+
+impl Variant {
+    pub(crate) fn new(dialect: Option<&str>, extensions: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut features: BTreeSet<String> =
+            extensions.into_iter().map(|name| name.as_ref().into()).collect();
+        features.extend(dialect.map(String::from));
+        Self { features }
+    }
+
+    pub(crate) fn has(&self, feature: &str) -> bool {
+        self.features.contains(feature)
+    }
+
+    /// The same, with `feature` switched on.
+    pub(crate) fn with(&self, feature: &str) -> Self {
+        let mut changed = self.clone();
+        changed.features.insert(feature.into());
+        changed
+    }
+
+    /// The same, with `feature` switched off.
+    pub(crate) fn without(&self, feature: &str) -> Self {
+        let mut changed = self.clone();
+        changed.features.remove(feature);
+        changed
+    }
+
+    pub(crate) fn features(&self) -> impl Iterator<Item = &str> {
+        self.features.iter().map(String::as_str)
+    }
+}

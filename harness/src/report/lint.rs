@@ -1,0 +1,60 @@
+//! What `kconform lint` prints: a line for each complaint, and if asked a table of the rules' cases.
+
+use super::words;
+use crate::lint::{self, CaseKind, Complaint, Flaw};
+use crate::suite::{Case, Suite};
+use crate::text::{count, suggestion};
+
+pub(crate) fn render(suite: &Suite, complaints: &[Complaint<'_>]) -> String {
+    let lines: String = complaints.iter().map(|one| complaint(suite, one) + "\n").collect();
+    let (cases, rules) = (count(suite.cases.len(), "case"), count(suite.rules.len(), "rule"));
+    format!("{lines}{}: {cases}, {rules}, {}\n", suite.course.about.name, count(complaints.len(), "problem"))
+}
+
+/// A Markdown table of the cases that cite each rule.
+pub(crate) fn coverage(suite: &Suite) -> String {
+    let mut table = "| rule | count | cases |\n|---|---|---|\n".to_owned();
+    for (rule, cases) in lint::coverage(suite) {
+        let ids: Vec<&str> = cases.iter().map(|case| case.id.as_str()).collect();
+        table += &format!("| {} | {} | {} |\n", rule.id, ids.len(), ids.join(", "));
+    }
+    table
+}
+
+fn complaint(suite: &Suite, complaint: &Complaint<'_>) -> String {
+    match complaint {
+        Complaint::UncitedRule(rule) => format!("rule {}: no case cites it", rule.id),
+        Complaint::MissingCase { extension, kind } => {
+            let kind = match kind {
+                CaseKind::Accepting => "accepting case: one that requires it and expects no error",
+                CaseKind::Rejecting => "rejecting case: one that requires it and expects an error",
+                CaseKind::SwitchedOff => "switched-off case: one that has it under `unless`",
+            };
+            format!("extension {extension}: it has no {kind}")
+        }
+        Complaint::Case(case, what) => format!("{}: {}", case.file, flaw(suite, case, what)),
+    }
+}
+
+fn flaw(suite: &Suite, case: &Case, flaw: &Flaw<'_>) -> String {
+    match flaw {
+        Flaw::SameAs(other) => format!("it is the same as {}", other.id),
+        Flaw::NoRule => "it cites no rule".into(),
+        Flaw::UnknownRule(id) => format!(
+            "it cites the unknown rule `{id}`{}",
+            suggestion(id, suite.rules.iter().map(|rule| &rule.id))
+        ),
+        Flaw::NeverRuns(name) => format!("it never runs: {name} is under both `requires` and `unless`"),
+        Flaw::StepTooLow(needed) => {
+            let adds = &suite.course.about.steps[usize::from(*needed) - 1];
+            format!("`step` is {}, but it uses what step {needed} builds ({adds})", case.step)
+        }
+        Flaw::ReferenceFails(mismatch) => format!("the reference fails it: {}", words::message(mismatch)),
+        Flaw::RequiresTooFew(used) => format!("`requires` lacks {}, which it uses", used.join(" and ")),
+        Flaw::ChangedBy { extensions, becomes_valid } => {
+            let what = if *becomes_valid { "becomes valid" } else { "fails" };
+            format!("it {what} with {}, which is not under `unless`", extensions.join(", "))
+        }
+        Flaw::NotMarkedAdvisory(what) => format!("it depends on {what}, and is not marked `advisory`"),
+    }
+}

@@ -4,20 +4,29 @@ use std::fmt::{Display, Write};
 
 use super::expression::{Expr, Operator};
 
-/// Deeper lines are indented no further, so that an outline grows only as fast as its source.
-const MOST_INDENTS: usize = 40;
-
-#[derive(Default)]
 pub(super) struct Writer {
     pub(super) text: String,
     labels: usize,
     depth: usize,
+    /// Deeper lines are indented no further, so that an outline grows only as fast as its source.
+    most_indents: usize,
+}
+
+impl Default for Writer {
+    fn default() -> Self {
+        Self::with_most_indents(40)
+    }
 }
 
 impl Writer {
+    pub(super) fn with_most_indents(most_indents: usize) -> Self {
+        Self { text: String::new(), labels: 0, depth: 0, most_indents }
+    }
+
     pub(super) fn line(&mut self, line: impl Display) {
+        let indent = 2 * self.depth.min(self.most_indents);
         // Writing to a string cannot fail.
-        let _ = writeln!(self.text, "{:1$}{line}", "", 2 * self.depth.min(MOST_INDENTS));
+        let _ = writeln!(self.text, "{:indent$}{line}", "");
     }
 
     /// `L1`, then `L2`, and so on.
@@ -29,9 +38,14 @@ impl Writer {
     /// A line, and indented under it whatever `children` writes.
     pub(super) fn node(&mut self, line: impl Display, children: impl FnOnce(&mut Self)) {
         self.line(line);
-        self.depth += 1;
-        children(self);
-        self.depth -= 1;
+        self.indented(1, children);
+    }
+
+    /// Whatever `write` writes, this many `levels` further in.
+    pub(super) fn indented(&mut self, levels: usize, write: impl FnOnce(&mut Self)) {
+        self.depth += levels;
+        write(self);
+        self.depth -= levels;
     }
 
     /// The frame machine's code for `expr`.

@@ -1,144 +1,137 @@
 //! The syntax tree as text, a node a line, with children indented under their parent.
 
-use std::fmt::{Arguments, Write};
+use std::fmt::Display;
 
-use super::ast::{Expression, Place, Program, Statement, StatementKind};
+use super::ast::{Expression, Operator, Place, Program, Statement, StatementKind};
+use crate::lang::writer::Writer;
 
-/// Indentation stops growing here, so that the text stays proportional to the program.
-const DEEPEST_INDENT: usize = 32;
+const MOST_INDENTS: usize = 32;
 
-struct Printer<'p> {
+/// The tree refers to a name by its number, and this has the spellings.
+struct Outline<'p> {
     names: &'p [&'p str],
-    text: String,
 }
 
 pub(super) fn tree(program: &Program<'_>) -> String {
-    let mut printer = Printer { names: &program.names, text: String::new() };
-    printer.line(0, format_args!("Main"));
-    for declaration in &program.declarations {
-        let name = program.names[declaration.name.id as usize];
-        let lengths: String = declaration.lengths.iter().map(|length| format!("[{length}]")).collect();
-        printer.line(1, format_args!("Declare {name}{lengths}"));
-        for value in declaration.values {
-            printer.line(2, format_args!("Constant {value}"));
+    let mut out = Writer::with_most_indents(MOST_INDENTS);
+    out.node("Main", |out| {
+        for declaration in &program.declarations {
+            let name = program.names[declaration.name.id as usize];
+            let lengths: String = declaration.lengths.iter().map(|length| format!("[{length}]")).collect();
+            out.node(format_args!("Declare {name}{lengths}"), |out| {
+                for value in declaration.values {
+                    out.line(format_args!("Constant {value}"));
+                }
+            });
         }
-    }
-    printer.statements(1, program.body);
-    printer.text
+        Outline { names: &program.names }.statements(out, program.body);
+    });
+    out.text
 }
 
-impl Printer<'_> {
-    fn line(&mut self, depth: usize, label: Arguments<'_>) {
-        let _ = writeln!(self.text, "{:indent$}{label}", "", indent = 2 * depth.min(DEEPEST_INDENT));
+impl Outline<'_> {
+    /// A line with `operands` under it.
+    fn operation(&self, out: &mut Writer, label: impl Display, operands: &[Expression<'_>]) {
+        out.node(label, |out| {
+            for operand in operands {
+                self.expression(out, operand);
+            }
+        });
     }
 
-    fn node(&mut self, depth: usize, label: Arguments<'_>, children: &[Expression<'_>]) {
-        self.line(depth, label);
-        for child in children {
-            self.expression(depth + 1, child);
-        }
+    /// A line with `condition` and then `body` under it.
+    fn guarded(&self, out: &mut Writer, label: &str, condition: &Expression<'_>, body: &Statement<'_>) {
+        out.node(label, |out| {
+            self.expression(out, condition);
+            self.statement(out, body);
+        });
     }
 
-    fn statements(&mut self, depth: usize, statements: &[Statement<'_>]) {
+    fn statements(&self, out: &mut Writer, statements: &[Statement<'_>]) {
         for statement in statements {
-            self.statement(depth, statement);
+            self.statement(out, statement);
         }
     }
 
-    fn statement(&mut self, depth: usize, statement: &Statement<'_>) {
-        let below = depth + 1;
+    fn statement(&self, out: &mut Writer, statement: &Statement<'_>) {
         match statement.kind {
-            StatementKind::Empty => self.line(depth, format_args!("Empty")),
-            StatementKind::Break => self.line(depth, format_args!("Break")),
-            StatementKind::Continue => self.line(depth, format_args!("Continue")),
-            StatementKind::Expression(value) => self.node(depth, format_args!("Evaluate"), &[value]),
+            StatementKind::Empty => out.line("Empty"),
+            StatementKind::Break => out.line("Break"),
+            StatementKind::Continue => out.line("Continue"),
+            StatementKind::Expression(value) => self.operation(out, "Evaluate", &[value]),
             StatementKind::Output(format, value) => {
-                self.node(depth, format_args!("Output{format:?}"), &[value])
+                self.operation(out, format_args!("Output{format:?}"), &[value])
             }
-            StatementKind::OutputText(text) => self.line(depth, format_args!("OutputStr \"{text}\"")),
+            StatementKind::OutputText(text) => out.line(format_args!("OutputStr \"{text}\"")),
             StatementKind::OutputArray(name) => {
-                let name = self.names[name.id as usize];
-                self.line(depth, format_args!("OutputStr {name}"));
+                out.line(format_args!("OutputStr {}", self.names[name.id as usize]))
             }
-            StatementKind::Block(body) => {
-                self.line(depth, format_args!("Block"));
-                self.statements(below, body);
-            }
+            StatementKind::Block(body) => out.node("Block", |out| self.statements(out, body)),
             StatementKind::If(arms, otherwise) => {
                 for (index, (condition, body)) in arms.iter().enumerate() {
-                    self.node(
-                        depth,
-                        format_args!("{}", if index == 0 { "If" } else { "ElseIf" }),
-                        &[*condition],
-                    );
-                    self.statement(below, body);
+                    self.guarded(out, if index == 0 { "If" } else { "ElseIf" }, condition, body);
                 }
                 if let Some(body) = otherwise {
-                    self.line(depth, format_args!("Else"));
-                    self.statement(below, body);
+                    out.node("Else", |out| self.statement(out, body));
                 }
             }
-            StatementKind::While(condition, body) => {
-                self.node(depth, format_args!("While"), &[*condition]);
-                self.statement(below, body);
-            }
-            StatementKind::DoWhile(body, condition) => {
-                self.line(depth, format_args!("DoWhile"));
-                self.statement(below, body);
-                self.expression(below, condition);
-            }
-            StatementKind::For(parts) => {
-                self.line(depth, format_args!("For"));
-                self.node(below, format_args!("Start"), parts.start);
-                self.node(below, format_args!("Condition"), parts.condition.as_slice());
-                self.node(below, format_args!("Update"), parts.update);
-                self.statement(below, &parts.body);
-            }
-            StatementKind::Switch(subject, cases) => {
-                self.node(depth, format_args!("Switch"), &[*subject]);
+            StatementKind::While(condition, body) => self.guarded(out, "While", condition, body),
+            StatementKind::DoWhile(body, condition) => out.node("DoWhile", |out| {
+                self.statement(out, body);
+                self.expression(out, condition);
+            }),
+            StatementKind::For(parts) => out.node("For", |out| {
+                self.operation(out, "Start", parts.start);
+                self.operation(out, "Condition", parts.condition.as_slice());
+                self.operation(out, "Update", parts.update);
+                self.statement(out, &parts.body);
+            }),
+            StatementKind::Switch(subject, cases) => out.node("Switch", |out| {
+                self.expression(out, subject);
                 for case in cases {
                     match case.value {
-                        Some(value) => self.line(below, format_args!("Case {value}")),
-                        None => self.line(below, format_args!("Default")),
+                        Some(value) => out.line(format_args!("Case {value}")),
+                        None => out.line("Default"),
                     }
-                    self.statements(below + 1, case.body);
+                    out.indented(1, |out| self.statements(out, case.body));
                 }
+            }),
+        }
+    }
+
+    fn place(&self, out: &mut Writer, place: &Place<'_>) {
+        let kind = if place.subscripts.is_empty() { "Variable" } else { "Element" };
+        let name = self.names[place.name.id as usize];
+        self.operation(out, format_args!("{kind} {name}"), place.subscripts);
+    }
+
+    fn expression(&self, out: &mut Writer, expression: &Expression<'_>) {
+        match *expression {
+            Expression::Constant(value) => out.line(format_args!("Constant {value}")),
+            Expression::Input(format) => out.line(format_args!("Input{format:?}")),
+            Expression::Place(place) => self.place(out, place),
+            Expression::Step(place, direction, fix) => {
+                out.node(format_args!("{fix:?}{direction:?}"), |out| self.place(out, place));
+            }
+            Expression::Negate(operand) => self.operation(out, "Negate", &[*operand]),
+            Expression::Not(operand) => self.operation(out, "Not", &[*operand]),
+            Expression::Group(inner) => self.expression(out, inner),
+            Expression::Chain(first, rest) => self.chain(out, first, rest),
+            Expression::Assign(assign) => {
+                let operator = assign.operator.map_or(String::new(), |operator| format!("{operator:?}"));
+                self.operation(out, format_args!("{operator}Assign"), &[assign.target, assign.value]);
             }
         }
     }
 
-    fn place(&mut self, depth: usize, place: &Place<'_>) {
-        let kind = if place.subscripts.is_empty() { "Variable" } else { "Element" };
-        let name = self.names[place.name.id as usize];
-        self.node(depth, format_args!("{kind} {name}"), place.subscripts);
-    }
-
-    fn expression(&mut self, depth: usize, expression: &Expression<'_>) {
-        match *expression {
-            Expression::Constant(value) => self.line(depth, format_args!("Constant {value}")),
-            Expression::Input(format) => self.line(depth, format_args!("Input{format:?}")),
-            Expression::Place(place) => self.place(depth, place),
-            Expression::Step(place, direction, fix) => {
-                self.line(depth, format_args!("{fix:?}{direction:?}"));
-                self.place(depth + 1, place);
-            }
-            Expression::Negate(operand) => self.node(depth, format_args!("Negate"), &[*operand]),
-            Expression::Not(operand) => self.node(depth, format_args!("Not"), &[*operand]),
-            Expression::Group(inner) => self.expression(depth, inner),
-            // Shown as the left-leaning binary tree that it stands for.
-            Expression::Chain(first, rest) => {
-                for (level, (operator, _)) in rest.iter().rev().enumerate() {
-                    self.line(depth + level, format_args!("{operator:?}"));
-                }
-                self.expression(depth + rest.len(), first);
-                for (index, (_, operand)) in rest.iter().enumerate() {
-                    self.expression(depth + rest.len() - index, operand);
-                }
-            }
-            Expression::Assign(assign) => {
-                let operator = assign.operator.map_or(String::new(), |operator| format!("{operator:?}"));
-                self.node(depth, format_args!("{operator}Assign"), &[assign.target, assign.value]);
-            }
+    /// A chain is shown as the left-leaning binary tree that it stands for. It can be too long for recursion.
+    fn chain(&self, out: &mut Writer, first: &Expression<'_>, rest: &[(Operator, Expression<'_>)]) {
+        for (level, (operator, _)) in rest.iter().rev().enumerate() {
+            out.indented(level, |out| out.line(format_args!("{operator:?}")));
+        }
+        out.indented(rest.len(), |out| self.expression(out, first));
+        for (index, (_, operand)) in rest.iter().enumerate() {
+            out.indented(rest.len() - index, |out| self.expression(out, operand));
         }
     }
 }

@@ -9,6 +9,7 @@ use super::ast::{
     Assign, Direction, Expression, Fix, Format, Operator, Place, Program, Statement, StatementKind,
 };
 use crate::lang::Advisory;
+use crate::lang::meter::Meter;
 use crate::limits;
 use crate::machine::{Cause, Console, Limits, Run};
 
@@ -28,7 +29,7 @@ struct Interpreter<'r, 'c, 'a> {
     cells: Vec<i32>,
     console: &'r mut Console<'c>,
     watch: Watch,
-    steps_left: u64,
+    meter: Meter,
 }
 
 pub(super) fn run(
@@ -42,30 +43,25 @@ pub(super) fn run(
         cells: Vec::new(),
         console,
         watch: Watch::new(advisory),
-        steps_left: limits.steps,
+        meter: Meter::new(advisory, limits),
     };
     let end = interpreter.declare(program).and_then(|()| interpreter.block(program.body));
-    Run::new(limits.steps - interpreter.steps_left, end.map(drop))
+    interpreter.meter.run(end.map(drop))
 }
 
 impl<'a> Interpreter<'_, '_, 'a> {
     fn declare(&mut self, program: &Program<'a>) -> Result<()> {
-        self.watch.require(!program.has_advisory_constant, "a constant past 2147483647 or outside ASCII")?;
+        self.meter.open(program.has_advisory_constant, "a constant past 2147483647 or outside ASCII")?;
         for declaration in &program.declarations {
             let first = self.cells.len();
             let size = declaration.lengths.iter().map(|&length| length as usize).product::<usize>();
-            self.watch.require(size > 0, "an array with no elements")?;
+            self.meter.open(size == 0, "an array with no elements")?;
             self.layout[declaration.name.id as usize] = (first, declaration.lengths);
             self.cells.resize(first + size, 0);
             for (cell, &value) in (first..).zip(declaration.values) {
                 self.store(cell, value);
             }
         }
-        Ok(())
-    }
-
-    fn tick(&mut self) -> Result<()> {
-        self.steps_left = self.steps_left.checked_sub(1).ok_or(Cause::StepLimit)?;
         Ok(())
     }
 
@@ -80,7 +76,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
     }
 
     fn execute(&mut self, statement: &Statement<'a>) -> Result<Flow> {
-        self.tick()?;
+        self.meter.step()?;
         match statement.kind {
             StatementKind::Empty => {}
             StatementKind::Break => return Ok(Flow::Break),
@@ -155,7 +151,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
     }
 
     fn evaluate(&mut self, expression: &Expression<'a>) -> Result<i32> {
-        self.tick()?;
+        self.meter.step()?;
         Ok(match *expression {
             Expression::Constant(value) => value,
             Expression::Group(inner) => self.evaluate(inner)?,
@@ -203,7 +199,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
             if (*operator == Operator::And && left == 0) || (*operator == Operator::Or && left != 0) {
                 let harmless = right.is_ok() && !self.watch.changed_since(middle);
                 let limited = right == Err(Cause::StepLimit);
-                self.watch.require(harmless || limited, "both sides of `&&` or `||` being evaluated")?;
+                self.meter.open(!harmless && !limited, "both sides of `&&` or `||` being evaluated")?;
             }
             self.watch.independent(start, middle)?;
             left = self.apply(*operator, left, right?)?;
@@ -230,7 +226,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
     /// Computes in 64 bits and keeps the low 32.
     fn apply(&self, operator: Operator, left: i32, right: i32) -> Result<i32> {
         if matches!(operator, Operator::Divide | Operator::Remainder) {
-            self.watch.require((left, right) != (i32::MIN, -1), "dividing -2147483648 by -1")?;
+            self.meter.open((left, right) == (i32::MIN, -1), "dividing -2147483648 by -1")?;
         }
         let (left, right) = (i64::from(left), i64::from(right));
         let exact = match operator {
@@ -260,7 +256,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
             let middle = self.watch.mark();
             let index = self.evaluate(subscript)?;
             self.watch.independent(start, middle)?;
-            self.watch.require(index.cast_unsigned() < length, "a subscript out of range")?;
+            self.meter.open(index.cast_unsigned() >= length, "a subscript out of range")?;
             offset = offset.wrapping_mul(length.cast_signed()).wrapping_add(index);
         }
         let address = offset.wrapping_add(first as i32);

@@ -29,8 +29,8 @@ impl Watch {
         Self { on: advisory == Advisory::Refuse, written: Vec::new(), reads: Vec::new(), writes: Vec::new() }
     }
 
-    pub(super) fn require(&self, holds: bool, otherwise: &'static str) -> Result<(), Cause> {
-        if holds || !self.on { Ok(()) } else { Err(Cause::Advisory(otherwise)) }
+    fn require(&self, is_settled: bool, otherwise: &'static str) -> Result<(), Cause> {
+        if is_settled || !self.on { Ok(()) } else { Err(Cause::Advisory(otherwise)) }
     }
 
     pub(super) fn start_expression(&mut self) {

@@ -92,7 +92,9 @@ pub(super) fn nested<'a, T>(
     parse: impl FnOnce(&mut Cursor<'a>) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
     cursor.enter()?;
-    parse(cursor).inspect(|_| cursor.leave())
+    let parsed = parse(cursor)?;
+    cursor.leave();
+    Ok(parsed)
 }
 
 /// The error for a token that starts no expression.

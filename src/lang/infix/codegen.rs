@@ -19,14 +19,18 @@ pub(super) fn postfix(list: &[Expr<'_>]) -> String {
         }
     }
     let mut out = Writer::default();
-    list.iter().for_each(|expr| items(&mut out, expr));
+    for expr in list {
+        items(&mut out, expr);
+    }
     out.text
 }
 
 /// No `halt` follows, as in the book's figure: the machine stops at the end of the code.
 pub(super) fn generate(program: &[Statement<'_>]) -> String {
     let mut code = Writer::default();
-    program.iter().for_each(|one| statement(&mut code, one));
+    for one in program {
+        statement(&mut code, one);
+    }
     code.text
 }
 
@@ -43,17 +47,23 @@ fn statement(code: &mut Writer, node: &Statement<'_>) {
             code.line(format_args!("label {top}"));
             guarded(code, test, body, Some(&top));
         }
-        Statement::Block(list) => list.iter().for_each(|one| statement(code, one)),
+        Statement::Block(list) => {
+            for one in list {
+                statement(code, one);
+            }
+        }
     }
 }
 
-/// `body` if `test` holds, and after it a jump back to `top`, if there is one.
+/// `body` if `test` is true, and after it a jump back to `top`, if there is one.
 fn guarded(code: &mut Writer, test: &Expr<'_>, body: &Statement<'_>, top: Option<&str>) {
     expression(code, test);
     let out = code.new_label();
     code.line(format_args!("gofalse {out}"));
     statement(code, body);
-    top.inspect(|top| code.line(format_args!("goto {top}")));
+    if let Some(top) = top {
+        code.line(format_args!("goto {top}"));
+    }
     code.line(format_args!("label {out}"));
 }
 

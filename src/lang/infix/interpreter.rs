@@ -7,14 +7,14 @@ use crate::lang::expression::Operator;
 use crate::lang::meter::Meter;
 use crate::machine::{Cause, Console};
 
-/// Prints the postfix form of a valid token `listing`, holding each operator back until a looser one comes.
+/// Prints the postfix form of a valid token `listing`. Each operator waits until a looser one comes.
 pub(super) fn reorder(listing: &str, meter: &mut Meter, console: &mut Console<'_>) -> Result<(), Cause> {
     let strength = |token: &str| match token {
         "(" => 0,
         "+" | "-" | ")" | ";" => 1,
         _ => 2,
     };
-    let mut held = Vec::new();
+    let mut waiting = Vec::new();
     for token in listing.lines() {
         meter.step()?;
         if let Some((_, operand)) = token.split_once(' ') {
@@ -22,13 +22,13 @@ pub(super) fn reorder(listing: &str, meter: &mut Meter, console: &mut Console<'_
             continue;
         }
         while let Some(operator) =
-            held.pop_if(|top: &mut &str| token != "(" && strength(top) >= strength(token))
+            waiting.pop_if(|top: &mut &str| token != "(" && strength(top) >= strength(token))
         {
             writeln!(console, "{operator}")?;
         }
         match token {
-            ")" | ";" => _ = held.pop(),
-            _ => held.push(token),
+            ")" | ";" => _ = waiting.pop(),
+            _ => waiting.push(token),
         }
     }
     Ok(())

@@ -136,15 +136,21 @@ pub(super) fn outline(expressions: &[Expr<'_>], statements: &[Statement<'_>]) ->
                     statement(tree, body);
                 });
             }
-            Statement::Block(list) => {
-                tree.node("Block", |tree| list.iter().for_each(|one| statement(tree, one)))
-            }
+            Statement::Block(list) => tree.node("Block", |tree| {
+                for one in list {
+                    statement(tree, one);
+                }
+            }),
         }
     }
     let mut tree = Writer::default();
     tree.node("Program", |tree| {
-        expressions.iter().for_each(|expr| expression(tree, expr));
-        statements.iter().for_each(|one| statement(tree, one));
+        for expr in expressions {
+            expression(tree, expr);
+        }
+        for one in statements {
+            statement(tree, one);
+        }
     });
     tree.text
 }

@@ -42,7 +42,7 @@ pub(super) fn generate<'a>(
     generator.code
 }
 
-/// The instruction for `operator`; for a comparison, the branch that follows `COMP` when it holds.
+/// The instruction for `operator`; for a comparison, the branch that follows `COMP` when it is true.
 fn instruction(operator: Operator) -> Op {
     match operator {
         Operator::Or => Op::Or,
@@ -320,10 +320,10 @@ impl<'a> Generator<'_, 'a> {
             return self.emit(&[op]);
         }
         self.emit(&[Op::Comp]);
-        let holds = self.jump_ahead(op);
+        let if_true = self.jump_ahead(op);
         self.emit_with(Op::Pushi, 0);
         let done = self.jump_ahead(Op::Jump);
-        self.land([holds]);
+        self.land([if_true]);
         self.emit_with(Op::Pushi, 1);
         self.land([done]);
     }

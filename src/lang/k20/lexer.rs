@@ -165,7 +165,8 @@ impl<'a> Lexer<'a> {
         self.count += length;
         if self.peek(0) != b'"' {
             let hint = character::lookalike_hint(&rest[..length]);
-            let hint = hint.as_deref().unwrap_or("close it with `\"`; it holds printable characters only");
+            let hint =
+                hint.as_deref().unwrap_or("close it with `\"`; it may contain printable characters only");
             return self.error(STRING, "this string does not end", hint);
         }
         self.at += 1;

@@ -38,7 +38,7 @@ impl Line {
         self.text.extend([if is_apart { " " } else { "" }, &word]);
     }
 
-    /// Writes what is due at one of the three places of a node that has `operator`.
+    /// Writes what belongs at one of the three places of a node that has `operator`.
     fn at(&mut self, place: Notation, operator: &str) {
         match (self.notation, place) {
             (notation, place) if notation == place => self.word(operator),
@@ -65,7 +65,9 @@ impl Line {
             self.statement(statement);
             self.at(Notation::Infix, ";");
         }
-        statements.iter().for_each(|_| self.at(Notation::Postfix, ";"));
+        for _ in statements {
+            self.at(Notation::Postfix, ";");
+        }
     }
 
     fn statement(&mut self, statement: &Statement) {
@@ -89,7 +91,9 @@ impl Line {
             Expr::Number(value) => self.word(value),
             Expr::Operand(variable) => self.word(variable),
             Expr::Chain(first, links) => {
-                links.iter().rev().for_each(|link| self.at(Notation::Prefix, link.spelling));
+                for link in links.iter().rev() {
+                    self.at(Notation::Prefix, link.spelling);
+                }
                 self.expression(first);
                 for link in links {
                     self.at(Notation::Infix, link.spelling);

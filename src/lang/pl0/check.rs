@@ -99,7 +99,10 @@ impl<'a> Checker<'a> {
             Statement::If(condition, then, otherwise) => {
                 self.condition(condition)?;
                 self.statement(then)?;
-                otherwise.iter().try_for_each(|otherwise| self.statement(otherwise))
+                if let Some(otherwise) = otherwise {
+                    self.statement(otherwise)?;
+                }
+                Ok(())
             }
             Statement::While(condition, body) => {
                 self.condition(condition).and_then(|()| self.statement(body))
@@ -158,8 +161,9 @@ impl<'a> Checker<'a> {
                 let hint = format!("add `forward {};` before the first procedure", name.text);
                 error(UNKNOWN_PROCEDURE, name, "is defined only further down", &hint)
             }
-            (Some(_), Some(&due)) if due != given => {
-                let what = format!("takes {due} argument{}, not {given}", if due == 1 { "" } else { "s" });
+            (Some(_), Some(&expected)) if expected != given => {
+                let what =
+                    format!("takes {expected} argument{}, not {given}", if expected == 1 { "" } else { "s" });
                 error(ARGUMENTS, name, &what, "give one argument for each parameter")
             }
             (Some(_), Some(_)) => Ok(()),

@@ -58,17 +58,20 @@ pub(super) fn generate(program: &Program<'_>) -> Result<String, Diagnostic> {
     generator.move_stack(Op::Add, program.globals.len());
     generator.statement(&program.body);
     generator.emit(Op::Halt, R0, Operand::None);
-    program.procedures.iter().for_each(|procedure| generator.procedure(procedure));
+    for procedure in &program.procedures {
+        generator.procedure(procedure);
+    }
     generator.constants();
     if generator.words > ADDRESSES {
-        let message = format!("the code takes {} words, and the machine holds {ADDRESSES}", generator.words);
+        let message =
+            format!("the code takes {} words, and the machine has room for {ADDRESSES}", generator.words);
         let hint = "shorten the program, with loops or procedures for what repeats";
         return Err(Diagnostic::new(TOO_LARGE, program.name.span, message, hint));
     }
     Ok(generator.text)
 }
 
-/// The jumps that are taken when the relation holds, and when it does not.
+/// The jumps that are taken when the relation is true, and when it is false.
 fn jumps(relation: Relation) -> (Op, Op) {
     match relation {
         Relation::Equal => (Op::Jz, Op::Jnz),
@@ -117,7 +120,11 @@ impl<'a> Generator<'a> {
                 self.jump(Op::Call, Label::Procedure(name.text));
                 self.move_stack(Op::Sub, arguments.len());
             }
-            Statement::Compound(statements) => statements.iter().for_each(|inner| self.statement(inner)),
+            Statement::Compound(statements) => {
+                for inner in statements {
+                    self.statement(inner);
+                }
+            }
             Statement::If(condition, then, otherwise) => {
                 let mut end = self.label();
                 self.compare(condition);
@@ -172,14 +179,14 @@ impl<'a> Generator<'a> {
     /// Leaves the value of `expression` in `R0`.
     fn compute(&mut self, expression: &Expr<'a>) {
         let value = self.expression(expression);
-        self.hold(value);
+        self.make_temporary(value);
         self.alive = 0;
     }
 
     /// Sets `CR` to the left side less the right. The sides are never swapped (cond.overflow).
     fn compare(&mut self, condition: &Condition<'a>) {
         let left = self.expression(&condition.left);
-        self.hold(left);
+        self.make_temporary(left);
         let right = self.expression(&condition.right);
         self.apply(Op::Cmp, right);
         self.alive = 0;
@@ -191,7 +198,7 @@ impl<'a> Generator<'a> {
         for quad in quads {
             match quad {
                 Quad::Binary(operator, left, right) => self.binary(operator, left, right),
-                Quad::Negate(Value::Number(number)) => self.hold(Value::Number(-number)),
+                Quad::Negate(Value::Number(number)) => self.make_temporary(Value::Number(-number)),
                 Quad::Negate(value) => self.binary(Operator::Multiply, value, Value::Number(-1)),
             }
         }
@@ -207,13 +214,13 @@ impl<'a> Generator<'a> {
         };
         let is_held = |value| matches!(value, Value::Temporary(_));
         if is_held(left) || !is_held(right) {
-            self.hold(left);
+            self.make_temporary(left);
             self.apply(op, right);
         } else if matches!(op, Op::Add | Op::Mul) {
             self.apply(op, left);
         } else {
             // The left operand lands above the right one, so the result has to come down.
-            self.hold(left);
+            self.make_temporary(left);
             let (lower, upper) = self.take_two();
             self.emit(op, upper, Operand::Register(lower));
             self.emit(Op::Load, lower, Operand::Register(upper));
@@ -221,7 +228,7 @@ impl<'a> Generator<'a> {
     }
 
     /// Makes `value` the top temporary, unless it is a temporary already.
-    fn hold(&mut self, value: Value<'a>) {
+    fn make_temporary(&mut self, value: Value<'a>) {
         let Some(operand) = self.operand(value) else { return };
         let target = register(self.alive);
         if self.alive - self.pushed == REGISTERS {

@@ -77,7 +77,9 @@ impl<'a> Interpreter<'a, '_> {
             match task {
                 Task::Run([]) => {}
                 Task::Run([first, rest @ ..]) => {
-                    self.tasks.extend((!rest.is_empty()).then_some(Task::Run(rest)));
+                    if !rest.is_empty() {
+                        self.tasks.push(Task::Run(rest));
+                    }
                     self.statement(first)?;
                 }
                 Task::Return(caller) => {
@@ -100,12 +102,12 @@ impl<'a> Interpreter<'a, '_> {
             Statement::Call(name, arguments) => self.call(name, arguments)?,
             Statement::Compound(statements) => self.tasks.push(Task::Run(statements)),
             Statement::If(condition, then, otherwise) => {
-                if let Some(chosen) = if self.holds(condition)? { Some(then) } else { otherwise.as_ref() } {
+                if let Some(chosen) = if self.is_true(condition)? { Some(then) } else { otherwise.as_ref() } {
                     self.schedule(chosen);
                 }
             }
             Statement::While(condition, body) => {
-                if self.holds(condition)? {
+                if self.is_true(condition)? {
                     self.schedule(statement);
                     self.schedule(body);
                 }
@@ -144,7 +146,7 @@ impl<'a> Interpreter<'a, '_> {
         Ok(())
     }
 
-    fn holds(&mut self, Condition { left, relation, right }: &Condition<'_>) -> Result<bool, Cause> {
+    fn is_true(&mut self, Condition { left, relation, right }: &Condition<'_>) -> Result<bool, Cause> {
         let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
         // A compiler may subtract either way round.
         let overflows = left.abs_diff(right) > i32::MAX.unsigned_abs();

@@ -96,7 +96,9 @@ pub(super) fn outline(program: &Program<'_>) -> String {
     }
     for Function { name, parameters, body } in &program.functions {
         tree.node(format_args!("Function {}", name.text), |tree| {
-            parameters.iter().for_each(|name| tree.line(format_args!("Parameter {}", name.text)));
+            for name in parameters {
+                tree.line(format_args!("Parameter {}", name.text));
+            }
             statement(tree, body);
         });
     }
@@ -107,8 +109,12 @@ fn statement(tree: &mut Writer, node: &Statement<'_>) {
     match node {
         Statement::Expr(expr) => expressions(tree, [expr]),
         Statement::Block(locals, body) => tree.node("Block", |tree| {
-            locals.iter().for_each(|name| tree.line(format_args!("Local {}", name.text)));
-            body.iter().for_each(|one| statement(tree, one));
+            for name in locals {
+                tree.line(format_args!("Local {}", name.text));
+            }
+            for one in body {
+                statement(tree, one);
+            }
         }),
         Statement::If(arms, otherwise) => {
             for (index, (test, body)) in arms.iter().enumerate() {
@@ -117,19 +123,27 @@ fn statement(tree: &mut Writer, node: &Statement<'_>) {
                     statement(tree, body);
                 });
             }
-            otherwise.iter().for_each(|body| tree.node("Else", |tree| statement(tree, body)));
+            if let Some(body) = otherwise {
+                tree.node("Else", |tree| statement(tree, body));
+            }
         }
         Statement::Loop(repeat) => tree.node(if repeat.start.is_some() { "For" } else { "While" }, |tree| {
-            repeat.start.iter().for_each(|start| statement(tree, start));
+            if let Some(start) = &repeat.start {
+                statement(tree, start);
+            }
             expressions(tree, [&repeat.test]);
-            repeat.step.iter().chain([&repeat.body]).for_each(|one| statement(tree, one));
+            for one in repeat.step.iter().chain([&repeat.body]) {
+                statement(tree, one);
+            }
         }),
         Statement::Return(value) => tree.node("Return", |tree| expressions(tree, value)),
     }
 }
 
 fn expressions<'t, 'a: 't>(tree: &mut Writer, list: impl IntoIterator<Item = &'t Expr<'a>>) {
-    list.into_iter().for_each(|expr| tree.outline(expr, term));
+    for expr in list {
+        tree.outline(expr, term);
+    }
 }
 
 fn term(tree: &mut Writer, term: &Term<'_>) {

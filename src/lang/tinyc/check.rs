@@ -162,14 +162,24 @@ impl<'t, 'a> Checker<'t, 'a> {
                 self.scope(locals, Sort::Local, self.locals - locals.len(), body)
             }
             Statement::If(arms, otherwise) => {
-                arms.iter()
-                    .try_for_each(|(test, body)| self.expression(test).and_then(|()| self.statement(body)))?;
-                otherwise.iter().try_for_each(|body| self.statement(body))
+                for (test, body) in arms {
+                    self.expression(test)?;
+                    self.statement(body)?;
+                }
+                if let Some(body) = otherwise {
+                    self.statement(body)?;
+                }
+                Ok(())
             }
             Statement::Loop(repeat) => {
-                repeat.start.iter().try_for_each(|start| self.statement(start))?;
+                if let Some(start) = &repeat.start {
+                    self.statement(start)?;
+                }
                 self.expression(&repeat.test)?;
-                repeat.step.iter().chain([&repeat.body]).try_for_each(|one| self.statement(one))
+                if let Some(step) = &repeat.step {
+                    self.statement(step)?;
+                }
+                self.statement(&repeat.body)
             }
         }
     }
@@ -235,8 +245,9 @@ impl<'t, 'a> Checker<'t, 'a> {
             return error(UNDECLARED, name, "is not a function", "define it, or check its spelling");
         };
         if function.parameters.len() != arguments.len() {
-            let (due, given) = (function.parameters.len(), arguments.len());
-            let what = format!("takes {due} argument{}, not {given}", if due == 1 { "" } else { "s" });
+            let (expected, given) = (function.parameters.len(), arguments.len());
+            let what =
+                format!("takes {expected} argument{}, not {given}", if expected == 1 { "" } else { "s" });
             return error(ARGUMENTS, name, &what, "give one argument for each parameter");
         }
         name.meaning.set(function.name.meaning.get());

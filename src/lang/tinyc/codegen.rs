@@ -27,28 +27,40 @@ fn statement(code: &mut Writer, node: &Statement<'_>) {
             expression(code, expr);
             code.line("POP");
         }
-        Statement::Block(_, body) => body.iter().for_each(|one| statement(code, one)),
+        Statement::Block(_, body) => {
+            for one in body {
+                statement(code, one);
+            }
+        }
         Statement::If(arms, None) if arms.len() == 1 => guarded(code, &arms[0].0, [&arms[0].1], None),
         Statement::If(arms, otherwise) => {
             let end = code.new_label();
-            arms.iter().for_each(|(test, body)| guarded(code, test, [body], Some(&end)));
-            otherwise.iter().for_each(|body| statement(code, body));
+            for (test, body) in arms {
+                guarded(code, test, [body], Some(&end));
+            }
+            if let Some(body) = otherwise {
+                statement(code, body);
+            }
             code.line(format_args!("LABEL {end}"));
         }
         Statement::Loop(repeat) => {
             let top = code.new_label();
-            repeat.start.iter().for_each(|start| statement(code, start));
+            if let Some(start) = &repeat.start {
+                statement(code, start);
+            }
             code.line(format_args!("LABEL {top}"));
             guarded(code, &repeat.test, [&repeat.body].into_iter().chain(&repeat.step), Some(&top));
         }
         Statement::Return(value) => {
-            value.iter().for_each(|expr| expression(code, expr));
+            if let Some(expr) = value {
+                expression(code, expr);
+            }
             code.line("RET");
         }
     }
 }
 
-/// `body` if `test` holds, and after it a jump to `next`, if there is one.
+/// `body` if `test` is true, and after it a jump to `next`, if there is one.
 fn guarded<'t, 'a: 't>(
     code: &mut Writer,
     test: &Expr<'a>,
@@ -58,8 +70,12 @@ fn guarded<'t, 'a: 't>(
     let skip = code.new_label();
     expression(code, test);
     code.line(format_args!("BEQ0 {skip}"));
-    body.into_iter().for_each(|one| statement(code, one));
-    next.inspect(|next| code.line(format_args!("JUMP {next}")));
+    for one in body {
+        statement(code, one);
+    }
+    if let Some(next) = next {
+        code.line(format_args!("JUMP {next}"));
+    }
     code.line(format_args!("LABEL {skip}"));
 }
 
@@ -72,7 +88,9 @@ fn term(code: &mut Writer, term: &Term<'_>) {
         Term::Get(target) => access(code, "LOAD", target, None),
         Term::Assign(target, value) => access(code, "STORE", target, Some(value)),
         Term::Call(name, arguments) => {
-            arguments.iter().rev().for_each(|argument| expression(code, argument));
+            for argument in arguments.iter().rev() {
+                expression(code, argument);
+            }
             code.line(format_args!("CALL {}\nPOPR {}", name.text, arguments.len()));
         }
         Term::Println(format, _, value) => {
@@ -88,7 +106,9 @@ fn access(code: &mut Writer, verb: &str, Target { name, subscript }: &Target<'_>
         variable(code, "LOAD", name);
         expression(code, subscript);
     }
-    value.inspect(|value| expression(code, value));
+    if let Some(value) = value {
+        expression(code, value);
+    }
     match subscript {
         Some(_) => code.line(format_args!("{verb}E")),
         None => variable(code, verb, name),

@@ -143,7 +143,9 @@ impl<'t> Interpreter<'t, '_> {
         match task {
             Task::Execute([]) | Task::Continue([]) => {}
             Task::Execute([first, rest @ ..]) => {
-                self.tasks.extend((!rest.is_empty()).then_some(Task::Execute(rest)));
+                if !rest.is_empty() {
+                    self.tasks.push(Task::Execute(rest));
+                }
                 self.statement(first)?;
             }
             Task::Evaluate(expr) => self.expression(expr)?,

@@ -74,7 +74,7 @@ const TABLE: &[(&str, Op, Takes)] = &[
     ("INPUT", Op::Input, Takes::Nothing),
 ];
 
-pub(crate) const FORMAT_HINT: &str = "a format holds at most one `%d`, and a percent sign is written `%%`";
+pub(crate) const FORMAT_HINT: &str = "a format has at most one `%d`, and a percent sign is written `%%`";
 
 /// Whether `printf` could print `format` with one integer, using only `%d` and `%%`.
 pub(crate) fn is_format(format: &str) -> bool {

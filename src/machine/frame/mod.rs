@@ -14,7 +14,7 @@ use super::{Cause, Console, Limits, Run};
 use crate::diagnostic::{Class, Diagnostic};
 
 pub(crate) const NOT_AN_ARRAY: Cause =
-    Cause::Other { kind: "not-array", message: "a number was subscripted, where an array is due" };
+    Cause::Other { kind: "not-array", message: "a number was subscripted, where an array is expected" };
 pub(crate) const SUBSCRIPT: Cause =
     Cause::Other { kind: "subscript", message: "the subscript is outside the array" };
 const OUTSIDE_FRAME: Cause =
@@ -121,7 +121,12 @@ impl Machine<'_> {
                 return writeln!(console, "{}", parts.join("%")).map(|()| Some(value));
             }
             Op::Input => return console.write(b"input> ").and_then(|()| console.read_int()).map(Some),
-            Op::Popr => return (0..index).try_for_each(|_| self.pop().map(drop)).map(|()| Some(self.result)),
+            Op::Popr => {
+                for _ in 0..index {
+                    self.pop()?;
+                }
+                return Ok(Some(self.result));
+            }
             Op::Pop => _ = self.pop()?,
             Op::Jump => self.counter = index,
             Op::Beq0 => self.counter = if self.pop()? == 0 { index } else { self.counter },

@@ -174,7 +174,7 @@ impl<'a> Line<'a> {
         };
         match self.item() {
             "" => Ok(Some(Instruction { op, register, operand })),
-            more => Err(self.expected("the end of the line", more, "a line holds one instruction")),
+            more => Err(self.expected("the end of the line", more, "a line has one instruction")),
         }
     }
 

@@ -24,7 +24,7 @@ impl Program {
         &self.instructions
     }
 
-    /// The first operands that are missing or not due. The course's machine lets both pass.
+    /// The first operands that are missing or not expected. The course's machine allows both.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -42,7 +42,7 @@ pub fn assemble(text: &str) -> Result<Program, Diagnostic> {
         let Some(mnemonic) = fields.next() else { continue };
         let operand = fields.next();
         if let Some(extra) = fields.next() {
-            let hint = "a line holds a mnemonic and at most one operand: no address, label or comment";
+            let hint = "a line has a mnemonic and at most one operand: no address, label or comment";
             return Err(problem(EXTRA_FIELD, extra, "is one field too many", hint));
         }
         let op = Op::named(mnemonic.as_bytes()).ok_or_else(|| {

@@ -1,5 +1,5 @@
 //! Tokens to a tree, by recursive descent: one function for each rule of `spec/k20/macro.ebnf`.
-//! This file holds the token handling, the program and its declarations.
+//! This file has the token handling, the program and its declarations.
 
 mod expression;
 mod hint;

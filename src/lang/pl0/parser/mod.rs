@@ -238,7 +238,7 @@ impl<'a> Parser<'a> {
 
     fn close_parenthesis(&mut self) -> Result<()> {
         self.cursor.leave();
-        self.close(")", "an operator or `)`", "parentheses come in pairs, and hold no comparison")
+        self.close(")", "an operator or `)`", "parentheses come in pairs, and contain no comparison")
     }
 
     /// Takes the token `text`, where `expected` is all that might have come.

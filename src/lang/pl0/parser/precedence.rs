@@ -49,7 +49,7 @@ impl<'a> Parser<'a> {
     pub(super) fn by_precedence(&mut self) -> Result<Expr<'a>> {
         let mut stack = Vec::new();
         loop {
-            // Where a value is due, `-` is the sign. It and `(` outrank all that waits, so they just go on top.
+            // Before a value, `-` is the sign. It and `(` outrank all that waits, so they just go on top.
             if self.cursor.eat("-")? {
                 stack.push(Waiting::Negate);
             }

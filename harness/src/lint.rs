@@ -36,6 +36,8 @@ pub(crate) enum Flaw<'a> {
     SameAs(&'a Case),
     NoRule,
     UnknownRule(&'a str),
+    /// It is required, and every rule that it cites is our own choice.
+    RestsOnOurChoices,
     /// This extension is under both `requires` and `unless`.
     NeverRuns(&'a str),
     /// It uses what this later step builds.
@@ -116,6 +118,9 @@ fn flaws_of<'a>(case: &'a Case, suite: &'a Suite) -> Result<Vec<Flaw<'a>>> {
         flaws.push(Flaw::NoRule);
     }
     flaws.extend(case.rules.iter().filter(|id| suite.rule(id).is_none()).map(|id| Flaw::UnknownRule(id)));
+    if case.advisory_by_rule {
+        flaws.push(Flaw::RestsOnOurChoices);
+    }
     if let Some(name) = case.requires.iter().find(|name| case.unless.contains(name)) {
         flaws.push(Flaw::NeverRuns(name));
     }

@@ -11,6 +11,13 @@ pub(crate) struct Rule {
     pub(crate) text: String,
 }
 
+impl Rule {
+    /// Whether it is a choice made here, where the course is silent.
+    pub(crate) fn is_ours(&self) -> bool {
+        self.origin.starts_with("ours")
+    }
+}
+
 /// A rule is a list item, ``- `id` (origin): text``, with any indented lines after it.
 pub(crate) fn parse(markdown: &str) -> Vec<Rule> {
     let start = |line: &str| {

@@ -4,13 +4,12 @@
 //! failures may also point at an extension that the compiler has and that nobody claimed.
 
 use anyhow::Result;
-use rayon::prelude::*;
 
-use super::select::skip_reason_for;
-use super::{Checked, Settings, Status};
+use super::{Checked, Probed, Settings, Skip, State, Status, probe};
 use crate::compiler::{Compiler, ReferenceCompiler};
+use crate::course::Course;
 use crate::judge::{Failure, Judge, Verdict};
-use crate::suite::{self, Case, Extension, Suite};
+use crate::suite::{Case, Extension, Suite};
 
 /// Which extensions a compiler is said to have.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,55 +35,82 @@ pub(crate) fn claimed(suite: &Suite, claim: Option<&Claim>) -> Result<Vec<String
     }
 }
 
-/// The same, finding those of `auto` by trying `compiler`.
+/// The extensions that a compiler is tested with.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Extensions {
+    /// Those whose cases run: the claimed ones, or those of which probing found any trace.
+    pub(crate) tested: Vec<String>,
+    /// What probing showed. It is empty after an explicit claim, which requires the whole of each.
+    pub(crate) probed: Vec<Probed>,
+}
+
+/// Settles the extensions, finding those of `auto` by trying `compiler`.
 pub(crate) fn resolve_claim(
     suite: &Suite,
     settings: &Settings,
     compiler: &dyn Compiler,
-) -> Result<Vec<String>> {
+) -> Result<Extensions> {
     if settings.claim != Some(Claim::Auto) || compiler.is_reference() {
-        return claimed(suite, settings.claim.as_ref());
+        return Ok(Extensions { tested: claimed(suite, settings.claim.as_ref())?, probed: Vec::new() });
     }
-    // A suite of the user's own need not have probes for the course's extensions.
-    let mut built_in = None;
-    if !suite.has_course_cases {
-        built_in = Some(Suite::load(&suite.course, &suite::Settings::default())?);
-    }
-    let settings = Settings { step: None, ..settings.clone() };
-    let found = suite.extensions.par_iter().map(|extension| {
-        let cases = built_in.as_ref().filter(|_| extension.built_in).unwrap_or(suite);
-        Ok(has(cases, &extension.name, &settings, compiler)?.then(|| extension.name.clone()))
-    });
-    Ok(found.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    let probed = probe::probe(suite, settings, compiler)?;
+    let mut tested: Vec<String> =
+        probed.iter().filter(|one| one.state != State::Absent).map(|one| one.extension.clone()).collect();
+    tested.dedup();
+    Ok(Extensions { tested, probed })
 }
 
-/// Tries the extension's probe, or failing that its shortest case that is not a rejection.
-fn has(suite: &Suite, name: &str, settings: &Settings, compiler: &dyn Compiler) -> Result<bool> {
-    let (course, only) = (&suite.course, [name.to_owned()]);
-    let usable = |case: &&Case| {
-        case.requires == only
-            && (case.probe || case.expect.rejection().is_none())
-            && skip_reason_for(compiler, case, &course.about, settings, &only).is_none()
-    };
-    let Some(probe) = suite.cases.iter().filter(usable).min_by_key(|case| (!case.probe, case.source.len()))
-    else {
-        return Ok(false);
-    };
-    let Some(failure) = Judge::for_case(probe, course, compiler, settings.stage, &only).judge(probe)?.failure
-    else {
-        return Ok(true);
-    };
-    // Taking the new syntax and compiling it wrongly is having the extension, with a fault.
-    let plain = probe.variant(&[]);
-    let is_new_syntax =
-        course.reference.as_ref().is_some_and(|reference| reference.compile(&probe.source, &plain).is_err());
-    Ok(failure.is_minor || (is_new_syntax && failure.verdict().is_at_run_time()))
+impl Extensions {
+    fn parts_of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Probed> {
+        self.probed.iter().filter(move |one| one.extension == name)
+    }
+
+    /// Those that were claimed, or of which the compiler has at least one whole part.
+    pub(crate) fn present(&self) -> Vec<&str> {
+        let is_present = |name: &&str| {
+            self.probed.is_empty() || self.parts_of(name).any(|part| part.state == State::Present)
+        };
+        self.tested.iter().map(String::as_str).filter(is_present).collect()
+    }
+
+    /// Those that were claimed, or of which the compiler has every part.
+    pub(crate) fn whole(&self) -> Vec<&str> {
+        let is_whole = |name: &&str| self.parts_of(name).all(|part| part.state == State::Present);
+        self.tested.iter().map(String::as_str).filter(is_whole).collect()
+    }
+
+    /// The extension that `case` needs and that is only partly built, if there is one.
+    pub(crate) fn partly_built(&self, case: &Case) -> Option<&Probed> {
+        self.probed
+            .iter()
+            .find(|one| one.state == State::PartlyBuilt && case.requires.contains(&one.extension))
+    }
+
+    /// Whether failing `case` is no fault: nobody claimed its extension, and a correct compiler may have some of it.
+    pub(super) fn excuses(&self, case: &Case) -> bool {
+        self.partly_built(case).is_some_and(|one| !one.adds_syntax)
+    }
+
+    /// Why `case` is not run although its extension is tested, if it is not.
+    pub(super) fn skip_reason(&self, case: &Case, course: &Course) -> Option<Skip> {
+        let of_case = || self.probed.iter().filter(|one| case.requires.contains(&one.extension));
+        if let Some(unshown) = of_case().find(|one| one.state == State::TokensOnly) {
+            return Some(Skip::NeedsExtension(unshown.extension.clone()));
+        }
+        let mut missing = of_case()
+            .filter(|one| one.state == State::Absent)
+            .filter_map(|one| one.part.as_deref())
+            .peekable();
+        missing.peek()?;
+        let used = course.parts_used(&case.source, &case.variant(&case.requires));
+        missing.find(|part| used.contains(part)).map(|part| Skip::NeedsPart(part.into()))
+    }
 }
 
 impl Checked<'_> {
     /// The extensions that were not claimed, and whose switched-off cases fail as they would with them.
     pub(crate) fn unclaimed(&self) -> Vec<&str> {
-        if self.accepts_nearly_anything() {
+        if self.accepts_nearly_anything() || !self.extensions.probed.is_empty() {
             return Vec::new();
         }
         let names = self.suite.extensions.iter().map(|extension| &extension.name);
@@ -102,7 +128,7 @@ impl Checked<'_> {
 
     fn fails_as_if_it_had(&self, name: &String) -> bool {
         let course = &self.suite.course;
-        let with_it = [&self.extensions[..], std::slice::from_ref(name)].concat();
+        let with_it = [&self.extensions.tested[..], std::slice::from_ref(name)].concat();
         let reference_verdict = |case| {
             let reference = ReferenceCompiler::new(course).ok()?;
             let judge = Judge::for_case(case, course, &reference, self.settings.stage, &with_it);

@@ -7,22 +7,23 @@
 mod extensions;
 mod known;
 mod marks;
+mod probe;
+mod run;
 mod select;
 
 use anyhow::Result;
-pub(crate) use extensions::{Claim, claimed, resolve_claim};
+pub(crate) use extensions::{Claim, Extensions, claimed, resolve_claim};
 use indicatif::ProgressBar;
 pub(crate) use known::KnownFailures;
 pub(crate) use marks::{Marks, Scheme, TopicMark, Weights, hundredths};
-use rayon::prelude::*;
+pub(crate) use probe::{Probed, State};
 pub(crate) use select::{Shard, Skip, filter_for, select, skip_reason};
 use serde::Serialize;
 
-use crate::compiler::{Compiler, Reported, Stage};
+use crate::compiler::{Care, Compiler, Learnt, Product, Reported, Stage};
 use crate::course::Course;
 use crate::diagnose::{self, Problem, Trial};
 use crate::judge::{Failure, Judge, Judgement};
-use crate::process;
 use crate::suite::{Case, Suite};
 
 /// What a compiler is expected to have.
@@ -58,6 +59,7 @@ pub(crate) struct CaseResult<'a> {
     /// The first error that the compiler reported.
     pub(crate) reported: Option<Reported>,
     pub(crate) cycles: Option<Cycles>,
+    pub(crate) product: Product,
 }
 
 /// The running time of the compiler's code and of the reference's, on a machine that counts it.
@@ -72,8 +74,10 @@ pub(crate) struct Checked<'a> {
     pub(crate) suite: &'a Suite,
     pub(crate) settings: Settings,
     pub(crate) compiler: String,
-    /// The extensions that were claimed, or found by probing.
-    pub(crate) extensions: Vec<String>,
+    pub(crate) learnt: Option<Learnt>,
+    /// Whether the warm JVM gave other results than a new one, so that every case was run cold.
+    pub(crate) went_cold: bool,
+    pub(crate) extensions: Extensions,
     /// In the order of the ids.
     pub(crate) results: Vec<CaseResult<'a>>,
 }
@@ -103,57 +107,75 @@ pub(crate) fn check<'a>(
     progress: &ProgressBar,
 ) -> Result<Checked<'a>> {
     let extensions = resolve_claim(suite, settings, compiler)?;
-    let run = |&case: &&'a Case| {
-        process::check_interrupt()?;
-        let result = check_case(case, &suite.course, settings, compiler, &extensions);
-        progress.inc(1);
-        result
-    };
-    let results = cases.par_iter().with_max_len(1).map(run).collect::<Result<_>>()?;
-    Ok(Checked { suite, settings: settings.clone(), compiler: compiler.name(), extensions, results })
+    let subject = Subject { course: &suite.course, settings, compiler, extensions: &extensions };
+    let run::Ran { results, went_cold } = run::run(&subject, cases, progress)?;
+    Ok(Checked {
+        suite,
+        settings: settings.clone(),
+        compiler: compiler.name(),
+        learnt: compiler.learnt(),
+        went_cold,
+        extensions,
+        results,
+    })
 }
 
-pub(crate) fn check_case<'a>(
-    case: &'a Case,
-    course: &Course,
-    settings: &Settings,
-    compiler: &dyn Compiler,
-    extensions: &[String],
-) -> Result<CaseResult<'a>> {
-    let skip = select::skip_reason_for(compiler, case, &course.about, settings, extensions);
-    let skipped = CaseResult {
-        case,
-        status: Status::Skip,
-        failure: None,
-        skip,
-        known_failure: false,
-        reported: None,
-        cycles: None,
-    };
-    if skipped.skip.is_some() {
-        return Ok(skipped);
-    }
-    let judge = Judge::for_case(case, course, compiler, settings.stage, extensions);
-    let Judgement { mut failure, reported, cycles } = judge.judge(case)?;
-    if compiler.is_reference() && judge.stage == Stage::Run && failure.is_none() {
-        failure = judge.second_opinion(case);
-    }
-    let mut status = Status::Pass;
-    if let Some(failure) = &mut failure {
-        judge.explain(case, failure);
-        let is_forgiven = (failure.is_minor || case.advisory) && !settings.strict && !compiler.is_reference();
-        status = if is_forgiven { Status::Note } else { Status::Fail };
-    }
-    let has_right_output = failure.as_ref().is_none_or(|failure| failure.is_minor);
-    let cycles = match cycles.filter(|_| has_right_output) {
-        Some(own) if compiler.is_reference() => Some(Cycles { own, reference: own }),
-        Some(own) => judge.reference_cycles(case).map(|reference| Cycles { own, reference }),
-        None => None,
-    };
-    Ok(CaseResult { status, failure, reported, cycles, ..skipped })
+/// A compiler, and what it is expected to have.
+struct Subject<'a> {
+    course: &'a Course,
+    settings: &'a Settings,
+    compiler: &'a dyn Compiler,
+    extensions: &'a Extensions,
 }
 
-impl CaseResult<'_> {
+impl Subject<'_> {
+    /// Runs `case` once. If that only outlasts a short wait, it is skipped as not confirmed.
+    fn try_case<'a>(&self, case: &'a Case, care: Care) -> Result<CaseResult<'a>> {
+        let Self { course, settings, compiler, extensions } = *self;
+        let skip = select::skip_reason_for(compiler, case, &course.about, settings, &extensions.tested);
+        if let Some(skip) = skip.or_else(|| extensions.skip_reason(case, course)) {
+            return Ok(CaseResult::skipped(case, skip));
+        }
+        let judge = Judge::for_case(case, course, compiler, settings.stage, &extensions.tested);
+        let judgement = judge.judge_with(case, care)?;
+        if judgement.is_unconfirmed() {
+            return Ok(CaseResult::skipped(case, Skip::NotConfirmed));
+        }
+        let Judgement { mut failure, reported, cycles, product } = judgement;
+        if compiler.is_reference() && judge.stage == Stage::Run && failure.is_none() {
+            failure = judge.second_opinion(case);
+        }
+        let mut status = Status::Pass;
+        if let Some(failure) = &mut failure {
+            judge.explain(case, failure);
+            let is_optional = failure.is_minor || case.advisory || extensions.excuses(case);
+            let is_forgiven = is_optional && !settings.strict && !compiler.is_reference();
+            status = if is_forgiven { Status::Note } else { Status::Fail };
+        }
+        let has_right_output = failure.as_ref().is_none_or(|failure| failure.is_minor);
+        let cycles = match cycles.filter(|_| has_right_output) {
+            Some(own) if compiler.is_reference() => Some(Cycles { own, reference: own }),
+            Some(own) => judge.reference_cycles(case).map(|reference| Cycles { own, reference }),
+            None => None,
+        };
+        Ok(CaseResult { case, status, failure, skip: None, known_failure: false, reported, cycles, product })
+    }
+}
+
+impl<'a> CaseResult<'a> {
+    fn skipped(case: &'a Case, skip: Skip) -> Self {
+        Self {
+            case,
+            status: Status::Skip,
+            failure: None,
+            skip: Some(skip),
+            known_failure: false,
+            reported: None,
+            cycles: None,
+            product: Product::Nothing,
+        }
+    }
+
     /// Whether the case ran and the compiler did what its course asks.
     pub(crate) fn passes(&self) -> bool {
         self.status == Status::Pass || (self.status == Status::Note && !self.known_failure)
@@ -183,7 +205,7 @@ impl<'a> Checked<'a> {
             passed: result.passes(),
             failure: result.failure.as_ref().filter(|_| result.status == Status::Fail),
         });
-        diagnose::problems(&self.suite.course, &self.extensions, &Vec::from_iter(trials))
+        diagnose::problems(&self.suite.course, &self.extensions.tested, &Vec::from_iter(trials))
     }
 
     /// Counts the cases that ran and that `belongs` picks. Advisory ones count only where they can fail.
@@ -214,7 +236,11 @@ impl<'a> Checked<'a> {
 
     /// Each extension that had cases.
     pub(crate) fn extension_progress(&self) -> Vec<Progress<'_>> {
-        let all = self.extensions.iter().map(|name| self.progress(name, |case| case.requires.contains(name)));
+        let all = self
+            .extensions
+            .tested
+            .iter()
+            .map(|name| self.progress(name, |case| case.requires.contains(name)));
         all.filter(|progress| progress.ran > 0).collect()
     }
 

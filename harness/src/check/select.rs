@@ -52,7 +52,11 @@ pub(crate) enum Skip {
     OtherDialect,
     DialectOfOtherStep,
     LaterStep,
+    /// It needs this part of an extension, which probing did not find.
+    NeedsPart(String),
     Lack(Lack),
+    /// It outlasted a short wait, after other cases had shown that the compiler hangs.
+    NotConfirmed,
 }
 
 fn glob(filter: &str) -> Result<Option<GlobMatcher>> {

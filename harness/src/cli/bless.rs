@@ -11,7 +11,7 @@ use kconform_ref::diagnostic::Phase;
 use super::Exit;
 use super::options::{CompilerOptions, LanguageOptions, Options, SuiteOptions};
 use crate::check;
-use crate::compiler::{self, End, Reported, Stage};
+use crate::compiler::{self, Care, End, Reported, Stage};
 use crate::course::MachineError;
 use crate::judge::Judge;
 use crate::suite::{Case, Expect, ExpectedError, Suite, with_expectations};
@@ -96,17 +96,19 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite) -> Result<Observed> {
     {
         return Ok(Observed::AsExpected);
     }
-    let outcome = judge.outcome(case)?;
+    let outcome = judge.outcome(case, Care::Full)?;
     let mut expect = Expect { tokens: outcome.product.tokens().cloned(), ..Expect::default() };
     match outcome.end {
-        End::Accepted if judge.stage == Stage::Lex => {}
-        End::Accepted => return observe_run(judge, case, outcome.product.code()),
-        End::Rejected => {
+        End::Accepted | End::Unclear { complains: false } if judge.stage == Stage::Lex => {}
+        End::Accepted | End::Unclear { complains: false } => {
+            return observe_run(judge, case, outcome.product.code());
+        }
+        End::Rejected | End::Unclear { complains: true } => {
             let first = outcome.errors.first().cloned().unwrap_or_default();
             expect.error = Some(expected_error(judge, &first));
             expect.line = first.line.filter(|_| case.expect.lines.is_none());
         }
-        End::Silent | End::Crashed | End::TimedOut => {
+        End::Silent | End::Crashed | End::Stopped(_) => {
             return Ok(Observed::Unfit("the compiler neither accepts nor rejects it".into()));
         }
     }

@@ -83,6 +83,8 @@ pub(super) fn run(
     let suite = settings.load_drafts()?;
     let compiler = compiler::open(&settings.course, &settings.compiler)?;
     let extensions = check::resolve_claim(&suite, &settings.check, &*compiler)?;
+    // The fuzzers use all of an extension or none of it.
+    let extensions = extensions.whole();
     if let Some(own) = extensions.iter().find(|name| suite.is_teams_own(name)) {
         bail!(
             "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it"

@@ -19,8 +19,6 @@ use crate::folder::Folder;
 use crate::report::{self, Verbosity};
 use crate::suite::{self, Suite};
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
-
 pub(super) struct Resolved {
     pub(super) course: Arc<Course>,
     pub(super) suite: suite::Settings,
@@ -81,10 +79,11 @@ impl Options {
         let lexer_only = dialect.is_some_and(|dialect| dialect.lexer_only).then_some(Stage::Lex);
         let stage = compiler.stage.or(lexer_only).or(config.stage).unwrap_or_default();
         let dialect = dialect.map(|dialect| dialect.name.clone());
-        let timeout = match compiler.timeout.or(config.timeout) {
-            Some(seconds) => seconds_of(seconds, "the time-out")?,
-            None => DEFAULT_TIMEOUT,
-        };
+        let timeout = compiler
+            .timeout
+            .or(config.timeout)
+            .map(|seconds| seconds_of(seconds, "the time-out"))
+            .transpose()?;
         let claim = claim(if language.ext.is_empty() { &config.ext } else { &language.ext })?;
         Ok(Resolved {
             course: course.into(),

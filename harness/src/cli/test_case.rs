@@ -5,9 +5,10 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use indicatif::ProgressBar;
 
 use super::options::Options;
-use crate::check::{Checked, Status, check_case};
+use crate::check::{self, Claim, Status};
 use crate::compiler::ReferenceCompiler;
 use crate::report::{Report, words};
 use crate::suite::{Suite, Vocabulary, parse_case};
@@ -30,27 +31,25 @@ fn test(path: &Path) -> Result<()> {
     let (course_name, name) = (&parts[root + 1], parts[root + 2..].join("/"));
     let settings = Options::for_course(course_name, Vec::new()).without_config()?;
     let course = &settings.course;
-    let mut suite = Suite::empty(course);
+    let suite = Suite::empty(course);
     let vocabulary = Vocabulary::new(course, &suite.extensions);
     let case = parse_case(&text::read(path)?, &name, &path.display().to_string(), &vocabulary)?;
     ensure!(!case.expect.is_empty(), "the case expects nothing");
 
-    let result =
-        check_case(&case, course, &settings.check, &ReferenceCompiler::new(course)?, &case.requires)?;
+    let claim = Some(Claim::Named(case.requires.clone()));
+    let expected = check::Settings { claim, ..settings.check };
+    let reference = ReferenceCompiler::new(course)?;
+    let run = |suite| check::check(suite, &[&case], &expected, &reference, &ProgressBar::hidden());
+    let result = run(&suite)?.results.remove(0);
     if let Some(skip) = &result.skip {
         bail!("the case never runs: {}", words::skip(skip));
     }
     if result.status == Status::Pass {
         return Ok(());
     }
-    suite.rules = course.rules()?;
-    let flags = Options::for_course(course_name, case.requires.clone()).flags();
-    let checked = Checked {
-        suite: &suite,
-        settings: settings.check,
-        compiler: "the reference".into(),
-        extensions: Vec::new(),
-        results: vec![result],
-    };
+    // Only the account of a failure needs the rules.
+    let with_rules = Suite { rules: course.rules()?, ..Suite::empty(course) };
+    let (checked, flags) =
+        (run(&with_rules)?, Options::for_course(course_name, case.requires.clone()).flags());
     bail!("\n{}", Report::new(&checked, &flags).plain_details(&checked.results[0]))
 }

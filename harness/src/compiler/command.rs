@@ -5,6 +5,8 @@
 
 use std::env;
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
@@ -13,7 +15,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 
 use super::external::{Launched, Launcher};
-use super::{Lack, Request, Settings};
+use super::{Lack, Request, Settings, Trouble, Unusable};
 use crate::course::Course;
 use crate::process;
 use crate::text::shell_words;
@@ -28,6 +30,7 @@ pub(super) struct CommandLine {
     /// As the user typed it.
     shown: String,
     program: PathBuf,
+    is_behind_shell: bool,
     arguments: Vec<String>,
     base: PathBuf,
     /// Folders of `base` that an argument names by a bare word. Such a word may as well be a
@@ -45,11 +48,16 @@ impl CommandLine {
         let Some((program, arguments)) = words.split_first() else {
             bail!("the compiler's command is empty")
         };
+        let program = find_program(program, base)?;
+        let names_a_shell = |line: String| {
+            line.starts_with("#!") && line.split_whitespace().any(|word| is_shell(Path::new(word)))
+        };
         let mut line = Self {
             course: Arc::clone(course),
             dialect: settings.dialect.clone(),
             shown: shell_words(words),
-            program: find_program(program, base)?,
+            is_behind_shell: is_shell(&program) || first_line(&program).is_some_and(names_a_shell),
+            program,
             arguments: Vec::new(),
             base: base.into(),
             links: Vec::new(),
@@ -89,6 +97,19 @@ impl CommandLine {
         }
         Some(self.base.join(text).to_string_lossy().into())
     }
+}
+
+fn is_shell(program: &Path) -> bool {
+    program
+        .file_stem()
+        .is_some_and(|stem| ["sh", "bash", "dash", "zsh", "ksh"].iter().any(|shell| stem == *shell))
+}
+
+/// The start of a file's first line, with its `\r` if it has one.
+fn first_line(path: &Path) -> Option<String> {
+    let mut head = Vec::new();
+    File::open(path).ok()?.take(512).read_to_end(&mut head).ok()?;
+    Some(String::from_utf8_lossy(head.split(|&byte| byte == b'\n').next()?).into())
 }
 
 /// Looks on the `PATH`, then beside this program, so that `kc` is found without being installed.
@@ -145,8 +166,36 @@ impl Launcher for CommandLine {
         if env::var_os("CLASSPATH").is_none() && self.program.file_stem().is_some_and(|stem| stem == "java") {
             command.env("CLASSPATH", &self.base);
         }
-        let mut finished = process::run(&mut command, folder.path(), request.stdin(convention), limit)?;
-        let file = process::collect(&output, &mut finished);
-        Ok(Launched { finished, file, code_on_stdout: convention.code_file.is_none() && !mentions(OUTPUT) })
+        let finished = match process::run(&mut command, folder.path(), request.stdin(convention), limit) {
+            Err(error) if !error.is::<process::Interrupted>() => {
+                return Err(self
+                    .script_trouble()
+                    .map_or(error, |trouble| Unusable::new(self.name(), trouble).into()));
+            }
+            finished => finished?,
+        };
+        let code_on_stdout = convention.code_file.is_none() && !mentions(OUTPUT);
+        Ok(Launched::collect(finished, folder.path(), Some(&*output).filter(|_| !code_on_stdout)))
+    }
+
+    fn is_behind_shell(&self) -> bool {
+        self.is_behind_shell
+    }
+
+    fn script_trouble(&self) -> Option<Trouble> {
+        if let Some(line) = first_line(&self.program).filter(|line| line.starts_with("#!")) {
+            let script = self.program.display().to_string();
+            let interpreter = line[2..].split_whitespace().next().unwrap_or_default();
+            if line.ends_with('\r') {
+                return Some(Trouble::WindowsLineEnds { script });
+            }
+            if !Path::new(interpreter).exists() {
+                return Some(Trouble::NoInterpreter { script, interpreter: interpreter.into() });
+            }
+        }
+        let script = self.arguments.first().filter(|_| is_shell(&self.program))?;
+        first_line(Path::new(script))?
+            .ends_with('\r')
+            .then(|| Trouble::WindowsLineEnds { script: script.clone() })
     }
 }

@@ -1,21 +1,26 @@
 //! Someone else's compiler, as a [`Compiler`].
 //!
-//! A [`Launcher`] knows how to start it. This file adds what is the same for every launcher: the trial
-//! on a trivial program, the time limits, and the call of the reader.
+//! A [`Launcher`] knows how to start it. This file adds what is the same for every launcher. At the start
+//! it tries the compiler on a few programs, to see that it works at all and to learn its habits. After
+//! that, each request is one launch, within a time limit, which the reader turns into an outcome.
 
-use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use rustc_hash::FxHashMap;
+use anyhow::{Context, Result};
+use rayon::prelude::*;
 
+use super::habits::{FIRST_TWINS, Habits};
+use super::heard::Heard;
 use super::patience::Patience;
-use super::reader::{self, Habits};
-use super::{Compiler, Crash, End, Lack, Outcome, Request, Settings, Stage, messages};
-use crate::course::{Course, Variant};
-use crate::process::{Finished, Status};
-use crate::text::decode_lossy;
+use super::reader::Reader;
+use super::trial::Trials;
+use super::unusable::{self, Trouble, Unusable};
+use super::{Care, Compiler, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage, Warmth};
+use crate::course::Course;
+use crate::process::{self, Finished, Status};
 
 /// A way of starting a compiler on one source.
 pub(super) trait Launcher: Sync {
@@ -24,9 +29,18 @@ pub(super) trait Launcher: Sync {
     /// Why it cannot be started for this dialect, if it cannot.
     fn lacks(&self, dialect: Option<&str>) -> Option<Lack>;
 
-    /// Whether runs share a process unless `cold` is asked for, so that a crash needs confirming.
-    fn is_warm(&self) -> bool {
+    fn warmth(&self) -> Warmth {
+        Warmth::Cold
+    }
+
+    /// Whether a shell starts the real compiler, and so may speak of its death.
+    fn is_behind_shell(&self) -> bool {
         false
+    }
+
+    /// What is wrong with the script that starts it, if there is one.
+    fn script_trouble(&self) -> Option<Trouble> {
+        None
     }
 
     /// Runs the compiler in a clean folder for at most `limit`; with `cold`, in a process of its own.
@@ -39,137 +53,180 @@ pub(super) struct Launched {
     pub(super) file: Option<Vec<u8>>,
     /// Whether the code is expected on standard output, not in a file.
     pub(super) code_on_stdout: bool,
+    /// The names of the files that it left, if it left no code where it should.
+    other_files: Vec<String>,
 }
 
-/// The error for a compiler that cannot be tested at all. `report` words it.
-#[derive(Debug)]
-pub(crate) struct Unusable {
-    pub(crate) compiler: String,
-    pub(crate) trouble: Trouble,
-    /// The program that it was tried on, and what it printed.
-    pub(crate) program: String,
-    pub(crate) printed: String,
-}
-
-#[derive(Debug)]
-pub(crate) enum Trouble {
-    Lacks(Lack),
-    TimedOut(Duration),
-    Crashed(Crash),
-    NoTokens,
-    Rejected,
-    /// It wrote no code into this file, or onto standard output.
-    NoCode(Option<String>),
-}
-
-impl fmt::Display for Unusable {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot test {}", self.compiler)
+impl Launched {
+    /// Takes what a run left in `folder`. Its code is expected at `output`, or else on standard output.
+    pub(super) fn collect(mut finished: Finished, folder: &Path, output: Option<&Path>) -> Self {
+        let file = output.and_then(|path| process::collect(path, &mut finished));
+        let mut other_files = Vec::new();
+        if file.is_none() && (output.is_some() || finished.stdout.is_empty()) {
+            let entries = folder.read_dir().into_iter().flatten().flatten();
+            let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
+            other_files = files.take(100).map(|entry| entry.file_name().to_string_lossy().into()).collect();
+            other_files.sort();
+        }
+        Self { finished, file, code_on_stdout: output.is_none(), other_files }
     }
 }
-
-impl std::error::Error for Unusable {}
 
 pub(super) struct External {
     launcher: Box<dyn Launcher>,
     course: Arc<Course>,
     stage: Stage,
     patience: Patience,
+    /// Whether it has used up the whole time limit on one of our own trials.
+    hangs_on_trials: AtomicBool,
     /// For each dialect that it has.
-    habits: FxHashMap<Option<String>, Habits>,
+    habits: Vec<Habits>,
 }
 
 impl External {
-    /// Tries a trivial program, so that a compiler that handles nothing earns no points for rejecting.
     pub(super) fn start(
         launcher: Box<dyn Launcher>,
         course: &Arc<Course>,
         settings: &Settings,
     ) -> Result<Self> {
-        let (about, stage) = (&course.about, settings.stage);
-        let patience = Patience::new(settings.timeout);
-        let mut external =
-            Self { launcher, course: Arc::clone(course), stage, patience, habits: FxHashMap::default() };
-        let mut languages = vec![(None, &about.trivial)];
-        for dialect in about.dialects.iter().filter(|dialect| stage == Stage::Lex || !dialect.lexer_only) {
-            languages.push((Some(dialect.name.as_str()), &dialect.trivial));
-        }
-        for (dialect, source) in languages {
-            let is_wanted = settings.dialect.is_none() || settings.dialect.as_deref() == dialect;
-            if is_wanted && external.launcher.lacks(dialect).is_none() {
-                let variant = Variant::new(dialect, None::<&str>);
-                let habits = external.try_trivial(&Request::new(source, stage, &variant), settings)?;
-                external.habits.insert(dialect.map(String::from), habits);
+        let stage = settings.stage;
+        let mut external = Self {
+            launcher,
+            course: Arc::clone(course),
+            stage,
+            patience: Patience::new(settings.timeout),
+            hangs_on_trials: false.into(),
+            habits: Vec::new(),
+        };
+        for dialect in external.dialects() {
+            let is_wanted = settings.dialect.is_none() || settings.dialect == dialect;
+            if is_wanted && external.launcher.lacks(dialect.as_deref()).is_none() {
+                let habits = external.learn(Trials::new(course, dialect.as_deref(), stage))?;
+                external.habits.push(habits);
             }
         }
         if external.habits.is_empty() {
             let lack =
                 external.launcher.lacks(settings.dialect.as_deref()).unwrap_or(Lack::Stage(Stage::Lex));
-            return Err(external.unusable(Trouble::Lacks(lack), "", String::new()));
+            return Err(Unusable::new(external.name(), Trouble::Lacks(lack)).into());
         }
         Ok(external)
     }
 
-    fn unusable(&self, trouble: Trouble, program: &str, printed: String) -> anyhow::Error {
-        Unusable { compiler: self.name(), trouble, program: program.into(), printed }.into()
+    /// The course's own language, and its dialects that have this stage.
+    fn dialects(&self) -> Vec<Option<String>> {
+        let dialects = self
+            .course
+            .about
+            .dialects
+            .iter()
+            .filter(|dialect| self.stage == Stage::Lex || !dialect.lexer_only);
+        [None].into_iter().chain(dialects.map(|dialect| Some(dialect.name.clone()))).collect()
     }
 
-    fn try_trivial(&self, request: &Request<'_>, settings: &Settings) -> Result<Habits> {
-        let convention = &self.course.about.convention;
-        let launched = self.launch(request)?;
-        let has_code = launched.file.is_some()
-            || (launched.code_on_stdout && !launched.finished.stdout.trim_ascii().is_empty());
-        let mut habits = Habits::default();
-        // The status of success is whatever comes with a product. Code on standard output may be a complaint.
-        let has_product =
-            launched.file.is_some() && !convention.leaves_partial_code || request.stage == Stage::Lex;
-        if let (Status::Exited(status), true) = (launched.finished.status, has_product) {
-            habits.status = status;
+    fn learn(&self, trials: Trials) -> Result<Habits> {
+        let trivial = self.try_trivial(&trials)?;
+        let twins: Vec<String> = (1..=FIRST_TWINS).map(|number| trials.valid(number)).collect();
+        let sources = [twins.clone(), trials.faulty()].concat();
+        let mut heard: Vec<Option<Heard>> =
+            sources.par_iter().map(|source| self.listen(&trials, source)).collect();
+        process::check_interrupt()?;
+        let faulty: Vec<Heard> = heard
+            .split_off(twins.len())
+            .into_iter()
+            .flatten()
+            .filter(|heard| heard.crash.is_none())
+            .collect();
+        let has_code = trivial.has_code();
+        let mut valid = vec![(trials.trivial.clone(), trivial)];
+        for (source, heard) in twins.into_iter().zip(heard) {
+            valid.extend(heard.filter(|heard| heard.has_code() || !has_code).map(|heard| (source, heard)));
         }
-        let outcome = reader::read(&launched, request, convention, &habits);
-        let produced = match request.stage {
-            Stage::Lex => self.lists_its_tokens(request, &outcome),
-            Stage::Parse => true,
-            Stage::Run => has_code,
-        };
-        if outcome.end == End::Accepted && produced {
-            return Ok(Habits {
-                writes_code: has_code,
-                warnings: outcome.warnings.len(),
-                chatter: outcome.transcript,
-                ..habits
-            });
+        let habits = Habits::learn(trials.clone(), &valid, &faulty, &|source| self.listen(&trials, source));
+        process::check_interrupt()?;
+        match unusable::trouble_with_habits(&valid[0].1, &habits) {
+            Some(trouble) => Err(self.unusable(trouble, &trials, &valid[0].1)),
+            None => Ok(habits),
         }
-        let trouble = match (outcome.end, outcome.crash, request.stage) {
-            (End::TimedOut, _, _) => Trouble::TimedOut(settings.timeout),
-            (End::Crashed, Some(crash), _) => Trouble::Crashed(crash),
-            (_, _, Stage::Lex) => Trouble::NoTokens,
-            (_, _, Stage::Parse) => Trouble::Rejected,
-            (_, _, Stage::Run) => Trouble::NoCode(convention.code_file.clone()),
-        };
-        Err(self.unusable(trouble, request.source, outcome.transcript))
     }
 
-    /// Mnemonics look like keywords, so a compiler's code must not be taken for a listing.
-    fn lists_its_tokens(&self, request: &Request<'_>, outcome: &Outcome) -> bool {
-        let Some(listing) = outcome.product.tokens() else { return false };
-        let Some(reference) = &self.course.reference else { return !listing.is_empty() };
-        let expected = reference.tokens(request.source, request.variant).listing;
-        listing.tokens().any(|token| expected.tokens().any(|other| other == token))
+    /// A compiler that handles nothing must earn no points for rejecting, so this is an error if it fails.
+    fn try_trivial(&self, trials: &Trials) -> Result<Heard> {
+        let (request, start) = (trials.request(&trials.trivial), Instant::now());
+        let (mut heard, mut other_files, _) = self.hear(&request)?;
+        if heard.status == Status::TimedOut && self.launcher.warmth() != Warmth::Cold {
+            (heard, other_files, _) = self.hear(&Request { care: Care::Full, ..request })?;
+        }
+        self.patience.note(start.elapsed());
+        other_files.retain(|name| *name != self.course.about.source_name());
+        let trouble = match (heard.status, self.patience.wait(Care::Full).0) {
+            (Status::TimedOut, whole) => Some(Trouble::TimedOut(whole)),
+            _ => unusable::trouble_with(&heard, trials, &other_files),
+        };
+        match trouble {
+            Some(trouble) => Err(self.unusable(trouble, trials, &heard)),
+            None => Ok(heard),
+        }
     }
 
-    fn launch(&self, request: &Request<'_>) -> Result<Launched> {
-        let launch = |limit, cold| {
-            let launched = self.launcher.launch(request, limit, cold)?;
-            let Finished { status, stdout, stderr } = &launched.finished;
-            let crashed =
-                || messages::crash(*status, &decode_lossy(&[&stdout[..], stderr].concat())).is_some();
-            if self.launcher.is_warm() && !cold && crashed() {
-                return self.launcher.launch(request, limit, true);
-            }
-            Ok(launched)
+    fn unusable(&self, trouble: Trouble, trials: &Trials, heard: &Heard) -> anyhow::Error {
+        let is_vague = matches!(trouble, Trouble::Rejected | Trouble::NoCode(_) | Trouble::NoTokens);
+        let plainer = is_vague
+            .then(|| self.launcher.script_trouble().or_else(|| self.other_language(trials)))
+            .flatten();
+        let trouble = plainer.unwrap_or(trouble);
+        Unusable { compiler: self.name(), trouble, program: trials.trivial.clone(), printed: heard.printed() }
+            .into()
+    }
+
+    /// Looks for a dialect whose trivial program the compiler gets right.
+    fn other_language(&self, tried: &Trials) -> Option<Trouble> {
+        let handles = |dialect: &String| {
+            let trials = Trials::new(&self.course, Some(dialect), self.stage);
+            // The compiler is started as before, and only given another source.
+            let Ok((heard, ..)) = self.hear(&Request { care: Care::Full, ..tried.request(&trials.trivial) })
+            else {
+                return false;
+            };
+            unusable::has_right_code(&heard, &trials)
+                || (self.stage == Stage::Lex && unusable::lists_its_tokens(&heard, &trials))
         };
-        self.patience.run(launch, |launched| launched.finished.status == Status::TimedOut)
+        let dialect = self
+            .dialects()
+            .into_iter()
+            .filter(|dialect| *dialect != tried.dialect)
+            .flatten()
+            .find(handles)?;
+        Some(Trouble::OtherLanguage(Lack::of_dialect(&self.course.about, &dialect)))
+    }
+
+    /// Runs one of our own trials. Gives nothing if the compiler does not finish it.
+    fn listen(&self, trials: &Trials, source: &str) -> Option<Heard> {
+        let request = trials.request(source);
+        let (mut heard, _, limit) = self.hear(&request).ok()?;
+        if heard.status == Status::TimedOut
+            && limit == Limit::Shortened
+            && !self.hangs_on_trials.load(Relaxed)
+        {
+            heard = self.hear(&Request { care: Care::Full, ..request }).ok()?.0;
+        }
+        if heard.status == Status::TimedOut {
+            self.hangs_on_trials.store(true, Relaxed);
+            return None;
+        }
+        Some(heard)
+    }
+
+    /// Runs the compiler once. Also gives the other files that it left, and the limit that it ran under.
+    fn hear(&self, request: &Request<'_>) -> Result<(Heard, Vec<String>, Limit)> {
+        let (wait, limit) = self.patience.wait(request.care);
+        let launched = self.launcher.launch(request, wait, request.care != Care::Quick)?;
+        let heard = Heard::of(&launched, request, &self.course, self.launcher.is_behind_shell());
+        // What a shared process has been through may be the cause of a crash.
+        if heard.crash.is_some() && request.care == Care::Quick && self.launcher.warmth() != Warmth::Cold {
+            return self.hear(&Request { care: Care::Cold, ..*request });
+        }
+        Ok((heard, launched.other_files, limit))
     }
 }
 
@@ -185,11 +242,32 @@ impl Compiler for External {
         self.launcher.lacks(dialect)
     }
 
+    fn learnt(&self) -> Option<Learnt> {
+        self.habits.first().map(Habits::learnt)
+    }
+
+    fn may_cut_waits(&self) -> bool {
+        self.patience.may_cut_waits()
+    }
+
+    fn warmth(&self) -> Warmth {
+        self.launcher.warmth()
+    }
+
     fn compile(&self, request: &Request<'_>) -> Result<Outcome> {
-        let about = &self.course.about;
-        let dialect = about.dialect_of(request.variant).map(|dialect| dialect.name.clone());
-        let unknown = Habits::default();
-        let habits = self.habits.get(&dialect).unwrap_or(&unknown);
-        Ok(reader::read(&self.launch(request)?, request, &about.convention, habits))
+        let dialect = self.course.about.dialect_of(request.variant).map(|dialect| &dialect.name);
+        let habits = self.habits.iter().find(|habits| habits.trials.dialect.as_ref() == dialect);
+        let habits = habits.context("the compiler was not started for this dialect")?;
+        let (heard, _, limit) = self.hear(request)?;
+        if heard.status == Status::TimedOut {
+            return Ok(Outcome {
+                transcript: heard.printed(),
+                ..Outcome::new(End::Stopped(limit), Product::Nothing)
+            });
+        }
+        let outcome =
+            Reader { heard: &heard, habits, listen: &|source| self.listen(&habits.trials, source) }.read();
+        process::check_interrupt()?;
+        Ok(outcome)
     }
 }

@@ -1,80 +1,28 @@
-//! Reading what other people's compilers print. They word it as they like, so each reader finds
-//! what it can and leaves the rest unknown.
-
-use std::sync::LazyLock;
+//! Reading the phase and the line out of other people's error messages and warnings.
+//!
+//! Students word them as they like, so each function finds what it can and leaves the rest unknown. What a
+//! message does not tell is not judged.
 
 use kconform_ref::diagnostic::Phase;
-use regex::Regex;
 
-use super::{Crash, Reported};
-use crate::course::{ErrorPhrase, Listing, Token};
-use crate::process::Status;
+use super::Reported;
+use crate::course::ErrorPhrase;
 
+/// A fixed regular expression, which is compiled when it is first used.
 macro_rules! pattern {
     ($text:expr) => {{
-        static PATTERN: LazyLock<Regex> = LazyLock::new(|| Regex::new($text).expect("the pattern is fixed"));
+        static PATTERN: std::sync::LazyLock<regex::Regex> =
+            std::sync::LazyLock::new(|| regex::Regex::new($text).expect("the pattern is fixed"));
         &*PATTERN
     }};
 }
-
-/// How a run crashed, if it did.
-pub(super) fn crash(status: Status, printed: &str) -> Option<Crash> {
-    match status {
-        Status::Overran(what) => return Some(Crash::Limit(what)),
-        Status::Killed(signal) => return Some(Crash::Signal(signal)),
-        // How a shell reports that its child died of an illegal instruction, an abort, a bus error,
-        // an arithmetic fault, a kill or a bad address.
-        Status::Exited(code @ (132 | 134..=139)) => return Some(Crash::Signal(code - 128)),
-        Status::Exited(_) | Status::TimedOut => {}
-    }
-    if !["at ", "Exception", "Traceback", "goroutine"].iter().any(|word| printed.contains(word)) {
-        return None;
-    }
-    let frame = || {
-        let mut frames = pattern!(r"(?m)^[ \t]+at ([^ (\n]+\([^)\n]*\))$")
-            .captures_iter(printed)
-            .map(|found| found[1].to_owned());
-        let first = frames.next()?;
-        let is_own = |frame: &String| !frame.starts_with("java.") && !frame.starts_with("jdk.");
-        Some(Some(first.clone()).filter(is_own).or_else(|| frames.find(is_own)).unwrap_or(first))
-    };
-    let exception =
-        pattern!(r#"(?m)(?:Exception in thread "[^"\n]*" |^)((?:[a-z][a-z0-9_]*\.)+[A-Za-z0-9_$]+)(?::|$)"#);
-    let exception = exception.captures(printed).map(|found| found[1].to_owned());
-    match (exception, frame()) {
-        (Some(name), _) if name.ends_with("StackOverflowError") => {
-            Some(Crash::Uncaught { name: Some(name), place: None })
-        }
-        (name, Some(frame)) => Some(Crash::Uncaught { name, place: Some(frame) }),
-        (Some(name), None) if printed.contains("Exception in thread") => {
-            Some(Crash::Uncaught { name: Some(name), place: None })
-        }
-        _ => {
-            let other = pattern!(
-                r"panicked at [^\n]*[^:\n]|Traceback \(most recent call last\)|goroutine [0-9]+ \[running\]|Exception in thread"
-            );
-            other
-                .find(printed)
-                .map(|found| Crash::Uncaught { name: Some(found.as_str().into()), place: None })
-        }
-    }
-}
+pub(super) use pattern;
 
 /// Drops what the Java launcher itself says.
 pub(super) fn without_launcher_noise(stderr: &str) -> String {
     let is_noise =
         |line: &&str| line.contains("Picked up ") && line.contains("JAVA") || line.contains(" VM warning: ");
     stderr.split_inclusive('\n').filter(|line| !is_noise(line)).collect()
-}
-
-/// Drops the places where assembly may hold any word: strings, comments, labels and jumps.
-pub(super) fn without_code_words(printed: &str) -> String {
-    if !printed.contains("rror") && !printed.contains("RROR") {
-        return printed.into();
-    }
-    let words =
-        pattern!(r#"(?m)".*"|(?:#|//|/\*).*|^[ \t]*[.A-Za-z0-9_]+:[ \t]*(?:$|\.)|^[ \t]+[a-z.]+[ \t].*"#);
-    words.replace_all(printed, "").into()
 }
 
 /// Where each error phrase stands in `text`, and its phases. Under a locale that cannot write a phrase,
@@ -100,16 +48,6 @@ fn find_phrases(text: &str, phrases: &[ErrorPhrase]) -> Vec<(usize, Vec<Phase>)>
 
 pub(super) fn has_phrase(text: &str, phrases: &[ErrorPhrase]) -> bool {
     !find_phrases(text, phrases).is_empty()
-}
-
-/// Whether `text` reports an error in plain words, which neither the usual `chatter` nor the source explains.
-pub(super) fn says_error(text: &str, chatter: &str, source: &str) -> bool {
-    let has_word = |text: &str| {
-        (text.contains("rror") || text.contains("RROR"))
-            && pattern!(r"(?i-u)\berror\b").is_match(text)
-            && !pattern!(r"(?i-u)\b(no|0) error\b").is_match(text)
-    };
-    has_word(text) && !has_word(chatter) && !has_word(source)
 }
 
 /// The line numbers that `text` mentions.
@@ -166,31 +104,9 @@ pub(super) fn warnings(text: &str) -> Vec<Reported> {
     lines_of.map(|line| Reported { line: lines(line).next(), ..Reported::default() }).collect()
 }
 
-/// Splits what a lexer printed into its token lines, and what follows the last of them. Other
-/// lines between tokens are a debugging trace.
-pub(super) fn split_listing(printed: &str, phrases: &[ErrorPhrase]) -> (Listing, String) {
-    // A message quotes the faulty line, which may look like a token. It starts with the position.
-    let phrase = find_phrases(printed, phrases).first().map(|(at, _)| *at);
-    let (mut listing, mut trailer, mut offset) = (Listing::default(), String::new(), 0);
-    let mut in_message = false;
-    for line in printed.split_inclusive('\n') {
-        offset += line.len();
-        let token =
-            Token::recognise(line.trim_end()).filter(|_| !matches!(line.trim_end(), "EOF" | "^" | "??"));
-        in_message |= phrase.is_some_and(|at| {
-            at < offset
-                || (token.is_none()
-                    && lines(line).next().is_some()
-                    && printed[offset..at].lines().count() <= 3)
-        });
-        if let Some(token) = token.filter(|_| !in_message) {
-            listing.push(token);
-            trailer.clear();
-        } else {
-            trailer += line;
-        }
-    }
-    (listing, trailer)
+/// Whether `line` gives a position in the source, as the first line of a message does.
+pub(super) fn gives_a_position(line: &str) -> bool {
+    lines(line).next().is_some()
 }
 
 #[cfg(test)]
@@ -218,42 +134,5 @@ mod tests {
             let expected = Reported { phases: phases.into(), kind: kind.map(String::from), line: Some(line) };
             assert_eq!(errors(text, &phrases()), [expected], "{text}");
         }
-    }
-
-    #[test]
-    fn a_stack_trace_is_a_crash_and_a_message_is_not() {
-        let trace = "Exception in thread \"main\" java.lang.NumberFormatException: x\n\
-                     \tat java.base/java.lang.Integer.parseInt(Integer.java:1)\n\tat kc.Lexer.next(Lexer.java:40)\n";
-        let exited = Status::Exited(1);
-        assert_eq!(
-            crash(exited, trace).unwrap(),
-            Crash::Uncaught {
-                name: Some("java.lang.NumberFormatException".into()),
-                place: Some("kc.Lexer.next(Lexer.java:40)".into())
-            }
-        );
-        assert_eq!(
-            crash(exited, "thread 'main' panicked at src/a.rs:1:2:\nno").unwrap(),
-            Crash::Uncaught { name: Some("panicked at src/a.rs:1:2".into()), place: None }
-        );
-        for message in
-            ["syntax error at line 3\n", "kc.SyntaxException: expected ;\n", "  at line 3 (column 4)\n"]
-        {
-            assert_eq!(crash(exited, message), None, "{message}");
-        }
-    }
-
-    #[test]
-    fn the_word_error_in_code_is_no_message() {
-        let complains = |printed| says_error(&without_code_words(printed), "", "");
-        assert!(!complains("\tjo error # error\nerror:\nerror: .string \"syntax error\"\n\tpushl $error\n"));
-        assert!(complains("PUSHI 1\nsyntax error\n") && complains("Error: no main\n"));
-    }
-
-    #[test]
-    fn a_quoted_source_line_and_a_trace_are_not_tokens() {
-        let printed =
-            "debug: start\nName a\nnextToken()\n+=\n2行目:\n&\nで字句解析プログラムが構文エラーを検出\n";
-        assert_eq!(split_listing(printed, &phrases()).0.text(), "Name a\n+=\n");
     }
 }

@@ -6,24 +6,31 @@
 //! what a compiler did. Whether that was right is for `judge` to say.
 
 mod command;
+mod crash;
 mod external;
+mod habits;
+mod heard;
 mod java;
 mod messages;
 mod outcome;
 mod patience;
+mod prose;
 mod reader;
 mod reference;
+mod trial;
+mod unusable;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-pub(crate) use external::{Trouble, Unusable};
+pub(crate) use habits::{Learnt, Signal};
 pub(crate) use java::check_set_up as check_java_set_up;
-pub(crate) use outcome::{Crash, End, Outcome, Product, Reported};
+pub(crate) use outcome::{Crash, End, Limit, Outcome, Product, Reported};
 pub(crate) use reference::ReferenceCompiler;
 use serde::{Deserialize, Serialize};
+pub(crate) use unusable::{Trouble, Unusable};
 
 use crate::course::{About, Convention, Course, Variant};
 
@@ -66,8 +73,43 @@ pub(crate) trait Compiler: Sync {
         None
     }
 
+    /// What trying it showed about how it says yes and no. The reference needs no trying.
+    fn learnt(&self) -> Option<Learnt> {
+        None
+    }
+
+    /// Whether a case that outlasts a short wait may be left at that, once the compiler is known to hang.
+    fn may_cut_waits(&self) -> bool {
+        false
+    }
+
+    fn warmth(&self) -> Warmth {
+        Warmth::Cold
+    }
+
     /// An error here is ours or the set-up's. Whatever the compiler does is an outcome.
     fn compile(&self, request: &Request<'_>) -> Result<Outcome>;
+}
+
+/// Whether a compiler's runs share a process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Warmth {
+    Cold,
+    Warm,
+    /// They do, and its code has something that is known to behave differently there.
+    Suspect,
+}
+
+/// How much care one run gets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Care {
+    /// A short wait, in a shared process if there is one.
+    #[default]
+    Quick,
+    /// A short wait, in a process of its own.
+    Cold,
+    /// The whole time limit, in a process of its own.
+    Full,
 }
 
 #[derive(Clone, Copy)]
@@ -77,12 +119,13 @@ pub(crate) struct Request<'a> {
     pub(crate) input: Option<&'a str>,
     pub(crate) stage: Stage,
     pub(crate) variant: &'a Variant,
+    pub(crate) care: Care,
 }
 
 impl<'a> Request<'a> {
     /// A request that only compiles `source`.
     pub(crate) fn new(source: &'a str, stage: Stage, variant: &'a Variant) -> Self {
-        Self { source, input: None, stage, variant }
+        Self { source, input: None, stage, variant, care: Care::Quick }
     }
 
     /// What the submission finds on its standard input.
@@ -128,7 +171,8 @@ pub(crate) struct Settings {
     pub(crate) cold: bool,
     pub(crate) stage: Stage,
     pub(crate) dialect: Option<String>,
-    pub(crate) timeout: Duration,
+    /// The time limit for one run, if the user gave one.
+    pub(crate) timeout: Option<Duration>,
 }
 
 #[derive(Clone, Debug)]
@@ -142,7 +186,7 @@ pub(crate) enum Choice {
     Java(PathBuf),
 }
 
-/// Gets the chosen compiler ready. Someone else's is tried on a trivial program first.
+/// Gets the chosen compiler ready. Someone else's is tried on a few small programs first.
 pub(crate) fn open(course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn Compiler>> {
     let launcher: Box<dyn external::Launcher> = match &settings.choice {
         Choice::Reference => return Ok(Box::new(ReferenceCompiler::new(course)?)),
@@ -163,11 +207,11 @@ mod tests {
         let course = Arc::new(crate::course::named("loop").unwrap());
         let choice =
             Choice::Command { words: ["sh", "-c", "cat"].map(String::from).into(), base: "/".into() };
-        let timeout = Duration::from_secs(60);
+        let timeout = None;
         let settings =
             Settings { choice, main_class: None, cold: false, stage: Stage::Run, dialect: None, timeout };
         let (cat, variant) = (open(&course, &settings).unwrap(), Variant::default());
-        let request = Request::new("print 2;\n", Stage::Run, &variant);
+        let request = Request { care: Care::Full, ..Request::new("print 2;\n", Stage::Run, &variant) };
         assert_eq!(cat.compile(&request).unwrap().product.code(), "print 2;\n");
         assert_eq!(cat.compile(&Request { input: Some("7\n"), ..request }).unwrap().product.code(), "7\n");
     }

@@ -3,6 +3,8 @@
 //! The reference and every other compiler give the same [`Outcome`], so the judge never needs to know
 //! how a compiler was started or how it words its messages.
 
+use std::time::Duration;
+
 use kconform_ref::diagnostic::{Diagnostic, Phase};
 
 use crate::course::Listing;
@@ -25,14 +27,28 @@ pub(crate) struct Outcome {
 pub(crate) enum End {
     Accepted,
     Rejected,
+    /// It made its product, and also gave a sign that may mean a rejection. It gets the benefit of the
+    /// doubt either way. `complains` says whether that sign reads like an error.
+    Unclear {
+        complains: bool,
+    },
     /// No code, no message and no failing status.
     Silent,
     Crashed,
-    TimedOut,
+    /// It was stopped at this limit.
+    Stopped(Limit),
+}
+
+/// How long a compiler was allowed to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    /// The short wait of a first try. No verdict rests on it.
+    Shortened,
+    Time(Duration),
 }
 
 /// What a stage asks a compiler to make.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Product {
     #[default]
     Nothing,

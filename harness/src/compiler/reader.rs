@@ -1,142 +1,157 @@
-//! From what someone else's compiler printed and wrote to an [`Outcome`].
+//! From what someone else's compiler did to an [`Outcome`], by the habits that were learnt for it.
 //!
-//! Reading has two steps. [`Evidence`] answers a few plain questions about a run: is there code, did
-//! the status fail, is there an error message? Then the reader for the stage decides from those answers.
+//! Each stage has a reader that takes the product out of the run. All of them then ask [`Reader::answer`]
+//! whether the compiler said yes or no. It goes through the signals from the most reliable down.
 
-use super::external::Launched;
-use super::{Crash, End, Outcome, Product, Request, Stage, messages};
-use crate::course::Convention;
-use crate::process::{Finished, Status};
-use crate::text::decode_lossy;
+use super::habits::{Habits, Listen, Signal};
+use super::heard::{Heard, Line, Role, text_of};
+use super::{End, Outcome, Product, Stage, messages};
+use crate::course::Listing;
+use crate::process::Status;
 
-/// What a compiler does even when all is well, learnt from the trivial program.
-#[derive(Clone, Default)]
-pub(super) struct Habits {
-    pub(super) status: i32,
-    pub(super) writes_code: bool,
-    pub(super) warnings: usize,
-    /// Its messages, and its standard output at the lexer stage.
-    pub(super) chatter: String,
+pub(super) struct Reader<'a> {
+    pub(super) heard: &'a Heard,
+    pub(super) habits: &'a Habits,
+    pub(super) listen: Listen<'a>,
 }
 
-impl Habits {
-    /// Whether `text` has a line that is not the usual chatter.
-    fn is_news(&self, text: &str) -> bool {
-        text.lines().any(|line| !line.trim().is_empty() && !self.chatter.lines().any(|usual| usual == line))
-    }
-}
-
-struct Evidence {
-    status: Status,
-    stdout: String,
-    stderr: String,
-    /// Both streams.
-    printed: String,
-    /// The output file, or standard output where the code goes there.
-    code: Option<String>,
-    /// Whether that code is there only when the source was accepted.
-    code_proves_success: bool,
-    /// Whether the exit status says that something is wrong.
-    status_fails: bool,
-    /// Whether it printed an error message.
-    complains: bool,
-    crash: Option<Crash>,
-}
-
-impl Evidence {
-    fn gather(launched: &Launched, source: &str, convention: &Convention, habits: &Habits) -> Self {
-        let Finished { status, stdout, stderr } = &launched.finished;
-        let stdout = decode_lossy(stdout);
-        let stderr = messages::without_launcher_noise(&decode_lossy(stderr));
-        let gap = if stdout.is_empty() || stdout.ends_with('\n') { "" } else { "\n" };
-        let printed = format!("{stdout}{gap}{stderr}");
-        let (code, prose) = if launched.code_on_stdout {
-            (Some(stdout.clone()), messages::without_code_words(&printed))
-        } else {
-            (launched.file.as_deref().map(decode_lossy), printed.clone())
+impl Reader<'_> {
+    /// The outcome of a run that was not stopped for its time.
+    pub(super) fn read(&self) -> Outcome {
+        let (heard, trials) = (self.heard, &self.habits.trials);
+        let (answer, product) = match trials.stage {
+            Stage::Lex => self.read_tokens(),
+            Stage::Parse if !self.habits.writes_code_file => (self.answer(), Product::Nothing),
+            Stage::Parse | Stage::Run => self.read_code(),
         };
-        let phrases = &convention.error_phrases;
-        let has_phrase =
-            messages::has_phrase(&prose, phrases) && !messages::has_phrase(&habits.chatter, phrases);
-        Self {
-            status: *status,
-            code_proves_success: code.is_some()
-                && !launched.code_on_stdout
-                && !convention.leaves_partial_code,
-            // Where success is a failing status, as in the K20 course, the status tells nothing.
-            status_fails: *status != Status::Exited(0) && habits.status == 0,
-            complains: has_phrase || messages::says_error(&prose, &habits.chatter, source),
-            crash: messages::crash(*status, &printed),
-            code,
-            stdout,
-            stderr,
-            printed,
+        // A compiler that crashes after writing a code file which proves success has still accepted the source.
+        let file_proves_success = heard.file.is_some() && !trials.course.about.convention.leaves_partial_code;
+        let end = match (&heard.crash, heard.status) {
+            (Some(_), Status::Exited(_) | Status::Killed(_))
+                if file_proves_success && trials.stage != Stage::Lex =>
+            {
+                End::Accepted
+            }
+            (Some(_), _) => End::Crashed,
+            (None, _) => answer,
+        };
+        let is_shown =
+            |line: &&Line| line.role == Role::Message || end != End::Accepted || trials.stage == Stage::Lex;
+        let news = text_of(heard.remarks().filter(|line| !self.habits.is_always_usual(line)));
+        let mut outcome = Outcome::new(end, product);
+        if matches!(end, End::Rejected | End::Unclear { .. }) {
+            outcome.errors = messages::errors(&news, &trials.course.about.convention.error_phrases);
         }
+        outcome.warnings = messages::warnings(&news);
+        outcome.transcript = text_of(heard.lines.iter().filter(is_shown));
+        outcome.crash = heard.crash.clone();
+        outcome
     }
 
-    fn shows_an_error(&self) -> bool {
-        self.status_fails || self.complains
-    }
-}
-
-pub(super) fn read(
-    launched: &Launched,
-    request: &Request<'_>,
-    convention: &Convention,
-    habits: &Habits,
-) -> Outcome {
-    let evidence = Evidence::gather(launched, request.source, convention, habits);
-    let (answer, product) = match request.stage {
-        Stage::Lex => read_tokens(&evidence, convention, habits),
-        Stage::Parse => read_acceptance(&evidence, habits),
-        Stage::Run => read_code(&evidence, habits),
-    };
-    let wrote_file = answer == End::Accepted && launched.file.is_some();
-    let end = match evidence.status {
-        Status::TimedOut => End::TimedOut,
-        Status::Overran(_) => End::Crashed,
-        Status::Exited(_) | Status::Killed(_) if evidence.crash.is_some() && !wrote_file => End::Crashed,
-        Status::Exited(_) | Status::Killed(_) => answer,
-    };
-    let code_was_printed = end == End::Accepted && launched.code_on_stdout && request.stage != Stage::Lex;
-    let transcript = if code_was_printed { evidence.stderr } else { evidence.printed };
-    let mut outcome = Outcome::new(end, product);
-    if end == End::Rejected {
-        outcome.errors = messages::errors(&transcript, &convention.error_phrases);
-    }
-    outcome.warnings = messages::warnings(&transcript).into_iter().skip(habits.warnings).collect();
-    Outcome { transcript, crash: evidence.crash, ..outcome }
-}
-
-fn read_tokens(evidence: &Evidence, convention: &Convention, habits: &Habits) -> (End, Product) {
-    let printed = evidence.code.as_deref().unwrap_or(&evidence.stdout);
-    let (listing, trailer) = messages::split_listing(printed, &convention.error_phrases);
-    // Without a phrase, a last word after the tokens may be a complaint or a farewell.
-    let has_last_word = habits.status != 0 && habits.is_news(&(trailer + &evidence.stderr));
-    let end = if evidence.shows_an_error() || has_last_word { End::Rejected } else { End::Accepted };
-    (end, Product::Tokens(listing))
-}
-
-fn read_acceptance(evidence: &Evidence, habits: &Habits) -> (End, Product) {
-    let only_parses = evidence.code.is_none() && !habits.writes_code;
-    if only_parses && !evidence.shows_an_error() {
-        return (End::Accepted, Product::Nothing);
-    }
-    read_code(evidence, habits)
-}
-
-fn read_code(evidence: &Evidence, habits: &Habits) -> (End, Product) {
-    if let Some(code) = &evidence.code {
-        if evidence.code_proves_success {
-            return (End::Accepted, Product::Code(code.clone()));
+    fn read_code(&self) -> (End, Product) {
+        let Some(code) = self.heard.code(|line| self.habits.is_chatter(line, self.listen)) else {
+            return (self.answer_without_code(), Product::Nothing);
+        };
+        let mut answer = self.answer();
+        if answer == End::Accepted && code.trim().is_empty() && self.has_news(|_| true) {
+            answer = End::Unclear { complains: true };
         }
-        if !evidence.shows_an_error() && evidence.crash.is_none() {
-            let is_only_a_message =
-                code.trim().is_empty() && habits.writes_code && habits.is_news(&evidence.stderr);
-            let end = if is_only_a_message { End::Rejected } else { End::Accepted };
-            return (end, Product::Code(code.clone()));
-        }
+        (answer, Product::Code(code))
     }
-    let is_silent = evidence.status == Status::Exited(0) && evidence.printed.trim().is_empty();
-    (if is_silent { End::Silent } else { End::Rejected }, Product::Nothing)
+
+    /// It has not accepted the source. Has it said why?
+    fn answer_without_code(&self) -> End {
+        let exits_calmly = self.heard.status == Status::Exited(0) && self.habits.usual_status() == Some(0);
+        let says_nothing_new = self.heard.remarks().all(|line| self.habits.is_always_usual(line));
+        if exits_calmly && says_nothing_new { End::Silent } else { End::Rejected }
+    }
+
+    fn read_tokens(&self) -> (End, Product) {
+        let lines = &self.heard.lines;
+        let is_token = |line: &Line| {
+            line.role == Role::Product
+                || (line.role == Role::Either && !self.habits.is_chatter(line, self.listen))
+        };
+        let listed = &lines[..self.first_error_line()];
+        let mut tokens: Vec<_> =
+            listed.iter().filter(|line| is_token(line)).filter_map(Line::token).collect();
+        let mut answer = self.answer();
+        if answer == End::Accepted && tokens.last().map(ToString::to_string) == self.habits.closing_token {
+            tokens.pop();
+        }
+        // A lexer may word an error in any way. A last word that we have never seen from it may be one.
+        let after_tokens = lines.iter().rposition(is_token).map_or(0, |last| last + 1);
+        let is_last_word =
+            |line: &Line| !line.outline.is_empty() && self.habits.is_unfamiliar(line, self.listen);
+        if answer == End::Accepted
+            && self.habits.tells_anything()
+            && lines[after_tokens..].iter().any(is_last_word)
+        {
+            answer = End::Unclear { complains: false };
+        }
+        let mut listing = Listing::default();
+        for token in tokens {
+            listing.push(token);
+        }
+        (answer, Product::Tokens(listing))
+    }
+
+    /// Where a listing ends. A message may quote the faulty line, and that may look like a token.
+    fn first_error_line(&self) -> usize {
+        let lines = &self.heard.lines;
+        let is_error = |line: &Line| {
+            let is_message =
+                line.has_phrase || self.habits.is_known_rejection(line) || line.reads_like_an_error;
+            is_message && self.habits.is_news(line, self.listen)
+        };
+        let Some(error) = lines.iter().position(is_error) else { return lines.len() };
+        // The course's own message gives the position, then the line, then the phrase.
+        let is_position = |&index: &usize| {
+            lines[index].role == Role::Message && messages::gives_a_position(&lines[index].text)
+        };
+        (error.saturating_sub(3)..error)
+            .find(is_position)
+            .filter(|_| lines[error].has_phrase)
+            .unwrap_or(error)
+    }
+
+    fn has_news(&self, is_wanted: impl Fn(&Line) -> bool) -> bool {
+        self.heard.remarks().any(|line| is_wanted(line) && self.habits.is_news(line, self.listen))
+    }
+
+    /// Whether the compiler accepted the source, apart from what its product shows.
+    fn answer(&self) -> End {
+        let (habits, doubt) = (self.habits, End::Unclear { complains: true });
+        // A signal that the compiler is known to use decides. Any other only raises a doubt.
+        let by = |signal| if habits.uses(signal) { End::Rejected } else { doubt };
+
+        let status_may_tell = habits.status_tells || !habits.uses(Signal::NoCodeFile);
+        let has_failing_status = status_may_tell && habits.has_failing_status(self.heard, self.listen);
+        if has_failing_status && habits.uses(Signal::Status) {
+            return End::Rejected;
+        }
+        if self.heard.remarks().any(|line| line.has_phrase && !habits.is_always_usual(line)) {
+            return by(Signal::Phrase);
+        }
+        if self.has_news(|line| habits.is_known_rejection(line)) {
+            return by(Signal::Message);
+        }
+        let is_like_an_error = |line: &Line| {
+            line.reads_like_an_error
+                || (habits.starts_like_a_rejection(line) && habits.is_unfamiliar(line, self.listen))
+        };
+        if self.has_news(is_like_an_error) {
+            // At the other stages, a right product shows that such a line meant no harm.
+            return if habits.trials.stage == Stage::Parse { by(Signal::Message) } else { doubt };
+        }
+        if has_failing_status {
+            return doubt;
+        }
+        let is_unfamiliar =
+            |line: &Line| line.role == Role::Message && habits.is_unfamiliar(line, self.listen);
+        if habits.uses(Signal::Message) && self.heard.remarks().any(is_unfamiliar) {
+            return End::Unclear { complains: false };
+        }
+        End::Accepted
+    }
 }

@@ -49,6 +49,8 @@ pub(crate) struct Extension {
     pub(crate) name: String,
     /// What it adds, in a few words.
     pub(crate) about: String,
+    /// The names of its parts, if a compiler can sensibly have some without the others.
+    pub(crate) parts: Vec<String>,
 }
 
 /// How the course's submissions are called. The source's path is always the last argument.
@@ -106,6 +108,11 @@ impl About {
 
     pub(crate) fn extension_names(&self) -> impl Iterator<Item = &str> {
         self.extensions.iter().map(|extension| extension.name.as_str())
+    }
+
+    pub(crate) fn parts_of(&self, extension: &str) -> &[String] {
+        let found = self.extensions.iter().find(|known| known.name == extension);
+        found.map_or(&[], |known| &known.parts)
     }
 
     /// The name under which a compiler is given a source.

@@ -42,7 +42,10 @@ impl<'a> Token<'a> {
             Self::Symbol(text) => {
                 matches!(text.len(), 1 | 2) && text.bytes().all(|byte| byte.is_ascii_punctuation())
             }
-            Self::Name(_) | Self::Integer(_) | Self::Character(_) | Self::String(_) => true,
+            // `String table built` is a sentence.
+            Self::Name(value) | Self::Integer(value) | Self::Character(value) | Self::String(value) => {
+                !value.contains(' ') || value.starts_with(['\'', '"'])
+            }
         };
         is_well_formed.then_some(token)
     }

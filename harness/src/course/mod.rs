@@ -151,6 +151,11 @@ impl Course {
         }
     }
 
+    /// The parts of extensions that `source` uses, as far as there is a reference to tell.
+    pub(crate) fn parts_used(&self, source: &str, variant: &Variant) -> Vec<&'static str> {
+        self.reference.as_ref().map_or(Vec::new(), |reference| reference.parts_used(source, variant))
+    }
+
     fn lacks(&self, part: &str) -> String {
         format!("the course {} has no {part}", self.about.name)
     }

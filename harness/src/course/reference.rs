@@ -38,6 +38,11 @@ pub(crate) trait Reference: Send + Sync {
     /// class of its fault, if that is known.
     fn step_of(&self, source: &str, variant: &Variant, error: Option<Class>) -> u8;
 
+    /// The parts of extensions that `source` uses.
+    fn parts_used(&self, _source: &str, _variant: &Variant) -> Vec<&'static str> {
+        Vec::new()
+    }
+
     /// What `compile --emit` offers beside `asm` and `tokens`.
     fn emitters(&self) -> &'static [(&'static str, Emitter)];
 }

@@ -22,10 +22,10 @@ use oracle::Oracle;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::compiler::{Compiler, Stage, Trouble, Unusable};
+use crate::compiler::{Care, Compiler, Limit, Stage, Trouble, Unusable, Warmth};
 use crate::course::{Course, Program, Scope, Variant};
 use crate::grammar::Node;
-use crate::judge::{Failure, Judge, Verdict};
+use crate::judge::{Failure, Judge, Mismatch, Verdict};
 use crate::process::{Interrupted, check_interrupt};
 use crate::suite::Case;
 
@@ -129,8 +129,7 @@ pub(crate) fn fuzz(
     let variant = settings.variant.clone();
     let dialect = course.about.dialect_of(&variant).map(|dialect| dialect.name.as_str());
     if let Some(lack) = compiler.lacks(settings.stage, dialect) {
-        let (trouble, program, printed) = (Trouble::Lacks(lack), String::new(), String::new());
-        return Err(Unusable { compiler: compiler.name(), trouble, program, printed }.into());
+        return Err(Unusable::new(compiler.name(), Trouble::Lacks(lack)).into());
     }
     let advisory = if compiler.is_reference() { Advisory::Follow } else { Advisory::Refuse };
     let step = settings.step.unwrap_or(course.about.last_step());
@@ -188,7 +187,7 @@ impl Search<'_> {
         for attempt in 0..ATTEMPTS {
             let input = self.fuzzer.input(Some(index).filter(|_| attempt < ATTEMPTS / 10), rng);
             if let Some(case) = self.fuzzer.case(&input.program) {
-                return Ok(self.fails(case)?.map(|failure| Box::new((input, failure))));
+                return Ok(self.fails(case, Care::Quick)?.map(|failure| Box::new((input, failure))));
             }
         }
         anyhow::bail!(
@@ -196,11 +195,20 @@ impl Search<'_> {
         )
     }
 
-    fn fails(&self, case: Case) -> Result<Option<Failed>> {
-        match self.judge.judge(&case)?.failure {
+    fn fails(&self, case: Case, care: Care) -> Result<Option<Failed>> {
+        match self.judge.judge_with(&case, care)?.failure {
             Some(failure) if self.strict || !failure.is_minor => Ok(Some((case, failure))),
             _ => Ok(None),
         }
+    }
+
+    /// No finding rests on a short wait or on a warm JVM. Gives the failure as a careful run shows it, if it does.
+    fn confirm(&self, (case, failure): Failed) -> Result<Option<Failed>> {
+        let is_unconfirmed = matches!(failure.mismatch, Mismatch::Stopped(Limit::Shortened));
+        if is_unconfirmed || self.judge.compiler.warmth() != Warmth::Cold {
+            return self.fails(case, Care::Full);
+        }
+        Ok(Some((case, failure)))
     }
 
     /// Counts a failure toward a finding that explains it, or else shrinks it into a new one.
@@ -216,10 +224,17 @@ impl Search<'_> {
             known.inputs += 1;
             return Ok(());
         }
+        let Some(failed) = self.confirm(failed)? else { return Ok(()) };
         self.shrinkings += 1;
-        let mut shrinking = Shrinking::new(self, failed);
+        let mut shrinking = Shrinking::new(self, failed.clone());
         self.fuzzer.shrink(input, &mut |program| shrinking.still_fails(program));
-        let shrunk = Finding::new(&self.judge, index, shrinking.smallest);
+        let mut smallest = failed;
+        if shrinking.error.is_none()
+            && let Some(confirmed) = self.confirm(shrinking.smallest)?
+        {
+            smallest = confirmed;
+        }
+        let shrunk = Finding::new(&self.judge, index, smallest);
         match findings.iter_mut().find(|known| known.explains(&shrunk)) {
             Some(known) => known.inputs += 1,
             None => findings.push(shrunk),
@@ -270,6 +285,6 @@ impl<'a> Shrinking<'a> {
 
     fn judge(&self, case: Case) -> Result<Option<Failed>> {
         check_interrupt()?;
-        self.search.fails(case)
+        self.search.fails(case, Care::Quick)
     }
 }

@@ -82,3 +82,28 @@ impl<'a> Oracle<'a> {
         Case { source, stdin, dialect: self.dialect.clone(), expect, ..Case::default() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::suite::Suite;
+
+    #[test]
+    fn what_the_suite_leaves_open_about_tokens_is_not_sent_to_a_lexer() {
+        for name in crate::course::built_in_names() {
+            let course = crate::course::named(name).unwrap().into();
+            let suite = Suite::load(&course, &Default::default()).unwrap();
+            let is_lexical = |case: &Case| {
+                case.expect.error.is_some_and(|error| error.phase == kconform_ref::diagnostic::Phase::Lexical)
+            };
+            let open =
+                suite.cases.iter().filter(|case| case.advisory && (case.is_for_lexer() || is_lexical(case)));
+            let is_sent = |case: &&Case| {
+                let scope =
+                    Scope { variant: case.variant(&case.requires), step: 1, advisory: Advisory::Refuse };
+                Oracle::new(&course, scope).unwrap().lex(&case.source).is_some()
+            };
+            assert_eq!(Vec::from_iter(open.filter(is_sent).map(|case| &case.id)), [""; 0], "{name}");
+        }
+    }
+}

@@ -7,7 +7,7 @@ use kconform_ref::diagnostic::{Diagnostic, Phase};
 use kconform_ref::machine::Fault;
 use serde::{Serialize, Serializer};
 
-use crate::compiler::{Crash, Reported};
+use crate::compiler::{Crash, Limit, Reported};
 use crate::course::{CodeCause, Explanation};
 use crate::suite::{ExpectedError, Warning};
 
@@ -65,7 +65,8 @@ impl Serialize for Verdict {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Mismatch {
-    TimedOut,
+    /// The compiler was stopped at this limit.
+    Stopped(Limit),
     Crashed(Crash),
     /// The source has this error, and the compiler did not reject it.
     Accepted {
@@ -136,7 +137,7 @@ pub(crate) enum Acceptance {
 impl Mismatch {
     pub(crate) fn verdict(&self) -> Verdict {
         match self {
-            Self::TimedOut => Verdict::CompilerTimeout,
+            Self::Stopped(_) => Verdict::CompilerTimeout,
             Self::Crashed(_) => Verdict::CompilerCrash,
             Self::Accepted { .. } => Verdict::AcceptedInvalid,
             Self::Rejected(_) | Self::NoCode => Verdict::RejectedValid,
@@ -205,7 +206,7 @@ impl Failure {
 
     pub(crate) fn cause(&self) -> Option<Cause> {
         match &self.mismatch {
-            Mismatch::TimedOut => Some(Cause::Hang),
+            Mismatch::Stopped(_) => Some(Cause::Hang),
             Mismatch::Crashed(crash) => Some(Cause::Crash(crash.clone())),
             Mismatch::BadCode { error, .. } => {
                 Some(Cause::BadCode { phase: error.class.phase, kind: error.class.kind })

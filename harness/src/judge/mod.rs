@@ -14,7 +14,7 @@ use anyhow::Result;
 pub(crate) use failure::{Acceptance, Cause, ErrorAt, Failure, Mismatch, Verdict};
 pub(crate) use run::interpret;
 
-use crate::compiler::{Compiler, End, Outcome, Product, Reported, Request, Stage};
+use crate::compiler::{Care, Compiler, End, Limit, Outcome, Product, Reported, Request, Stage};
 use crate::course::{Course, Misbehaviour, Variant};
 use crate::suite::Case;
 use crate::text::excerpt;
@@ -38,6 +38,16 @@ pub(crate) struct Judgement {
     pub(crate) reported: Option<Reported>,
     /// The running time of its code, on a machine that counts it.
     pub(crate) cycles: Option<u64>,
+    pub(crate) product: Product,
+}
+
+impl Judgement {
+    /// Whether the compiler only outlasted a short wait, which is no verdict yet.
+    pub(crate) fn is_unconfirmed(&self) -> bool {
+        self.failure
+            .as_ref()
+            .is_some_and(|failure| matches!(failure.mismatch, Mismatch::Stopped(Limit::Shortened)))
+    }
 }
 
 /// The stage at which `case` is judged in a run of `stage`. A token case belongs to the lexer in any run.
@@ -58,33 +68,45 @@ impl<'a> Judge<'a> {
     }
 
     /// What the compiler does with the source of `case`.
-    pub(crate) fn outcome(&self, case: &Case) -> Result<Outcome> {
+    pub(crate) fn outcome(&self, case: &Case, care: Care) -> Result<Outcome> {
         if case.assembly {
             return Ok(Outcome::new(End::Accepted, Product::Code(case.source.clone())));
         }
-        self.compiler.compile(&Request::new(&case.source, self.stage, &self.variant))
+        self.compiler.compile(&Request { care, ..Request::new(&case.source, self.stage, &self.variant) })
     }
 
+    /// Judges one case on its own. A compiler that outlasts the short wait gets the whole time limit.
     pub(crate) fn judge(&self, case: &Case) -> Result<Judgement> {
-        let outcome = self.outcome(case)?;
-        let mut judgement = Judgement { reported: outcome.errors.first().cloned(), ..Judgement::default() };
-        let crash = outcome.crash.clone().map(|crash| Failure::new(Mismatch::Crashed(crash)));
-        let failure = match (outcome.end, self.stage) {
-            (End::TimedOut, _) => Some(Failure::new(Mismatch::TimedOut)),
-            (End::Crashed, _) => crash.clone(),
+        let quick = self.judge_with(case, Care::Quick)?;
+        if quick.is_unconfirmed() { self.judge_with(case, Care::Full) } else { Ok(quick) }
+    }
+
+    pub(crate) fn judge_with(&self, case: &Case, care: Care) -> Result<Judgement> {
+        let mut outcome = self.outcome(case, care)?;
+        let complains = outcome.end == End::Unclear { complains: true };
+        if let End::Unclear { .. } = outcome.end {
+            outcome.end = if case.expect.rejection().is_some() { End::Rejected } else { End::Accepted };
+        }
+        let mut cycles = None;
+        let mut failure = match (outcome.end, self.stage) {
+            (End::Stopped(limit), _) => Some(Failure::new(Mismatch::Stopped(limit))),
+            (End::Crashed, _) => outcome.crash.clone().map(|crash| Failure::new(Mismatch::Crashed(crash))),
             (_, Stage::Lex) => tokens::judge(&case.expect, &outcome, self.compiler.is_reference()),
             (_, Stage::Parse) => acceptance::judge(&case.expect, &outcome),
-            (_, Stage::Run) => code::judge(self, case, &outcome, &mut judgement.cycles)?,
+            (_, Stage::Run) => code::judge(self, case, &outcome, &mut cycles)?,
         };
-        let Some(mut failure) = failure else { return Ok(judgement) };
-        // A compiler that crashed while it wrote its code has wrong code because of the crash.
-        if let Some(crash) = crash.filter(|_| !failure.is_minor) {
-            failure = crash;
+        let reported = outcome.errors.first().cloned();
+        if let Some(failure) = &mut failure {
+            // A compiler that crashed or complained while it made its product has a wrong one because of that.
+            if let (Some(crash), false) = (&outcome.crash, failure.is_minor) {
+                *failure = Failure::new(Mismatch::Crashed(crash.clone()));
+            } else if complains && outcome.end == End::Accepted && !failure.is_minor {
+                *failure = Failure::new(Mismatch::Rejected(reported.clone()));
+            }
+            failure.transcript = excerpt(&outcome.transcript, TRANSCRIPT_LINES);
+            failure.code = outcome.product.code().into();
         }
-        failure.transcript = excerpt(&outcome.transcript, TRANSCRIPT_LINES);
-        failure.code = outcome.product.code().into();
-        judgement.failure = Some(failure);
-        Ok(judgement)
+        Ok(Judgement { failure, reported, cycles, product: outcome.product })
     }
 
     /// Adds to a failure of the running code where it went wrong, and why.

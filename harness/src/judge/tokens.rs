@@ -22,16 +22,7 @@ pub(super) fn judge(expect: &Expect, outcome: &Outcome, is_reference: bool) -> O
         (None, false, false) | (Some(_), true, false) => Mismatch::WrongTokens,
         (None, true, _) => Mismatch::Rejected(outcome.errors.first().cloned()),
         (Some(error), true, true) => return right_rejection(expect, error, outcome),
-        (Some(_), false, true) if has_a_last_word(outcome, actual) => return None,
         (Some(error), false, _) => accepted(expect, error, Acceptance::LexerWentOn),
     };
     Some(Failure::new(mismatch).comparing(expected.text(), actual.text()))
-}
-
-/// A lexer may print an error of its own wording and exit with 0. Stopping at the right place shows it.
-fn has_a_last_word(outcome: &Outcome, listing: &Listing) -> bool {
-    if listing.is_empty() {
-        return !outcome.transcript.trim().is_empty();
-    }
-    !outcome.transcript.trim_end().ends_with(listing.text().trim_end())
 }

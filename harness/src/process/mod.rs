@@ -3,6 +3,7 @@
 //! Each gets a process group and a folder of its own. Its output goes to files, not pipes, so a
 //! child that it leaves behind cannot keep us waiting.
 
+mod clock;
 mod watchdog;
 
 use std::fs::File;

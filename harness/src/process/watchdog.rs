@@ -9,17 +9,16 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
+use super::clock::Clock;
 use super::{Overrun, Status, WRITTEN_BYTES};
 
 const MEMORY_BYTES: u64 = 1 << 30;
 const TICK: Duration = Duration::from_millis(10);
-/// How long a run goes before it is measured, and between measurements. Most end sooner.
-const MEASURE_EVERY: Duration = Duration::from_millis(80);
 
 static CHILDREN: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -32,9 +31,7 @@ struct Entry {
 }
 
 struct Run {
-    started: Instant,
-    measured: Instant,
-    limit: Duration,
+    clock: Clock,
     folder: PathBuf,
     logs: Vec<Arc<File>>,
 }
@@ -100,10 +97,9 @@ impl Watched {
         children().iter_mut().find(|entry| entry.pid == self.child.id()).map(change)
     }
 
-    /// Starts the clock. The child is stopped if it runs past `limit`, or `folder` and `logs` grow too large.
+    /// Starts the clock. The child is stopped if it uses more than `limit`, or `folder` and `logs` grow too large.
     pub(crate) fn arm(&self, limit: Duration, folder: &Path, logs: &[Arc<File>]) {
-        let now = Instant::now();
-        let run = Run { started: now, measured: now, limit, folder: folder.into(), logs: logs.into() };
+        let run = Run { clock: Clock::start(limit), folder: folder.into(), logs: logs.into() };
         self.entry(|entry| entry.run = Some(run));
     }
 
@@ -138,22 +134,20 @@ impl Drop for Watched {
 fn patrol() {
     loop {
         std::thread::sleep(TICK);
-        let needs_look =
-            |run: &Run| run.measured.elapsed() > MEASURE_EVERY || run.started.elapsed() > run.limit;
-        if !children().iter().filter_map(|entry| entry.run.as_ref()).any(needs_look) {
+        if !children().iter().filter_map(|entry| entry.run.as_ref()).any(|run| run.clock.needs_measuring()) {
             continue;
         }
         let system = snapshot();
         for entry in children().iter_mut() {
-            let Some(run) = entry.run.as_mut().filter(|run| needs_look(run)) else { continue };
-            run.measured = Instant::now();
-            let memory = family(entry.pid, &system).into_iter().map(sysinfo::Process::memory);
+            let Some(run) = entry.run.as_mut().filter(|run| run.clock.needs_measuring()) else { continue };
+            let family = family(entry.pid, &system);
+            run.clock.measure(&family);
             entry.stopped = if written(run) > WRITTEN_BYTES {
                 Some(Status::Overran(Overrun::Output))
-            } else if memory.sum::<u64>() > MEMORY_BYTES {
+            } else if family.iter().map(|process| process.memory()).sum::<u64>() > MEMORY_BYTES {
                 Some(Status::Overran(Overrun::Memory))
             } else {
-                (run.started.elapsed() > run.limit).then_some(Status::TimedOut)
+                run.clock.has_run_out().then_some(Status::TimedOut)
             };
             if entry.stopped.is_some() {
                 entry.run = None;
@@ -176,7 +170,7 @@ fn written(run: &Run) -> u64 {
 
 fn snapshot() -> System {
     let mut system = System::new();
-    let what = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    let what = ProcessRefreshKind::nothing().without_tasks().with_memory().with_cpu();
     system.refresh_processes_specifics(ProcessesToUpdate::All, true, what);
     system
 }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{Report, words};
-use crate::check::{CaseResult, Checked, Claim, Progress, Status};
+use crate::check::{CaseResult, Checked, Progress, Status};
 use crate::diagnose::Problem;
 use crate::terminal::{BOLD, DIM, GREEN, RED, YELLOW, indent, paint, wrap};
 use crate::text::{count, harmless};
@@ -19,7 +19,7 @@ const CASES_NAMED: usize = 5;
 #[derive(clap::Args, Clone, Copy, Debug, Default)]
 #[command(next_help_heading = "Report")]
 pub(crate) struct Verbosity {
-    /// Tell every failure in full, not only the simplest of each problem
+    /// Tell every failure in full, not only the simplest of each problem, and what was learnt about the compiler
     #[arg(short, long)]
     verbose: bool,
     /// Tell every note in full
@@ -43,7 +43,7 @@ pub(super) fn render(report: &Report<'_>, verbosity: Verbosity) -> String {
         text += &indent("  ", &cases(report, problem, in_full));
         text += "\n";
     }
-    text + &progress(checked) + &remarks(checked, verbosity) + &conclusion(report)
+    text + &progress(checked) + &remarks(report, verbosity) + &conclusion(report)
 }
 
 /// Tells the first `in_full` cases of `problem`, and names some of the others.
@@ -97,32 +97,18 @@ fn commonest(labels: impl Iterator<Item = String>) -> Vec<(String, usize)> {
     tally
 }
 
-fn remarks(checked: &Checked<'_>, verbosity: Verbosity) -> String {
-    let mut lines = Vec::new();
-    if checked.settings.claim == Some(Claim::Auto) {
-        let found = if checked.extensions.is_empty() { "none".into() } else { checked.extensions.join(", ") };
-        lines.push(format!("extensions found: {found}"));
+fn remarks(report: &Report<'_>, verbosity: Verbosity) -> String {
+    let checked = report.checked;
+    let mut lines = report.remarks();
+    if let (Some(learnt), true) = (&checked.learnt, verbosity.verbose) {
+        lines.insert(0, super::remarks::learnt(learnt));
     }
-    lines.extend(unclaimed_hint(checked));
     if let Some(cycles) = checked.cycles() {
         lines.push(format!("cycles: {}, where the reference's code takes {}", cycles.own, cycles.reference));
     }
     lines.extend(notes(checked, verbosity));
     lines.extend(skips(checked));
     lines.iter().map(|line| format!("{}\n", harmless(&wrap(line)))).collect()
-}
-
-fn unclaimed_hint(checked: &Checked<'_>) -> Option<String> {
-    let unclaimed = checked.unclaimed();
-    if unclaimed.is_empty() {
-        return None;
-    }
-    let all: Vec<&str> =
-        checked.extensions.iter().map(String::as_str).chain(unclaimed.iter().copied()).collect();
-    let (unclaimed, all) = (unclaimed.join(", "), all.join(","));
-    Some(format!(
-        "hint: some failures look like an extension ({unclaimed}). If that is meant, claim it with --ext {all} or --ext auto."
-    ))
 }
 
 fn notes(checked: &Checked<'_>, verbosity: Verbosity) -> Option<String> {

@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{Report, words};
-use crate::check::{CaseResult, Progress};
+use crate::check::{CaseResult, Probed, Progress, State};
 use crate::diagnose::Problem;
 use crate::judge::Failure;
 
@@ -25,13 +25,25 @@ pub(crate) fn value(report: &Report<'_>) -> Value {
         "course": report.course_name(),
         "compiler": checked.compiler,
         "stage": checked.settings.stage,
-        "extensions": checked.extensions,
+        "extensions": checked.extensions.present(),
+        "probed_extensions": Vec::from_iter(checked.extensions.probed.iter().map(probed)),
         "unclaimed_extensions": checked.unclaimed(),
+        "remarks": report.remarks(),
         "summary": checked.summary(),
         "steps": Vec::from_iter(checked.steps().into_iter().map(step)),
         "problems": Vec::from_iter(report.problems.iter().map(|one| problem(report, one))),
         "cases": Vec::from_iter(checked.results.iter().map(case)),
     })
+}
+
+fn probed(probed: &Probed) -> Value {
+    let state = match probed.state {
+        State::Present => "present",
+        State::PartlyBuilt => "partly-built",
+        State::Absent => "absent",
+        State::TokensOnly => "tokens-only",
+    };
+    json!({ "name": probed.extension, "part": probed.part, "state": state })
 }
 
 fn problem(report: &Report<'_>, problem: &Problem) -> Value {

@@ -44,6 +44,9 @@ fn flaw(suite: &Suite, case: &Case, flaw: &Flaw<'_>) -> String {
             "it cites the unknown rule `{id}`{}",
             suggestion(id, suite.rules.iter().map(|rule| &rule.id))
         ),
+        Flaw::RestsOnOurChoices => {
+            "it rests only on rules marked `ours`, and is not marked `advisory`".into()
+        }
         Flaw::NeverRuns(name) => format!("it never runs: {name} is under both `requires` and `unless`"),
         Flaw::StepTooLow(needed) => {
             let adds = &suite.course.about.steps[usize::from(*needed) - 1];

@@ -14,6 +14,7 @@ mod human;
 pub(crate) mod json;
 mod junit;
 pub(crate) mod lint;
+mod remarks;
 mod set_up;
 mod tap;
 pub(crate) mod words;
@@ -122,6 +123,9 @@ impl<'a> Report<'a> {
     /// The command that runs only `case` again.
     fn rerun(&self, case: &Case) -> String {
         let mut words = vec!["kconform".into(), "check".into(), check::filter_for(case, self.checked.suite)];
+        if self.checked.went_cold {
+            words.push("--cold".into());
+        }
         words.extend_from_slice(self.flags);
         shell_words(&words)
     }

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use crate::check::{Marks, Skip};
-use crate::compiler::{Crash, Lack, Reported};
+use crate::compiler::{Crash, Lack, Limit, Reported};
 use crate::course::{CodeCause, Explanation, Observation, State};
 use crate::judge::{Acceptance, Cause, ErrorAt, Failure, Mismatch};
 use crate::suite::Warning;
@@ -15,7 +15,10 @@ use crate::text::{count, excerpt};
 /// What went wrong, in one sentence.
 pub(crate) fn message(mismatch: &Mismatch) -> String {
     match mismatch {
-        Mismatch::TimedOut => "the compiler did not finish, even when run alone".into(),
+        Mismatch::Stopped(Limit::Time(limit)) => {
+            format!("the compiler did not finish within its time limit of {} s", limit.as_secs_f64())
+        }
+        Mismatch::Stopped(Limit::Shortened) => "the compiler did not finish within a short wait".into(),
         Mismatch::Crashed(how) => format!("the compiler crashed: {}", crash(how)),
         Mismatch::Accepted { expected, how } => {
             let what = match how {
@@ -96,7 +99,7 @@ pub(super) fn crash(crash: &Crash) -> String {
         Crash::Signal(signal) => format!("killed by signal {signal}"),
         Crash::Limit(overrun) => overrun.description().into(),
         Crash::Uncaught { name, place } => {
-            let name = name.as_deref().unwrap_or("an exception");
+            let name = name.as_deref().unwrap_or("an uncaught error");
             place.as_ref().map_or(name.into(), |place| format!("{name} at {place}"))
         }
     }
@@ -192,7 +195,9 @@ pub(crate) fn skip(skip: &Skip) -> String {
         Skip::OtherDialect => lack(&Lack::WholeLanguage),
         Skip::DialectOfOtherStep => "for the dialect of another step".into(),
         Skip::LaterStep => "for a later step".into(),
+        Skip::NeedsPart(part) => format!("needs {part}, which the compiler lacks"),
         Skip::Lack(what) => lack(what),
+        Skip::NotConfirmed => "not confirmed: it outlasted a short wait".into(),
     }
 }
 

@@ -28,6 +28,8 @@ pub(crate) struct Case {
     pub(crate) requires: Vec<String>,
     pub(crate) unless: Vec<String>,
     pub(crate) advisory: bool,
+    /// Whether it is advisory only because all of its rules are our own choices, and its file does not say so.
+    pub(crate) advisory_by_rule: bool,
     pub(crate) dialect: Option<String>,
     /// Whether the source is code for the machine.
     pub(crate) assembly: bool,

@@ -149,9 +149,18 @@ impl Suite {
         // Collected in order first, so that the bad file named does not depend on the threads.
         let parsed: Vec<Result<Case>> = names.par_iter().map(parse).collect();
         for case in parsed {
-            self.cases.push(Case { built_in: matches!(folder, Folder::Embedded(_)), ..case? });
+            let mut case = Case { built_in: matches!(folder, Folder::Embedded(_)), ..case? };
+            case.advisory_by_rule = !case.advisory && self.rests_on_our_choices(&case);
+            case.advisory |= case.advisory_by_rule;
+            self.cases.push(case);
         }
         Ok(())
+    }
+
+    /// A case in assembly tests our own machine, for which our choices are the rules.
+    fn rests_on_our_choices(&self, case: &Case) -> bool {
+        let is_ours = |id: &String| self.rules.iter().any(|rule| rule.is_ours() && rule.id == *id);
+        !case.assembly && !case.rules.is_empty() && case.rules.iter().all(is_ours)
     }
 
     fn apply(&mut self, Override { case: id, extension, file }: Override) -> Result<()> {

@@ -133,7 +133,7 @@ mod wrappers {
             (edit("s/MOD/REM/"), "bad-assembly"),
             (edit("/HALT/d"), "runtime-fault"),
             (edit("s/HALT/JUMP 0/"), "step-limit"),
-            (r#""$KC" "$1" || echo HALT > OpCode.asm"#.into(), "accepted-invalid"),
+            (r#""$KC" "$1" >/dev/null 2>&1 || echo HALT > OpCode.asm"#.into(), "accepted-invalid"),
             (r#""$KC" "$1" >/dev/null 2>&1; exit 0"#.into(), "accepted-invalid"),
             (unless_trivial("echo no; exit 1"), "rejected-valid"),
             (unless_trivial("kill -SEGV $$"), "compiler-crash"),

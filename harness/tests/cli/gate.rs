@@ -109,6 +109,10 @@ fn lint_finds_each_kind_of_flaw() {
         .write("s/unless.toml", case("", "1 <= 2;", "error = 'syntax'"))
         .write("s/step.toml", case("step = 3", "outputint(1 < 2);", "output = [1]"))
         .write("s/requires.toml", case("", "if (1) ; else 1;", "output = []"))
+        .write(
+            "s/ours.toml",
+            case("", "outputint(3);", "output = [3]").replace("check.break", "ext.strings.line"),
+        )
         .write("s/advisory.toml", case("", "int x; outputint(x);", "output = [0]"));
     [
         "rule mine.meaning: no case cites it",
@@ -121,6 +125,7 @@ fn lint_finds_each_kind_of_flaw() {
         "unless.toml: it becomes valid with relational",
         "step.toml: `step` is 3, but it uses what step 4 builds",
         "requires.toml: `requires` lacks else",
+        "ours.toml: it rests only on rules marked `ours`",
         "advisory.toml: it depends on a variable starting at 0",
     ]
     .into_iter()

@@ -49,6 +49,20 @@ impl Classes {
             Self::Temporary(folder) => folder.path(),
         }
     }
+
+    /// Whether one of the classes names both a hash table and a way to go through one. The order of its
+    /// entries can depend on identity hash codes, which differ between a warm JVM and a new one.
+    pub(super) fn may_walk_a_hash_table(&self) -> bool {
+        let files = walkdir::WalkDir::new(self.path()).into_iter().flatten();
+        let classes: Vec<String> = files
+            .filter_map(|file| Some(String::from_utf8_lossy(&fs::read(file.path()).ok()?).into()))
+            .collect();
+        let names_any =
+            |words: &[&str]| classes.iter().any(|class| words.iter().any(|word| class.contains(word)));
+        names_any(&["java/util/Hash", "java/util/IdentityHashMap", "toSet", "toMap"])
+            && names_any(&["java/util/Set", "java/util/HashSet", "keySet", "entrySet"])
+            && names_any(&["iterator", "forEach", "stream", "toArray"])
+    }
 }
 
 fn cache() -> Option<PathBuf> {

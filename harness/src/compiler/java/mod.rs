@@ -20,7 +20,7 @@ use self::build::Classes;
 use self::jdk::Jdk;
 use self::project::Project;
 use super::external::{Launched, Launcher};
-use super::{Lack, Request, Settings, Stage};
+use super::{Lack, Request, Settings, Stage, Warmth};
 use crate::course::{About, Course};
 use crate::{process, terminal};
 
@@ -29,6 +29,7 @@ struct Java {
     jdk: Jdk,
     /// The worker's classes, unless every run is cold.
     worker: Option<Classes>,
+    warmth: Warmth,
     /// For each dialect that is tested, the program that takes it, or why there is none.
     programs: Vec<(Option<String>, Result<Program, Lack>)>,
 }
@@ -109,7 +110,13 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
         ));
     }
     let worker = is_warm.then(|| warm::worker_classes(&jdk)).transpose()?;
-    Ok(Box::new(Java { course: Arc::clone(course), jdk, worker, programs }))
+    let mut built = programs.iter().filter_map(|(_, program)| program.as_ref().ok());
+    let warmth = match worker {
+        None => Warmth::Cold,
+        Some(_) if built.any(|program| program.classes.may_walk_a_hash_table()) => Warmth::Suspect,
+        Some(_) => Warmth::Warm,
+    };
+    Ok(Box::new(Java { course: Arc::clone(course), jdk, worker, warmth, programs }))
 }
 
 fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) -> anyhow::Error {
@@ -166,8 +173,7 @@ impl Java {
             code_file: about.convention.code_file.as_deref(),
         };
         let stdin = request.stdin(&about.convention).unwrap_or_default();
-        let ran = program.pool.run(&job, request.source, stdin, limit)?;
-        Ok(ran.map(|(finished, file)| Launched { finished, file, code_on_stdout: job.code_file.is_none() }))
+        program.pool.run(&job, request.source, stdin, limit)
     }
 
     fn run_cold(&self, program: &Program, request: &Request<'_>, limit: Duration) -> Result<Launched> {
@@ -177,12 +183,9 @@ impl Java {
         std::fs::write(&path, request.source).with_context(|| format!("cannot write {}", path.display()))?;
         let mut java = self.jdk.java(program.classes.path());
         java.args([&program.main_class, &source_name]);
-        let mut finished = process::run(&mut java, folder.path(), request.stdin(convention), limit)?;
-        let file = match &convention.code_file {
-            Some(name) => process::collect(&folder.path().join(name), &mut finished),
-            None => None,
-        };
-        Ok(Launched { finished, file, code_on_stdout: convention.code_file.is_none() })
+        let finished = process::run(&mut java, folder.path(), request.stdin(convention), limit)?;
+        let output = convention.code_file.as_ref().map(|name| folder.path().join(name));
+        Ok(Launched::collect(finished, folder.path(), output.as_deref()))
     }
 }
 
@@ -196,8 +199,8 @@ impl Launcher for Java {
         self.program(dialect).err()
     }
 
-    fn is_warm(&self) -> bool {
-        self.worker.is_some()
+    fn warmth(&self) -> Warmth {
+        self.warmth
     }
 
     fn launch(&self, request: &Request<'_>, limit: Duration, cold: bool) -> Result<Launched> {

@@ -16,6 +16,7 @@ use tempfile::TempDir;
 
 use super::build::{Classes, Input, build};
 use super::jdk::Jdk;
+use crate::compiler::external::Launched;
 use crate::process::{self, Finished, Status, Watched};
 
 const SOURCES: [(&str, &str); 3] = [
@@ -81,12 +82,12 @@ impl Pool {
         source: &str,
         stdin: &[u8],
         limit: Duration,
-    ) -> Result<Option<(Finished, Option<Vec<u8>>)>> {
+    ) -> Result<Option<Launched>> {
         let idle = self.state().idle.pop();
         let mut worker = idle.map_or_else(|| Worker::start(job), Ok)?;
         let answer = worker.run(job, source, stdin, limit);
         process::check_interrupt()?;
-        let (mut finished, lives_on) = match (worker.process.disarm(), answer) {
+        let (finished, lives_on) = match (worker.process.disarm(), answer) {
             (Some(status), _) => (Finished { status, stdout: Vec::new(), stderr: Vec::new() }, false),
             (None, Ok(answer)) => answer,
             (None, Err(_)) => {
@@ -94,13 +95,13 @@ impl Pool {
                 return Ok(None);
             }
         };
-        let file =
-            job.code_file.and_then(|name| process::collect(&worker.folder.path().join(name), &mut finished));
+        let output = job.code_file.map(|name| worker.folder.path().join(name));
+        let launched = Launched::collect(finished, worker.folder.path(), output.as_deref());
         let worker = (lives_on && worker.clean(job.source_name).is_ok()).then_some(worker);
         let mut state = self.state();
         state.answered += 1;
         state.idle.extend(worker);
-        Ok(Some((finished, file)))
+        Ok(Some(launched))
     }
 }
 

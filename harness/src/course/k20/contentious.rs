@@ -44,6 +44,9 @@ fn is_open_lexical_error(error: &Diagnostic, source: &str, tokens: &[Token<'_>])
         "hex" | "range" => true,
         // The handbook writes its one string in single quotes.
         "char-constant" if tokens.ends_with(&[Symbol("]"), Symbol("=")]) => true,
+        // Some lexers take a line end between quotes as a character, or as part of a string.
+        "char-constant" if rest.starts_with("'\n") => true,
+        "string" if rest[1..].contains('"') => true,
         "char-constant" | "string" => !rest.is_ascii() || rest.contains(['\t', '\\']),
         // The handbook suggests Java's `isLowerCase` and `isDigit`, which take more than ASCII.
         _ => rest.starts_with(|c: char| {

@@ -7,6 +7,7 @@
 mod contentious;
 mod explain;
 mod generate;
+mod parts;
 mod side_rules;
 mod steps;
 pub(crate) mod vsm;
@@ -55,9 +56,11 @@ pub(super) fn course() -> Course {
 }
 
 fn about() -> About {
-    let extensions = k20::Extension::TABLE
-        .iter()
-        .map(|&(_, name, about)| Extension { name: name.into(), about: about.into() });
+    let extensions = k20::Extension::TABLE.iter().map(|&(_, name, about)| Extension {
+        name: name.into(),
+        about: about.into(),
+        parts: strings(parts::of(name)),
+    });
     About {
         name: "k20".into(),
         source_suffix: ".k".into(),
@@ -136,6 +139,12 @@ impl Reference for K20 {
 
     fn step_of(&self, source: &str, variant: &Variant, error: Option<Class>) -> u8 {
         steps::of(&self.tokens(source, variant).listing, error)
+    }
+
+    fn parts_used(&self, source: &str, variant: &Variant) -> Vec<&'static str> {
+        let listing = self.tokens(source, variant).listing;
+        let warnings = self.compile(source, variant).map(|compiled| compiled.warnings).unwrap_or_default();
+        parts::used(&Vec::from_iter(listing.tokens()), &warnings)
     }
 
     fn emitters(&self) -> &'static [(&'static str, Emitter)] {

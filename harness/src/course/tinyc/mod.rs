@@ -78,6 +78,7 @@ fn about() -> About {
             name: GLOBALS_EXTENSION.into(),
             about: "global variables and arrays, as i386 code or with our instructions for the stack machine"
                 .into(),
+            parts: Vec::new(),
         }],
         error_classes: tinyc::classes().chain(native::CLASSES).collect(),
         trivial: "main() {\n    println(\"%d\", 1);\n}\n".into(),

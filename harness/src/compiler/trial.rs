@@ -1,0 +1,134 @@
+//! The programs on which a compiler is tried before the suite, to learn its habits.
+//!
+//! The valid ones are the course's trivial program and small changes of it, which even a compiler in its
+//! first week accepts. The faulty ones are the same program with nonsense in place of its first number.
+//! So no course has to supply them, and the reference, if there is one, confirms each.
+
+use std::sync::Arc;
+
+use kconform_ref::lang::Advisory;
+use kconform_ref::machine::{Console, Limits};
+
+use super::{Compiler, End, ReferenceCompiler, Request, Stage};
+use crate::course::{Course, Listing, MachineError, Variant};
+use crate::suite::{self, Suite};
+
+/// Characters that no language has, phrases that none allows, and a name that is not declared.
+const NONSENSE: &[&str] = &["@", "1 ` 1", "1 + )", "1 1", "zz"];
+/// How many of the suite's cases show what a compiler prints for larger programs.
+const CASES_TRIED: usize = 24;
+const STEPS: u64 = 1_000_000;
+
+/// The language and the stage for which habits are learnt.
+#[derive(Clone)]
+pub(super) struct Trials {
+    pub(super) course: Arc<Course>,
+    pub(super) dialect: Option<String>,
+    pub(super) variant: Variant,
+    pub(super) stage: Stage,
+    pub(super) trivial: String,
+}
+
+/// What running a compiler's code for a valid program showed.
+pub(super) enum Ran {
+    Right,
+    /// The machine cannot read this line, from 1.
+    Unreadable(usize),
+    /// It printed this in place of the expected output.
+    Printed {
+        actual: String,
+        expected: String,
+    },
+    Unknown,
+}
+
+impl Trials {
+    pub(super) fn new(course: &Arc<Course>, dialect: Option<&str>, stage: Stage) -> Self {
+        let of_dialect = dialect.and_then(|name| course.about.dialect(name).ok());
+        Self {
+            course: Arc::clone(course),
+            dialect: dialect.map(String::from),
+            variant: Variant::new(dialect, None::<&str>),
+            stage,
+            trivial: of_dialect.map_or(&course.about.trivial, |dialect| &dialect.trivial).clone(),
+        }
+    }
+
+    pub(super) fn request<'a>(&'a self, source: &'a str) -> Request<'a> {
+        Request::new(source, self.stage, &self.variant)
+    }
+
+    /// The trivial program, with `text` in place of its first number.
+    fn with(&self, text: &str) -> String {
+        let is_digit = |c: char| c.is_ascii_digit();
+        let start = self.trivial.find(is_digit).unwrap_or(self.trivial.trim_end().len());
+        let (before, rest) = self.trivial.split_at(start);
+        format!("{before}{text}{}", rest.trim_start_matches(is_digit))
+    }
+
+    /// A twin of the trivial program. Each `number` gives another length, and so another checksum.
+    pub(super) fn valid(&self, number: usize) -> String {
+        let has_number = self.trivial.contains(|c: char| c.is_ascii_digit());
+        let program = if has_number && number % 2 == 1 { self.with("2") } else { self.trivial.clone() };
+        program + &"\n".repeat(number)
+    }
+
+    pub(super) fn faulty(&self) -> Vec<String> {
+        let is_rejected = |source: &String| match ReferenceCompiler::new(&self.course) {
+            Ok(reference) => {
+                reference.compile(&self.request(source)).is_ok_and(|outcome| outcome.end == End::Rejected)
+            }
+            Err(_) => self.stage != Stage::Lex || !source.contains(['+', 'z']),
+        };
+        NONSENSE.iter().map(|text| self.with(text)).filter(is_rejected).collect()
+    }
+
+    /// Valid programs from all over the course's own suite.
+    pub(super) fn varied(&self) -> Vec<String> {
+        let Ok(suite) = Suite::load(&self.course, &suite::Settings::default()) else { return Vec::new() };
+        let mut cases = suite.cases;
+        cases.retain(|case| {
+            let is_plain =
+                !case.advisory && !case.assembly && case.requires.is_empty() && case.stdin.is_empty();
+            let suits_stage = self.stage == Stage::Lex || !case.is_for_lexer();
+            is_plain && suits_stage && case.dialect == self.dialect && case.expect.error.is_none()
+        });
+        let stride = cases.len().div_ceil(CASES_TRIED).max(1);
+        cases.into_iter().step_by(stride).map(|case| case.source).collect()
+    }
+
+    pub(super) fn expected_tokens(&self, source: &str) -> Option<Listing> {
+        Some(self.course.reference.as_ref()?.tokens(source, &self.variant).listing)
+    }
+
+    /// Whether the course's machine refuses `line` as code.
+    pub(super) fn cannot_read(&self, line: &str) -> bool {
+        matches!(self.run(&self.trivial, line), Ran::Unreadable(_))
+    }
+
+    /// Runs `code`, which a compiler wrote for the valid `source`.
+    pub(super) fn run(&self, source: &str, code: &str) -> Ran {
+        let (Some(reference), Ok(machine)) =
+            (&self.course.reference, self.course.machine(&self.variant, code))
+        else {
+            return Ran::Unknown;
+        };
+        let (mut expected, mut actual, limits) = (Vec::new(), Vec::new(), Limits::steps(STEPS));
+        let _ = reference.interpret(
+            source,
+            &self.variant,
+            Advisory::Follow,
+            &mut Console::new(&mut &b""[..], &mut expected),
+            limits,
+        );
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let ran =
+            machine.run(code, &mut Console::new(&mut &b""[..], &mut actual).limited(STEPS), limits, false);
+        match ran {
+            Ok(execution) if execution.run.fault.is_none() && actual == expected => Ran::Right,
+            Ok(_) => Ran::Printed { actual: text(&actual), expected: text(&expected) },
+            Err(MachineError::BadCode(error)) => Ran::Unreadable(error.span.line(code)),
+            Err(MachineError::Setup(_)) => Ran::Unknown,
+        }
+    }
+}

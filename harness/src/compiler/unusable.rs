@@ -1,0 +1,178 @@
+//! Why a compiler cannot be tested at all.
+//!
+//! A compiler that fails on the trivial program would fail every valid case and pass every faulty one, so
+//! the run stops there. The cause is nearly always in the set-up, and the user needs to hear which. This
+//! file looks for the usual causes, and `report` words them.
+
+use std::fmt;
+use std::time::Duration;
+
+use super::habits::{Habits, Signal, chatter_of_right_product};
+use super::heard::{Heard, Line};
+use super::messages::pattern;
+use super::trial::Trials;
+use super::{Crash, Lack, Stage, prose};
+use crate::process::Status;
+
+#[derive(Debug)]
+pub(crate) struct Unusable {
+    pub(crate) compiler: String,
+    pub(crate) trouble: Trouble,
+    /// The program that it was tried on, and what it printed. Both are empty if it never ran.
+    pub(crate) program: String,
+    pub(crate) printed: String,
+}
+
+#[derive(Debug)]
+pub(crate) enum Trouble {
+    Lacks(Lack),
+    WindowsLineEnds {
+        script: String,
+    },
+    NoInterpreter {
+        script: String,
+        interpreter: String,
+    },
+    /// Its classes were built for this version of Java, and the one that runs them is older.
+    NewerClasses {
+        built_for: u32,
+        running: u32,
+    },
+    TimedOut(Duration),
+    Crashed {
+        crash: Crash,
+        after_code: bool,
+    },
+    /// It handles the trivial program of another dialect, which this option asks for.
+    OtherLanguage(Lack),
+    /// It wrote its code into another file than the course's.
+    OtherFile {
+        written: String,
+        expected: String,
+    },
+    /// It wrote right code, and then reported an error or exited with this status.
+    CodeThenError {
+        status: i32,
+    },
+    /// It printed the program's tokens, where code was expected.
+    OnlyTokens,
+    /// It printed its code, which the course expects in this file.
+    CodeOnStdout {
+        expected: String,
+    },
+    NoTokens,
+    Rejected,
+    /// It wrote no code into this file, or onto standard output, and reported no error.
+    NoCode(Option<String>),
+}
+
+impl Unusable {
+    pub(crate) fn new(compiler: String, trouble: Trouble) -> Self {
+        Self { compiler, trouble, program: String::new(), printed: String::new() }
+    }
+}
+
+impl fmt::Display for Unusable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cannot test {}", self.compiler)
+    }
+}
+
+impl std::error::Error for Unusable {}
+
+/// What is wrong with the run on the trivial program, as far as that run alone shows. `other_files` are
+/// those that it left in its folder.
+pub(super) fn trouble_with(heard: &Heard, trials: &Trials, other_files: &[String]) -> Option<Trouble> {
+    let convention = &trials.course.about.convention;
+    if let Some(trouble) = newer_classes(&heard.printed()) {
+        return Some(trouble);
+    }
+    let file_proves_success =
+        heard.file.is_some() && !convention.leaves_partial_code && trials.stage != Stage::Lex;
+    if let (Some(crash), false) = (&heard.crash, file_proves_success) {
+        return Some(Trouble::Crashed { crash: crash.clone(), after_code: has_right_code(heard, trials) });
+    }
+    match trials.stage {
+        Stage::Lex => (!lists_its_tokens(heard, trials)).then_some(Trouble::NoTokens),
+        Stage::Parse => None,
+        Stage::Run if heard.has_code() => None,
+        Stage::Run => Some(why_no_code(heard, trials, other_files)),
+    }
+}
+
+/// What is wrong with the same run, now that the compiler's habits are known. A failing status or the word
+/// "error" may be only its way of saying yes, but then it must have another way of saying no.
+pub(super) fn trouble_with_habits(heard: &Heard, habits: &Habits) -> Option<Trouble> {
+    let trials = &habits.trials;
+    if habits.writes_code_file && !trials.course.about.convention.leaves_partial_code {
+        return None;
+    }
+    let Status::Exited(status) = heard.status else { return None };
+    let is_odd = status != 0 || heard.remarks().any(|line| line.reads_like_an_error);
+    let is_like_a_rejection = is_odd && !habits.mostly_tells && trials.stage != Stage::Lex;
+    let has_better_signal = habits.status_tells || (status == 0 && habits.uses(Signal::NoCodeFile));
+    if !is_like_a_rejection && (has_better_signal || !announces_an_error(heard)) {
+        return None;
+    }
+    match has_right_code(heard, trials) {
+        true if status == 0 => None,
+        true => Some(Trouble::CodeThenError { status }),
+        false => Some(Trouble::Rejected),
+    }
+}
+
+fn announces_an_error(heard: &Heard) -> bool {
+    heard
+        .remarks()
+        .any(|line| (line.has_phrase && line.reads_like_an_error) || prose::announces_an_error(&line.text))
+}
+
+pub(super) fn has_right_code(heard: &Heard, trials: &Trials) -> bool {
+    trials.stage == Stage::Run && chatter_of_right_product(trials, &trials.trivial, heard).is_some()
+}
+
+/// Mnemonics look like keywords and postfix has operators, so one token in common shows nothing.
+pub(super) fn lists_its_tokens(heard: &Heard, trials: &Trials) -> bool {
+    let listed: Vec<_> = heard.lines.iter().filter_map(Line::token).collect();
+    let Some(expected) = trials.expected_tokens(&trials.trivial) else { return !listed.is_empty() };
+    expected.tokens().filter(|token| listed.contains(token)).count() * 2 >= expected.tokens().count()
+}
+
+fn why_no_code(heard: &Heard, trials: &Trials, other_files: &[String]) -> Trouble {
+    let about = &trials.course.about;
+    let code_file = about.convention.code_file.clone();
+    let is_code_file =
+        |name: &&String| about.code_suffixes.iter().any(|suffix| name.to_lowercase().ends_with(suffix));
+    if let Some(written) =
+        other_files.iter().find(is_code_file).or(other_files.first().filter(|_| !announces_an_error(heard)))
+    {
+        return Trouble::OtherFile {
+            written: written.clone(),
+            expected: code_file.unwrap_or("standard output".into()),
+        };
+    }
+    if announces_an_error(heard) {
+        return Trouble::Rejected;
+    }
+    let printed = heard.printed();
+    if trials.expected_tokens(&trials.trivial).is_some_and(|expected| printed.contains(expected.text())) {
+        return Trouble::OnlyTokens;
+    }
+    match code_file {
+        Some(expected) if matches!(trials.run(&trials.trivial, &printed), super::trial::Ran::Right) => {
+            Trouble::CodeOnStdout { expected }
+        }
+        file => Trouble::NoCode(file),
+    }
+}
+
+fn newer_classes(printed: &str) -> Option<Trouble> {
+    /// A class file's major version is that of Java, plus this.
+    const OFFSET: u32 = 44;
+    if !printed.contains("UnsupportedClassVersionError") {
+        return None;
+    }
+    let found = pattern!(r"class file version ([0-9]+)\.[0-9]+\).* up to ([0-9]+)\.").captures(printed)?;
+    let version = |group: usize| found[group].parse::<u32>().ok()?.checked_sub(OFFSET);
+    Some(Trouble::NewerClasses { built_for: version(1)?, running: version(2)? })
+}

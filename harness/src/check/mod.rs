@@ -11,6 +11,8 @@ mod probe;
 mod run;
 mod select;
 
+use std::sync::Arc;
+
 use anyhow::Result;
 pub(crate) use extensions::{Claim, Extensions, claimed, resolve_claim};
 use indicatif::ProgressBar;
@@ -20,6 +22,7 @@ pub(crate) use probe::{Probed, State};
 pub(crate) use select::{Shard, Skip, filter_for, select, skip_reason};
 use serde::Serialize;
 
+use crate::compiler::trace::Trace;
 use crate::compiler::{Care, Compiler, Learnt, Product, Reported, Stage};
 use crate::course::Course;
 use crate::diagnose::{self, Problem, Trial};
@@ -60,6 +63,7 @@ pub(crate) struct CaseResult<'a> {
     pub(crate) reported: Option<Reported>,
     pub(crate) cycles: Option<Cycles>,
     pub(crate) product: Product,
+    pub(crate) trace: Option<Arc<Trace>>,
 }
 
 /// The running time of the compiler's code and of the reference's, on a machine that counts it.
@@ -141,7 +145,7 @@ impl Subject<'_> {
         if judgement.is_unconfirmed() {
             return Ok(CaseResult::skipped(case, Skip::NotConfirmed));
         }
-        let Judgement { mut failure, reported, cycles, product } = judgement;
+        let Judgement { mut failure, reported, cycles, product, trace } = judgement;
         if compiler.is_reference() && judge.stage == Stage::Run && failure.is_none() {
             failure = judge.second_opinion(case);
         }
@@ -158,7 +162,17 @@ impl Subject<'_> {
             Some(own) => judge.reference_cycles(case).map(|reference| Cycles { own, reference }),
             None => None,
         };
-        Ok(CaseResult { case, status, failure, skip: None, known_failure: false, reported, cycles, product })
+        Ok(CaseResult {
+            case,
+            status,
+            failure,
+            skip: None,
+            known_failure: false,
+            reported,
+            cycles,
+            product,
+            trace,
+        })
     }
 }
 
@@ -173,6 +187,7 @@ impl<'a> CaseResult<'a> {
             reported: None,
             cycles: None,
             product: Product::Nothing,
+            trace: None,
         }
     }
 

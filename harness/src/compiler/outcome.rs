@@ -3,10 +3,12 @@
 //! The reference and every other compiler give the same [`Outcome`], so the judge never needs to know
 //! how a compiler was started or how it words its messages.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use kconform_ref::diagnostic::{Diagnostic, Phase};
 
+use super::trace::Trace;
 use crate::course::Listing;
 use crate::process::Overrun;
 
@@ -21,6 +23,8 @@ pub(crate) struct Outcome {
     pub(crate) transcript: String,
     /// How it crashed. One that had written its code by then has still accepted the source.
     pub(crate) crash: Option<Crash>,
+    /// What it did on the way, if it was watched.
+    pub(crate) trace: Option<Arc<Trace>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +91,7 @@ impl Outcome {
             warnings: Vec::new(),
             transcript: String::new(),
             crash: None,
+            trace: None,
         }
     }
 }

@@ -10,10 +10,13 @@ mod failure;
 mod run;
 mod tokens;
 
+use std::sync::Arc;
+
 use anyhow::Result;
 pub(crate) use failure::{Acceptance, Cause, ErrorAt, Failure, Mismatch, Verdict};
 pub(crate) use run::interpret;
 
+use crate::compiler::trace::Trace;
 use crate::compiler::{Care, Compiler, End, Limit, Outcome, Product, Reported, Request, Stage};
 use crate::course::{Course, Misbehaviour, Variant};
 use crate::suite::Case;
@@ -39,6 +42,7 @@ pub(crate) struct Judgement {
     /// The running time of its code, on a machine that counts it.
     pub(crate) cycles: Option<u64>,
     pub(crate) product: Product,
+    pub(crate) trace: Option<Arc<Trace>>,
 }
 
 impl Judgement {
@@ -106,7 +110,7 @@ impl<'a> Judge<'a> {
             failure.transcript = excerpt(&outcome.transcript, TRANSCRIPT_LINES);
             failure.code = outcome.product.code().into();
         }
-        Ok(Judgement { failure, reported, cycles, product: outcome.product })
+        Ok(Judgement { failure, reported, cycles, product: outcome.product, trace: outcome.trace })
     }
 
     /// Adds to a failure of the running code where it went wrong, and why.

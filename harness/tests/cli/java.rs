@@ -2,6 +2,7 @@
 
 mod faults;
 mod layouts;
+mod students;
 mod warm;
 
 use std::fs;

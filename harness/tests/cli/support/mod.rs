@@ -1,6 +1,7 @@
 //! A folder to work in, and the binaries to run there.
 
 pub(crate) mod small;
+pub(crate) mod students;
 pub(crate) mod tools;
 
 use std::fs;

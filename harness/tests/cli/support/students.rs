@@ -1,0 +1,197 @@
+//! The student-style compilers in `tests/fixtures/students`, and the faults that can be planted in them.
+//!
+//! A fault is a list of edits to a correct compiler's sources, so nothing in the faulty sources gives its
+//! place away. Several faults at once are a mix. Every edit is located in the correct sources, and planting
+//! works out which lines it ends up on. The tests and the benchmarks share this file.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::ops::{Range, RangeInclusive};
+use std::path::Path;
+
+use serde::Deserialize;
+
+pub(crate) const NAMES: [&str; 2] = ["sprawl", "ladder"];
+
+/// The fault that makes a compiler loop for ever on many cases. It is for measuring speed, and is in no mix.
+pub(crate) const HANGS_OFTEN: &str = "hangs-often";
+
+const FAULTS_IN_A_MIX: RangeInclusive<usize> = 6..=12;
+
+#[derive(Deserialize)]
+pub(crate) struct Student {
+    extensions: Vec<String>,
+    #[serde(rename = "fault")]
+    pub(crate) faults: Vec<Fault>,
+    /// The correct sources, by their paths within the project.
+    #[serde(skip)]
+    sources: BTreeMap<String, String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(crate) struct Fault {
+    pub(crate) id: String,
+    pub(crate) summary: String,
+    pub(crate) missing_code: bool,
+    /// The Java method that holds the true place.
+    pub(crate) method: String,
+    #[serde(default)]
+    conflicts: Vec<String>,
+    #[serde(default)]
+    missed_by_suite: bool,
+    /// The first one is the true place.
+    #[serde(rename = "edit")]
+    edits: Vec<Edit>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Edit {
+    file: String,
+    old: String,
+    new: String,
+    /// Where `old` starts in the correct source, in bytes.
+    #[serde(skip)]
+    start: usize,
+}
+
+/// Where a fault is in the sources of a mix. Lines count from 1.
+#[derive(Debug, PartialEq)]
+pub(crate) struct TruePlace {
+    pub(crate) file: String,
+    pub(crate) lines: RangeInclusive<usize>,
+}
+
+impl Student {
+    /// Panics unless the `old` text of every edit occurs exactly once in its file.
+    pub(crate) fn load(name: &str) -> Self {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/students").join(name);
+        let read = |file: &str| match fs::read_to_string(folder.join(file)) {
+            Ok(text) => text.replace("\r\n", "\n"),
+            Err(error) => panic!("{name}/{file}: {error}"),
+        };
+        let mut student: Self = toml::from_str(&read("faults.toml")).expect("a list of faults");
+        for entry in folder.join("src/kc").read_dir().expect("a folder of sources").flatten() {
+            let file = format!("src/kc/{}", entry.file_name().display());
+            student.sources.insert(file.clone(), read(&file));
+        }
+        for fault in &mut student.faults {
+            for edit in &mut fault.edits {
+                let source = &student.sources[&edit.file];
+                edit.start = match (source.find(&edit.old), source.rfind(&edit.old)) {
+                    (Some(first), Some(last)) if first == last => first,
+                    _ => panic!("{name}, {}: the old text must occur once in {}", fault.id, edit.file),
+                };
+            }
+        }
+        student
+    }
+
+    /// The value of `--ext` for this compiler.
+    pub(crate) fn extensions(&self) -> String {
+        if self.extensions.is_empty() { "none".into() } else { self.extensions.join(",") }
+    }
+
+    pub(crate) fn fault(&self, id: &str) -> &Fault {
+        self.faults.iter().find(|fault| fault.id == id).unwrap_or_else(|| panic!("there is no fault {id}"))
+    }
+
+    /// The sources with `faults` planted, by their paths within the project.
+    pub(crate) fn sources_with(&self, faults: &[&Fault]) -> BTreeMap<String, String> {
+        let mut sources = self.sources.clone();
+        let mut edits: Vec<&Edit> = faults.iter().flat_map(|fault| &fault.edits).collect();
+        edits.sort_by_key(|edit| edit.start);
+        // From the bottom up, so that no edit moves one that is still to be made.
+        for edit in edits.iter().rev() {
+            sources.get_mut(&edit.file).expect("a source").replace_range(edit.bytes(), &edit.new);
+        }
+        sources
+    }
+
+    /// Writes the project into `folder`, with `faults` planted.
+    pub(crate) fn plant(&self, faults: &[&Fault], folder: &Path) {
+        fs::create_dir_all(folder.join("src/kc")).expect("a writable folder");
+        for (file, text) in self.sources_with(faults) {
+            fs::write(folder.join(file), text).expect("a writable folder");
+        }
+    }
+
+    /// The lines that the first edit of `fault` changes, once all of `mix` is planted.
+    pub(crate) fn true_place(&self, fault: &Fault, mix: &[&Fault]) -> TruePlace {
+        let edit = &fault.edits[0];
+        let line_ends = |text: &str| text.matches('\n').count();
+        let mut first_line = 1 + line_ends(&self.sources[&edit.file][..edit.start]);
+        for other in mix.iter().flat_map(|fault| &fault.edits) {
+            if other.file == edit.file && other.start < edit.start {
+                first_line = first_line + line_ends(&other.new) - line_ends(&other.old);
+            }
+        }
+        let changed = edit.changed_lines();
+        TruePlace {
+            file: edit.file.clone(),
+            lines: first_line + changed.start()..=first_line + changed.end(),
+        }
+    }
+
+    /// `count` mixes. They are dealt from a shuffled deck, so that all faults come up about equally often.
+    /// A larger count gives the same mixes first.
+    pub(crate) fn mixes(&self, seed: u64, count: usize) -> Vec<Vec<&Fault>> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut deck: Vec<&Fault> = Vec::new();
+        let mut mixes = Vec::new();
+        for _ in 0..count {
+            let size = random.usize(FAULTS_IN_A_MIX);
+            let mut mix: Vec<&Fault> = Vec::new();
+            while mix.len() < size {
+                // A fault that does not fit stays on top of the deck, for the next mix.
+                match deck.iter().position(|fault| !mix.iter().any(|other| fault.conflicts_with(other))) {
+                    Some(index) => mix.push(deck.remove(index)),
+                    None => deck.extend(self.shuffled_faults(&mut random)),
+                }
+            }
+            mixes.push(mix);
+        }
+        mixes
+    }
+
+    fn shuffled_faults(&self, random: &mut fastrand::Rng) -> Vec<&Fault> {
+        let mut faults: Vec<&Fault> = self.faults.iter().filter(|fault| fault.can_be_mixed()).collect();
+        random.shuffle(&mut faults);
+        faults
+    }
+}
+
+impl Fault {
+    pub(crate) fn can_be_mixed(&self) -> bool {
+        self.id != HANGS_OFTEN && !self.missed_by_suite
+    }
+
+    /// Two faults conflict if either says so, or if they edit the same text. So a fault conflicts with itself.
+    fn conflicts_with(&self, other: &Self) -> bool {
+        self.conflicts.contains(&other.id)
+            || other.conflicts.contains(&self.id)
+            || self.edits.iter().any(|ours| other.edits.iter().any(|theirs| ours.overlaps(theirs)))
+    }
+}
+
+impl Edit {
+    fn bytes(&self) -> Range<usize> {
+        self.start..self.start + self.old.len()
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        self.file == other.file && self.start < other.bytes().end && other.start < self.bytes().end
+    }
+
+    /// The lines of `new`, from 0, without those at either end that `old` has too. If the edit only deletes,
+    /// this is the line that now stands where the deleted ones stood.
+    fn changed_lines(&self) -> RangeInclusive<usize> {
+        let (old, new): (Vec<&str>, Vec<&str>) = (self.old.lines().collect(), self.new.lines().collect());
+        let leading = old.iter().zip(&new).take_while(|(old, new)| old == new).count();
+        let from_the_end = old[leading..].iter().rev().zip(new[leading..].iter().rev());
+        let trailing = from_the_end.take_while(|(old, new)| old == new).count();
+        let changed = new.len() - leading - trailing;
+        leading..=leading + changed.saturating_sub(1)
+    }
+}

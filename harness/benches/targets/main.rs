@@ -3,11 +3,15 @@
 //! `cargo bench` runs them all, and `cargo bench -- vsm java` those named. A figure is the best of
 //! a few runs, and the runs of the two sides alternate. `docs/measurements.md` has the results.
 
+mod diagnosis;
 mod java;
 mod machine;
 mod runner;
 mod scaling;
+#[path = "../../tests/cli/support/students.rs"]
+mod students;
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -26,6 +30,8 @@ const BENCHMARKS: &[Benchmark] = &[
     ("scaling", &["time"], scaling::tenfold),
     ("fuzz", &[], runner::fuzzers),
     ("java", &["javac"], java::warm_against_cold),
+    ("students", &["javac", "time"], java::student_style),
+    ("diagnosis", &["javac"], diagnosis::mixes),
     ("grade", &["javac"], java::class),
 ];
 
@@ -65,7 +71,7 @@ fn report(what: &str, measured: &str, beside: &str, (result, unit): (f64, &str),
     );
 }
 
-fn command(program: &str, folder: &Path, line: &str) -> Command {
+fn command(program: impl AsRef<OsStr>, folder: &Path, line: &str) -> Command {
     let mut command = Command::new(program);
     command.args(line.split_whitespace()).current_dir(folder).stdin(Stdio::null());
     command

@@ -16,6 +16,7 @@ use super::habits::{FIRST_TWINS, Habits};
 use super::heard::Heard;
 use super::patience::Patience;
 use super::reader::Reader;
+use super::trace::Trace;
 use super::trial::Trials;
 use super::unusable::{self, Trouble, Unusable};
 use super::{Care, Compiler, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage, Warmth};
@@ -55,6 +56,7 @@ pub(super) struct Launched {
     pub(super) code_on_stdout: bool,
     /// The names of the files that it left, if it left no code where it should.
     other_files: Vec<String>,
+    pub(super) trace: Option<Arc<Trace>>,
 }
 
 impl Launched {
@@ -68,7 +70,7 @@ impl Launched {
             other_files = files.take(100).map(|entry| entry.file_name().to_string_lossy().into()).collect();
             other_files.sort();
         }
-        Self { finished, file, code_on_stdout: output.is_none(), other_files }
+        Self { finished, file, code_on_stdout: output.is_none(), other_files, trace: None }
     }
 }
 
@@ -224,7 +226,9 @@ impl External {
         let heard = Heard::of(&launched, request, &self.course, self.launcher.is_behind_shell());
         // What a shared process has been through may be the cause of a crash.
         if heard.crash.is_some() && request.care == Care::Quick && self.launcher.warmth() != Warmth::Cold {
-            return self.hear(&Request { care: Care::Cold, ..*request });
+            let mut plain = self.hear(&Request { care: Care::Cold, ..*request })?;
+            plain.0.trace = heard.trace.filter(|_| plain.0.crash == heard.crash);
+            return Ok(plain);
         }
         Ok((heard, launched.other_files, limit))
     }

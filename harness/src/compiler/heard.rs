@@ -3,7 +3,10 @@
 //! Its two streams are taken apart into lines, and each line is sorted into what may be a message and
 //! what is surely part of the product. Both learning (`habits`) and deciding (`reader`) start from here.
 
+use std::sync::Arc;
+
 use super::external::Launched;
+use super::trace::Trace;
 use super::{Crash, Request, Stage, crash, messages, prose};
 use crate::course::{Course, Token};
 use crate::process::Status;
@@ -17,6 +20,7 @@ pub(super) struct Heard {
     /// Standard output, then standard error.
     pub(super) lines: Vec<Line>,
     pub(super) crash: Option<Crash>,
+    pub(super) trace: Option<Arc<Trace>>,
 }
 
 pub(super) struct Line {
@@ -60,7 +64,14 @@ impl Heard {
         lines.extend(stderr.lines().map(|text| line(text, Role::Message)));
         let status = launched.finished.status;
         let crash = crash::recognise(status, &format!("{stdout}\n{stderr}"), behind_shell);
-        Self { status, file, code_on_stdout: launched.code_on_stdout, lines, crash }
+        Self {
+            status,
+            file,
+            code_on_stdout: launched.code_on_stdout,
+            lines,
+            crash,
+            trace: launched.trace.clone(),
+        }
     }
 
     /// The lines that say something, and are not surely part of the product.

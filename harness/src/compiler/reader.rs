@@ -45,6 +45,7 @@ impl Reader<'_> {
         outcome.warnings = messages::warnings(&news);
         outcome.transcript = text_of(heard.lines.iter().filter(is_shown));
         outcome.crash = heard.crash.clone();
+        outcome.trace = heard.trace.clone();
         outcome
     }
 

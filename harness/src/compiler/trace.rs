@@ -19,6 +19,7 @@ pub(crate) struct Map {
     pub(crate) methods: Vec<Method>,
     /// Those of one method stand together, in the order of its code.
     pub(crate) points: Vec<Point>,
+    /// By [`FieldId`], each with its class, as in `Kc.token`. An enum's constants are fields too: `Symbol.IF`.
     pub(crate) field_names: Vec<String>,
     /// The text of each source file that there is, by [`Method::file`].
     pub(crate) sources: BTreeMap<String, String>,
@@ -95,4 +96,8 @@ pub(crate) struct Trace {
     pub(crate) events: Vec<Event>,
     pub(crate) tokens: Vec<ReadToken>,
     pub(crate) ending: Ending,
+    /// How much it did, counted in points. Printing and joining long strings count too.
+    pub(crate) work: u64,
+    /// If it was stopped, the starts of the loops that were still going round.
+    pub(crate) endless_loops: Vec<PointId>,
 }

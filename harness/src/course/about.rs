@@ -75,11 +75,30 @@ pub(crate) struct ErrorPhrase {
     pub(crate) phases: Vec<Phase>,
 }
 
-/// The main classes of a Java submission, where the course names them.
+/// The classes of a Java submission, where the course names them.
 #[derive(Clone, Debug)]
 pub(crate) struct JavaClasses {
+    /// The main classes, with their package.
     pub(crate) compiler: String,
     pub(crate) token_lister: String,
+    /// The classes that students are given, without their package. No mistake is looked for in them.
+    pub(crate) handed_out: Vec<String>,
+    /// The enum of the kinds of token.
+    pub(crate) token_kind: String,
+    /// What the course calls the lexer's method that returns the next token.
+    pub(crate) next_token: String,
+    pub(crate) code_buffer: CodeBuffer,
+}
+
+/// The class, among those that are handed out, that collects a compiler's code; and its methods.
+#[derive(Clone, Debug)]
+pub(crate) struct CodeBuffer {
+    pub(crate) class: String,
+    /// Appends an instruction, and returns its address.
+    pub(crate) append: String,
+    /// Changes the instruction whose address is its first argument.
+    pub(crate) replace: String,
+    pub(crate) remove_last: String,
 }
 
 impl About {

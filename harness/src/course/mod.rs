@@ -28,7 +28,7 @@ mod syntax;
 mod tinyc;
 mod variant;
 
-pub(crate) use about::{About, Convention, Dialect, ErrorPhrase, Extension, JavaClasses};
+pub(crate) use about::{About, CodeBuffer, Convention, Dialect, ErrorPhrase, Extension, JavaClasses};
 use anyhow::{Context, Result, bail};
 pub(crate) use explanation::{CodeCause, Explanation, Misbehaviour, Observation, State};
 use fastrand::Rng;

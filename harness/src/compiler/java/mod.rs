@@ -5,10 +5,12 @@
 //! course may have a class for each dialect, so a submission can be several programs.
 
 mod build;
+mod class;
 mod jdk;
 mod project;
 mod source;
 mod warm;
+mod watch;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -20,6 +22,7 @@ use self::build::Classes;
 use self::jdk::Jdk;
 use self::project::Project;
 use super::external::{Launched, Launcher};
+use super::trace::Map;
 use super::{Lack, Request, Settings, Stage, Warmth};
 use crate::course::{About, Course};
 use crate::{process, terminal};
@@ -40,6 +43,8 @@ struct Program {
     main_class: String,
     name: String,
     classes: Classes,
+    /// The same classes with probes, and the map of those, if it can be watched.
+    watched: Option<(Classes, Arc<Map>)>,
 }
 
 /// Says which JDK `--java` uses. It is an error if there is none, or there is no class to run.
@@ -85,7 +90,7 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
     let (project, jdk) = (Project::scan(folder)?, Jdk::find()?);
     let along = dialects_along(&course.about, settings);
 
-    let first = match (Program::build(&project, &jdk, class), along.first()) {
+    let first = match (Program::build(&project, &jdk, class, &course.about), along.first()) {
         (Err(error), Some((name, _))) if !error.is::<process::Interrupted>() => {
             bail!("{error:#}\nhint: to test only the subset {name}, add --dialect {name}")
         }
@@ -94,7 +99,7 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
     let mut programs = vec![(settings.dialect.clone(), first)];
     for (dialect, class) in along {
         let does_not_build = Lack::JavaBuild { class: class.into(), dialect: dialect.into() };
-        let built = Program::build(&project, &jdk, class).unwrap_or(Err(does_not_build));
+        let built = Program::build(&project, &jdk, class, &course.about).unwrap_or(Err(does_not_build));
         process::check_interrupt()?;
         programs.push((Some(dialect.into()), built));
     }
@@ -132,13 +137,20 @@ fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) ->
 }
 
 impl Program {
-    fn build(project: &Project, jdk: &Jdk, class: &str) -> Result<Result<Self, Lack>> {
+    fn build(project: &Project, jdk: &Jdk, class: &str, about: &About) -> Result<Result<Self, Lack>> {
         let Some(found) = project.find(class)? else { return Ok(Err(Lack::JavaClass(class.into()))) };
+        let classes = build::build(jdk, &found.inputs)?;
+        let watched =
+            match watch::instrument(classes.path(), &found.inputs, about.convention.java_classes.as_ref()) {
+                Some(copy) => Some((build::build(jdk, &copy.classes)?, Arc::new(copy.map))),
+                None => None,
+            };
         Ok(Ok(Self {
             pool: warm::Pool::default(),
             main_class: class.into(),
             name: format!("{class} ({})", found.path.display()),
-            classes: build::build(jdk, &found.inputs)?,
+            classes,
+            watched,
         }))
     }
 }
@@ -167,7 +179,8 @@ impl Java {
         let job = warm::Job {
             jdk: &self.jdk,
             worker: worker.path(),
-            classes: program.classes.path(),
+            classes: program.watched.as_ref().map_or(&program.classes, |(classes, _)| classes).path(),
+            map: program.watched.as_ref().map(|(_, map)| map),
             main_class: &program.main_class,
             source_name: &about.source_name(),
             code_file: about.convention.code_file.as_deref(),

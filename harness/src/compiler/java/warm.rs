@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -16,10 +16,13 @@ use tempfile::TempDir;
 
 use super::build::{Classes, Input, build};
 use super::jdk::Jdk;
+use super::watch::{self, Allowance};
 use crate::compiler::external::Launched;
+use crate::compiler::trace::Map;
 use crate::process::{self, Finished, Status, Watched};
 
-const SOURCES: [(&str, &str); 3] = [
+const SOURCES: [(&str, &str); 4] = [
+    ("kconform/Watch.java", include_str!("worker/Watch.java")),
     ("kconform/Worker.java", include_str!("worker/Worker.java")),
     ("kconform/Loader.java", include_str!("worker/Loader.java")),
     ("kconform/Patched.java", include_str!("worker/Patched.java")),
@@ -48,6 +51,7 @@ pub(super) struct Job<'a> {
     pub(super) jdk: &'a Jdk,
     pub(super) worker: &'a Path,
     pub(super) classes: &'a Path,
+    pub(super) map: Option<&'a Arc<Map>>,
     pub(super) main_class: &'a str,
     pub(super) source_name: &'a str,
     pub(super) code_file: Option<&'a str>,
@@ -87,8 +91,10 @@ impl Pool {
         let mut worker = idle.map_or_else(|| Worker::start(job), Ok)?;
         let answer = worker.run(job, source, stdin, limit);
         process::check_interrupt()?;
-        let (finished, lives_on) = match (worker.process.disarm(), answer) {
-            (Some(status), _) => (Finished { status, stdout: Vec::new(), stderr: Vec::new() }, false),
+        let (finished, record, lives_on) = match (worker.process.disarm(), answer) {
+            (Some(status), _) => {
+                (Finished { status, stdout: Vec::new(), stderr: Vec::new() }, Vec::new(), false)
+            }
             (None, Ok(answer)) => answer,
             (None, Err(_)) => {
                 self.state().gave_up += 1;
@@ -96,7 +102,9 @@ impl Pool {
             }
         };
         let output = job.code_file.map(|name| worker.folder.path().join(name));
-        let launched = Launched::collect(finished, worker.folder.path(), output.as_deref());
+        let has_failed = finished.status != Status::Exited(0);
+        let mut launched = Launched::collect(finished, worker.folder.path(), output.as_deref());
+        launched.trace = job.map.and_then(|map| watch::read_record(&record, map, has_failed)).map(Arc::new);
         let worker = (lives_on && worker.clean(job.source_name).is_ok()).then_some(worker);
         let mut state = self.state();
         state.answered += 1;
@@ -142,7 +150,7 @@ impl Worker {
         source: &str,
         stdin: &[u8],
         limit: Duration,
-    ) -> io::Result<(Finished, bool)> {
+    ) -> io::Result<(Finished, Vec<u8>, bool)> {
         // Overwritten in place: Windows cannot remove a file that the last run left open.
         let mut file = File::options()
             .write(true)
@@ -153,7 +161,10 @@ impl Worker {
         file.set_len(source.len() as u64)?;
         drop(file);
         self.process.arm(limit, self.folder.path(), &[]);
-        let request = [&(stdin.len() as u32).to_be_bytes(), stdin].concat();
+        let Allowance { work, words } = Allowance::new(None, source);
+        let request =
+            [&work.to_be_bytes()[..], &words.to_be_bytes(), &(stdin.len() as u32).to_be_bytes(), stdin]
+                .concat();
         self.process.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.write_all(&request)?;
 
         // Byte by byte, since stray output may be shorter than the mark.
@@ -167,7 +178,11 @@ impl Worker {
             return Err(io::ErrorKind::Unsupported.into());
         }
         let status = Status::Exited(if cfg!(unix) { status & 0xFF } else { status });
-        Ok((Finished { status, stdout: self.stream()?, stderr: self.stream()? }, answer == DONE))
+        Ok((
+            Finished { status, stdout: self.stream()?, stderr: self.stream()? },
+            self.stream()?,
+            answer == DONE,
+        ))
     }
 
     fn number(&mut self) -> io::Result<i32> {

@@ -22,8 +22,8 @@ use kconform_ref::machine::{Console, Limits, Run};
 use super::common::{SIMPLE_TOKENS, TOKEN_KINDS, strings};
 use super::reference::{Emitter, Scanned};
 use super::{
-    About, Convention, Course, Dialect, ErrorPhrase, Errors, Extension, Generator, GrammarPart, JavaClasses,
-    Program, Reference, Scope, SideRules, Variant,
+    About, CodeBuffer, Convention, Course, Dialect, ErrorPhrase, Errors, Extension, Generator, GrammarPart,
+    JavaClasses, Program, Reference, Scope, SideRules, Variant,
 };
 use crate::grammar::{Layout, Node};
 
@@ -94,6 +94,15 @@ fn about() -> About {
             java_classes: Some(JavaClasses {
                 compiler: "kc.Kc".into(),
                 token_lister: "kc.LexerTester".into(),
+                handed_out: strings(&["PseudoIseg", "Instruction", "Operator", "Symbol", "Type"]),
+                token_kind: "Symbol".into(),
+                next_token: "nextToken".into(),
+                code_buffer: CodeBuffer {
+                    class: "PseudoIseg".into(),
+                    append: "appendCode".into(),
+                    replace: "replaceCode".into(),
+                    remove_last: "removeLastCode".into(),
+                },
             }),
         },
     }

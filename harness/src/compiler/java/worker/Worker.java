@@ -52,8 +52,11 @@ public final class Worker {
         // This thread only listens, so the worker ends with its parent even if a run never does.
         try {
             while (true) {
+                long work = requests.readLong();
+                int words = requests.readInt();
                 byte[] input = requests.readNBytes(requests.readInt());
                 if (current != null && !current.isParked) current.join();
+                Watch.begin(work, words);
                 current = new Run(args[2], args[3], input);
                 current.start();
             }
@@ -90,6 +93,9 @@ public final class Worker {
                 ANSWERS.writeInt(stream.bytes.size());
                 stream.bytes.writeTo(ANSWERS);
             }
+            byte[] record = Watch.record();
+            ANSWERS.writeInt(record.length);
+            ANSWERS.write(record);
             ANSWERS.flush();
         } catch (IOException | StackOverflowError error) {
             Runtime.getRuntime().halt(1);

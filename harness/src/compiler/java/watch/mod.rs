@@ -1,0 +1,97 @@
+//! Watching a Java compiler run.
+//!
+//! We make a second copy of the submission's classes, in which each method reports to `worker/Watch.java`
+//! where it has got to. `survey` decides which methods are worth that, and which of them make tokens or
+//! emit code. `points` cuts a method into stretches, `probes` inserts the calls, and `record` turns what
+//! `Watch` wrote down into a trace. If a class cannot be read or grows too large, nothing is watched.
+
+mod points;
+mod probes;
+mod record;
+mod survey;
+
+use std::fs;
+use std::path::Path;
+
+pub(super) use self::record::{Allowance, read as read_record};
+use self::survey::{Role, Survey};
+use super::build::Input;
+use super::class::{Class, Member};
+use crate::compiler::trace::{Map, Method};
+use crate::course::JavaClasses;
+
+/// The watched copy of some classes, and the map that its reports refer to.
+pub(super) struct Instrumented {
+    pub(super) classes: Vec<Input>,
+    pub(super) map: Map,
+}
+
+/// Instruments the classes in `folder`, which were built from `inputs`. `names` are the course's.
+pub(super) fn instrument(
+    folder: &Path,
+    inputs: &[Input],
+    names: Option<&JavaClasses>,
+) -> Option<Instrumented> {
+    let mut files = class_files(folder)?;
+    let mut classes = files.iter().map(|file| Class::read(&file.contents)).collect::<Option<Vec<_>>>()?;
+    let survey = Survey::of(&classes, names);
+    let (mut map, mut written) = (Map::default(), Vec::new());
+    for class in &mut classes {
+        let (hooks, file) = (probes::Hooks::import(class)?, source_of(class, inputs, &mut map));
+        let mut insertions = Vec::new();
+        for method in &class.methods {
+            let role = survey.role(class, method);
+            let mut probes = probes::Probes::new(&hooks, &class.pool, method);
+            if let (Role::Traced { makes_tokens }, Some(code)) = (role, &method.code) {
+                let id = map.methods.len().try_into().ok()?;
+                map.methods.push(describe(class, method, &file, makes_tokens));
+                probes.trace(id, &points::add(&mut map, id, code, &class.pool, &survey)?, makes_tokens)?;
+            }
+            insertions.push(probes.finish(role));
+        }
+        written.push(class.write(&insertions)?);
+    }
+    for (file, contents) in files.iter_mut().zip(written) {
+        file.contents = contents;
+    }
+    Some(Instrumented { classes: files, map })
+}
+
+/// In the order of their names, so that the map is the same every time.
+fn class_files(folder: &Path) -> Option<Vec<Input>> {
+    let mut files = Vec::new();
+    for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
+        let path = entry.ok()?.into_path();
+        if path.extension().is_some_and(|suffix| suffix == "class") {
+            let place = path.strip_prefix(folder).ok()?.to_str()?.replace('\\', "/");
+            files.push(Input { shown: place.clone(), place, contents: fs::read(path).ok()?, is_root: false });
+        }
+    }
+    Some(files)
+}
+
+/// The path of the class's source. If we have its text, that is put into the map.
+fn source_of(class: &Class<'_>, inputs: &[Input], map: &mut Map) -> String {
+    let (package, name) = class.name.split_at(class.name.rfind('/').map_or(0, |slash| slash + 1));
+    let outermost = name.split('$').next().unwrap_or(name);
+    let place = match &class.source_file {
+        Some(file) => format!("{package}{file}"),
+        None => format!("{package}{outermost}.java"),
+    };
+    let Some(source) = inputs.iter().find(|input| input.place == place) else { return place };
+    let file = source.shown.replace(std::path::MAIN_SEPARATOR, "/");
+    map.sources.entry(file.clone()).or_insert_with(|| String::from_utf8_lossy(&source.contents).into());
+    file
+}
+
+fn describe(class: &Class<'_>, method: &Member<'_>, file: &str, makes_tokens: bool) -> Method {
+    // An anonymous class has a number for a name, and a lambda is called `lambda$parse$0`.
+    let is_a_name = |part: &&str| !part.starts_with(|c: char| c.is_ascii_digit()) && !part.is_empty();
+    let class = class.name.rsplit(['/', '$']).find(is_a_name).unwrap_or(&class.name);
+    let around_lambda = method.name.strip_prefix("lambda$").and_then(|rest| rest.split('$').find(is_a_name));
+    let name = match around_lambda.unwrap_or(&method.name) {
+        "<init>" | "new" => class,
+        name => name,
+    };
+    Method { name: name.into(), class: class.into(), file: file.into(), makes_tokens }
+}

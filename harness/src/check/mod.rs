@@ -25,7 +25,7 @@ use serde::Serialize;
 use crate::compiler::trace::Trace;
 use crate::compiler::{Care, Compiler, Learnt, Product, Reported, Stage};
 use crate::course::Course;
-use crate::diagnose::{self, Problem, Trial};
+use crate::diagnose::{self, Problem, Trial, TrialResult};
 use crate::judge::{Failure, Judge, Judgement};
 use crate::suite::{Case, Suite};
 
@@ -191,6 +191,16 @@ impl<'a> CaseResult<'a> {
         }
     }
 
+    fn trial(&self) -> Trial<'_> {
+        let result = match (self.status, &self.failure) {
+            (Status::Fail, Some(failure)) => TrialResult::Failed(failure),
+            (Status::Pass, _) => TrialResult::Passed,
+            (Status::Note, Some(failure)) if failure.is_minor => TrialResult::Passed,
+            _ => TrialResult::Neither,
+        };
+        Trial { case: self.case, result, code: self.product.code(), trace: self.trace.as_deref() }
+    }
+
     /// Whether the case ran and the compiler did what its course asks.
     pub(crate) fn passes(&self) -> bool {
         self.status == Status::Pass || (self.status == Status::Note && !self.known_failure)
@@ -212,15 +222,21 @@ impl<'a> Checked<'a> {
         }
     }
 
+    /// The results, in the same order, as diagnosis reads them.
+    pub(crate) fn trials(&self) -> Vec<Trial<'_>> {
+        self.results.iter().map(CaseResult::trial).collect()
+    }
+
     /// The failures, grouped. A problem names its cases by their places in `results`.
     pub(crate) fn problems(&self) -> Vec<Problem> {
-        let trials = self.results.iter().map(|result| Trial {
-            case: result.case,
-            ran: result.status != Status::Skip,
-            passed: result.passes(),
-            failure: result.failure.as_ref().filter(|_| result.status == Status::Fail),
-        });
-        diagnose::problems(&self.suite.course, &self.extensions.tested, &Vec::from_iter(trials))
+        let partly_built = self.extensions.probed.iter().filter(|one| one.state == State::PartlyBuilt);
+        let settings = diagnose::Settings {
+            extensions: &self.extensions.tested,
+            unclaimed: self.unclaimed(),
+            partly_built: partly_built.map(|one| one.extension.as_str()).collect(),
+            never_rejects: self.learnt.as_ref().is_some_and(|learnt| learnt.signals.is_empty()),
+        };
+        diagnose::problems(&self.suite.course, &settings, &self.trials())
     }
 
     /// Counts the cases that ran and that `belongs` picks. Advisory ones count only where they can fail.

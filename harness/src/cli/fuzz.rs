@@ -6,17 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
+use indicatif::ProgressBar;
 
 use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
 use super::resolve::seconds_of;
 use super::{Exit, start_jobs};
-use crate::compiler::{self, ReferenceCompiler};
+use crate::compiler::{self, Compiler, ReferenceCompiler, Warmth};
 use crate::course::{Course, Variant};
 use crate::fuzz::{self, Fuzzed, Kind, Plan};
 use crate::judge::Judge;
 use crate::process::{Interrupted, catch_interrupts};
 use crate::report::{self, Format, json};
-use crate::suite::{Case, to_toml};
+use crate::suite::{Case, Suite, to_toml};
 use crate::{check, terminal, text};
 
 const DEFAULT_COUNT: u64 = 1_000;
@@ -84,7 +85,7 @@ pub(super) fn run(
     let compiler = compiler::open(&settings.course, &settings.compiler)?;
     let extensions = check::resolve_claim(&suite, &settings.check, &*compiler)?;
     // The fuzzers use all of an extension or none of it.
-    let extensions = extensions.whole();
+    let extensions: Vec<String> = extensions.whole().into_iter().map(String::from).collect();
     if let Some(own) = extensions.iter().find(|name| suite.is_teams_own(name)) {
         bail!(
             "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it"
@@ -92,9 +93,16 @@ pub(super) fn run(
     }
     terminal::note(&format!("seed {}", plan.seed));
     let check::Settings { stage, step, strict, .. } = settings.check;
-    let variant = Variant::new(settings.check.dialect.as_deref(), extensions);
+    let variant = Variant::new(settings.check.dialect.as_deref(), &extensions);
     let search = fuzz::Settings { stage, step, variant, strict };
-    let fuzzed = fuzz::fuzz(plan, &settings.course, &search, &*compiler, &terminal::progress(count))?;
+    let mut fuzzed = fuzz::fuzz(plan, &settings.course, &search, &*compiler, &terminal::progress(count))?;
+    if !fuzzed.findings.is_empty() {
+        let claim = Some(check::Claim::Named(extensions.clone()));
+        let as_fuzzed = check::Settings { claim, ..settings.check.clone() };
+        let checked = (!fuzzed.interrupted).then(|| run_suite_if_quick(&suite, &as_fuzzed, &*compiler)).flatten();
+        let trials = checked.as_ref().map_or(Vec::new(), check::Checked::trials);
+        fuzzed.diagnose(&settings.course, &extensions, &trials);
+    }
 
     let files = match &save {
         Some(folder) => save_cases(folder, plan, &fuzzed, &settings.course, &search)?,
@@ -112,6 +120,14 @@ pub(super) fn run(
     Ok(Exit::failure_if(!fuzzed.findings.is_empty()))
 }
 
+/// The suite's cases show what each line of a watched compiler is for. The findings stand without them.
+fn run_suite_if_quick<'a>(suite: &'a Suite, settings: &check::Settings, compiler: &dyn Compiler) -> Option<check::Checked<'a>> {
+    if compiler.warmth() == Warmth::Cold {
+        return None;
+    }
+    check::check(suite, &Vec::from_iter(&suite.cases), settings, compiler, &ProgressBar::hidden()).ok()
+}
+
 /// Writes each finding into `folder` as a case, and gives the files' names.
 fn save_cases(
     folder: &Path,
@@ -126,7 +142,7 @@ fn save_cases(
     for finding in &fuzzed.findings {
         let (kind, verdict) = (plan.kind.name(), finding.failure.verdict().name());
         let path = folder.join(format!("{kind}-{verdict}-{}-{}.toml", plan.seed, finding.input));
-        let case = Case { title: report::fuzz::case_title(finding), ..finding.to_saved(&judge) };
+        let case = Case { title: report::fuzz::title(finding), ..finding.to_saved(&judge) };
         text::write_in_new_folders(&path, to_toml(&case, &course.about))?;
         files.push(path.display().to_string());
     }

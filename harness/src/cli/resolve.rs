@@ -85,6 +85,8 @@ impl Options {
             .map(|seconds| seconds_of(seconds, "the time-out"))
             .transpose()?;
         let claim = claim(if language.ext.is_empty() { &config.ext } else { &language.ext })?;
+        let choice = choice(&compiler, &config, here);
+        let submission = if let Choice::Java(folder) = &choice { folder.clone() } else { PathBuf::new() };
         Ok(Resolved {
             course: course.into(),
             suite: suite_settings(suite, &config),
@@ -92,7 +94,7 @@ impl Options {
                 .known_failures
                 .or(config.known_failures.as_ref().map(|path| config.path(path))),
             compiler: compiler::Settings {
-                choice: choice(&compiler, &config, here),
+                choice,
                 main_class: compiler.main_class.or(config.main_class),
                 cold: compiler.cold || config.cold,
                 stage,
@@ -104,6 +106,7 @@ impl Options {
                 format: report.format.or(config.format).unwrap_or_default(),
                 verbosity: Verbosity::default(),
                 weights: config.weights,
+                submission,
             },
             jobs: compiler.jobs.or(config.jobs),
             shard: report.shard.or(config.shard).map(|text| text.parse()).transpose()?,

@@ -65,7 +65,7 @@ pub(crate) enum Observation {
 }
 
 /// A common mistake in generated code. It is the same value in every case that shows it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum CodeCause {
     UnpatchedJump,
     RanPastEnd { halt: &'static str },

@@ -6,7 +6,7 @@
 use kconform_ref::diagnostic::Diagnostic;
 use kconform_ref::machine::{Console, Limits, Run};
 
-use super::{Explanation, Misbehaviour, Variant};
+use super::{Explanation, Misbehaviour, Repairer, Variant};
 
 pub(crate) trait Machines: Send + Sync {
     /// The machine that `code` is written for.
@@ -32,6 +32,11 @@ pub(crate) trait Machine: Sync {
     /// Whether the shapes in the course's cases are written for this machine.
     fn has_shapes(&self) -> bool {
         true
+    }
+
+    /// A way to try small changes of the code, if this machine has one and the run is short enough.
+    fn repairer(&self, _run: &Misbehaviour<'_>) -> Option<Box<dyn Repairer>> {
+        None
     }
 
     /// Where and why code that loads went wrong.

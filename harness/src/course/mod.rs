@@ -23,6 +23,7 @@ mod native;
 mod pl0;
 mod random;
 mod reference;
+mod repair;
 mod small;
 mod syntax;
 mod tinyc;
@@ -37,7 +38,8 @@ use kconform_ref::lang::Advisory;
 pub(crate) use listing::{Listing, Token};
 pub(crate) use machine::{Execution, Machine, MachineError, Machines};
 pub(crate) use reference::{Errors, Reference};
-pub(crate) use syntax::{GrammarPart, SideRules, Syntax};
+pub(crate) use repair::{Edit, Repairer};
+pub(crate) use syntax::{GrammarPart, SideRules, Syntax, Word};
 pub(crate) use variant::Variant;
 
 use crate::folder::Folder;

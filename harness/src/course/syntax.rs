@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use fastrand::Rng;
 
 use super::{Course, Listing, Token, Variant};
-use crate::grammar::{Bnf, Grammar, Layout, Lexed, Lexicon, MACRO, MICRO, Node};
+use crate::grammar::{self, Stuck, Terminal, Bnf, Grammar, Layout, Lexed, Lexicon, MACRO, MICRO, Node};
 
 /// The rules of a language that its grammar cannot express.
 pub(crate) trait SideRules: Send + Sync {
@@ -57,16 +57,52 @@ pub(crate) struct Syntax {
     pub(crate) grammar: Grammar,
     pub(crate) layout: Layout,
     token_kinds: TokenKinds,
+    /// The tokens that the phrases name by their spelling.
+    spellings: Vec<&'static str>,
     /// `None` for a dialect that has only tokens.
     bnf: Option<Bnf>,
 }
 
+/// A token as the grammar sees it: all names are one word, and so are all numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Word {
+    Spelled(&'static str),
+    Name,
+    Integer,
+    Character,
+    String,
+    /// A token that no phrase has.
+    Other,
+    /// The end of the source.
+    End,
+}
+
 impl Syntax {
-    /// The tree of the tokens, or the index of the first that does not fit.
-    pub(crate) fn parse(&self, lexed: &Lexed<'_>) -> Result<Node, usize> {
+    /// The tree of the tokens, or where they stop fitting the grammar.
+    pub(crate) fn parse(&self, lexed: &Lexed<'_>) -> Result<Node, Stuck> {
         match &self.bnf {
             Some(bnf) => bnf.parse(&lexed.tokens),
-            None => Err(0),
+            None => Err(Stuck::default()),
+        }
+    }
+
+    /// The word that `token` is.
+    pub(crate) fn word_of(&self, token: &grammar::Token<'_>) -> Word {
+        match self.spellings.iter().find(|spelling| **spelling == token.text) {
+            Some(spelling) => Word::Spelled(spelling),
+            None => self.word(Terminal::Kind(token.kind)),
+        }
+    }
+
+    pub(crate) fn word(&self, terminal: Terminal) -> Word {
+        let kinds = &self.token_kinds;
+        match terminal {
+            Terminal::Spelled(text) => Word::Spelled(text),
+            Terminal::Kind(kind) if kind == kinds.name => Word::Name,
+            Terminal::Kind(kind) if kind == kinds.integer => Word::Integer,
+            Terminal::Kind(kind) if kind == kinds.character => Word::Character,
+            Terminal::Kind(kind) if kind == kinds.string => Word::String,
+            Terminal::Kind(_) => Word::Other,
         }
     }
 
@@ -117,7 +153,12 @@ impl Course {
         } else {
             Some(Bnf::new(&grammar, &lexicon.kinds(), |_| true).with_context(|| self.spec.show(MACRO))?)
         };
-        Ok(Syntax { lexicon, grammar, layout: part.layout.clone(), token_kinds: part.token_kinds, bnf })
+        let spelling = |terminal| match terminal {
+            Terminal::Spelled(text) => Some(text),
+            Terminal::Kind(_) => None,
+        };
+        let spellings = bnf.iter().flat_map(Bnf::terminals).filter_map(spelling).collect();
+        Ok(Syntax { spellings, lexicon, grammar, layout: part.layout.clone(), token_kinds: part.token_kinds, bnf })
     }
 
     /// The macro-syntax alone.

@@ -1,208 +1,171 @@
-//! Many failures with one cause should read as one problem.
+//! From failures to problems: one for each fault, with a title and the places to look.
 //!
-//! Failures go together when they have the same named cause; else when they share a token, or a pair
-//! of tokens, that almost only failing cases have; else when they cite the same rule first. A long
-//! program that holds all of a short failing one's tokens goes with that one.
+//! One fault fails many cases, often in different ways. For each failing case we look for a clue to its
+//! fault, and cases with the same clue become one problem. How we look depends on the kind of failure:
+//!
+//! | the compiler | file | the clue |
+//! |---|---|---|
+//! | read other tokens than it should | `lexing` | the kind of text that it misread |
+//! | rejected a valid program | `rejection` | the test that turned the token away |
+//! | accepted a syntax error | `syntax` | the line that is only ever reached with the right token |
+//! | accepted a semantic error | `checks` | the check that is missing, or the path that gets past it |
+//! | wrote wrong code | `code` | the change that repairs the code, or what only failing cases run |
+//! | crashed or hung | `stopped` | the line that threw, or the loop |
+//!
+//! The clues come from watching the compiler where it can be watched (`run`, `norms`), and else from what
+//! can be seen from outside (`source`, `outside`). `docs/diagnosis.md` describes the method for users.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod checks;
+mod code;
+mod cover;
+mod group;
+mod lexing;
+mod norms;
+mod outside;
+mod place;
+mod rejection;
+mod repairs;
+mod run;
+mod source;
+mod stopped;
+mod study;
+mod syntax;
+mod title;
 
-use crate::course::{Course, Token, Variant};
-use crate::judge::{self, Cause, Verdict};
+use std::collections::BTreeMap;
+
+use kconform_ref::diagnostic::Phase;
+pub(crate) use place::{Place, Reason, SourceLine, emitters};
+pub(crate) use source::Construct;
+pub(crate) use title::{Symptom, Title};
+
+use self::group::{Clue, Group, Key};
+use self::study::Study;
+use crate::compiler::trace::Trace;
+use crate::course::Course;
+use crate::judge::{Failure, Verdict};
 use crate::suite::Case;
 
-/// How many failures a shared token must explain, and what share of the cases that have it.
-const LEAST_CASES: usize = 3;
-const LEAST_SHARE: f64 = 0.75;
-/// How many times longer than a failing case a program must be to go with it on its tokens alone.
-const MUCH_LONGER: usize = 2;
-/// How many failures or groups the others are compared with, so that the time stays in proportion.
-const MOST_COMPARED: usize = 50;
-
-/// A case of a run, and how it went.
+/// A case that ran, and how it went.
+#[derive(Clone, Copy)]
 pub(crate) struct Trial<'a> {
     pub(crate) case: &'a Case,
-    pub(crate) ran: bool,
-    pub(crate) passed: bool,
-    /// What is wrong, if that counts as a failure.
-    pub(crate) failure: Option<&'a judge::Failure>,
+    pub(crate) result: TrialResult<'a>,
+    /// The code that the compiler wrote for it.
+    pub(crate) code: &'a str,
+    pub(crate) trace: Option<&'a Trace>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum TrialResult<'a> {
+    Passed,
+    Failed(&'a Failure),
+    /// It was skipped, or its failure does not count.
+    Neither,
+}
+
+/// What is known about the compiler as a whole.
+#[derive(Default)]
+pub(crate) struct Settings<'a> {
+    /// The extensions that it is tested with.
+    pub(crate) extensions: &'a [String],
+    /// Those that it seems to have, and that nobody claimed.
+    pub(crate) unclaimed: Vec<&'a str>,
+    pub(crate) partly_built: Vec<&'a str>,
+    /// Whether nothing tells its rejections from its acceptances.
+    pub(crate) never_rejects: bool,
 }
 
 pub(crate) struct Problem {
-    pub(crate) theme: Theme,
-    /// The places of its trials among all, the simplest first.
+    pub(crate) title: Title,
+    /// At most three, the best first.
+    pub(crate) places: Vec<Place>,
+    /// The places of its trials among all, the plainest first.
     pub(crate) trials: Vec<usize>,
+    /// The trial that passes and is most like the plainest.
+    pub(crate) twin: Option<usize>,
 }
 
-/// What the failures of a problem have in common.
-pub(crate) enum Theme {
-    Cause(Cause),
-    Tokens(String),
-    MostPrograms,
-    Rule,
-}
-
-fn length(result: &Trial<'_>) -> usize {
-    result.case.source.split_whitespace().map(str::len).sum()
-}
-
-/// Failures of one kind may share a cause. A wrong rejection and a wrong output hardly do.
-fn kind(result: &Trial<'_>) -> Option<Verdict> {
-    let verdict = result.failure?.verdict();
-    Some(if verdict.is_at_run_time() { Verdict::WrongOutput } else { verdict })
-}
-
-/// The kinds of token in a source: alone, side by side, and with one operand between.
-fn features(course: &Course, source: &str, variant: &Variant) -> BTreeSet<String> {
-    let Some(reference) = &course.reference else { return BTreeSet::new() };
-    let listing = reference.tokens(source, variant).listing;
-    let name = |token: Token<'_>| {
-        if token.is_operand() { token.kind().to_uppercase() } else { token.kind().to_lowercase() }
-    };
-    let tokens: Vec<String> = listing.tokens().map(name).collect();
-    let around_operand = tokens.windows(3).filter(|three| three[1].starts_with(char::is_uppercase));
-    let around_operand = around_operand.map(|three| format!("{} … {}", three[0], three[2]));
-    tokens.windows(2).map(|pair| pair.join(" ")).chain(around_operand).chain(tokens.iter().cloned()).collect()
-}
-
-/// A failure, and what it is compared by.
-struct Failure<'r> {
-    index: usize,
-    result: &'r Trial<'r>,
-    features: BTreeSet<String>,
-}
-
-impl Failure<'_> {
-    fn shares(&self, feature: &str, with: Option<Verdict>) -> bool {
-        kind(self.result) == with && self.features.contains(feature)
-    }
-}
-
-struct Grouping<'r> {
-    /// The features whose cases mostly fail, among the cases to reject (`true`) or to accept.
-    telling: BTreeSet<(bool, String)>,
-    /// Those of the trivial program, which tell nothing.
-    usual: BTreeSet<String>,
-    /// The failures that are in no group yet, the simplest first.
-    rest: Vec<Failure<'r>>,
-    groups: Vec<(Theme, Vec<Failure<'r>>)>,
-}
-
-fn is_rejection(result: &Trial<'_>) -> bool {
-    result.case.expect.rejection().is_some()
-}
-
-/// The failures, as problems: that of the earliest step and the simplest case first.
-pub(crate) fn problems(course: &Course, extensions: &[String], trials: &[Trial<'_>]) -> Vec<Problem> {
-    if trials.iter().all(|trial| trial.failure.is_none()) {
+/// The failures, as problems: that of the earliest step and the plainest case first.
+pub(crate) fn problems(course: &Course, settings: &Settings<'_>, trials: &[Trial<'_>]) -> Vec<Problem> {
+    if trials.iter().all(|trial| trial.failure().is_none()) {
         return Vec::new();
     }
-    let (mut rest, mut tallies) = (Vec::new(), BTreeMap::<(bool, String), (f64, f64)>::new());
-    for (index, result) in trials.iter().enumerate().filter(|(_, trial)| trial.ran) {
-        let features = features(course, &result.case.source, &result.case.variant(extensions));
-        for feature in &features {
-            let (failing, having) = tallies.entry((is_rejection(result), feature.clone())).or_default();
-            (*failing, *having) = (*failing + f64::from(!result.passed), *having + 1.0);
-        }
-        rest.extend(result.failure.is_some().then_some(Failure { index, result, features }));
-    }
-    rest.sort_by_cached_key(|failure| length(failure.result));
-    let telling = tallies
-        .into_iter()
-        .filter(|(_, (failing, having))| *failing >= LEAST_SHARE * having)
-        .map(|(key, _)| key)
-        .collect();
-    let usual = features(course, &course.about.trivial, &Variant::new(None, extensions));
-    let mut grouping = Grouping { telling, usual, rest, groups: Vec::new() };
-    grouping.by_cause();
-    grouping.by_shared_feature();
-    grouping.by_rule();
-    let mut problems = Vec::new();
-    for (theme, mut failures) in grouping.groups {
-        failures.sort_by_cached_key(|failure| length(failure.result));
-        problems.push(Problem { theme, trials: failures.iter().map(|failure| failure.index).collect() });
-    }
-    problems.sort_by_cached_key(|problem| {
-        let simplest = &trials[problem.trials[0]];
-        (simplest.case.step, length(simplest))
-    });
+    let study = Study::new(course, settings, trials);
+    let mut problems: Vec<Problem> = group::merge(&study, groups(&study)).into_iter().map(|group| problem(&study, group)).collect();
+    problems.sort_by_key(|problem| (trials[problem.trials[0]].case.step, study.plainness(problem.trials[0])));
     problems
 }
 
-impl Grouping<'_> {
-    fn by_cause(&mut self) {
-        let mut named = BTreeMap::<_, Vec<_>>::new();
-        for failure in std::mem::take(&mut self.rest) {
-            match failure.result.failure.and_then(judge::Failure::cause) {
-                None => self.rest.push(failure),
-                Some(cause) => named.entry(cause).or_default().push(failure),
-            }
-        }
-        self.groups.extend(named.into_iter().map(|(cause, failures)| (Theme::Cause(cause), failures)));
-    }
+/// The kinds of failure whose cases are compared with one another, and not looked at one by one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Pool {
+    Code,
+    Checks,
+    Outside(Verdict),
+}
 
-    fn by_shared_feature(&mut self) {
-        let mut next = 0;
-        while let Some(simplest) = self.rest.get(next).filter(|_| next + self.groups.len() < MOST_COMPARED) {
-            let with = kind(simplest.result);
-            let reach =
-                |feature: &str| self.rest.iter().filter(|failure| failure.shares(feature, with)).count();
-            let telling = simplest
-                .features
-                .iter()
-                .filter(|&feature| self.telling.contains(&(is_rejection(simplest.result), feature.clone())));
-            let widest = telling.max_by_key(|feature| (reach(feature), usize::MAX - feature.len())).cloned();
-            // A group with a named cause takes in the failures that look like its own.
-            let home = |feature: &str| {
-                self.groups
-                    .iter()
-                    .position(|(_, group)| group.iter().all(|failure| failure.shares(feature, with)))
-            };
-            let Some(feature) =
-                widest.filter(|feature| home(feature).is_some() || reach(feature) >= LEAST_CASES)
-            else {
-                next += 1;
-                continue;
-            };
-            let home = home(&feature).unwrap_or(self.groups.len());
-            if home == self.groups.len() {
-                let cause = if self.usual.contains(&feature) {
-                    Theme::MostPrograms
-                } else {
-                    Theme::Tokens(feature.clone())
-                };
-                self.groups.push((cause, Vec::new()));
-            }
-            self.groups[home]
-                .1
-                .extend(self.rest.extract_if(next.., |failure| failure.shares(&feature, with)));
+fn groups(study: &Study<'_>) -> Vec<Group> {
+    let mut groups = BTreeMap::<Key, Group>::new();
+    let mut pools = BTreeMap::<Pool, Vec<usize>>::new();
+    for (index, failure) in study.failures() {
+        match first_look(study, index, failure) {
+            Ok(Clue { key, candidates }) => groups.entry(key.clone()).or_insert_with(|| Group::new(key)).add(index, candidates),
+            Err(pool) => pools.entry(pool).or_default().push(index),
         }
     }
+    let mut groups: Vec<Group> = groups.into_values().collect();
+    for (pool, failing) in pools {
+        groups.extend(match pool {
+            Pool::Code => code::groups(study, &failing),
+            Pool::Checks => checks::groups(study, &failing),
+            Pool::Outside(verdict) => outside::groups(study, verdict, &failing),
+        });
+    }
+    groups
+}
 
-    /// Whether `long` does all that `short` does, and so may fail for the same reason.
-    fn includes(&self, long: &Failure<'_>, short: &Failure<'_>) -> bool {
-        let mut tokens =
-            short.features.difference(&self.usual).filter(|feature| !feature.contains(' ')).peekable();
-        length(long.result) >= MUCH_LONGER * length(short.result)
-            && tokens.peek().is_some()
-            && tokens.all(|token| long.shares(token, kind(short.result)))
+/// The clue that one failing case gives by itself, or else the pool in which to compare it.
+fn first_look(study: &Study<'_>, index: usize, failure: &Failure) -> Result<Clue, Pool> {
+    if let Some(clue) = outside::plain_clue(study, index, failure).or_else(|| lexing::clue(study, index, failure)) {
+        return Ok(clue);
+    }
+    let verdict = failure.verdict();
+    let error = study.trials[index].case.expect.rejection().map(|error| error.phase);
+    let missed_the_error = matches!(verdict, Verdict::AcceptedInvalid | Verdict::CompilerCrash | Verdict::CompilerTimeout);
+    let clue = match error {
+        Some(Phase::Semantic) if verdict == Verdict::AcceptedInvalid || checks::crashed_at_the_error(study, index) => return Err(Pool::Checks),
+        Some(Phase::Syntax) if missed_the_error => syntax::clue(study, index),
+        None if verdict == Verdict::RejectedValid => rejection::clue(study, index),
+        None if verdict.is_at_run_time() || verdict == Verdict::AsmShape => return Err(Pool::Code),
+        _ => None,
+    };
+    clue.or_else(|| stopped::clue(study, index, failure)).ok_or(Pool::Outside(verdict))
+}
+
+fn problem(study: &Study<'_>, mut group: Group) -> Problem {
+    group.trials.sort_by_key(|&index| study.plainness(index));
+    Problem {
+        title: title::of(study, &group),
+        places: place::best(study, &group),
+        twin: study.nearest_passing(group.trials[0]),
+        trials: group.trials,
+    }
+}
+
+impl<'a> Trial<'a> {
+    fn failure(&self) -> Option<&'a Failure> {
+        match self.result {
+            TrialResult::Failed(failure) => Some(failure),
+            TrialResult::Passed | TrialResult::Neither => None,
+        }
     }
 
-    fn by_rule(&mut self) {
-        let mut homes = BTreeMap::new();
-        for failure in std::mem::take(&mut self.rest) {
-            let (rule, fresh) = (failure.result.case.rules.first(), self.groups.len());
-            let like = || {
-                self.groups
-                    .iter()
-                    .take(MOST_COMPARED)
-                    .position(|(_, group)| self.includes(&failure, &group[0]))
-            };
-            let home = rule.and_then(|rule| homes.get(rule).copied()).or_else(like).unwrap_or(fresh);
-            if home == fresh {
-                homes.extend(rule.map(|rule| (rule, fresh)));
-                self.groups.push((Theme::Rule, Vec::new()));
-            }
-            self.groups[home].1.push(failure);
-        }
+    fn passed(&self) -> bool {
+        matches!(self.result, TrialResult::Passed)
+    }
+
+    fn is_valid(&self) -> bool {
+        self.case.expect.rejection().is_none()
     }
 }

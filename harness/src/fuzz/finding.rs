@@ -4,11 +4,14 @@
 //! cause, or looks like it. A finding can also be saved as a case, for `check` to run.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use kconform_ref::lang::Advisory;
 
 use super::Failed;
+use crate::compiler::trace::Trace;
 use crate::course::Variant;
+use crate::diagnose::{Place, Title};
 use crate::judge::{Failure, Judge, interpret};
 use crate::suite::Case;
 
@@ -19,6 +22,9 @@ pub(crate) struct Finding {
     pub(crate) inputs: u64,
     pub(crate) case: Case,
     pub(crate) failure: Failure,
+    /// Its title and places, once the search has ended and been diagnosed.
+    pub(crate) diagnosis: Option<(Title, Vec<Place>)>,
+    pub(super) trace: Option<Arc<Trace>>,
     /// The kinds of token in it that the trivial program does not have.
     marks: BTreeSet<String>,
 }
@@ -33,13 +39,13 @@ fn token_kinds(judge: &Judge<'_>, source: &str) -> BTreeSet<String> {
 }
 
 impl Finding {
-    pub(super) fn new(judge: &Judge<'_>, index: u64, (case, mut failure): Failed) -> Self {
+    pub(super) fn new(judge: &Judge<'_>, index: u64, Failed { case, mut failure, trace }: Failed) -> Self {
         judge.explain(&case, &mut failure);
         let mut marks = token_kinds(judge, &case.source);
         if !case.is_for_lexer() {
             marks = &marks - &token_kinds(judge, &judge.course.about.trivial);
         }
-        Self { input: index + 1, inputs: 1, case, failure, marks }
+        Self { input: index + 1, inputs: 1, case, failure, diagnosis: None, trace, marks }
     }
 
     /// Whether `other` is likely to be this fault again: it has the same cause, or else all that marks this one.

@@ -4,6 +4,7 @@
 //! judge's usual work. Input number `n` depends only on the seed and `n`, and failures are taken up in
 //! that order, so the findings do not depend on the number of jobs.
 
+mod diagnosis;
 mod finding;
 mod lexer;
 mod oracle;
@@ -11,9 +12,11 @@ mod parser;
 mod programs;
 mod shrink;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use diagnosis::{Passed, Ran};
 use fastrand::Rng;
 pub(crate) use finding::Finding;
 use indicatif::ProgressBar;
@@ -22,10 +25,11 @@ use oracle::Oracle;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::compiler::trace::Trace;
 use crate::compiler::{Care, Compiler, Limit, Stage, Trouble, Unusable, Warmth};
 use crate::course::{Course, Program, Scope, Variant};
 use crate::grammar::Node;
-use crate::judge::{Failure, Judge, Mismatch, Verdict};
+use crate::judge::{Failure, Judge, Judgement, Mismatch, Verdict};
 use crate::process::{Interrupted, check_interrupt};
 use crate::suite::Case;
 
@@ -106,6 +110,7 @@ pub(crate) struct Fuzzed {
     pub(crate) tried: u64,
     pub(crate) findings: Vec<Finding>,
     pub(crate) interrupted: bool,
+    passed: Passed,
 }
 
 struct Search<'a> {
@@ -114,10 +119,16 @@ struct Search<'a> {
     /// Whether what would be a note counts.
     strict: bool,
     shrinkings: usize,
+    passed: Passed,
 }
 
 /// An input's case, and what is wrong with the compiler's answer.
-type Failed = (Case, Failure);
+#[derive(Clone)]
+struct Failed {
+    case: Case,
+    failure: Failure,
+    trace: Option<Arc<Trace>>,
+}
 
 pub(crate) fn fuzz(
     plan: Plan,
@@ -141,13 +152,13 @@ pub(crate) fn fuzz(
     };
     let judge = Judge { course, compiler, stage: settings.stage, variant };
     let mut search =
-        Search { fuzzer, judge, strict: settings.strict || compiler.is_reference(), shrinkings: 0 };
+        Search { fuzzer, judge, strict: settings.strict || compiler.is_reference(), shrinkings: 0, passed: Passed::default() };
     let mut fuzzed = Fuzzed::default();
     match search.run(plan, &mut fuzzed, progress) {
         Err(error) if error.is::<Interrupted>() => fuzzed.interrupted = true,
         other => other?,
     }
-    Ok(fuzzed)
+    Ok(Fuzzed { passed: search.passed, ..fuzzed })
 }
 
 impl Search<'_> {
@@ -196,19 +207,23 @@ impl Search<'_> {
     }
 
     fn fails(&self, case: Case, care: Care) -> Result<Option<Failed>> {
-        match self.judge.judge_with(&case, care)?.failure {
-            Some(failure) if self.strict || !failure.is_minor => Ok(Some((case, failure))),
-            _ => Ok(None),
+        let Judgement { failure, product, trace, .. } = self.judge.judge_with(&case, care)?;
+        if let Some(failure) = failure.filter(|failure| self.strict || !failure.is_minor) {
+            return Ok(Some(Failed { case, failure, trace }));
         }
+        if !self.judge.compiler.is_reference() {
+            self.passed.keep(Ran { case, product, trace });
+        }
+        Ok(None)
     }
 
     /// No finding rests on a short wait or on a warm JVM. Gives the failure as a careful run shows it, if it does.
-    fn confirm(&self, (case, failure): Failed) -> Result<Option<Failed>> {
-        let is_unconfirmed = matches!(failure.mismatch, Mismatch::Stopped(Limit::Shortened));
+    fn confirm(&self, failed: Failed) -> Result<Option<Failed>> {
+        let is_unconfirmed = matches!(failed.failure.mismatch, Mismatch::Stopped(Limit::Shortened));
         if is_unconfirmed || self.judge.compiler.warmth() != Warmth::Cold {
-            return self.fails(case, Care::Full);
+            return self.fails(failed.case, Care::Full);
         }
-        Ok(Some((case, failure)))
+        Ok(Some(failed))
     }
 
     /// Counts a failure toward a finding that explains it, or else shrinks it into a new one.
@@ -256,7 +271,7 @@ struct Shrinking<'a> {
 
 impl<'a> Shrinking<'a> {
     fn new(search: &'a Search<'a>, failed: Failed) -> Self {
-        let budget = if failed.1.verdict() == Verdict::CompilerTimeout { 60 } else { 3000 };
+        let budget = if failed.failure.verdict() == Verdict::CompilerTimeout { 60 } else { 3000 };
         Self { search, smallest: failed, tried: FxHashSet::default(), budget, error: None }
     }
 
@@ -271,7 +286,7 @@ impl<'a> Shrinking<'a> {
         let Some(case) = self.search.fuzzer.case(program) else { return false };
         self.budget -= 1;
         match self.judge(case) {
-            Ok(Some(failed)) if failed.1.verdict() == self.smallest.1.verdict() => {
+            Ok(Some(failed)) if failed.failure.verdict() == self.smallest.failure.verdict() => {
                 self.smallest = failed;
                 true
             }

@@ -192,8 +192,8 @@ impl Fuzzer for ParserFuzzer<'_> {
                 Ok(Some(_)) if self.stage == Stage::Parse => return None,
                 Ok(rule) => (Expect { error: Some(Phase::Semantic.into()), ..Expect::default() }, rule),
                 Err(_) if self.oracle.may_be_extension(&lexed) => return None,
-                Err(index) => {
-                    let line = lexed.tokens.get(index).map(|token| line(source, token.at));
+                Err(stuck) => {
+                    let line = lexed.tokens.get(stuck.at).map(|token| line(source, token.at));
                     (Expect { error: Some(Phase::Syntax.into()), line, ..Expect::default() }, None)
                 }
             };

@@ -33,8 +33,6 @@ struct Page<'a> {
 
 struct CommonFault<'a> {
     title: &'a str,
-    /// The text of the rule that the title names, if it names one.
-    rule: &'a str,
     students: Vec<&'a Student>,
 }
 
@@ -57,12 +55,12 @@ pub(super) fn write(out: &Path, suite: &Suite, students: &[Student]) -> Result<(
     let mut by_title = BTreeMap::<&str, Vec<&Student>>::new();
     for student in students {
         for fault in &student.problems {
-            by_title.entry(&fault.title).or_default().push(student);
+            by_title.entry(fault.fault.as_ref().unwrap_or(&fault.title)).or_default().push(student);
         }
     }
     let mut faults = Vec::from_iter(by_title.into_iter().map(|(title, mut students)| {
         students.dedup_by_key(|student| &student.page);
-        CommonFault { title, rule: text_of(title), students }
+        CommonFault { title, students }
     }));
     faults.sort_by_key(|fault| Reverse(fault.students.len()));
     faults.truncate(COMMONEST_FAULTS);

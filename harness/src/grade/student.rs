@@ -50,6 +50,9 @@ pub(super) struct Tally {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Fault {
     pub(super) title: String,
+    /// The title without its example. Records of the first release have none.
+    #[serde(default)]
+    pub(super) fault: Option<String>,
     pub(super) rule: Option<String>,
     pub(super) cases: usize,
 }
@@ -142,7 +145,8 @@ impl Student {
         self.rules.retain(|_, tally| tally.failed > 0);
         for problem in &report.problems {
             self.problems.push(Fault {
-                title: one_line(&report.title(problem)),
+                title: report.title(problem),
+                fault: Some(report.fault(problem)),
                 rule: report.rule_of(problem).map(String::from),
                 cases: problem.trials.len(),
             });

@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::{Expr, Grammar, Name};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Terminal {
     Spelled(Name),
     Kind(Name),

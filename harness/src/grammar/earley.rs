@@ -7,7 +7,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::bnf::{Bnf, Symbol, Terminal};
+use super::Name;
+use super::bnf::{Bnf, Rule, Symbol, Terminal};
 use super::lexicon::Token;
 use super::tree::Node;
 
@@ -28,6 +29,25 @@ enum Matched {
     Nothing,
 }
 
+/// Where some tokens stop being the start of any sentence.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stuck {
+    /// The first token that does not fit, which is their number if they end too soon.
+    pub(crate) at: usize,
+    /// The tokens that would fit there.
+    pub(crate) allowed: Vec<Terminal>,
+    /// The production that is left unfinished. There is none before a sentence, or after a whole one.
+    pub(crate) phrase: Option<Name>,
+    /// What that production needs next, if it is one thing.
+    pub(crate) needs: Option<Need>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Need {
+    Token(Terminal),
+    Phrase(Name),
+}
+
 impl Item {
     fn advanced(self, index: usize, matched: Matched) -> Self {
         Self { dot: self.dot + 1, from: Some((index, matched)), ..self }
@@ -35,9 +55,8 @@ impl Item {
 }
 
 impl Bnf {
-    /// A parse tree of `tokens`; or the index of the first that no sentence can go on with, which is
-    /// their number if they end too soon.
-    pub(crate) fn parse(&self, tokens: &[Token<'_>]) -> Result<Node, usize> {
+    /// A parse tree of `tokens`, or where they stop being the start of a sentence.
+    pub(crate) fn parse(&self, tokens: &[Token<'_>]) -> Result<Node, Stuck> {
         let predict = |phrase: usize, origin| {
             self.phrases[phrase].rules.iter().map(move |&rule| Item { rule, dot: 0, origin, from: None })
         };
@@ -99,10 +118,55 @@ impl Bnf {
                 index += 1;
             }
             if scanned.is_empty() {
-                return Err(position);
+                return Err(self.stuck(position, &items[first..]));
             }
         }
-        Err(tokens.len())
+        unreachable!("nothing is scanned past the last token")
+    }
+
+    /// What the `items` of the token at `position` say about it.
+    fn stuck(&self, position: usize, items: &[Item]) -> Stuck {
+        let next = |item: &Item| self.rules[item.rule].symbols.get(item.dot).copied();
+        let mut allowed = Vec::new();
+        for item in items {
+            match next(item) {
+                Some(Symbol::Terminal(terminal)) if !allowed.contains(&terminal) => allowed.push(terminal),
+                _ => {}
+            }
+        }
+        // An inner phrase may go on or end here. Only the outermost that must go on is really waiting.
+        let must_go_on = |item: &&Item| {
+            let rule = &self.rules[item.rule];
+            let only_repeats = item.dot == 1 && rule.symbols[0] == Symbol::Phrase(rule.phrase);
+            let can_be_empty = |phrase: usize| matches!(self.phrases[phrase].shortest, Some((0, _)));
+            let needs_more = match next(item) {
+                Some(Symbol::Phrase(phrase)) => !can_be_empty(phrase),
+                other => other.is_some(),
+            };
+            item.origin < position && !only_repeats && needs_more
+        };
+        let is_complete = |item: &Item| self.rules[item.rule].phrase == 0 && item.origin == 0 && next(item).is_none();
+        let waiting = items.iter().filter(must_go_on).min_by_key(|item| item.origin).filter(|_| !items.iter().any(is_complete));
+        let needs = |item: &Item| match next(item)? {
+            Symbol::Terminal(terminal) => Some(Need::Token(terminal)),
+            Symbol::Phrase(phrase) => Some(Need::Phrase(self.phrases[phrase].name)).filter(|need| *need != Need::Phrase("")),
+        };
+        let rivals = |first: &Item| items.iter().filter(must_go_on).any(|item| item.origin == first.origin && next(item) != next(first));
+        Stuck {
+            at: position,
+            allowed,
+            phrase: waiting.map(|item| self.owner(self.rules[item.rule].phrase)),
+            needs: waiting.filter(|item| !rivals(item)).and_then(needs),
+        }
+    }
+
+    /// The production that `phrase` is, or is a bracket of.
+    fn owner(&self, phrase: usize) -> Name {
+        let holds_it = |rule: &&Rule| rule.phrase != phrase && rule.symbols.contains(&Symbol::Phrase(phrase));
+        match (self.phrases[phrase].name, self.rules.iter().find(holds_it)) {
+            ("", Some(rule)) => self.owner(rule.phrase),
+            (name, _) => name,
+        }
     }
 
     /// The nodes for what the item at `index` has matched.

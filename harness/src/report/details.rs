@@ -3,8 +3,9 @@
 //! The account is written once, with terminal styles. The plain formats strip the styles, and the HTML page
 //! turns them into classes.
 
-use super::{Report, diff, words};
+use super::{Report, diff, places, words};
 use crate::check::CaseResult;
+use crate::diagnose::Problem;
 use crate::judge::Failure;
 use crate::suite::Case;
 use crate::terminal::{BOLD, DIM, RED, indent, paint, wrap};
@@ -16,11 +17,14 @@ fn section(heading: &str, body: &str) -> String {
     format!("\n{}\n{}", paint(DIM, heading), indent("  ", &harmless(body)))
 }
 
+fn numbered(source: &str) -> String {
+    let lines = source.lines().enumerate().map(|(index, line)| format!("{:>3} | {line}\n", index + 1));
+    excerpt(&lines.collect::<String>(), SOURCE_LINES)
+}
+
 /// The source, what went wrong, and all that shows it; styled.
 pub(super) fn evidence(case: &Case, failure: &Failure) -> String {
-    let numbered =
-        case.source.lines().enumerate().map(|(index, line)| format!("{:>3} | {line}\n", index + 1));
-    let mut text = harmless(&excerpt(&numbered.collect::<String>(), SOURCE_LINES)).into_owned();
+    let mut text = harmless(&numbered(&case.source)).into_owned();
     if !case.stdin.is_empty() {
         text += &section("input:", &excerpt(&case.stdin, 10));
     }
@@ -43,8 +47,19 @@ pub(super) fn evidence(case: &Case, failure: &Failure) -> String {
 }
 
 impl Report<'_> {
+    /// Where to look, and then the plainest case beside the nearest one that passes; styled.
+    pub(super) fn account(&self, problem: &Problem) -> String {
+        let twin = problem.twin.map(|index| self.checked.results[index].case);
+        let case = self.details_beside(self.plainest(problem), twin);
+        if problem.places.is_empty() { case } else { format!("{}\n{case}", places::render(&problem.places)) }
+    }
+
     /// The rule, the case, the evidence and the command that runs the case again; styled.
     pub(super) fn details(&self, result: &CaseResult<'_>) -> String {
+        self.details_beside(result, None)
+    }
+
+    fn details_beside(&self, result: &CaseResult<'_>, twin: Option<&Case>) -> String {
         let case = result.case;
         let mut text = String::new();
         if let Some(rule) = case.rules.first().and_then(|id| self.checked.suite.rule(id)) {
@@ -58,11 +73,20 @@ impl Report<'_> {
         if let Some(failure) = &result.failure {
             text += &evidence(case, failure);
         }
+        if let Some(twin) = twin {
+            let verb = if twin.expect.rejection().is_some() { "is rightly rejected" } else { "passes" };
+            let heading = format!("the nearest program that {verb}, {}:", super::one_line(&twin.id));
+            text += &section(&heading, &numbered(&twin.source));
+        }
         text + &format!("\n{} {}\n", paint(DIM, "rerun:"), harmless(&self.rerun(case)))
     }
 
     /// The same with no styles.
     pub(crate) fn plain_details(&self, result: &CaseResult<'_>) -> String {
-        anstream::adapter::strip_str(&self.details(result)).to_string()
+        plain(&self.details(result))
     }
+}
+
+pub(super) fn plain(styled: &str) -> String {
+    anstream::adapter::strip_str(styled).to_string()
 }

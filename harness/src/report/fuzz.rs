@@ -5,17 +5,22 @@
 use serde_json::{Value, json};
 
 use super::details::evidence;
-use super::{json, words};
+use super::{json, one_line, places, titles, words};
+use crate::diagnose::Place;
 use crate::fuzz::{Finding, Fuzzed, Plan};
 use crate::terminal::{GREEN, RED, indent, paint};
 use crate::text::{count, harmless, shell_words};
 
-/// The title of the case that a finding is saved as.
-pub(crate) fn case_title(finding: &Finding) -> String {
-    match finding.failure.cause() {
-        Some(cause) => words::cause(&cause),
-        None => format!("found by fuzzing: {}", finding.failure.verdict().name()),
+/// What the compiler does wrong. It is also the title of the case that a finding is saved as.
+pub(crate) fn title(finding: &Finding) -> String {
+    match &finding.diagnosis {
+        Some((title, _)) => one_line(&titles::title(title)),
+        None => words::message(&finding.failure.mismatch),
     }
+}
+
+fn places_of(finding: &Finding) -> &[Place] {
+    finding.diagnosis.as_ref().map_or(&[], |(_, places)| places)
 }
 
 /// `files` are the cases that the findings were saved as, if they were.
@@ -25,6 +30,7 @@ pub(crate) fn as_json(plan: Plan, fuzzed: &Fuzzed, files: &[String]) -> Value {
         let mut object = json!({
             "verdict": finding.failure.verdict(), "source": case.source, "stdin": case.stdin, "rules": case.rules,
             "input": finding.input, "inputs": finding.inputs,
+            "title": title(finding), "places": json::places(places_of(finding)),
         });
         json::add_failure(&mut object, &finding.failure);
         json::add_if_known(&mut object, "file", json!(files.get(index)));
@@ -41,10 +47,13 @@ pub(crate) fn as_text(plan: Plan, fuzzed: &Fuzzed, files: &[String], flags: &[St
     let mut text = String::new();
     for (index, finding) in fuzzed.findings.iter().enumerate() {
         let failure = &finding.failure;
-        let what = failure.cause().map_or(failure.verdict().name().into(), |cause| words::cause(&cause));
-        let heading = paint(RED.bold(), &format!("Finding {}: {what}", index + 1));
+        let heading = paint(RED.bold(), &format!("Finding {}: {}", index + 1, title(finding)));
         let saved = files.get(index).map_or(String::new(), |file| format!("\nsaved as {}\n", harmless(file)));
-        let body = indent("  ", &(evidence(&finding.case, failure) + &saved));
+        let mut places = places::render(places_of(finding));
+        if !places.is_empty() {
+            places += "\n";
+        }
+        let body = indent("  ", &(places + &evidence(&finding.case, failure) + &saved));
         let inputs = count(finding.inputs as usize, "input");
         text += &format!("{heading} ({inputs}, first number {})\n{body}\n", finding.input);
     }

@@ -5,10 +5,12 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{Report, Verbosity, human, one_line};
+use super::details::plain;
+use super::{Report, Settings, human, one_line};
 use crate::check::Progress;
 use crate::diagnose::Problem;
 use crate::terminal;
@@ -19,12 +21,12 @@ const MOST_ANNOTATIONS: usize = 10;
 /// It refuses a summary of more than 1 MiB.
 const SUMMARY_BYTES: usize = 900_000;
 
-pub(super) fn emit(report: &Report<'_>, verbosity: Verbosity) -> Result<()> {
-    let log = anstream::adapter::strip_str(&human::render(report, verbosity)).to_string();
+pub(super) fn emit(report: &Report<'_>, settings: &Settings) -> Result<()> {
+    let log = plain(&human::render(report, settings.verbosity));
     // The log quotes the compiler, whose lines must not be taken for commands. No text holds its own hash.
     let token = Fingerprint::default().add(&log).finish();
     let annotations: String =
-        report.problems.iter().take(MOST_ANNOTATIONS).map(|problem| annotation(report, problem)).collect();
+        report.problems.iter().take(MOST_ANNOTATIONS).map(|problem| annotation(report, problem, &settings.submission)).collect();
     terminal::print(&format!("::stop-commands::{token}\n{log}::{token}::\n{annotations}"))?;
 
     let Some(path) = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty()) else {
@@ -43,19 +45,25 @@ fn property(text: &str) -> String {
     data(&one_line(text)).replace(':', "%3A").replace(',', "%2C")
 }
 
-fn annotation(report: &Report<'_>, problem: &Problem) -> String {
-    let simplest = report.plainest(problem);
-    // Only a case of the user's own is a file in the repository.
-    let file = if simplest.case.built_in {
-        String::new()
-    } else {
-        format!("file={},", property(&simplest.case.file))
+fn annotation(report: &Report<'_>, problem: &Problem, submission: &Path) -> String {
+    let case = report.plainest(problem).case;
+    let location = match problem.places.first() {
+        Some(place) => {
+            format!("file={},line={},", property(&from_workspace(&submission.join(&place.at.file))), place.at.line)
+        }
+        // Only a case of the user's own is a file in the repository.
+        _ if !case.built_in => format!("file={},", property(&case.file)),
+        _ => String::new(),
     };
-    format!(
-        "::error {file}title={}::{}\n",
-        property(&report.heading(problem)),
-        data(report.plain_details(simplest).trim_end())
-    )
+    let account = plain(&report.account(problem));
+    format!("::error {location}title={}::{}\n", property(&report.heading(problem)), data(account.trim_end()))
+}
+
+/// GitHub finds an annotation's file by its path from the root of the repository.
+fn from_workspace(file: &Path) -> String {
+    let root = std::env::var_os("GITHUB_WORKSPACE").map_or(PathBuf::from("."), PathBuf::from);
+    let inside = || Some(file.canonicalize().ok()?.strip_prefix(root.canonicalize().ok()?).ok()?.to_owned());
+    inside().unwrap_or(file.into()).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 /// `text` as Markdown, or as HTML inside it.
@@ -77,7 +85,7 @@ fn summary(report: &Report<'_>) -> String {
         text += "\n";
     }
     for (index, problem) in report.problems.iter().enumerate() {
-        let details = report.plain_details(report.plainest(problem));
+        let details = plain(&report.account(problem));
         let longest_run = details.split(|c| c != '`').map(str::len).max().unwrap_or(0);
         let (fence, heading) = ("`".repeat(longest_run.max(2) + 1), literal(&report.heading(problem)));
         let section = format!(

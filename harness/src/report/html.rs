@@ -62,7 +62,11 @@ impl<'a> Findings<'a> {
         let notes = Vec::from_iter(checked.with_status(Status::Note));
         let any_ran = checked.results.iter().any(|result| result.status != Status::Skip);
         let extension = |Progress { name, passed, ran }| format!("{name} ({passed} of {ran} cases pass)");
-        let cases_of = |problem| Cases::of(report, &report.title(problem), &report.results_of(problem));
+        let cases_of = |problem| {
+            let mut cases = Cases::of(report, &report.title(problem), &report.results_of(problem));
+            cases.told[0].spans = spans(&report.account(problem));
+            cases
+        };
         Self {
             tally: report.tally(),
             verdict: match problems.len() {

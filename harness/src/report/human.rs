@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Report, words};
+use super::{Report, places, words};
 use crate::check::{CaseResult, Checked, Progress, Status};
 use crate::diagnose::Problem;
 use crate::terminal::{BOLD, DIM, GREEN, RED, YELLOW, indent, paint, wrap};
@@ -19,7 +19,7 @@ const CASES_NAMED: usize = 5;
 #[derive(clap::Args, Clone, Copy, Debug, Default)]
 #[command(next_help_heading = "Report")]
 pub(crate) struct Verbosity {
-    /// Tell every failure in full, not only the simplest of each problem, and what was learnt about the compiler
+    /// Tell every failure in full, not only the plainest of each problem, and what was learnt about the compiler
     #[arg(short, long)]
     verbose: bool,
     /// Tell every note in full
@@ -50,7 +50,10 @@ pub(super) fn render(report: &Report<'_>, verbosity: Verbosity) -> String {
 fn cases(report: &Report<'_>, problem: &Problem, in_full: usize) -> String {
     let results = report.results_of(problem);
     let (told, named) = results.split_at(in_full);
-    let mut text = told.iter().map(|result| report.details(result)).collect::<Vec<_>>().join("\n");
+    let mut text = if told.is_empty() { places::render(&problem.places) } else { report.account(problem) };
+    for result in told.iter().skip(1) {
+        text += &format!("\n{}", report.details(result));
+    }
     if !told.is_empty() && !named.is_empty() {
         text += &format!("{}\n", paint(DIM, "also:"));
     }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::{Report, words};
 use crate::check::{CaseResult, Probed, Progress, State};
-use crate::diagnose::Problem;
+use crate::diagnose::{Place, Problem, SourceLine};
 use crate::judge::Failure;
 
 pub(crate) const VERSION: u32 = 1;
@@ -48,7 +48,22 @@ fn probed(probed: &Probed) -> Value {
 
 fn problem(report: &Report<'_>, problem: &Problem) -> Value {
     let cases: Vec<&str> = report.results_of(problem).iter().map(|result| result.case.id.as_str()).collect();
-    json!({ "cause": report.cause_of(problem), "rule": report.rule_of(problem), "cases": cases })
+    json!({
+        "title": report.title(problem),
+        "places": places(&problem.places),
+        "cause": report.cause_of(problem),
+        "rule": report.rule_of(problem),
+        "cases": cases,
+        "passing_twin": problem.twin.map(|index| &report.checked.results[index].case.id),
+    })
+}
+
+pub(super) fn places(places: &[Place]) -> Value {
+    let place = |place: &Place| {
+        let SourceLine { file, line, method, .. } = &place.at;
+        json!({ "file": file, "line": line, "method": method, "why": super::places::why(place) })
+    };
+    places.iter().map(place).collect()
 }
 
 pub(super) fn add_if_known(object: &mut Value, key: &str, value: Value) {

@@ -14,10 +14,14 @@ mod human;
 pub(crate) mod json;
 mod junit;
 pub(crate) mod lint;
+mod places;
 mod remarks;
 mod set_up;
 mod tap;
+mod titles;
 pub(crate) mod words;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 pub(crate) use human::Verbosity;
@@ -25,7 +29,8 @@ use serde::Deserialize;
 pub(crate) use set_up::error_text;
 
 use crate::check::{self, CaseResult, Checked, Summary, Weights};
-use crate::diagnose::{Problem, Theme};
+use crate::diagnose::Problem;
+use crate::judge::Failure;
 use crate::suite::Case;
 use crate::terminal;
 use crate::text::{count, harmless, shell_words};
@@ -49,6 +54,8 @@ pub(crate) struct Settings {
     pub(crate) verbosity: Verbosity,
     /// What each topic is worth, in a format that gives marks.
     pub(crate) weights: Weights,
+    /// The folder that the files of places are in.
+    pub(crate) submission: PathBuf,
 }
 
 pub(crate) struct Report<'a> {
@@ -70,7 +77,7 @@ impl<'a> Report<'a> {
             Format::Json => terminal::print(&json::to_text(&json::value(self))?),
             Format::Junit => terminal::print(&junit::render(self)?),
             Format::Tap => terminal::print(&tap::render(self)),
-            Format::Github => github::emit(self, settings.verbosity),
+            Format::Github => github::emit(self, settings),
             Format::Gradescope => terminal::print(&gradescope::render(self, &settings.weights)?),
             Format::Html => terminal::print(&html::render(self)?),
         }
@@ -94,24 +101,26 @@ impl<'a> Report<'a> {
         self.plainest(problem).case.rules.first().map(String::as_str)
     }
 
-    /// What the failures of `problem` have in common, if that is more than a rule.
+    /// The cause that every failure of `problem` shows, if there is one.
     fn cause_of(&self, problem: &Problem) -> Option<String> {
-        match &problem.theme {
-            Theme::Cause(cause) => Some(words::cause(cause)),
-            Theme::Tokens(tokens) => Some(format!("programs with `{tokens}`")),
-            Theme::MostPrograms => Some("most programs".into()),
-            Theme::Rule => None,
-        }
+        let results = self.results_of(problem);
+        let mut causes = results.iter().map(|result| result.failure.as_ref().and_then(Failure::cause));
+        let first = causes.next()??;
+        causes.all(|cause| cause.as_ref() == Some(&first)).then(|| words::cause(&first))
     }
 
     pub(crate) fn title(&self, problem: &Problem) -> String {
-        let fallback = self.rule_of(problem).unwrap_or(&self.plainest(problem).case.id);
-        self.cause_of(problem).unwrap_or_else(|| fallback.into())
+        one_line(&titles::title(&problem.title))
+    }
+
+    /// The title without what belongs to this compiler alone, by which a class's faults are counted.
+    pub(crate) fn fault(&self, problem: &Problem) -> String {
+        one_line(&titles::fault(&problem.title))
     }
 
     /// A problem's title, and how many cases it fails.
     fn heading(&self, problem: &Problem) -> String {
-        format!("{} ({})", one_line(&self.title(problem)), count(problem.trials.len(), "case"))
+        format!("{} ({})", self.title(problem), count(problem.trials.len(), "case"))
     }
 
     /// `3 passed, 1 failed, 0 skipped, 2 notes`

@@ -30,6 +30,12 @@ impl Program {
     }
 }
 
+impl From<Vec<Instruction>> for Program {
+    fn from(instructions: Vec<Instruction>) -> Self {
+        Self { instructions, warnings: Vec::new() }
+    }
+}
+
 /// Reads assembly. A blank line takes no address.
 pub fn assemble(text: &str) -> Result<Program, Diagnostic> {
     let mut program = Program { instructions: Vec::new(), warnings: Vec::new() };

@@ -8,6 +8,7 @@ mod contentious;
 mod explain;
 mod generate;
 mod parts;
+mod repair;
 mod side_rules;
 mod steps;
 pub(crate) mod vsm;

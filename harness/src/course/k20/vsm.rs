@@ -6,8 +6,8 @@
 use kconform_ref::machine::vsm::{self, Outcome, Program};
 use kconform_ref::machine::{Console, Limits};
 
-use super::explain;
-use crate::course::{Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Variant};
+use super::{explain, repair};
+use crate::course::{Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Repairer, Variant};
 
 pub(super) struct Vsm;
 
@@ -37,6 +37,10 @@ impl Machine for Vsm {
     fn instructions(&self, code: &str) -> Vec<String> {
         vsm::assemble(code)
             .map_or(Vec::new(), |program| program.instructions().iter().map(ToString::to_string).collect())
+    }
+
+    fn repairer(&self, run: &Misbehaviour<'_>) -> Option<Box<dyn Repairer>> {
+        Some(Box::new(repair::VsmRepairer::new(run)?))
     }
 
     fn explain(&self, misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {

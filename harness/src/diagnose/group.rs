@@ -1,0 +1,98 @@
+//! Failing cases that share a clue, and when two such groups are one fault.
+//!
+//! A fault can show in several ways: a token missing from a test rejects one program and miscompiles
+//! another. Each way gives a group of its own, and [`merge`] joins those that point at the same place.
+
+use super::lexing::Lexeme;
+use super::place::{self, Candidate};
+use super::study::Study;
+use crate::compiler::trace::PointId;
+use crate::course::{Edit, Word};
+use crate::judge::Cause;
+use crate::suite::ExpectedError;
+
+/// What the cases of a group have in common.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Key {
+    UnclaimedExtensions,
+    PartlyBuilt(String),
+    NeverRejects,
+    Cause(Cause),
+    /// The lexer misreads this kind of text.
+    Lexeme(Lexeme),
+    /// A valid program is turned away at this point, or by the check for this error.
+    RejectedAt(PointId),
+    RejectedWord(Word),
+    WrongCheck(ExpectedError),
+    /// A syntax error gets past this point.
+    AcceptedAt(PointId),
+    StoppedAt(PointId),
+    /// This semantic error is not found.
+    Unchecked(ExpectedError),
+    /// The code is wrong, and this change repairs it, if one does.
+    Code(Option<Edit>),
+    /// They are alike in something that can be seen from outside.
+    Alike,
+}
+
+pub(super) struct Clue {
+    pub(super) key: Key,
+    pub(super) candidates: Vec<Candidate>,
+}
+
+pub(super) struct Group {
+    pub(super) key: Key,
+    pub(super) trials: Vec<usize>,
+    /// Those of all its cases.
+    pub(super) candidates: Vec<Candidate>,
+}
+
+impl Group {
+    pub(super) fn new(key: Key) -> Self {
+        Self { key, trials: Vec::new(), candidates: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, trial: usize, candidates: Vec<Candidate>) {
+        self.trials.push(trial);
+        self.candidates.extend(candidates);
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.trials.extend(other.trials);
+        self.candidates.extend(other.candidates);
+    }
+}
+
+pub(super) fn merge(study: &Study<'_>, mut groups: Vec<Group>) -> Vec<Group> {
+    groups.sort_by_key(|group| std::cmp::Reverse(group.trials.len()));
+    let mut merged: Vec<Group> = Vec::new();
+    for mut group in groups {
+        if let Some(extension) = partly_built(study, &group) {
+            group.key = Key::PartlyBuilt(extension.into());
+        }
+        match merged.iter_mut().find(|larger| are_one_fault(study, larger, &group)) {
+            Some(larger) => larger.absorb(group),
+            None => merged.push(group),
+        }
+    }
+    merged
+}
+
+/// The partly built extension that every case of `group` needs, where the compiler refuses them.
+fn partly_built<'a>(study: &Study<'a>, group: &Group) -> Option<&'a str> {
+    let needs = |name: &&str| group.trials.iter().all(|&index| study.trials[index].case.requires.iter().any(|other| other == name));
+    let is_refusal = matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_) | Key::Lexeme(_) | Key::Alike | Key::Cause(_) | Key::StoppedAt(_));
+    study.settings.partly_built.iter().copied().find(needs).filter(|_| is_refusal)
+}
+
+fn are_one_fault(study: &Study<'_>, a: &Group, b: &Group) -> bool {
+    if matches!(a.key, Key::PartlyBuilt(_)) && a.key == b.key {
+        return true;
+    }
+    let Some(norms) = &study.norms else { return false };
+    let best = |group| place::ranked(norms.map, group).first().map(|candidate| candidate.point);
+    let are_rival_repairs = matches!((&a.key, &b.key), (Key::Code(Some(a)), Key::Code(Some(b))) if a != b);
+    let are_rival_checks = matches!((&a.key, &b.key), (Key::Unchecked(a), Key::Unchecked(b)) if a != b);
+    let is_same_place = best(a).zip(best(b)).is_some_and(|(a, b)| place::are_near(norms.map, a, b));
+    is_same_place && !are_rival_repairs && !are_rival_checks
+}

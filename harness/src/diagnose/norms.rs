@@ -1,0 +1,180 @@
+//! What the compiler does when all goes well, learnt from the cases that it passes.
+//!
+//! We know no names in a student's compiler. But its passing runs show what each part is for: which methods
+//! parse, which only help, which tokens a line is ever reached with, and which line reports which error. A
+//! failing run is then searched for the place where it leaves these norms.
+
+use std::collections::BTreeMap;
+
+use kconform_ref::diagnostic::Phase;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::run::{ENTRY, Run};
+use super::source::{Bits, Phrase};
+use super::study::Study;
+use crate::compiler::trace::{Map, MethodId, Point, PointId};
+use crate::course::Word;
+use crate::suite::ExpectedError;
+
+/// A method that consumes tokens for this many callers, and calls no other such method, is only a helper.
+const HELPER_CALLERS: usize = 8;
+
+/// What the runs of valid programs show of one point.
+#[derive(Clone)]
+pub(super) struct Usual {
+    /// How many of those runs reach it.
+    pub(super) cases: u32,
+    /// The tokens that the parser has there.
+    pub(super) words: Bits,
+    /// The phrases that always start at that token.
+    pub(super) starts: Bits,
+    /// The points that come next in the same call, each with the number of runs that go there.
+    pub(super) next: Vec<(PointId, u32)>,
+}
+
+pub(super) struct Norms<'a> {
+    pub(super) map: &'a Map,
+    /// By point.
+    usual: Vec<Usual>,
+    /// By method: whether it stands for a rule of the grammar.
+    is_rule: Vec<bool>,
+    /// The points that consume the tokens of each phrase.
+    pub(super) consumers: FxHashMap<Phrase, FxHashSet<(Word, PointId)>>,
+    /// For each point at which faulty programs are rightly rejected: how often for each error.
+    pub(super) exits: BTreeMap<PointId, BTreeMap<ExpectedError, u32>>,
+}
+
+impl<'a> Norms<'a> {
+    pub(super) fn learn(map: &'a Map, study: &Study<'_>) -> Self {
+        let valid: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
+        let unseen = || vec![Usual { cases: 0, words: 0, starts: Bits::MAX, next: Vec::new() }; map.points.len()];
+        let usual = valid.par_chunks(valid.len().div_ceil(4).max(1)).map(|indexes| observe(study, indexes, unseen())).reduce(unseen, combine);
+        let mut norms = Self { map, usual, is_rule: rules(map, study), consumers: FxHashMap::default(), exits: BTreeMap::new() };
+        for index in study.passing() {
+            let (Some(run), source) = (study.run(index), &study.sources[index]) else { continue };
+            if let Some(error) = study.trials[index].case.expect.rejection() {
+                let exit = run.point(norms.site(run, run.last()));
+                *norms.exits.entry(exit).or_default().entry(error).or_default() += 1;
+                continue;
+            }
+            for (at, parent) in source.parents.iter().enumerate() {
+                let Some(consumer) = run.consumer(at) else { break };
+                let point = run.point(norms.site(run, consumer));
+                norms.consumers.entry(parent).or_default().insert((source.words[at], point));
+            }
+        }
+        norms
+    }
+
+    pub(super) fn point(&self, point: PointId) -> &'a Point {
+        &self.map.points[usize::from(point)]
+    }
+
+    pub(super) fn usual(&self, point: PointId) -> &Usual {
+        &self.usual[usize::from(point)]
+    }
+
+    /// How many runs of valid programs go from `from` straight to `to`.
+    pub(super) fn cases_from(&self, from: PointId, to: PointId) -> u32 {
+        let next = self.usual(from).next.iter().find(|(point, _)| *point == to);
+        next.map_or(0, |(_, cases)| *cases)
+    }
+
+    /// Whether no run of a valid program comes to the point of `step` in the way that `step` did.
+    pub(super) fn is_new_way(&self, run: &Run<'_>, step: usize) -> bool {
+        let step = run.steps[step];
+        step.before != ENTRY && self.usual(step.before).cases > 0 && self.cases_from(step.before, step.point) == 0
+    }
+
+    pub(super) fn is_rule(&self, method: MethodId) -> bool {
+        self.is_rule[usize::from(method)]
+    }
+
+    /// The step in a rule's method on whose behalf `step` runs. A helper only does what its caller asks.
+    pub(super) fn site(&self, run: &Run<'_>, step: usize) -> usize {
+        run.stack(step).find(|&step| self.is_rule(run.frame(step).method)).unwrap_or(step)
+    }
+
+    /// The semantic error that `exit` mostly reports, if that is its job.
+    pub(super) fn check_at(&self, exit: PointId) -> Option<ExpectedError> {
+        let (error, _) = self.exits.get(&exit)?.iter().max_by_key(|(_, times)| **times)?;
+        Some(*error).filter(|error| error.phase == Phase::Semantic)
+    }
+}
+
+fn observe(study: &Study<'_>, indexes: &[usize], mut usual: Vec<Usual>) -> Vec<Usual> {
+    // The case that last reached each point, and took each of its ways on, so that a case counts once.
+    let mut last_case = vec![usize::MAX; usual.len()];
+    let mut last_case_on: Vec<Vec<usize>> = vec![Vec::new(); usual.len()];
+    for &index in indexes {
+        let (Some(run), source) = (study.run(index), &study.sources[index]) else { continue };
+        let (mut tokens_read, mut word, mut starts) = (0, 0, 0);
+        for step in &run.steps {
+            if step.tokens_read != tokens_read {
+                tokens_read = step.tokens_read;
+                word = study.vocabulary.words(&[source.word(tokens_read as usize - 1)]);
+                starts = study.vocabulary.starts(source, tokens_read as usize - 1);
+            }
+            let here = &mut usual[usize::from(step.point)];
+            here.words |= word;
+            here.starts &= starts;
+            here.cases += u32::from(std::mem::replace(&mut last_case[usize::from(step.point)], index) != index);
+            if step.before == ENTRY {
+                continue;
+            }
+            let (next, last_cases) = (&mut usual[usize::from(step.before)].next, &mut last_case_on[usize::from(step.before)]);
+            match next.iter().position(|(point, _)| *point == step.point) {
+                Some(way) => next[way].1 += u32::from(std::mem::replace(&mut last_cases[way], index) != index),
+                None => {
+                    next.push((step.point, 1));
+                    last_cases.push(index);
+                }
+            }
+        }
+    }
+    usual
+}
+
+fn combine(mut all: Vec<Usual>, more: Vec<Usual>) -> Vec<Usual> {
+    for (usual, more) in all.iter_mut().zip(more) {
+        usual.cases += more.cases;
+        usual.words |= more.words;
+        usual.starts &= more.starts;
+        for (point, cases) in more.next {
+            match usual.next.iter_mut().find(|(known, _)| *known == point) {
+                Some((_, known_cases)) => *known_cases += cases,
+                None => usual.next.push((point, cases)),
+            }
+        }
+        usual.next.sort_unstable();
+    }
+    all
+}
+
+/// Which methods stand for rules of the grammar: those under which tokens are consumed, less the helpers.
+fn rules(map: &Map, study: &Study<'_>) -> Vec<bool> {
+    let mut callers = vec![FxHashSet::<PointId>::default(); map.methods.len()];
+    let mut callees = vec![FxHashSet::<MethodId>::default(); map.methods.len()];
+    let mut consumes = vec![false; map.methods.len()];
+    for run in (0..study.trials.len()).filter_map(|index| study.run(index)) {
+        let mut is_noted = vec![false; run.frames.len()];
+        for &reader in run.readers.iter().flatten() {
+            for step in run.stack(reader) {
+                if std::mem::replace(&mut is_noted[run.steps[step].frame as usize], true) {
+                    break;
+                }
+                let frame = run.frame(step);
+                consumes[usize::from(frame.method)] = true;
+                if let Some(caller) = frame.caller {
+                    callers[usize::from(frame.method)].insert(run.point(caller));
+                    callees[usize::from(run.frame(caller).method)].insert(frame.method);
+                }
+            }
+        }
+    }
+    let has_many_callers = |method: usize| callers[method].len() >= HELPER_CALLERS;
+    let is_plain_helper = |method: usize| has_many_callers(method) && callees[method].is_empty();
+    let is_helper = |method: usize| has_many_callers(method) && callees[method].iter().all(|&callee| is_plain_helper(callee.into()));
+    (0..map.methods.len()).map(|method| consumes[method] && !is_helper(method)).collect()
+}

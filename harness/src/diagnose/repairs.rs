@@ -1,0 +1,165 @@
+//! Searching for the change that makes wrong code right.
+//!
+//! One faulty line emits the same wrong instruction in every program. So a change is tried at all the
+//! addresses that have one [`Site`], which is what fixing that line would do. The plainest failing cases
+//! are searched in full. What is found there is then tried on the others, and on passing cases, which a
+//! true repair does not break.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::cover;
+use super::run::Run;
+use super::study::Study;
+use crate::compiler::trace::PointId;
+use crate::course::{Edit, Misbehaviour, Repairer};
+
+/// How many steps of the machine the searches in full may take together, and one alone.
+const BUDGET: u64 = 40_000_000;
+const COSTLIEST: u64 = 4_000_000;
+/// How many passing cases a repair is tried on.
+const PASSING_TRIED: usize = 6;
+
+/// Where an instruction comes from, or where a missing one belongs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Site {
+    Line(PointId),
+    /// For a compiler that was not watched: after an instruction with this mnemonic.
+    After(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct Repair {
+    pub(super) edit: Edit,
+    pub(super) site: Site,
+}
+
+#[derive(Default)]
+pub(super) struct Repairs {
+    /// For each failing trial, the repairs that work for it, each with an address that it changes.
+    pub(super) found: FxHashMap<usize, Vec<(Repair, usize)>>,
+    /// How many passing cases each repair breaks.
+    pub(super) broken: FxHashMap<Repair, usize>,
+}
+
+/// The code of one trial, ready to be changed.
+struct Patient {
+    repairer: Box<dyn Repairer>,
+    mnemonics: Vec<&'static str>,
+    /// The site of the instruction at each address, and of the gap before it.
+    sites: Vec<Site>,
+    gaps: Vec<Site>,
+}
+
+/// The steps of the outermost call that ran between the instruction at `address` and the one before it.
+/// A missing instruction belongs there, since the calls inside it had done their own work.
+pub(super) fn gap(run: &Run<'_>, address: usize) -> Vec<usize> {
+    let emitted = |address: usize| run.origins.get(address).and_then(|origin| origin.emitted);
+    let from = address.checked_sub(1).and_then(emitted).unwrap_or(0);
+    let between = from..=emitted(address).unwrap_or(run.last()).max(from);
+    let depth = between.clone().map(|step| run.frame(step).depth).min();
+    between.filter(|&step| Some(run.frame(step).depth) == depth).collect()
+}
+
+impl Patient {
+    fn new(study: &Study<'_>, index: usize) -> Option<Self> {
+        let trial = &study.trials[index];
+        let (case, variant) = (trial.case, trial.case.variant(study.settings.extensions));
+        let reference = study.course.reference.as_ref()?.compile(&case.source, &variant).ok()?;
+        let repairer = study.course.machine(&variant, trial.code).ok()?.repairer(&Misbehaviour {
+            code: trial.code,
+            reference_code: Some(&reference.code),
+            stdin: case.stdin.as_bytes(),
+            expected: case.expect.stdout.as_deref().unwrap_or_default(),
+        })?;
+        let mnemonics = repairer.mnemonics();
+        let after = |address: usize| Site::After(address.checked_sub(1).map_or("", |before| mnemonics[before]));
+        let watched = study.watched(index).filter(|(run, _)| run.origins.len() >= mnemonics.len());
+        let site = |address: usize| {
+            let line = watched.and_then(|(run, _)| Some(run.point(run.origins.get(address)?.emitted?)));
+            line.map_or(after(address), Site::Line)
+        };
+        let gap_site = |address: usize| {
+            let Some((run, _)) = watched else { return after(address) };
+            let (steps, next) = (gap(run, address), run.origins.get(address).and_then(|origin| origin.emitted));
+            let step = if steps.last().copied() == next { steps.last() } else { steps.first() };
+            step.map_or(after(address), |&step| Site::Line(run.point(step)))
+        };
+        let sites = (0..=mnemonics.len()).map(site).collect();
+        let gaps = (0..=mnemonics.len()).map(gap_site).collect();
+        Some(Self { repairer, mnemonics, sites, gaps })
+    }
+
+    fn repair_at(&self, edit: Edit, address: usize) -> Repair {
+        Repair { edit, site: if matches!(edit, Edit::Insert(_)) { self.gaps[address] } else { self.sites[address] } }
+    }
+
+    /// The addresses that `repair` would change.
+    fn addresses(&self, repair: Repair) -> Vec<usize> {
+        let fits = |address: usize| match repair.edit {
+            Edit::Insert(_) => true,
+            Edit::Replace { wrong: mnemonic, .. } | Edit::Remove(mnemonic) | Edit::Operand(mnemonic) | Edit::Retarget(mnemonic) => {
+                self.mnemonics.get(address) == Some(&mnemonic)
+            }
+        };
+        (0..self.sites.len()).filter(|&address| fits(address) && self.repair_at(repair.edit, address) == repair).collect()
+    }
+
+    /// An address at which `repair` makes the run right, if it does. A line may be at fault on only one path.
+    fn works(&self, repair: Repair) -> Option<usize> {
+        let addresses = self.addresses(repair);
+        if self.repairer.works(repair.edit, &addresses[..]) && !addresses.is_empty() {
+            return Some(addresses[0]);
+        }
+        addresses.iter().copied().take(8).find(|&address| addresses.len() > 1 && self.repairer.works(repair.edit, &[address]))
+    }
+
+    fn search(&self) -> Vec<Repair> {
+        let at = |address| self.repairer.edits_at(address).into_iter().map(move |edit| self.repair_at(edit, address));
+        let all = cover::distinct((0..self.sites.len()).flat_map(at).collect());
+        all.into_par_iter().filter(|&repair| self.works(repair).is_some()).collect()
+    }
+}
+
+pub(super) fn search(study: &Study<'_>, failing: &[usize]) -> Repairs {
+    let mut patients: Vec<(usize, Patient)> = failing.par_iter().filter_map(|&index| Some((index, Patient::new(study, index)?))).collect();
+    patients.sort_by_key(|(index, patient)| (patient.repairer.cost(), *index));
+    let (mut known, mut spent): (Vec<Repair>, u64) = (Vec::new(), 0);
+    for (_, patient) in &patients {
+        let cost = patient.repairer.cost();
+        if cost > COSTLIEST || spent + cost > BUDGET {
+            break;
+        }
+        // A jump or a constant can be changed to fix almost any one output, so such a repair settles nothing.
+        let is_telling = |repair: &&Repair| !matches!(repair.edit, Edit::Retarget(_) | Edit::Operand(_));
+        if !known.iter().filter(is_telling).any(|&repair| patient.works(repair).is_some()) {
+            spent += cost;
+            known.extend(patient.search());
+        }
+    }
+    let known = cover::distinct(known);
+    let working = |(index, patient): &(usize, Patient)| {
+        let is_affordable = |repair: &&Repair| patient.repairer.cost() <= COSTLIEST || !matches!(repair.edit, Edit::Retarget(_));
+        (*index, known.iter().filter(is_affordable).filter_map(|&repair| Some((repair, patient.works(repair)?))).collect())
+    };
+    Repairs { found: patients.par_iter().map(working).collect::<Vec<_>>().into_iter().collect(), broken: count_broken(study, &known) }
+}
+
+fn count_broken(study: &Study<'_>, repairs: &[Repair]) -> FxHashMap<Repair, usize> {
+    let mut passing: Vec<usize> = study.passing().filter(|&index| study.trials[index].case.expect.stdout.is_some()).collect();
+    passing.sort_by_key(|&index| study.trials[index].code.len());
+    let patients: Vec<std::sync::OnceLock<Option<Patient>>> = passing.iter().map(|_| std::sync::OnceLock::new()).collect();
+    let broken = |&repair: &Repair| {
+        let Site::Line(point) = repair.site else { return (repair, 0) };
+        // Where a jump should go is different in each program.
+        if matches!(repair.edit, Edit::Retarget(_)) {
+            return (repair, 0);
+        }
+        let runs_it = |&(&index, _): &(&usize, _)| study.run(index).is_some_and(|run| run.reaches(point));
+        let sample = passing.iter().zip(&patients).filter(runs_it).take(2 * PASSING_TRIED);
+        let sample = sample.filter_map(|(&index, patient)| patient.get_or_init(|| Patient::new(study, index)).as_ref());
+        let changed = sample.map(|patient| (patient, patient.addresses(repair))).filter(|(_, addresses)| !addresses.is_empty());
+        (repair, changed.take(PASSING_TRIED).filter(|(patient, addresses)| !patient.repairer.works(repair.edit, addresses)).count())
+    };
+    repairs.par_iter().map(broken).collect::<Vec<_>>().into_iter().collect()
+}

@@ -1,0 +1,50 @@
+//! A compiler that crashes or does not finish.
+//!
+//! The stack at the end of the run is the evidence: the line that threw, or the loop that goes round.
+
+use super::group::{Clue, Key};
+use super::norms::Norms;
+use super::place::{Candidate, Reason, SURE};
+use super::run::Run;
+use super::study::Study;
+use crate::compiler::trace::Ending;
+use crate::judge::Failure;
+
+pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option<Clue> {
+    let candidates = study.watched(index).map_or(Vec::new(), |(run, norms)| candidates(run, norms));
+    let key = match candidates.first() {
+        Some(first) => Key::StoppedAt(first.point),
+        None => Key::Cause(failure.cause()?),
+    };
+    Some(Clue { key, candidates })
+}
+
+pub(super) fn candidates(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
+    match run.trace.ending {
+        Ending::Threw => thrower(run, norms),
+        Ending::Stopped => endless_loop(run, norms),
+        Ending::Returned | Ending::Exited | Ending::TooLong => Vec::new(),
+    }
+}
+
+fn thrower(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
+    // The last step may be in a call that has returned to the line which threw.
+    let thrower = run.stack(run.last()).find(|&step| !run.frame(step).returned).unwrap_or(run.last());
+    let site = norms.site(run, thrower);
+    if site == thrower {
+        return vec![Candidate::new(run.point(site), Reason::Throws, SURE)];
+    }
+    vec![Candidate::new(run.point(site), Reason::CallsThrower, 0.7), Candidate::new(run.point(thrower), Reason::Throws, 0.75)]
+}
+
+fn endless_loop(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
+    let late = run.steps.len() * 2 / 3..run.steps.len();
+    let Some(outermost) = late.clone().min_by_key(|&step| run.frame(step).depth) else { return Vec::new() };
+    let mut round: Vec<_> = late.filter(|&step| run.frame(step).method == run.frame(outermost).method).map(|step| run.point(step)).collect();
+    round.sort_unstable();
+    round.dedup();
+    let head = round.iter().copied().find(|&point| norms.point(point).starts_a_loop).unwrap_or(round[0]);
+    let mut candidates = vec![Candidate::new(head, Reason::Loops, SURE)];
+    candidates.extend(round.last().map(|&end| Candidate::new(end, Reason::Loops, 0.3)));
+    candidates
+}

@@ -1,0 +1,102 @@
+//! Everything that is worked out once about a run, before any one failure is looked at.
+//!
+//! Each trial's source is lexed and parsed by the course's grammar, and each trace is turned into steps.
+//! The passing trials then give the norms that the failing ones are compared with.
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lexing::TokenNames;
+use super::norms::Norms;
+use super::run::Run;
+use super::source::{Source, Vocabulary};
+use super::{Settings, Trial, TrialResult};
+use crate::course::{Course, Syntax};
+use crate::judge::Failure;
+
+pub(super) struct Study<'a> {
+    pub(super) course: &'a Course,
+    pub(super) settings: &'a Settings<'a>,
+    pub(super) trials: &'a [Trial<'a>],
+    /// For each trial. Without a grammar, a source has no tokens.
+    pub(super) sources: Vec<Source<'a>>,
+    pub(super) vocabulary: Vocabulary,
+    /// For each trial, if the compiler was watched on it.
+    runs: Vec<Option<Run<'a>>>,
+    /// There are none if the compiler was not watched.
+    pub(super) norms: Option<Norms<'a>>,
+    pub(super) token_names: TokenNames<'a>,
+}
+
+impl<'a> Study<'a> {
+    pub(super) fn new(course: &'a Course, settings: &'a Settings<'a>, trials: &'a [Trial<'a>]) -> Self {
+        let is_used = |trial: &Trial<'_>| !matches!(trial.result, TrialResult::Neither) && !trial.case.assembly;
+        let mut syntaxes = FxHashMap::<Option<&str>, Option<Syntax>>::default();
+        for trial in trials.iter().filter(|trial| is_used(trial)) {
+            let syntax = || course.syntax(&trial.case.variant(settings.extensions)).ok();
+            syntaxes.entry(trial.case.dialect.as_deref()).or_insert_with(syntax);
+        }
+        let read = |trial: &Trial<'a>| {
+            let syntax = syntaxes.get(&trial.case.dialect.as_deref()).and_then(Option::as_ref);
+            Source::new(trial.case, syntax.filter(|_| is_used(trial)))
+        };
+        let sources: Vec<Source<'a>> = trials.par_iter().map(read).collect();
+        let vocabulary = Vocabulary::of(&sources);
+
+        // A dialect may have a class of its own. Only one class's runs can be compared with one another.
+        let map = trials.iter().filter(|trial| trial.failure().is_some()).find_map(|trial| trial.trace).map(|trace| &*trace.map);
+        let is_on_the_map = |trace: &&crate::compiler::trace::Trace| map.is_some_and(|map| std::ptr::eq(map, &*trace.map));
+        let run = |trial: &Trial<'a>| trial.trace.filter(is_on_the_map).filter(|_| is_used(trial)).map(Run::new);
+        let runs: Vec<Option<Run<'a>>> = trials.par_iter().map(run).collect();
+        let mut study = Self { course, settings, trials, sources, vocabulary, runs, norms: None, token_names: TokenNames::default() };
+        (study.norms, study.token_names) = rayon::join(|| map.map(|map| Norms::learn(map, &study)), || TokenNames::learn(&study));
+        study
+    }
+
+    pub(super) fn failures(&self) -> impl Iterator<Item = (usize, &'a Failure)> + use<'a> {
+        self.trials.iter().enumerate().filter_map(|(index, trial)| Some((index, trial.failure()?)))
+    }
+
+    pub(super) fn passing(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
+        let trials = self.trials;
+        (0..trials.len()).filter(move |&index| trials[index].passed())
+    }
+
+    pub(super) fn run(&self, index: usize) -> Option<&Run<'a>> {
+        self.runs[index].as_ref().filter(|run| !run.steps.is_empty())
+    }
+
+    /// The run of a trial, with the norms to compare it with.
+    pub(super) fn watched(&self, index: usize) -> Option<(&Run<'a>, &Norms<'a>)> {
+        self.run(index).zip(self.norms.as_ref())
+    }
+
+    /// How plainly a case shows a fault. The least is the plainest: one that expects an output, and is short.
+    pub(super) fn plainness(&self, index: usize) -> impl Ord + use<> {
+        let case = self.trials[index].case;
+        let expects_a_fault = case.expect.error.is_some() && case.expect.rejection().is_none();
+        let length: usize = case.source.split_whitespace().map(str::len).sum();
+        (expects_a_fault, length, index)
+    }
+
+    /// The passing trial whose source has most in common with that of `index`, if any has much.
+    pub(super) fn nearest_passing(&self, index: usize) -> Option<usize> {
+        let pairs = |index: usize| {
+            let words = &self.sources[index].words;
+            words.windows(2).map(|pair| (pair[0], pair[1]))
+        };
+        let (own, length): (FxHashSet<_>, _) = (pairs(index).collect(), self.sources[index].words.len());
+        let distance = |other: usize| {
+            let shared: FxHashSet<_> = pairs(other).filter(|pair| own.contains(pair)).collect();
+            let foreign = pairs(other).filter(|pair| !own.contains(pair)).count();
+            own.len() - shared.len() + foreign + self.sources[other].words.len().abs_diff(length)
+        };
+        let case = self.trials[index].case;
+        let is_comparable = |&other: &usize| {
+            let (trial, source) = (&self.trials[other], &self.sources[other]);
+            trial.is_valid() == self.trials[index].is_valid() && trial.case.is_for_lexer() == case.is_for_lexer() && source.words.len() <= 2 * length
+        };
+        let nearest = self.passing().filter(is_comparable).min_by_key(|&other| distance(other))?;
+        (distance(nearest) < length).then_some(nearest)
+    }
+}

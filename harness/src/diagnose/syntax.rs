@@ -1,0 +1,52 @@
+//! A syntax error that a watched compiler does not report.
+//!
+//! The fault is missing code, so there is no wrong line to find. But the place where the test belongs gives
+//! itself away: in every valid program it is reached with just the tokens that the grammar allows there,
+//! and this run reached it with another.
+
+use super::group::{Clue, Key};
+use super::place::{Candidate, Reason, SURE};
+use super::study::Study;
+
+pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
+    let ((run, norms), source) = (study.watched(index)?, &study.sources[index]);
+    let error = source.syntax_error.as_ref()?;
+    let (word, allowed) = (source.word(error.at), study.vocabulary.words(&error.allowed));
+    let consumer = run.consumer(error.at).map(|step| norms.site(run, step));
+    // A parser that loops goes through the same window again and again.
+    let window: Vec<usize> = run.window(error.at).filter(|&step| norms.is_rule(run.frame(step).method)).take(400).collect();
+    let usual = |step: usize| norms.usual(run.point(step));
+
+    // Of the calls that relied on a right token, the last is the one that gave up.
+    let relies_on_it = |&step: &usize| usual(step).cases > 0 && usual(step).words & !allowed == 0;
+    let last_relying = window.iter().copied().filter(relies_on_it).max_by_key(|&step| (run.steps[step].frame, step));
+    let in_that_call = |&step: &usize| last_relying.is_some_and(|last| run.steps[step].frame == run.steps[last].frame);
+    let relying: Vec<usize> = window.iter().copied().filter(relies_on_it).filter(in_that_call).collect();
+    // Code that no valid program runs, and that takes the token, was written to accept it.
+    let takes_it_on_purpose = consumer.filter(|&step| usual(step).cases == 0);
+
+    let mut candidates = Vec::new();
+    let mut propose = |step: usize, reason, weight| candidates.push(Candidate::new(run.point(step), reason, weight));
+    let new_way = window.iter().copied().find(|&step| norms.is_new_way(run, step) && (relying.is_empty() || in_that_call(&step)));
+    if let Some(&first) = relying.first() {
+        propose(first, Reason::GoesOnWith { word, needs: error.needs }, if new_way.is_some() { 0.5 } else { SURE });
+        propose(relying[relying.len() - 1], Reason::GoesOnWith { word, needs: error.needs }, 0.15);
+    }
+    if let Some(consumer) = consumer {
+        propose(consumer, Reason::Consumes(word), if takes_it_on_purpose.is_some() { 1.1 } else if relying.is_empty() { 0.8 } else { 0.1 });
+    }
+    if let Some(step) = new_way {
+        let (test, landing) = (run.steps[step].before, run.point(step));
+        candidates.push(Candidate::new(test, Reason::FallsThrough, if relying.is_empty() { 0.4 } else { 0.9 }));
+        // The `else` belongs at the end of the branch that was skipped.
+        let skipped = (test + 1..landing).max_by_key(|&point| norms.point(point).line);
+        candidates.extend(skipped.map(|point| Candidate::new(point, Reason::FallsThrough, 0.6)));
+    }
+    if let Some(before) = error.at.checked_sub(1).and_then(|before| run.consumer(before)) {
+        let point = run.point(norms.site(run, before));
+        candidates.push(Candidate::new(point, Reason::Consumes(source.word(error.at - 1)), 0.12));
+    }
+    candidates.extend(super::stopped::candidates(run, norms).into_iter().map(|one| Candidate { weight: 0.45 * one.weight, ..one }));
+    let key = takes_it_on_purpose.or(relying.first().copied()).or(consumer)?;
+    Some(Clue { key: Key::AcceptedAt(run.point(key)), candidates })
+}

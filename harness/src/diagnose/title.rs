@@ -1,0 +1,185 @@
+//! What a problem's title says, as values: what goes wrong, and to which construct.
+//!
+//! A title must be true of every case of its problem. So each part is the most specific thing that all of
+//! them share, and where they share nothing, the title says less and gives an example.
+
+use kconform_ref::diagnostic::Phase;
+use rustc_hash::FxHashMap;
+
+use super::group::{Group, Key};
+use super::source::{Construct, Phrase};
+use super::study::Study;
+use super::{checks, cover, lexing, outside};
+use crate::compiler::Crash;
+use crate::course::{CodeCause, Edit, Word};
+use crate::judge::{Cause, Verdict};
+use crate::suite::ExpectedError;
+
+/// A construct is named only if at least this share of the cases that use it fail.
+const LEAST_PRECISION: f32 = 0.25;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Title {
+    pub(crate) symptom: Symptom,
+    /// The construct that all the cases use, and few passing ones do.
+    pub(crate) subject: Option<Construct>,
+    /// A line of the plainest case, for a title that would else say too little.
+    pub(crate) example: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Symptom {
+    UnclaimedExtensions(Vec<String>),
+    PartlyBuilt(String),
+    NeverRejects,
+    /// The lexer misreads texts such as these. `verdict` is what comes of it, if that is always the same.
+    Misread { texts: Vec<String>, verdict: Option<Verdict> },
+    Rejected,
+    /// Valid programs are rejected for this error.
+    FalseError(ExpectedError),
+    /// This error is not found. `is_found_elsewhere` says whether other programs are rejected for it.
+    Unchecked { error: ExpectedError, is_found_elsewhere: bool },
+    /// This phrase may lack this part.
+    Incomplete { phrase: Option<Phrase>, needs: Construct },
+    Malformed(Phrase),
+    Misplaced(Word),
+    TextAfterEnd,
+    /// Some other error in the source is not reported.
+    Accepted,
+    /// It crashes, always in this way if one is given, and always on this error if one is given.
+    Crashes(Option<Crash>, Option<ExpectedError>),
+    Hangs,
+    /// This change repairs the code.
+    Needs(Edit),
+    Cause(Cause),
+    WrongResult,
+    /// The failures have this verdict, and nothing more is known.
+    Verdict(Verdict),
+    /// The failures are of several kinds.
+    Mixed,
+}
+
+/// The value that all of `values` are, if they are equal.
+fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)
+}
+
+pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
+    let symptom = symptom(study, group);
+    let wants_a_subject = match symptom {
+        Symptom::UnclaimedExtensions(_) | Symptom::PartlyBuilt(_) | Symptom::NeverRejects | Symptom::Misread { .. } => false,
+        Symptom::Unchecked { .. } | Symptom::Cause(Cause::UnexpectedPass) => false,
+        _ => true,
+    };
+    let subject = wants_a_subject.then(|| subject(study, group)).flatten();
+    let (plainest, source) = (group.trials[0], &study.sources[group.trials[0]]);
+    let stopped_at = || {
+        let (run, _) = study.watched(plainest).filter(|_| !matches!(group.key, Key::Code(_)))?;
+        run.token(run.last()).filter(|&at| at < source.tokens.len()).map(|at| source.offset(at))
+    };
+    let offset = source.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
+    let offset = offset.or_else(|| checks::offset_of_error(study, plainest)).or_else(stopped_at);
+    let example = offset.map(|offset| source.quote_around(offset)).filter(|line| line.contains(char::is_alphanumeric));
+    Title { symptom, subject, example }
+}
+
+fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
+    let failures = || group.trials.iter().filter_map(|&index| study.trials[index].failure());
+    let kind = |verdict: Verdict| if verdict.is_at_run_time() { Verdict::WrongOutput } else { verdict };
+    let verdict = common(failures().map(|failure| kind(failure.verdict())));
+    let cause = common(failures().map(|failure| failure.cause())).flatten();
+    let error = common(group.trials.iter().map(|&index| checks::error_of(study, index))).flatten();
+    match (&group.key, verdict) {
+        (Key::UnclaimedExtensions, _) => {
+            let is_shown = |name: &&&str| outside::is_unclaimed(study, name);
+            Symptom::UnclaimedExtensions(study.settings.unclaimed.iter().filter(is_shown).map(|name| (*name).into()).collect())
+        }
+        (Key::PartlyBuilt(name), _) => Symptom::PartlyBuilt(name.clone()),
+        (Key::NeverRejects, _) => Symptom::NeverRejects,
+        (Key::Lexeme(_), verdict) => {
+            let mut texts: Vec<String> = Vec::new();
+            for text in group.trials.iter().filter_map(|&index| lexing::misread_text(study, index)) {
+                if texts.len() < 2 && !text.is_empty() && !texts.contains(&text) {
+                    texts.push(text);
+                }
+            }
+            Symptom::Misread { texts, verdict }
+        }
+        (Key::WrongCheck(error), Some(Verdict::RejectedValid)) => Symptom::FalseError(*error),
+        (_, Some(Verdict::RejectedValid)) => Symptom::Rejected,
+        (_, Some(Verdict::CompilerTimeout)) => Symptom::Hangs,
+        (_, Some(Verdict::CompilerCrash)) => {
+            let crash = if let Some(Cause::Crash(crash)) = cause { Some(crash) } else { None };
+            Symptom::Crashes(crash, error.filter(|error| error.phase == Phase::Semantic))
+        }
+        (_, Some(Verdict::WrongOutput)) => wrong_code(group, cause),
+        (_, Some(Verdict::AcceptedInvalid) | None) if error.is_some() => missed_error(study, group, error, verdict),
+        (_, Some(Verdict::AcceptedInvalid)) => missed_error(study, group, None, verdict),
+        (_, Some(verdict)) => cause.map_or(Symptom::Verdict(verdict), Symptom::Cause),
+        (_, None) => Symptom::Mixed,
+    }
+}
+
+fn wrong_code(group: &Group, cause: Option<Cause>) -> Symptom {
+    match (&group.key, cause) {
+        (Key::Code(Some(Edit::Retarget(_)) | None), Some(cause @ Cause::Code(CodeCause::UnpatchedJump))) => Symptom::Cause(cause),
+        (Key::Code(Some(edit)), _) => Symptom::Needs(*edit),
+        (_, Some(cause)) => Symptom::Cause(cause),
+        _ => Symptom::WrongResult,
+    }
+}
+
+fn missed_error(study: &Study<'_>, group: &Group, error: Option<ExpectedError>, verdict: Option<Verdict>) -> Symptom {
+    if let Some(error) = error.filter(|error| error.phase == Phase::Semantic) {
+        let is_alike = |index: usize| study.trials[index].case.expect.error == Some(error);
+        let found = study.passing().filter(|&index| is_alike(index)).count();
+        // A few are rejected by chance, when the unchecked name upsets something else.
+        return Symptom::Unchecked { error, is_found_elsewhere: found * 4 > group.trials.len() };
+    }
+    let sources = || group.trials.iter().map(|&index| &study.sources[index]);
+    let errors: Option<Vec<_>> = sources().map(|source| source.syntax_error.as_ref()).collect();
+    let Some(errors) = errors else { return if verdict.is_some() { Symptom::Accepted } else { Symptom::Mixed } };
+    let (phrase, needs) = (common(errors.iter().map(|error| error.phrase)), common(errors.iter().map(|error| error.needs)).flatten());
+    let word = common(sources().zip(&errors).map(|(source, error)| source.word(error.at)));
+    let operators = sources().zip(&errors).all(|(source, error)| matches!(source.word(error.at), word @ Word::Spelled(text) if !super::source::is_punctuation(word) && !text.starts_with(char::is_alphabetic)));
+    match (phrase, needs, word) {
+        (Some(None), _, _) if errors.iter().all(|error| error.at > 0) => Symptom::TextAfterEnd,
+        // An operator too many is not a missing bracket, although the grammar first notices it as one.
+        (_, _, Some(word)) if operators => Symptom::Misplaced(word),
+        _ if operators => Symptom::Accepted,
+        (_, Some(needs), _) => Symptom::Incomplete { phrase: phrase.flatten(), needs },
+        (Some(Some(phrase)), None, _) => Symptom::Malformed(phrase),
+        (_, _, Some(word)) if word != Word::End => Symptom::Misplaced(word),
+        _ => Symptom::Accepted,
+    }
+}
+
+fn subject(study: &Study<'_>, group: &Group) -> Option<Construct> {
+    // A rejection is about the token at which the compiler stopped.
+    let constructs = |index: usize| {
+        let stopped_at = study.run(index).filter(|_| matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_))).and_then(|run| run.token(run.last()));
+        let all = study.sources[index].constructs.iter();
+        cover::distinct(all.filter(|(_, at)| stopped_at.is_none_or(|stop| (stop.saturating_sub(1)..=stop).contains(at))).map(|(construct, _)| *construct).collect())
+    };
+    let shared = cover::tally(&Vec::from_iter(group.trials.iter().map(|&index| (index, constructs(index)))));
+    let mut passing: FxHashMap<Construct, usize> = shared.into_iter().filter(|(_, count)| *count == group.trials.len()).map(|(construct, _)| (construct, 0)).collect();
+    for index in study.passing().filter(|&index| study.trials[index].is_valid()) {
+        let used = study.sources[index].constructs.iter().map(|(construct, _)| *construct).filter(|construct| passing.contains_key(construct));
+        for construct in cover::distinct(used.collect()) {
+            passing.entry(construct).and_modify(|count| *count += 1);
+        }
+    }
+    // The more a construct says, the more easily it fits a few cases by chance.
+    let plainness = |construct: &Construct| match construct {
+        Construct::Word(_) => 1.0,
+        Construct::Phrase(_) => 0.95,
+        Construct::Role(..) | Construct::Alone(..) | Construct::Repeated(_) => 0.85,
+        Construct::With(..) | Construct::Inside(..) => 0.7,
+        Construct::After(..) => 0.55,
+        Construct::Later(..) => 0.45,
+    };
+    let merit = |(construct, passing): (&Construct, &usize)| plainness(construct) * cover::precision(group.trials.len(), *passing + 1);
+    let telling = passing.iter().filter(|(_, passing)| cover::precision(group.trials.len(), **passing) >= LEAST_PRECISION);
+    telling.max_by(|a, b| merit(*a).total_cmp(&merit(*b)).then(b.0.cmp(a.0))).map(|(construct, _)| *construct)
+}

@@ -1,5 +1,6 @@
 //! `--java`, on the compiler in `tests/fixtures/java`.
 
+mod diagnosis;
 mod faults;
 mod layouts;
 mod students;

@@ -1,0 +1,182 @@
+//! One fault is one problem, with a title that is true and the student's own line.
+
+use serde_json::Value;
+
+use super::has_jdk;
+use crate::support::students::Student;
+use crate::support::{Ran, Sandbox};
+
+const PARSER: &str = "src/kc/Kc.java";
+
+/// The compiler `sprawl` in the folder `compiler` of a sandbox.
+struct Submission {
+    sandbox: Sandbox,
+    student: Student,
+}
+
+impl Submission {
+    fn with(faults: &[&str]) -> Self {
+        let (sandbox, student) = (Sandbox::new(), Student::load("sprawl"));
+        student.plant(&Vec::from_iter(faults.iter().map(|id| student.fault(id))), &sandbox.path("compiler"));
+        Self { sandbox, student }
+    }
+
+    fn parser(&self) -> String {
+        self.sandbox.read(&format!("compiler/{PARSER}"))
+    }
+
+    /// Replaces `old` in the parser, and gives the number of its line.
+    fn edit(&self, old: &str, new: &str) -> u64 {
+        let parser = self.parser();
+        assert_eq!(parser.matches(old).count(), 1, "{old}");
+        self.sandbox.write(&format!("compiler/{PARSER}"), parser.replace(old, new));
+        parser[..parser.find(old).unwrap()].matches('\n').count() as u64 + 1
+    }
+
+    fn run(&self, command: &str) -> Ran {
+        self.sandbox.with_java(&format!("{command} --java compiler --ext {}", self.student.extensions())).exits(1)
+    }
+
+    fn problems(&self) -> Vec<Value> {
+        self.run("check --format json").json()["problems"].as_array().unwrap().clone()
+    }
+
+    #[track_caller]
+    fn only_problem(&self) -> Value {
+        let problems = self.problems();
+        assert_eq!(problems.len(), 1, "{:#?}", titles(&problems));
+        problems[0].clone()
+    }
+}
+
+fn titles(problems: &[Value]) -> Vec<&str> {
+    problems.iter().map(|problem| problem["title"].as_str().unwrap()).collect()
+}
+
+#[track_caller]
+fn assert_has_place(problem: &Value, method: &str, line: u64) {
+    let places = problem["places"].as_array().unwrap();
+    let is_it = |place: &Value| place["method"] == method && place["line"].as_u64().unwrap().abs_diff(line) <= 3;
+    assert!(places.len() <= 3 && places.iter().any(is_it), "{method}:{line} is not among {places:#?}");
+}
+
+#[test]
+fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&[]);
+    let messages = ["宣言されて", "配列ではありません", "に添字がありません", "増減できません", "ループの外", "左辺", "2つあります"];
+    let is_check = |line: &str| line.contains("syntaxError(") && messages.iter().any(|message| line.contains(message));
+    let parser = submission.parser();
+    let unchecked: Vec<&str> = parser.lines().filter(|line| !is_check(line)).collect();
+    submission.sandbox.write(&format!("compiler/{PARSER}"), unchecked.join("\n"));
+    let problems = submission.problems();
+    let mut titles = titles(&problems);
+    titles.sort_unstable();
+    assert_eq!(
+        titles,
+        [
+            "`break` statements outside a loop are not checked",
+            "`continue` statements outside a loop are not checked",
+            "arrays with too few or too many subscripts are not checked",
+            "assignments to something that is no variable are not checked",
+            "labels that a `switch` has twice are not checked",
+            "names that are declared twice are not checked",
+            "subscripts on a name that is no array are not checked",
+            "undeclared names are not checked",
+        ]
+    );
+}
+
+#[test]
+fn a_missing_branch_is_not_taken_for_a_leak() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&[]);
+    let line = submission.edit("iseg.appendCode(Operator.BNE, compAddr + 4);", "");
+    let problem = submission.only_problem();
+    assert_eq!(problem["title"], "the code for `!=` lacks the instruction BNE");
+    assert_has_place(&problem, "parseLogicalFacter", line);
+}
+
+#[test]
+fn a_loop_that_leaves_its_breaks_unpatched_is_one_problem_in_that_loop() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&[]);
+    let line = submission.edit("backPatch(continueAddrList, updateAddr);\n        backPatch(breakAddrList, endAddr);", "backPatch(continueAddrList, updateAddr);");
+    let problem = submission.only_problem();
+    assert_eq!(problem["title"], "with `break` inside `for`, a jump is never patched");
+    assert_has_place(&problem, "parseFor", line + 1);
+}
+
+#[test]
+fn a_lexer_that_takes_small_hexadecimal_digits_is_one_problem() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&["hex-lower-case"]);
+    let (problem, fault) = (submission.only_problem(), submission.student.fault("hex-lower-case"));
+    assert!(problem["title"].as_str().unwrap().starts_with("the lexer accepts text such as `0x"), "{problem}");
+    let place = submission.student.true_place(fault, &[fault]);
+    assert_has_place(&problem, "nextToken", *place.lines.start() as u64);
+    assert_eq!(problem["places"][0]["file"], place.file);
+}
+
+#[test]
+fn a_wrong_opcode_is_told_on_its_plainest_case_and_at_its_line_in_every_format() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&[]);
+    let emits = |opcode| format!("ASSIGNDIV) {{\n                iseg.appendCode(Operator.{opcode});");
+    let line = submission.edit(&emits("DIV"), &emits("MUL")) + 1;
+    let title = "the code for `/=` has MUL where DIV is expected";
+    let place = format!("{PARSER}:{line}, in parseExpression: this line emitted MUL where DIV is expected");
+
+    let told = submission.run("check").says(&format!("Problem 1 of 1: {title}")).says(&place);
+    let told = told.says(&format!("> {line} |     iseg.appendCode(Operator.MUL);")).says("the nearest program that passes");
+    assert!(told.stdout.contains("wrong-output: ") && !told.stdout.contains("/= 0"), "{}", told.stdout);
+    submission.run("check assignment/ --format github").says(&format!("::error file=compiler/{PARSER},line={line},title="));
+    submission.run("check assignment/ --format html").says(title).says(&format!("{PARSER}:{line}"));
+
+    let findings = &submission.run("fuzz programs --seed 1 --count 60 --format json").json()["findings"];
+    assert_eq!((findings.as_array().unwrap().len(), &findings[0]["title"]), (1, &title.into()));
+    assert_has_place(&findings[0], "parseExpression", line);
+}
+
+#[test]
+fn extensions_that_nobody_claimed_are_one_problem_that_names_them() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&[]);
+    let report = submission.sandbox.with_java("check --java compiler --format json").exits(1).json();
+    let titles = titles(report["problems"].as_array().unwrap());
+    assert_eq!(titles.len(), 1, "{titles:#?}");
+    for extension in submission.student.extensions().split(',') {
+        assert!(titles[0].contains(extension), "{extension} is not in {titles:?}");
+    }
+}
+
+#[test]
+fn faults_of_every_kind_at_once_are_told_apart() {
+    if !has_jdk() {
+        return;
+    }
+    let ids = ["tab-not-space", "statement-first-semicolon", "do-semicolon-optional", "duplicate-case", "and-multiplies", "open-comment-hangs"];
+    let submission = Submission::with(&ids);
+    let (student, problems) = (&submission.student, submission.problems());
+    assert_eq!(problems.len(), ids.len(), "{:#?}", titles(&problems));
+    let mix = ids.map(|id| student.fault(id));
+    for fault in mix {
+        let is_about_it = |problem: &&Value| problem["places"][0]["method"] == fault.method.as_str();
+        let lines = student.true_place(fault, &mix).lines;
+        let is_near = |place: &Value| (lines.start() - 3..=lines.end() + 3).contains(&(place["line"].as_u64().unwrap() as usize));
+        let mut places = problems.iter().filter(is_about_it).flat_map(|problem| problem["places"].as_array().unwrap());
+        assert!(places.any(is_near), "{}: {problems:#?}", fault.id);
+    }
+}

@@ -143,7 +143,10 @@ impl Subject<'_> {
         let judge = Judge::for_case(case, course, compiler, settings.stage, &extensions.tested);
         let judgement = judge.judge_with(case, care)?;
         if judgement.is_unconfirmed() {
-            return Ok(CaseResult::skipped(case, Skip::NotConfirmed));
+            return Ok(CaseResult {
+                trace: judgement.trace,
+                ..CaseResult::skipped(case, Skip::NotConfirmed)
+            });
         }
         let Judgement { mut failure, reported, cycles, product, trace } = judgement;
         if compiler.is_reference() && judge.stage == Stage::Run && failure.is_none() {

@@ -1,17 +1,21 @@
-//! Judging many cases, so that no verdict rests on a short wait or on a warm JVM.
+//! Judging many cases, so that no verdict rests on a short wait, on a warm JVM or on watching.
 //!
-//! There are three passes. First every case gets a quick try. Then a sample of the failures is tried in
-//! a process of its own; if one of them comes out differently there, every case is run that way. Last,
-//! the cases that outlasted their short wait get the whole time limit, in the order of their ids. The
-//! result is the same whatever the number of jobs.
+//! There are four passes. First every case gets a quick try. Where such a try was stopped for its work, one
+//! case for each loop is allowed far more, to tell an endless loop from a slow one. Then a sample of the
+//! failures is run plainly; if one of them comes out differently, every case is run that way. Last, the
+//! cases that outlasted their short wait get the whole time limit, in the order of their ids. The result is
+//! the same whatever the number of jobs.
+
+use std::collections::BTreeMap;
 
 use anyhow::Result;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use super::{CaseResult, Skip, Status, Subject};
-use crate::compiler::{Care, Warmth};
-use crate::judge::Verdict;
+use crate::compiler::trace::PointId;
+use crate::compiler::{Care, Crash, Limit, Warmth};
+use crate::judge::{Mismatch, Verdict};
 use crate::process;
 use crate::suite::Case;
 
@@ -29,13 +33,94 @@ pub(super) struct Ran<'a> {
 
 pub(super) fn run<'a>(subject: &Subject<'_>, cases: &[&'a Case], progress: &ProgressBar) -> Result<Ran<'a>> {
     let mut results = try_all(subject, cases, Care::Quick, progress)?;
+    tell_slow_from_endless(subject, &mut results)?;
     let went_cold = differs_when_cold(subject, &results)?;
     if went_cold {
         progress.reset();
-        results = try_all(subject, cases, Care::Cold, progress)?;
+        let mut ended = Vec::from_iter(results.iter_mut().filter(|result| endless_loops(result).is_none()));
+        try_again(subject, &mut ended, Care::Cold, progress)?;
     }
     wait_out(subject, &mut results)?;
     Ok(Ran { results, went_cold })
+}
+
+fn verdict(result: &CaseResult<'_>) -> Option<Verdict> {
+    result.failure.as_ref().map(|failure| failure.verdict())
+}
+
+fn is_unconfirmed(result: &CaseResult<'_>) -> bool {
+    result.skip == Some(Skip::NotConfirmed)
+}
+
+/// Whether the compiler was stopped, at any limit.
+fn was_stopped(result: &CaseResult<'_>) -> bool {
+    is_unconfirmed(result) || verdict(result) == Some(Verdict::CompilerTimeout)
+}
+
+/// The loops that the compiler was going round, if its verdict is that it did too much work.
+fn endless_loops<'a>(result: &'a CaseResult<'_>) -> Option<&'a [PointId]> {
+    let Mismatch::Stopped(Limit::Work(_)) = result.failure.as_ref()?.mismatch else { return None };
+    Some(&result.trace.as_ref()?.endless_loops)
+}
+
+/// Replaces each result by that of a new try. An unwatched one that ends in the same way keeps the old trace.
+fn try_again(
+    subject: &Subject<'_>,
+    results: &mut [&mut CaseResult<'_>],
+    care: Care,
+    progress: &ProgressBar,
+) -> Result<()> {
+    let cases: Vec<&Case> = results.iter().map(|result| result.case).collect();
+    for (old, mut new) in results.iter_mut().zip(try_all(subject, &cases, care, progress)?) {
+        let ends_alike = match (was_stopped(old), was_stopped(&new)) {
+            (false, false) => verdict(old) == verdict(&new),
+            (old, new) => old && new,
+        };
+        if ends_alike && new.trace.is_none() {
+            new.trace = old.trace.take();
+        }
+        **old = new;
+    }
+    Ok(())
+}
+
+fn tell_slow_from_endless(subject: &Subject<'_>, results: &mut [CaseResult<'_>]) -> Result<()> {
+    let mut by_loop: BTreeMap<Vec<PointId>, Vec<&mut CaseResult<'_>>> = BTreeMap::new();
+    for result in results {
+        if let Some(loops) = endless_loops(result) {
+            by_loop.entry(loops.into()).or_default().push(result);
+        }
+    }
+    // A slow loop is likeliest to end on the shortest source.
+    let shortest = |group: &Vec<&mut CaseResult<'_>>| {
+        (0..group.len()).min_by_key(|&index| group[index].case.source.len()).unwrap_or_default()
+    };
+    let cases: Vec<&Case> = by_loop.values().map(|group| group[shortest(group)].case).collect();
+    let patient = try_all(subject, &cases, Care::Patient, &ProgressBar::hidden())?;
+    let mut slow = Vec::new();
+    for (group, result) in by_loop.into_values().zip(&patient) {
+        if !was_stopped(result) && !has_filled_up(result) {
+            slow.extend(group);
+        }
+    }
+    try_again(subject, &mut slow, Care::Patient, &ProgressBar::hidden())?;
+    // These loops are known to end at times, so only the clock can accuse them.
+    for result in slow.into_iter().filter(|result| endless_loops(result).is_some()) {
+        *result =
+            CaseResult { trace: result.trace.take(), ..CaseResult::skipped(result.case, Skip::NotConfirmed) };
+    }
+    Ok(())
+}
+
+/// Whether the compiler ran out of memory or of room for its output, as an endless loop may.
+fn has_filled_up(result: &CaseResult<'_>) -> bool {
+    match result.failure.as_ref().map(|failure| &failure.mismatch) {
+        Some(Mismatch::Crashed(Crash::Limit(_))) => true,
+        Some(Mismatch::Crashed(Crash::Uncaught { name: Some(name), .. })) => {
+            name.ends_with("OutOfMemoryError")
+        }
+        _ => false,
+    }
 }
 
 fn try_all<'a>(
@@ -54,11 +139,8 @@ fn try_all<'a>(
 }
 
 fn differs_when_cold(subject: &Subject<'_>, results: &[CaseResult<'_>]) -> Result<bool> {
-    let verdict = |result: &CaseResult<'_>| result.failure.as_ref().map(|failure| failure.verdict());
-    // A crash has been run cold already, and a hang takes long to see again.
-    let is_worth_trying = |result: &&CaseResult<'_>| {
-        !matches!(verdict(result), Some(Verdict::CompilerCrash | Verdict::CompilerTimeout))
-    };
+    // A hang takes long to see again.
+    let is_worth_trying = |result: &&CaseResult<'_>| !was_stopped(result);
     let with_status = |status| {
         Vec::from_iter(results.iter().filter(|result| result.status == status).filter(is_worth_trying))
     };
@@ -85,8 +167,7 @@ fn spread<T>(items: Vec<T>, most: usize) -> Vec<T> {
 }
 
 fn wait_out(subject: &Subject<'_>, results: &mut [CaseResult<'_>]) -> Result<()> {
-    let mut waiting: Vec<_> =
-        results.iter_mut().filter(|result| result.skip == Some(Skip::NotConfirmed)).collect();
+    let mut waiting: Vec<_> = results.iter_mut().filter(|result| is_unconfirmed(result)).collect();
     // An advisory case cannot fail, so the others are waited for first.
     waiting.sort_by_key(|result| result.case.advisory);
     let is_limited = subject.compiler.may_cut_waits();
@@ -94,20 +175,12 @@ fn wait_out(subject: &Subject<'_>, results: &mut [CaseResult<'_>]) -> Result<()>
     let mut hangs = 0;
     for batch in waiting.chunks_mut(batch_size) {
         if is_limited && hangs >= HANGS_WAITED_OUT {
-            break;
+            // A case with no verdict is no evidence either.
+            batch.iter_mut().for_each(|result| result.trace = None);
+            continue;
         }
-        let cases: Vec<&Case> = batch.iter().map(|result| result.case).collect();
-        for (result, confirmed) in
-            batch.iter_mut().zip(try_all(subject, &cases, Care::Full, &ProgressBar::hidden())?)
-        {
-            hangs += usize::from(
-                confirmed
-                    .failure
-                    .as_ref()
-                    .is_some_and(|failure| failure.verdict() == Verdict::CompilerTimeout),
-            );
-            **result = confirmed;
-        }
+        try_again(subject, batch, Care::Full, &ProgressBar::hidden())?;
+        hangs += batch.iter().filter(|result| was_stopped(result)).count();
     }
     Ok(())
 }

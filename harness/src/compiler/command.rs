@@ -10,11 +10,11 @@ use std::io::Read;
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
 use super::external::{Launched, Launcher};
+use super::patience::Wait;
 use super::{Lack, Request, Settings, Trouble, Unusable};
 use crate::course::Course;
 use crate::process;
@@ -140,7 +140,7 @@ impl Launcher for CommandLine {
         Some(Lack::of_dialect(&self.course.about, other))
     }
 
-    fn launch(&self, request: &Request<'_>, limit: Duration, _: bool) -> Result<Launched> {
+    fn launch(&self, request: &Request<'_>, wait: Wait) -> Result<Launched> {
         let (convention, folder) = (&self.course.about.convention, process::scratch()?);
         let source = folder.path().join(self.course.about.source_name());
         std::fs::write(&source, request.source)
@@ -166,7 +166,7 @@ impl Launcher for CommandLine {
         if env::var_os("CLASSPATH").is_none() && self.program.file_stem().is_some_and(|stem| stem == "java") {
             command.env("CLASSPATH", &self.base);
         }
-        let finished = match process::run(&mut command, folder.path(), request.stdin(convention), limit) {
+        let finished = match process::run(&mut command, folder.path(), request.stdin(convention), wait.time) {
             Err(error) if !error.is::<process::Interrupted>() => {
                 return Err(self
                     .script_trouble()

@@ -7,19 +7,21 @@
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use super::habits::{FIRST_TWINS, Habits};
 use super::heard::Heard;
-use super::patience::Patience;
+use super::patience::{Patience, Wait};
 use super::reader::Reader;
-use super::trace::Trace;
+use super::trace::{Ending, Trace};
 use super::trial::Trials;
 use super::unusable::{self, Trouble, Unusable};
-use super::{Care, Compiler, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage, Warmth};
+use super::{
+    Care, Compiler, Crash, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage, Warmth,
+};
 use crate::course::Course;
 use crate::process::{self, Finished, Status};
 
@@ -44,8 +46,11 @@ pub(super) trait Launcher: Sync {
         None
     }
 
-    /// Runs the compiler in a clean folder for at most `limit`; with `cold`, in a process of its own.
-    fn launch(&self, request: &Request<'_>, limit: Duration, cold: bool) -> Result<Launched>;
+    /// From now on, no run in this dialect is watched.
+    fn stop_watching(&self, _dialect: Option<&str>) {}
+
+    /// Runs the compiler in a clean folder. A run that exceeds `wait` in any way has timed out.
+    fn launch(&self, request: &Request<'_>, wait: Wait) -> Result<Launched>;
 }
 
 pub(super) struct Launched {
@@ -155,16 +160,25 @@ impl External {
     /// A compiler that handles nothing must earn no points for rejecting, so this is an error if it fails.
     fn try_trivial(&self, trials: &Trials) -> Result<Heard> {
         let (request, start) = (trials.request(&trials.trivial), Instant::now());
-        let (mut heard, mut other_files, _) = self.hear(&request)?;
-        if heard.status == Status::TimedOut && self.launcher.warmth() != Warmth::Cold {
-            (heard, other_files, _) = self.hear(&Request { care: Care::Full, ..request })?;
-        }
-        self.patience.note(start.elapsed());
-        other_files.retain(|name| *name != self.course.about.source_name());
-        let trouble = match (heard.status, self.patience.wait(Care::Full).0) {
-            (Status::TimedOut, whole) => Some(Trouble::TimedOut(whole)),
-            _ => unusable::trouble_with(&heard, trials, &other_files),
+        let try_with = |care| {
+            let (heard, mut other_files, _) = self.hear_once(&Request { care, ..request })?;
+            other_files.retain(|name| *name != self.course.about.source_name());
+            let trouble = match heard.status {
+                Status::TimedOut => Some(Trouble::TimedOut(self.patience.whole())),
+                _ => unusable::trouble_with(&heard, trials, &other_files),
+            };
+            anyhow::Ok((heard, trouble))
         };
+        let (mut heard, mut trouble) = try_with(Care::Quick)?;
+        if (trouble.is_some() || heard.crash.is_some()) && self.launcher.warmth() != Warmth::Cold {
+            let quick_crash = heard.crash;
+            let had_trouble = trouble.is_some();
+            (heard, trouble) = try_with(Care::Full)?;
+            if had_trouble || heard.crash != quick_crash {
+                self.launcher.stop_watching(trials.dialect.as_deref());
+            }
+        }
+        self.patience.note(start.elapsed(), heard.trace.as_ref().map_or(0, |trace| trace.work));
         match trouble {
             Some(trouble) => Err(self.unusable(trouble, trials, &heard)),
             None => Ok(heard),
@@ -206,11 +220,16 @@ impl External {
     fn listen(&self, trials: &Trials, source: &str) -> Option<Heard> {
         let request = trials.request(source);
         let (mut heard, _, limit) = self.hear(&request).ok()?;
-        if heard.status == Status::TimedOut
-            && limit == Limit::Shortened
+        let more_care = match limit {
+            Limit::Shortened => Some(Care::Full),
+            Limit::Work(_) => Some(Care::Patient),
+            Limit::Time(_) => None,
+        };
+        if let Some(care) = more_care
+            && heard.status == Status::TimedOut
             && !self.hangs_on_trials.load(Relaxed)
         {
-            heard = self.hear(&Request { care: Care::Full, ..request }).ok()?.0;
+            heard = self.hear(&Request { care, ..request }).ok()?.0;
         }
         if heard.status == Status::TimedOut {
             self.hangs_on_trials.store(true, Relaxed);
@@ -219,19 +238,36 @@ impl External {
         Some(heard)
     }
 
-    /// Runs the compiler once. Also gives the other files that it left, and the limit that it ran under.
+    /// Runs the compiler, and again plainly if it crashed in a way that we may have caused.
     fn hear(&self, request: &Request<'_>) -> Result<(Heard, Vec<String>, Limit)> {
-        let (wait, limit) = self.patience.wait(request.care);
-        let launched = self.launcher.launch(request, wait, request.care != Care::Quick)?;
-        let heard = Heard::of(&launched, request, &self.course, self.launcher.is_behind_shell());
-        // What a shared process has been through may be the cause of a crash.
-        if heard.crash.is_some() && request.care == Care::Quick && self.launcher.warmth() != Warmth::Cold {
-            let mut plain = self.hear(&Request { care: Care::Cold, ..*request })?;
-            plain.0.trace = heard.trace.filter(|_| plain.0.crash == heard.crash);
-            return Ok(plain);
+        let (heard, other_files, limit) = self.hear_once(request)?;
+        let is_plain = request.care.is_plain() || self.launcher.warmth() == Warmth::Cold;
+        if is_plain || heard.crash.as_ref().is_none_or(is_the_compilers_own) {
+            return Ok((heard, other_files, limit));
         }
-        Ok((heard, launched.other_files, limit))
+        let care = if request.care == Care::Quick { Care::Cold } else { Care::Full };
+        let (mut plain, other_files, limit) = self.hear_once(&Request { care, ..*request })?;
+        if plain.crash == heard.crash {
+            plain.trace = heard.trace;
+        }
+        Ok((plain, other_files, limit))
     }
+
+    /// Runs the compiler once. Also gives the other files that it left, and the limit that it ran under.
+    fn hear_once(&self, request: &Request<'_>) -> Result<(Heard, Vec<String>, Limit)> {
+        let wait = self.patience.wait(request);
+        let launched = self.launcher.launch(request, wait)?;
+        let heard = Heard::of(&launched, request, &self.course, self.launcher.is_behind_shell());
+        let is_out_of_work = heard.trace.as_ref().is_some_and(|trace| trace.ending == Ending::Stopped);
+        Ok((heard, launched.other_files, if is_out_of_work { wait.out_of_work } else { wait.out_of_time }))
+    }
+}
+
+/// Whether a crash is an ordinary exception. An error of the JVM, such as running out of stack or memory, may
+/// come of watching or of what a shared process has been through.
+fn is_the_compilers_own(crash: &Crash) -> bool {
+    let Crash::Uncaught { name: Some(name), place: Some(_) } = crash else { return false };
+    !(name.starts_with("java.") && name.ends_with("Error"))
 }
 
 impl Compiler for External {
@@ -266,6 +302,7 @@ impl Compiler for External {
         if heard.status == Status::TimedOut {
             return Ok(Outcome {
                 transcript: heard.printed(),
+                trace: heard.trace,
                 ..Outcome::new(End::Stopped(limit), Product::Nothing)
             });
         }

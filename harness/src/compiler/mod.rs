@@ -92,7 +92,7 @@ pub(crate) trait Compiler: Sync {
     fn compile(&self, request: &Request<'_>) -> Result<Outcome>;
 }
 
-/// Whether a compiler's runs share a process.
+/// Whether a compiler's quick runs differ from plain ones, by sharing a process or by being watched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Warmth {
     Cold,
@@ -104,13 +104,22 @@ pub(crate) enum Warmth {
 /// How much care one run gets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Care {
-    /// A short wait, in a shared process if there is one.
+    /// A short wait, watched and in a shared process if that can be done.
     #[default]
     Quick,
-    /// A short wait, in a process of its own.
+    /// The same, with the whole time limit and a far higher limit on its work.
+    Patient,
+    /// A short wait, unwatched and in a process of its own.
     Cold,
-    /// The whole time limit, in a process of its own.
+    /// The whole time limit, unwatched and in a process of its own.
     Full,
+}
+
+impl Care {
+    /// Whether the compiler runs just as its author would run it.
+    fn is_plain(self) -> bool {
+        matches!(self, Self::Cold | Self::Full)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -43,12 +43,14 @@ pub(crate) enum End {
     Stopped(Limit),
 }
 
-/// How long a compiler was allowed to run.
+/// How far a compiler was allowed to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
     /// The short wait of a first try. No verdict rests on it.
     Shortened,
     Time(Duration),
+    /// This much work, as a watched compiler counts it.
+    Work(u64),
 }
 
 /// What a stage asks a compiler to make.

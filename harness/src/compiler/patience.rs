@@ -1,24 +1,45 @@
-//! How long we wait for a compiler.
+//! How long we wait for a compiler, and how much work we let it do.
 //!
 //! Most runs take about as long as the first ones did. So a first try gets only a short wait, which
 //! keeps a compiler that loops on many cases from taking all night. A try that outlasts it accuses
 //! nobody: only a run with the whole time limit can end in a time-out.
+//!
+//! A compiler that is watched also counts its work, which needs no clock and is the same on any computer.
+//! Exceeding that limit is a verdict, unless the user has asked for a time limit instead.
 
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use super::{Care, Limit};
+use super::{Care, Limit, Request};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 const SHORTEST_WAIT: Duration = Duration::from_millis(300);
 /// How many times as long as the trivial program a first try may take.
 const MARGIN: u32 = 4;
 
+/// The trivial program is taken to need at least this much work.
+const LEAST_USUAL_WORK: u64 = 1000;
+/// A first try may do as much work as this many trivial programs, and one more for every two bytes.
+const WORK_MARGIN: u64 = 40;
+/// A patient try may do this many times as much.
+const PATIENT_WORK: u64 = 300;
+
 pub(super) struct Patience {
     /// The user's `--timeout`.
     given: Option<Duration>,
-    /// How long the trivial program took.
-    usual: OnceLock<Duration>,
+    /// How long the trivial program took, and how much work if it was watched.
+    usual: OnceLock<(Duration, u64)>,
+}
+
+/// What one run is allowed.
+#[derive(Clone, Copy)]
+pub(super) struct Wait {
+    pub(super) time: Duration,
+    /// It holds only for a run that is watched.
+    pub(super) work: Option<u64>,
+    /// What it means to be stopped at each of these.
+    pub(super) out_of_time: Limit,
+    pub(super) out_of_work: Limit,
 }
 
 impl Patience {
@@ -30,19 +51,28 @@ impl Patience {
         self.given.is_none()
     }
 
-    /// Notes how long a run took. Only the first counts, so that the waits do not depend on the order of cases.
-    pub(super) fn note(&self, took: Duration) {
-        self.usual.get_or_init(|| took);
+    pub(super) fn whole(&self) -> Duration {
+        self.given.unwrap_or(DEFAULT_TIMEOUT)
     }
 
-    /// How long a run may take, and what it means to be stopped then.
-    pub(super) fn wait(&self, care: Care) -> (Duration, Limit) {
-        let whole = self.given.unwrap_or(DEFAULT_TIMEOUT);
-        let short = self.usual.get().map_or(whole, |usual| SHORTEST_WAIT.max(*usual * MARGIN));
-        match care {
+    /// Notes what a run took. Only the first counts, so that the waits do not depend on the order of cases.
+    pub(super) fn note(&self, time: Duration, work: u64) {
+        self.usual.get_or_init(|| (time, work.max(LEAST_USUAL_WORK)));
+    }
+
+    pub(super) fn wait(&self, request: &Request<'_>) -> Wait {
+        let (whole, usual) = (self.whole(), self.usual.get());
+        let short = usual.map_or(whole, |(time, _)| SHORTEST_WAIT.max(*time * MARGIN));
+        let (time, out_of_time) = match request.care {
             Care::Quick => (short.min(whole), Limit::Shortened),
+            Care::Patient => (whole, Limit::Shortened),
             Care::Cold if short < whole => (short, Limit::Shortened),
             Care::Cold | Care::Full => (whole, Limit::Time(whole)),
-        }
+        };
+        let factor = if request.care == Care::Patient { PATIENT_WORK } else { 1 };
+        let programs = (WORK_MARGIN + request.source.len() as u64 / 2) * factor;
+        let work = usual.map(|(_, work)| work.saturating_mul(programs));
+        let out_of_work = work.filter(|_| self.given.is_none()).map_or(Limit::Shortened, Limit::Work);
+        Wait { time, work, out_of_time, out_of_work }
     }
 }

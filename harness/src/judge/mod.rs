@@ -79,10 +79,14 @@ impl<'a> Judge<'a> {
         self.compiler.compile(&Request { care, ..Request::new(&case.source, self.stage, &self.variant) })
     }
 
-    /// Judges one case on its own. A compiler that outlasts the short wait gets the whole time limit.
+    /// Judges one case on its own. A compiler that exceeds the limits of a first try gets higher ones.
     pub(crate) fn judge(&self, case: &Case) -> Result<Judgement> {
         let quick = self.judge_with(case, Care::Quick)?;
-        if quick.is_unconfirmed() { self.judge_with(case, Care::Full) } else { Ok(quick) }
+        match quick.failure.as_ref().map(|failure| &failure.mismatch) {
+            Some(Mismatch::Stopped(Limit::Shortened)) => self.judge_with(case, Care::Full),
+            Some(Mismatch::Stopped(Limit::Work(_))) => self.judge_with(case, Care::Patient),
+            _ => Ok(quick),
+        }
     }
 
     pub(crate) fn judge_with(&self, case: &Case, care: Care) -> Result<Judgement> {

@@ -18,6 +18,9 @@ pub(crate) fn message(mismatch: &Mismatch) -> String {
         Mismatch::Stopped(Limit::Time(limit)) => {
             format!("the compiler did not finish within its time limit of {} s", limit.as_secs_f64())
         }
+        Mismatch::Stopped(Limit::Work(steps)) => {
+            format!("the compiler did not finish within its limit of {steps} steps for this program")
+        }
         Mismatch::Stopped(Limit::Shortened) => "the compiler did not finish within a short wait".into(),
         Mismatch::Crashed(how) => format!("the compiler crashed: {}", crash(how)),
         Mismatch::Accepted { expected, how } => {

@@ -3,6 +3,7 @@
 //! The user's environment must not change a verdict, so options from it are dropped and text is UTF-8.
 
 use std::env;
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -88,8 +89,7 @@ impl Jdk {
         format!("Java {} in {}", self.version, self.home.display())
     }
 
-    /// Whether the worker can be built for it.
-    pub(super) fn can_keep_warm(&self) -> bool {
+    pub(super) fn can_build_the_worker(&self) -> bool {
         let major =
             self.version.split(|c: char| !c.is_ascii_digit()).next().and_then(|text| text.parse().ok());
         major.is_some_and(|major: u32| major >= 11) && tool(&self.home, "javac").is_file()
@@ -109,7 +109,7 @@ impl Jdk {
         command
     }
 
-    pub(super) fn java(&self, class_path: &Path) -> Command {
+    pub(super) fn java(&self, class_path: impl AsRef<OsStr>) -> Command {
         let mut command = self.command("java");
         command.args(VM_OPTIONS).arg("-cp").arg(class_path);
         command

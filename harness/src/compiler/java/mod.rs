@@ -1,50 +1,42 @@
 //! A submission in Java, given as `--java DIR`. `docs/java.md` tells what users can rely on.
 //!
 //! Opening one takes three steps: `project` finds the main class and the sources that it needs, `build`
-//! compiles them into a cache, and `warm` builds the worker that runs case after case in one JVM. A
-//! course may have a class for each dialect, so a submission can be several programs.
+//! compiles them into a cache, and `watch` makes a copy of the classes that reports what it does. Then
+//! `program` runs the cases, if it can in the JVMs that `warm` keeps. A course may have a class for each
+//! dialect, so a submission can be several programs.
 
 mod build;
 mod class;
 mod jdk;
+mod program;
 mod project;
 mod source;
+mod stack_trace;
 mod warm;
 mod watch;
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use self::build::Classes;
 use self::jdk::Jdk;
+use self::program::{Program, Runtime};
 use self::project::Project;
 use super::external::{Launched, Launcher};
-use super::trace::Map;
+use super::patience::Wait;
 use super::{Lack, Request, Settings, Stage, Warmth};
 use crate::course::{About, Course};
 use crate::{process, terminal};
 
+/// How many workers are started before the first case. Others follow when there is work for them.
+const EARLY_WORKERS: usize = 2;
+
 struct Java {
-    course: Arc<Course>,
-    jdk: Jdk,
-    /// The worker's classes, unless every run is cold.
-    worker: Option<Classes>,
-    warmth: Warmth,
     /// For each dialect that is tested, the program that takes it, or why there is none.
     programs: Vec<(Option<String>, Result<Program, Lack>)>,
-}
-
-struct Program {
-    // Before the classes, so that its workers have ended when those are removed.
-    pool: warm::Pool,
-    main_class: String,
-    name: String,
-    classes: Classes,
-    /// The same classes with probes, and the map of those, if it can be watched.
-    watched: Option<(Classes, Arc<Map>)>,
+    // After the programs, so that their workers have ended when the worker's classes are removed.
+    runtime: Runtime,
 }
 
 /// Says which JDK `--java` uses. It is an error if there is none, or there is no class to run.
@@ -89,17 +81,28 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
     let class = main_class(&course.about, settings)?;
     let (project, jdk) = (Project::scan(folder)?, Jdk::find()?);
     let along = dialects_along(&course.about, settings);
+    let worker = jdk.can_build_the_worker().then(|| warm::worker_classes(&jdk));
+    let worker = if settings.cold { worker.and_then(Result::ok) } else { worker.transpose()? };
+    let is_warm = !settings.cold && worker.is_some();
+    let runtime = Runtime { course: Arc::clone(course), jdk, worker, is_warm };
+    let build = |class: &str| match project.find(class)? {
+        Some(found) => Program::build(&runtime, class, &found).map(Ok),
+        None => Ok(Err(Lack::JavaClass(class.into()))),
+    };
 
-    let first = match (Program::build(&project, &jdk, class, &course.about), along.first()) {
+    let first = match (build(class), along.first()) {
         (Err(error), Some((name, _))) if !error.is::<process::Interrupted>() => {
             bail!("{error:#}\nhint: to test only the subset {name}, add --dialect {name}")
         }
         (first, _) => first?,
     };
+    if let Ok(program) = &first {
+        program.warm_up(&runtime, rayon::current_num_threads().min(EARLY_WORKERS))?;
+    }
     let mut programs = vec![(settings.dialect.clone(), first)];
     for (dialect, class) in along {
         let does_not_build = Lack::JavaBuild { class: class.into(), dialect: dialect.into() };
-        let built = Program::build(&project, &jdk, class, &course.about).unwrap_or(Err(does_not_build));
+        let built = build(class).unwrap_or(Err(does_not_build));
         process::check_interrupt()?;
         programs.push((Some(dialect.into()), built));
     }
@@ -107,21 +110,13 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
         return Err(missing_class(&project, class, &course.about, settings.stage));
     }
 
-    let is_warm = !settings.cold && jdk.can_keep_warm();
     if !settings.cold && !is_warm {
-        let jdk = jdk.identity();
+        let jdk = runtime.jdk.identity();
         terminal::note(&format!(
             "{jdk} starts again for each case; a JDK of version 11 or later is much faster"
         ));
     }
-    let worker = is_warm.then(|| warm::worker_classes(&jdk)).transpose()?;
-    let mut built = programs.iter().filter_map(|(_, program)| program.as_ref().ok());
-    let warmth = match worker {
-        None => Warmth::Cold,
-        Some(_) if built.any(|program| program.classes.may_walk_a_hash_table()) => Warmth::Suspect,
-        Some(_) => Warmth::Warm,
-    };
-    Ok(Box::new(Java { course: Arc::clone(course), jdk, worker, warmth, programs }))
+    Ok(Box::new(Java { programs, runtime }))
 }
 
 fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) -> anyhow::Error {
@@ -136,76 +131,24 @@ fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) ->
     anyhow!(message)
 }
 
-impl Program {
-    fn build(project: &Project, jdk: &Jdk, class: &str, about: &About) -> Result<Result<Self, Lack>> {
-        let Some(found) = project.find(class)? else { return Ok(Err(Lack::JavaClass(class.into()))) };
-        let classes = build::build(jdk, &found.inputs)?;
-        let watched =
-            match watch::instrument(classes.path(), &found.inputs, about.convention.java_classes.as_ref()) {
-                Some(copy) => Some((build::build(jdk, &copy.classes)?, Arc::new(copy.map))),
-                None => None,
-            };
-        Ok(Ok(Self {
-            pool: warm::Pool::default(),
-            main_class: class.into(),
-            name: format!("{class} ({})", found.path.display()),
-            classes,
-            watched,
-        }))
-    }
-}
-
 impl Java {
     fn program(&self, dialect: Option<&str>) -> Result<&Program, Lack> {
         let found = self.programs.iter().find(|(language, _)| language.as_deref() == dialect);
         match (found, dialect) {
             (Some((_, program)), _) => program.as_ref().map_err(Lack::clone),
-            (None, Some(name)) => Err(Lack::of_dialect(&self.course.about, name)),
+            (None, Some(name)) => Err(Lack::of_dialect(&self.runtime.course.about, name)),
             (None, None) => Err(Lack::WholeLanguage),
         }
     }
 
-    /// Gives nothing if it takes a cold process to tell.
-    fn run_warm(
-        &self,
-        program: &Program,
-        request: &Request<'_>,
-        limit: Duration,
-    ) -> Result<Option<Launched>> {
-        let Some(worker) = self.worker.as_ref().filter(|_| !program.pool.is_futile()) else {
-            return Ok(None);
-        };
-        let about = &self.course.about;
-        let job = warm::Job {
-            jdk: &self.jdk,
-            worker: worker.path(),
-            classes: program.watched.as_ref().map_or(&program.classes, |(classes, _)| classes).path(),
-            map: program.watched.as_ref().map(|(_, map)| map),
-            main_class: &program.main_class,
-            source_name: &about.source_name(),
-            code_file: about.convention.code_file.as_deref(),
-        };
-        let stdin = request.stdin(&about.convention).unwrap_or_default();
-        program.pool.run(&job, request.source, stdin, limit)
-    }
-
-    fn run_cold(&self, program: &Program, request: &Request<'_>, limit: Duration) -> Result<Launched> {
-        let (convention, source_name) = (&self.course.about.convention, self.course.about.source_name());
-        let folder = process::scratch()?;
-        let path = folder.path().join(&source_name);
-        std::fs::write(&path, request.source).with_context(|| format!("cannot write {}", path.display()))?;
-        let mut java = self.jdk.java(program.classes.path());
-        java.args([&program.main_class, &source_name]);
-        let finished = process::run(&mut java, folder.path(), request.stdin(convention), limit)?;
-        let output = convention.code_file.as_ref().map(|name| folder.path().join(name));
-        Ok(Launched::collect(finished, folder.path(), output.as_deref()))
+    fn built(&self) -> impl Iterator<Item = &Program> {
+        self.programs.iter().filter_map(|(_, program)| program.as_ref().ok())
     }
 }
 
 impl Launcher for Java {
     fn name(&self) -> String {
-        let first = self.programs.iter().find_map(|(_, program)| program.as_ref().ok());
-        first.map_or(String::new(), |program| program.name.clone())
+        self.built().next().map_or(String::new(), |program| program.name.clone())
     }
 
     fn lacks(&self, dialect: Option<&str>) -> Option<Lack> {
@@ -213,15 +156,25 @@ impl Launcher for Java {
     }
 
     fn warmth(&self) -> Warmth {
-        self.warmth
+        if self.runtime.is_warm && self.built().any(|program| program.is_suspect) {
+            Warmth::Suspect
+        } else if self.runtime.is_warm || self.built().any(Program::is_watched) {
+            Warmth::Warm
+        } else {
+            Warmth::Cold
+        }
     }
 
-    fn launch(&self, request: &Request<'_>, limit: Duration, cold: bool) -> Result<Launched> {
-        let dialect = self.course.about.dialect_of(request.variant).map(|dialect| dialect.name.as_str());
-        let program = self.program(dialect).ok().context("the submission has no class for this dialect")?;
-        if !cold && let Some(launched) = self.run_warm(program, request, limit)? {
-            return Ok(launched);
+    fn stop_watching(&self, dialect: Option<&str>) {
+        if let Ok(program) = self.program(dialect) {
+            program.stop_watching();
         }
-        self.run_cold(program, request, limit)
+    }
+
+    fn launch(&self, request: &Request<'_>, wait: Wait) -> Result<Launched> {
+        let dialect =
+            self.runtime.course.about.dialect_of(request.variant).map(|dialect| dialect.name.as_str());
+        let program = self.program(dialect).ok().context("the submission has no class for this dialect")?;
+        program.launch(&self.runtime, request, wait)
     }
 }

@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -16,22 +16,28 @@ use tempfile::TempDir;
 
 use super::build::{Classes, Input, build};
 use super::jdk::Jdk;
-use super::watch::{self, Allowance};
+use super::stack_trace;
+use super::watch::Allowance;
 use crate::compiler::external::Launched;
-use crate::compiler::trace::Map;
 use crate::process::{self, Finished, Status, Watched};
 
-const SOURCES: [(&str, &str); 4] = [
-    ("kconform/Watch.java", include_str!("worker/Watch.java")),
+const SOURCES: [(&str, &str); 8] = [
     ("kconform/Worker.java", include_str!("worker/Worker.java")),
+    ("kconform/Run.java", include_str!("worker/Run.java")),
+    ("kconform/MainRun.java", include_str!("worker/MainRun.java")),
+    ("kconform/Shared.java", include_str!("worker/Shared.java")),
+    ("kconform/Statics.java", include_str!("worker/Statics.java")),
     ("kconform/Loader.java", include_str!("worker/Loader.java")),
     ("kconform/Patched.java", include_str!("worker/Patched.java")),
+    ("kconform/Watch.java", include_str!("worker/Watch.java")),
 ];
 
 /// The worker's answers that come with a result.
 const DONE: i32 = 0;
 const DONE_AND_SPENT: i32 = 1;
 
+/// A small space for new objects stays in the processor's cache. A lexer with probes is a huge method.
+const WORKER_OPTIONS: &[&str] = &["-Xmn16m", "-XX:-DontCompileHugeMethods"];
 const START_LIMIT: Duration = Duration::from_secs(30);
 
 /// Builds the worker.
@@ -51,9 +57,8 @@ pub(super) struct Job<'a> {
     pub(super) jdk: &'a Jdk,
     pub(super) worker: &'a Path,
     pub(super) classes: &'a Path,
-    pub(super) map: Option<&'a Arc<Map>>,
     pub(super) main_class: &'a str,
-    pub(super) source_name: &'a str,
+    pub(super) source_name: String,
     pub(super) code_file: Option<&'a str>,
 }
 
@@ -79,21 +84,35 @@ impl Pool {
         state.gave_up >= 3 && state.gave_up > state.answered
     }
 
-    /// How the run ended and the code that it wrote, or nothing if it takes a cold process to tell.
+    /// Starts idle workers, and does not wait for them to be ready.
+    pub(super) fn start(&self, job: &Job<'_>, count: usize) -> Result<()> {
+        let workers = (0..count).map(|_| Worker::start(job)).collect::<Result<Vec<_>>>()?;
+        self.state().idle.extend(workers);
+        Ok(())
+    }
+
+    /// Ends the workers, since the next job is another.
+    pub(super) fn reset(&self) {
+        *self.state() = State::default();
+    }
+
+    /// What the run left, with its record; or nothing if it takes a cold process to tell.
     pub(super) fn run(
         &self,
         job: &Job<'_>,
         source: &str,
         stdin: &[u8],
         limit: Duration,
-    ) -> Result<Option<Launched>> {
+        allowance: Allowance,
+    ) -> Result<Option<(Launched, Vec<u8>)>> {
         let idle = self.state().idle.pop();
         let mut worker = idle.map_or_else(|| Worker::start(job), Ok)?;
-        let answer = worker.run(job, source, stdin, limit);
+        let answer = worker.run(job, source, stdin, limit, allowance);
         process::check_interrupt()?;
-        let (finished, record, lives_on) = match (worker.process.disarm(), answer) {
+        let Answer { finished, record, lives_on } = match (worker.process.disarm(), answer) {
             (Some(status), _) => {
-                (Finished { status, stdout: Vec::new(), stderr: Vec::new() }, Vec::new(), false)
+                let finished = Finished { status, stdout: Vec::new(), stderr: Vec::new() };
+                Answer { finished, record: Vec::new(), lives_on: false }
             }
             (None, Ok(answer)) => answer,
             (None, Err(_)) => {
@@ -102,15 +121,25 @@ impl Pool {
             }
         };
         let output = job.code_file.map(|name| worker.folder.path().join(name));
-        let has_failed = finished.status != Status::Exited(0);
-        let mut launched = Launched::collect(finished, worker.folder.path(), output.as_deref());
-        launched.trace = job.map.and_then(|map| watch::read_record(&record, map, has_failed)).map(Arc::new);
-        let worker = (lives_on && worker.clean(job.source_name).is_ok()).then_some(worker);
+        let streams = stack_trace::as_if_cold(finished.stdout).zip(stack_trace::as_if_cold(finished.stderr));
+        let ran = streams.map(|(stdout, stderr)| {
+            let finished = Finished { status: finished.status, stdout, stderr };
+            (Launched::collect(finished, worker.folder.path(), output.as_deref()), record)
+        });
+        let worker = (lives_on && worker.clean(&job.source_name).is_ok()).then_some(worker);
         let mut state = self.state();
         state.answered += 1;
         state.idle.extend(worker);
-        Ok(Some(launched))
+        Ok(ran)
     }
+}
+
+struct Answer {
+    finished: Finished,
+    /// What `Watch` wrote down.
+    record: Vec<u8>,
+    /// Whether the worker can take another run.
+    lives_on: bool,
 }
 
 struct Worker {
@@ -119,6 +148,7 @@ struct Worker {
     /// Both of its output streams. Anything there but an answer spoils the run.
     answers: BufReader<PipeReader>,
     mark: String,
+    is_ready: bool,
     folder: TempDir,
 }
 
@@ -127,41 +157,52 @@ impl Worker {
         let (folder, mark) = (process::scratch()?, format!("{:016x}", fastrand::u64(..)));
         let (answers, pipe) = io::pipe().context("cannot make a pipe")?;
         let mut command: Command = job.jdk.java(job.worker);
-        command.args(["-Xmn16m", "kconform.Worker", &mark]).arg(job.classes);
-        command.args([job.main_class, job.source_name]);
+        command.args(WORKER_OPTIONS).args(["kconform.Worker", &mark]).arg(job.classes);
+        command.args([job.main_class, &job.source_name]);
         command.current_dir(folder.path()).stdin(Stdio::piped()).stdout(pipe.try_clone()?).stderr(pipe);
         let process = Watched::spawn(&mut command)?;
         // It holds the pipe open, which would hide the worker's end.
         drop(command);
-        let mut worker = Self { process, answers: BufReader::new(answers), mark, folder };
-        worker.process.arm(START_LIMIT, worker.folder.path(), &[]);
-        // The JVM may have warnings to give first. If it ends instead, the first run finds that out.
-        let _ready = (&mut worker.answers)
-            .split(b'\n')
-            .map_while(Result::ok)
-            .any(|line| line.ends_with(worker.mark.as_bytes()));
-        Ok(worker)
+        Ok(Self {
+            process,
+            answers: BufReader::with_capacity(1 << 16, answers),
+            mark,
+            is_ready: false,
+            folder,
+        })
     }
 
-    /// How the run ended, and whether the worker can take another.
+    fn wait_until_ready(&mut self, job: &Job<'_>) -> io::Result<()> {
+        self.process.arm(START_LIMIT, self.folder.path(), &[]);
+        // The JVM may have warnings to give first. If it ends instead, the first run finds that out.
+        let mut lines = (&mut self.answers).split(b'\n').map_while(Result::ok);
+        self.is_ready = lines.any(|line| line.ends_with(self.mark.as_bytes()));
+        // It has run the submission's static initialisers, which may have made files.
+        self.clean(&job.source_name)
+    }
+
     fn run(
         &mut self,
         job: &Job<'_>,
         source: &str,
         stdin: &[u8],
         limit: Duration,
-    ) -> io::Result<(Finished, Vec<u8>, bool)> {
+        allowance: Allowance,
+    ) -> io::Result<Answer> {
+        if !self.is_ready {
+            self.wait_until_ready(job)?;
+        }
         // Overwritten in place: Windows cannot remove a file that the last run left open.
         let mut file = File::options()
             .write(true)
             .create(true)
             .truncate(false)
-            .open(self.folder.path().join(job.source_name))?;
+            .open(self.folder.path().join(&job.source_name))?;
         file.write_all(source.as_bytes())?;
         file.set_len(source.len() as u64)?;
         drop(file);
         self.process.arm(limit, self.folder.path(), &[]);
-        let Allowance { work, words } = Allowance::new(None, source);
+        let Allowance { work, words } = allowance;
         let request =
             [&work.to_be_bytes()[..], &words.to_be_bytes(), &(stdin.len() as u32).to_be_bytes(), stdin]
                 .concat();
@@ -178,11 +219,8 @@ impl Worker {
             return Err(io::ErrorKind::Unsupported.into());
         }
         let status = Status::Exited(if cfg!(unix) { status & 0xFF } else { status });
-        Ok((
-            Finished { status, stdout: self.stream()?, stderr: self.stream()? },
-            self.stream()?,
-            answer == DONE,
-        ))
+        let finished = Finished { status, stdout: self.stream()?, stderr: self.stream()? };
+        Ok(Answer { finished, record: self.stream()?, lives_on: answer == DONE })
     }
 
     fn number(&mut self) -> io::Result<i32> {

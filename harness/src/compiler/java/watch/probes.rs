@@ -23,13 +23,14 @@ enum Hook {
     RemovedLast,
     Exits,
     Prints,
+    Stores,
     Joined,
     StartsInitialiser,
     EndsInitialiser,
 }
 
 /// The name and the descriptor of each [`Hook`], in the same order.
-const HOOKS: [(&str, &str); 13] = [
+const HOOKS: [(&str, &str); 14] = [
     ("at", "(I)V"),
     ("returns", "()V"),
     ("returnsBoolean", "(Z)V"),
@@ -40,6 +41,7 @@ const HOOKS: [(&str, &str); 13] = [
     ("removedLast", "()V"),
     ("exits", "()V"),
     ("prints", "()V"),
+    ("stores", "()V"),
     ("joined", "(Ljava/lang/String;)V"),
     ("startsInitialiser", "()V"),
     ("endsInitialiser", "()V"),
@@ -128,6 +130,9 @@ impl<'a> Probes<'a> {
             }
             ("java/io/PrintStream" | "java/io/PrintWriter", "print" | "println" | "printf" | "format") => {
                 self.insertions.before(offset, &self.hooks.call(&[], Hook::Prints));
+            }
+            (class, "add" | "push" | "put") if class.starts_with("java/util/") => {
+                self.insertions.before(offset, &self.hooks.call(&[], Hook::Stores));
             }
             ("java/lang/StringBuilder", "toString")
             | ("java/lang/String", "concat")

@@ -1,23 +1,29 @@
 package kconform;
 
+import java.io.File;
+import java.io.FileInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.lang.StackWalker.Option;
 import java.lang.StackWalker.StackFrame;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
-/** The classes of one run, and so its static state. Their files are read and patched only once. */
+/** One set of the submission's classes, and so its static state. Their files are read and patched only once. */
 final class Loader extends ClassLoader {
     private static final Map<String, Patched> CLASSES = new ConcurrentHashMap<>();
     private static final StackWalker WALKER =
             StackWalker.getInstance(EnumSet.of(Option.RETAIN_CLASS_REFERENCE, Option.SHOW_REFLECT_FRAMES), 32);
 
-    static Path folder;
+    static File folder;
+
+    /** How many classes it has defined. */
+    int classCount = 0;
 
     Loader() {
         super(Worker.class.getClassLoader());
@@ -33,19 +39,39 @@ final class Loader extends ClassLoader {
 
     @Override
     protected Class<?> findClass(String name) throws ClassNotFoundException {
-        Patched patched = CLASSES.get(name);
-        if (patched == null) {
-            Path file = folder.resolve(name.replace('.', '/') + ".class");
-            if (!Files.isRegularFile(file)) throw new ClassNotFoundException(name);
-            try {
-                patched = new Patched(Files.readAllBytes(file));
-            } catch (IOException | RuntimeException unreadable) {
-                Worker.giveUp();
-            }
-            if (patched.needsProcess) Worker.giveUp();
-            CLASSES.put(name, patched);
-        }
+        Patched patched = read(name);
+        if (patched == null) throw new ClassNotFoundException(name);
+        if (patched.needsProcess) Worker.giveUp();
+        classCount++;
         return defineClass(name, patched.bytes, 0, patched.bytes.length);
+    }
+
+    /** Gives null if the submission has no such class. */
+    private static Patched read(String name) {
+        if (CLASSES.containsKey(name)) return CLASSES.get(name);
+        File file = new File(folder, name.replace('.', '/') + ".class");
+        if (name.startsWith("java.") || !file.isFile()) return null;
+        try (InputStream in = new FileInputStream(file)) {
+            CLASSES.put(name, new Patched(in.readAllBytes()));
+        } catch (IOException | RuntimeException unreadable) {
+            Worker.giveUp();
+        }
+        return CLASSES.get(name);
+    }
+
+    /** Initialises `main` and every class that it leads to. Gives null if one of them needs a process. */
+    List<Class<?>> initialiseAll(String main) throws ClassNotFoundException {
+        List<String> names = new ArrayList<>(List.of(main));
+        for (int next = 0; next < names.size(); next++) {
+            Patched patched = read(names.get(next));
+            if (patched == null || patched.needsProcess) return null;
+            for (String name : patched.named) {
+                if (!names.contains(name) && read(name) != null) names.add(name);
+            }
+        }
+        List<Class<?>> classes = new ArrayList<>();
+        for (String name : names) classes.add(Class.forName(name, true, this));
+        return classes;
     }
 
     /** Whether an Error thrown here could reach a catch or finally block before it has left main. */

@@ -58,6 +58,9 @@ final class Patched {
     /** Whether it does something that only a process of its own can show faithfully. */
     boolean needsProcess = false;
 
+    /** The classes that it names. */
+    final List<String> named = new ArrayList<>();
+
     private final int[] tags;
     private final String[] texts;
     private final byte[][] constants;
@@ -115,8 +118,11 @@ final class Patched {
             out.writeUTF(text.equals(RUNTIME) ? FAKE_RUNTIME : text.replace(RUNTIME + ";", FAKE_RUNTIME + ";"));
             return;
         }
+        if (tag == CLASS) named.add(nameOf(index).replace('/', '.'));
         String member = tag == FIELD || tag == METHOD ? nameOf(part(index, 0)) + "." + nameOf(part(index, 1)) : "";
-        for (String start : PROCESS_WIDE) needsProcess |= member.startsWith(start) && !FAKED.contains(member);
+        if (member.startsWith("java/") && !FAKED.contains(member)) {
+            for (String start : PROCESS_WIDE) needsProcess |= member.startsWith(start);
+        }
         if (member.equals("java/lang/System.exit")) {
             out.writeShort(workerClass);
             out.writeShort(part(index, 1));

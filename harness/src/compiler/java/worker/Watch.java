@@ -21,14 +21,12 @@ public final class Watch extends Thread {
     private static final int EXITED = 1, STOPPED = 2, FULL = 4;
     private static final int RETURN = 0, RETURN_FALSE = 1, RETURN_TRUE = 2, RETURN_TOKEN = 3, EMIT = 4, PATCH = 5;
 
-    /** A point is one unit of work. These take far longer, and a loop that does them must end as soon. */
-    private static final int WORK_OF_PRINTING = 50, CHARACTERS_PER_WORK = 8;
+    /** A point is one unit of work. These count for more, since they take long or fill the memory. */
+    private static final int WORK_OF_PRINTING = 100, WORK_OF_STORING = 20, CHARACTERS_PER_WORK = 8;
     private static final int LONGEST_TEXT = 200;
 
     /** The file for the record, if this JVM runs only one case. */
     private static final String FILE = System.getProperty("kconform.record");
-    /** What ends a run that has done too much work, if the JVM is to live on. */
-    static Runnable stopper;
 
     private static int flags;
     private static long work;
@@ -95,6 +93,7 @@ public final class Watch extends Thread {
 
     public static void appended(int address) {
         nextAddress = address + 1;
+        stores();
         add(EMIT, address);
     }
 
@@ -119,6 +118,11 @@ public final class Watch extends Thread {
 
     public static void prints() {
         work += WORK_OF_PRINTING;
+    }
+
+    /** Something is added to a collection. */
+    public static void stores() {
+        work += WORK_OF_STORING;
     }
 
     /** Strings were joined, which copies them. */
@@ -166,7 +170,7 @@ public final class Watch extends Thread {
         if (work <= mostWork) return;
         flags |= STOPPED;
         if (FILE == null) {
-            stopper.run();
+            Worker.stop();
         } else {
             save();
             Runtime.getRuntime().halt(1);

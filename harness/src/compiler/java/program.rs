@@ -1,0 +1,187 @@
+//! One main class of a submission, and the ways of running it on a case.
+//!
+//! A plain run is the truth: the classes as they were built, in a JVM of their own. Every other run uses
+//! the watched classes if there are any, in a warm JVM if one can run the case, and otherwise in a new one.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use anyhow::{Context, Result};
+
+use super::build::{self, Classes};
+use super::jdk::Jdk;
+use super::project::Found;
+use super::warm::{Job, Pool};
+use super::watch::{self, Allowance};
+use crate::compiler::Request;
+use crate::compiler::external::Launched;
+use crate::compiler::patience::Wait;
+use crate::compiler::trace::{Ending, Map};
+use crate::course::Course;
+use crate::process::{self, Status};
+
+/// How much is kept of each stream of a run that was stopped. A loop may print without end.
+const KEPT_IF_STOPPED: usize = 2000;
+
+/// What the programs of a submission have in common.
+pub(super) struct Runtime {
+    pub(super) course: Arc<Course>,
+    pub(super) jdk: Jdk,
+    /// Our own classes, if this JDK can build them.
+    pub(super) worker: Option<Classes>,
+    pub(super) is_warm: bool,
+}
+
+pub(super) struct Program {
+    // Before the classes, so that its workers have ended when those are removed.
+    pool: Pool,
+    main_class: String,
+    pub(super) name: String,
+    classes: Classes,
+    watched: Option<Watched>,
+    /// Whether its results may depend on identity hash codes, which both warmth and watching change.
+    pub(super) is_suspect: bool,
+}
+
+/// The copy of a program's classes that has probes.
+struct Watched {
+    classes: Classes,
+    map: Arc<Map>,
+    is_given_up: AtomicBool,
+}
+
+impl Program {
+    pub(super) fn build(runtime: &Runtime, main_class: &str, found: &Found) -> Result<Self> {
+        let classes = build::build(&runtime.jdk, &found.inputs)?;
+        let names = runtime.course.about.convention.java_classes.as_ref();
+        let mut watched = None;
+        if runtime.worker.is_some()
+            && let Some(copy) = watch::instrument(classes.path(), &found.inputs, names)
+        {
+            let classes = build::build(&runtime.jdk, &copy.classes)?;
+            watched = Some(Watched { classes, map: Arc::new(copy.map), is_given_up: false.into() });
+        }
+        Ok(Self {
+            pool: Pool::default(),
+            main_class: main_class.into(),
+            name: format!("{main_class} ({})", found.path.display()),
+            is_suspect: classes.may_walk_a_hash_table(),
+            classes,
+            watched,
+        })
+    }
+
+    fn watched(&self) -> Option<&Watched> {
+        self.watched.as_ref().filter(|watched| !watched.is_given_up.load(Relaxed))
+    }
+
+    pub(super) fn is_watched(&self) -> bool {
+        self.watched().is_some()
+    }
+
+    pub(super) fn stop_watching(&self) {
+        if let Some(watched) = self.watched() {
+            watched.is_given_up.store(true, Relaxed);
+            self.pool.reset();
+        }
+    }
+
+    /// What its workers run, if it has any.
+    fn job<'a>(&'a self, runtime: &'a Runtime) -> Option<Job<'a>> {
+        let about = &runtime.course.about;
+        Some(Job {
+            jdk: &runtime.jdk,
+            worker: runtime.worker.as_ref().filter(|_| runtime.is_warm)?.path(),
+            classes: self.watched().map_or(&self.classes, |watched| &watched.classes).path(),
+            main_class: &self.main_class,
+            source_name: about.source_name(),
+            code_file: about.convention.code_file.as_deref(),
+        })
+    }
+
+    /// Starts workers side by side, without waiting for them.
+    pub(super) fn warm_up(&self, runtime: &Runtime, workers: usize) -> Result<()> {
+        self.job(runtime).map_or(Ok(()), |job| self.pool.start(&job, workers))
+    }
+
+    pub(super) fn launch(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Launched> {
+        let plain = || self.run_cold(runtime, runtime.jdk.java(self.classes.path()), request, wait);
+        if request.care.is_plain() {
+            return plain();
+        }
+        let allowance = Allowance::new(wait.work, request.source);
+        if let Some(job) = self.job(runtime).filter(|_| !self.pool.is_futile()) {
+            let stdin = request.stdin(&runtime.course.about.convention).unwrap_or_default();
+            if let Some((launched, record)) =
+                self.pool.run(&job, request.source, stdin, wait.time, allowance)?
+            {
+                return Ok(self.with_trace(launched, &record));
+            }
+        }
+        let (Some(watched), Some(worker)) = (self.watched(), &runtime.worker) else { return plain() };
+
+        // The record must not lie in the folder that the submission sees.
+        let record =
+            tempfile::NamedTempFile::with_prefix("kconform-").context("cannot make a temporary file")?;
+        let java =
+            watching_java(&runtime.jdk, [watched.classes.path(), worker.path()], record.path(), allowance)?;
+        let launched = self.run_cold(runtime, java, request, wait)?;
+        let launched = self.with_trace(launched, &fs::read(record.path()).unwrap_or_default());
+        if self.is_suspect && launched.finished.status != Status::TimedOut {
+            let mut plain = plain()?;
+            plain.trace = launched.trace;
+            return Ok(plain);
+        }
+        Ok(launched)
+    }
+
+    fn run_cold(
+        &self,
+        runtime: &Runtime,
+        mut java: Command,
+        request: &Request<'_>,
+        wait: Wait,
+    ) -> Result<Launched> {
+        let (convention, source_name) =
+            (&runtime.course.about.convention, runtime.course.about.source_name());
+        let folder = process::scratch()?;
+        let path = folder.path().join(&source_name);
+        fs::write(&path, request.source).with_context(|| format!("cannot write {}", path.display()))?;
+        java.args([&self.main_class, &source_name]);
+        let finished = process::run(&mut java, folder.path(), request.stdin(convention), wait.time)?;
+        let output = convention.code_file.as_ref().map(|name| folder.path().join(name));
+        Ok(Launched::collect(finished, folder.path(), output.as_deref()))
+    }
+
+    /// Adds what a run has recorded. One that was stopped for its work counts as timed out.
+    fn with_trace(&self, mut launched: Launched, record: &[u8]) -> Launched {
+        let finished = &mut launched.finished;
+        let (Some(watched), Status::Exited(status)) = (self.watched(), finished.status) else {
+            return launched;
+        };
+        let trace = watch::read_record(record, &watched.map, status != 0);
+        if trace.as_ref().is_some_and(|trace| trace.ending == Ending::Stopped) {
+            finished.status = Status::TimedOut;
+            finished.stdout.truncate(KEPT_IF_STOPPED);
+            finished.stderr.truncate(KEPT_IF_STOPPED);
+        }
+        launched.trace = trace.map(Arc::new);
+        launched
+    }
+}
+
+/// A JVM that runs watched classes once, and leaves its record in a file.
+fn watching_java(jdk: &Jdk, class_path: [&Path; 2], record: &Path, allowance: Allowance) -> Result<Command> {
+    let mut java = jdk.java(std::env::join_paths(class_path).context("cannot make a class path")?);
+    let mut property = std::ffi::OsString::from("-Dkconform.record=");
+    property.push(record);
+    java.arg(property);
+    java.args([
+        format!("-Dkconform.work={}", allowance.work),
+        format!("-Dkconform.words={}", allowance.words),
+    ]);
+    Ok(java)
+}

@@ -1,0 +1,64 @@
+package kconform;
+
+import java.io.ByteArrayInputStream;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+
+/** One case: a call of the submission's main method, and the answer to the request for it. */
+final class MainRun extends Run {
+    private static final int MOST_PARKED = 400;
+
+    /** Null if the run has classes of its own. */
+    private final Shared shared;
+    private final String mainClass;
+    private final String source;
+    /** Whether the JVM must not be used again. */
+    private boolean isSpent = false;
+
+    MainRun(Shared shared, String mainClass, String source, byte[] input) {
+        super(shared == null ? new Loader() : shared.loader, new ByteArrayInputStream(input));
+        this.shared = shared;
+        this.mainClass = mainClass;
+        this.source = source;
+    }
+
+    @Override
+    public void run() {
+        try {
+            Class<?> entry = Class.forName(mainClass, false, getContextClassLoader());
+            Method main = entry.getMethod("main", String[].class);
+            if (!Modifier.isStatic(main.getModifiers()) || main.getReturnType() != void.class) Worker.giveUp();
+            main.setAccessible(true);
+            main.invoke(null, (Object) new String[] {source});
+            finish(0);
+        } catch (InvocationTargetException wrapped) {
+            Throwable thrown = wrapped.getCause();
+            if (thrown instanceof Exit) return;
+            System.err.print("Exception in thread \"main\" ");
+            thrown.printStackTrace();
+            // Running out of stack or memory may have left one of the JDK's own classes half made.
+            isSpent = thrown instanceof VirtualMachineError || thrown instanceof LinkageError;
+            finish(1);
+        } catch (Exit exit) {
+            // The main class's static initialiser has exited, and answered.
+        } catch (Throwable other) {
+            Worker.giveUp();
+        }
+    }
+
+    @Override
+    void finish(int status) {
+        if (hasStartedAThread() || (!isStopped && (out.isCut || err.isCut))) Worker.giveUp();
+        if (isParked && shared != null) shared.noteLocks();
+        // A parked run keeps its objects, and the next run must not be short of memory for that.
+        isSpent |= parked >= MOST_PARKED || isShortOfMemory();
+        Worker.Answer answer = isSpent ? Worker.Answer.DONE_AND_SPENT : Worker.Answer.DONE;
+        Worker.answer(answer, status, out.bytes.toByteArray(), err.bytes.toByteArray());
+    }
+
+    private static boolean isShortOfMemory() {
+        Runtime heap = Runtime.getRuntime();
+        return heap.totalMemory() - heap.freeMemory() > heap.maxMemory() / 4;
+    }
+}

@@ -48,8 +48,13 @@ pub(super) fn offset_of_error(study: &Study<'_>, index: usize) -> Option<usize> 
 
 /// Whether the compiler threw while it read the faulty phrase, as it does when it uses a name unchecked.
 pub(super) fn crashed_at_the_error(study: &Study<'_>, index: usize) -> bool {
-    let Some(run) = study.run(index).filter(|run| run.trace.ending == Ending::Threw) else { return false };
-    offence(study, index).zip(run.token(run.last())).is_some_and(|(offence, at)| (offence.first..=offence.last + LONGEST_PHRASE).contains(&at))
+    study.run(index).is_some_and(|run| run.trace.ending == Ending::Threw) && reached_the_error(study, index)
+}
+
+/// Whether the compiler stopped while it read the faulty phrase.
+pub(super) fn reached_the_error(study: &Study<'_>, index: usize) -> bool {
+    let stopped_at = study.run(index).and_then(|run| run.token(run.last()));
+    offence(study, index).zip(stopped_at).is_some_and(|(offence, at)| (offence.first..=offence.last + 2 * LONGEST_PHRASE).contains(&at))
 }
 
 pub(super) fn groups(study: &Study<'_>, failing: &[usize]) -> Vec<Group> {
@@ -90,7 +95,7 @@ fn groups_of(study: &Study<'_>, error: ExpectedError, failing: &[usize]) -> Vec<
 /// How the compiler finds one class of error, where it does.
 struct Check {
     error: ExpectedError,
-    /// The tests that lead to its report.
+    /// The points on the lines of the tests that lead to its report.
     tests: BTreeSet<PointId>,
     /// How many of the rightly rejected programs run each point while the faulty phrase is read.
     passing: BTreeMap<PointId, usize>,
@@ -107,7 +112,8 @@ impl Check {
             if norms.check_at(run.point(exit)).is_none_or(|reported| reported.kind.is_some() && reported != error) {
                 continue;
             }
-            check.tests.insert(if run.steps[exit].before == ENTRY { run.point(exit) } else { run.steps[exit].before });
+            let last_test = if run.steps[exit].before == ENTRY { run.point(exit) } else { run.steps[exit].before };
+            check.tests.extend(norms.line_of(last_test));
             let points = phrase_steps(run, norms, &offence).into_iter().map(|step| run.point(step));
             for point in cover::distinct(points.collect()) {
                 *check.passing.entry(point).or_default() += 1;
@@ -167,8 +173,8 @@ impl Check {
         }
         match test {
             Some(test) => {
-                let share = if telling.is_empty() { 1.0 } else { 0.4 };
-                candidates.push(Candidate::new(run.point(test), Reason::SlipsPastCheck, 0.35 * share));
+                let share = if telling.is_empty() { 1.0 } else { 0.7 };
+                candidates.push(Candidate::new(run.point(test), Reason::SlipsPastCheck, 0.55));
                 candidates.extend(behind_the_check(run, norms, test).into_iter().map(|one| Candidate { weight: one.weight * share, ..one }));
             }
             None => candidates.extend(where_it_belongs(study, index, 0.7)),
@@ -183,7 +189,10 @@ fn phrase_steps(run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> Vec<usiz
     let end_of_call = reader.and_then(|step| run.token(run.frame(step).last_step?)).unwrap_or(0);
     let last = end_of_call.min(offence.first + LONGEST_PHRASE).max(offence.last + 1);
     let steps = (offence.first..=last).flat_map(|at| run.window(at));
-    steps.filter(|&step| norms.is_rule(run.frame(step).method)).collect()
+    // The calls that end as the phrase starts belong to the phrase before it.
+    let start = run.consumer(offence.first).unwrap_or(run.last());
+    let is_earlier_phrase = |step: usize| run.frame(step).returned && run.frame(step).last_step < Some(start);
+    steps.filter(|&step| norms.is_rule(run.frame(step).method) && !is_earlier_phrase(step)).collect()
 }
 
 /// The lines that read the faulty phrase, and at which enough of it is known to check it.
@@ -200,7 +209,7 @@ fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candida
     // A phrase of several tokens, such as the left side of an assignment, is judged when it has ended.
     let is_one_token = offence.first == offence.last;
     let ends_in_an_operator = !is_same_call && !super::source::is_punctuation(study.sources[index].word(offence.last + 1));
-    propose(first, if is_one_token { 0.9 } else { 0.3 });
+    propose(first, if is_one_token { 0.9 } else if ends_in_an_operator { 0.3 } else { 0.8 });
     propose(next, if is_same_call { 0.8 } else if ends_in_an_operator { 1.0 } else { 0.1 });
     // The branch that the token after it chooses.
     let branch = first.and_then(|first| {
@@ -208,6 +217,11 @@ fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candida
         later.find(|&step| !norms.point(run.point(step)).is_test)
     });
     propose(branch, 0.6);
+    // A name is checked before it is looked up or entered.
+    let uses_a_table = |&step: &usize| run.callee(step).is_some_and(|method| norms.is_table(method)) && !run.writes_code(step);
+    if is_one_token {
+        propose(phrase_steps(run, norms, &offence).into_iter().find(uses_a_table), 0.85);
+    }
     candidates
 }
 

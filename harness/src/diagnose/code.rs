@@ -20,6 +20,12 @@ use crate::compiler::trace::{MethodId, PointId};
 use crate::course::{CodeCause, Edit, Observation};
 use crate::judge::Cause;
 
+/// A program of more tokens than this tests many things at once.
+const LONG_PROGRAM: usize = 90;
+/// How well one feature must explain two groups for them to be joined, and if a repair explains only one of them.
+const FIT: f32 = 0.12;
+const FIT_WITH_A_PROOF: f32 = 0.4;
+
 /// Where two features explain the same cases, the one that comes first here is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Feature<'a> {
@@ -31,6 +37,8 @@ enum Feature<'a> {
     Way(PointId, PointId),
     /// A jump is emitted at this point while this method is on the stack.
     Within(PointId, MethodId),
+    /// A call from this point emits code itself.
+    Calls(PointId),
     Construct(Construct),
     /// The first mnemonic that differs from the reference's, by a hash of the two.
     Differs(u64),
@@ -66,6 +74,9 @@ fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
                 let around = run.stack(step).skip(1).map(|outer| run.frame(outer).method).filter(|&method| norms.is_rule(method));
                 features.extend(around.map(|method| Feature::Within(run.point(step), method)));
             }
+            let emitters = run.origins.iter().filter_map(|origin| origin.emitted);
+            let callers = emitters.filter_map(|step| run.frame(norms.site(run, step)).caller);
+            features.extend(callers.map(|caller| Feature::Calls(run.point(caller))));
         }
         None => features.extend(first_difference(study, index).map(Feature::Differs)),
     }
@@ -125,6 +136,7 @@ impl<'a> Spectrum<'a> {
             Feature::Cause(CodeCause::Leak | CodeCause::Underflow) => 0.2,
             Feature::Cause(_) => 0.95,
             Feature::Point(_) | Feature::Way(..) | Feature::Within(..) => 1.0,
+            Feature::Calls(_) => 0.9,
             Feature::Construct(_) | Feature::Differs(_) => if self.study.norms.is_some() { 0.7 } else { 1.0 },
             Feature::Rule(_) => 0.7,
         };
@@ -158,16 +170,25 @@ impl<'a> Spectrum<'a> {
         let proof = |cases: &[Failing<Feature<'a>>]| self.best_repair(cases).map(|(repair, _)| repair).filter(|&repair| self.is_proof(repair));
         let mut next = 1;
         while next < groups.len() {
-            let (later, own_proof) = (cover::tally(&groups[next].1), proof(&groups[next].1));
-            let size = groups[next].1.len();
+            let cases = &groups[next].1;
+            let (later, size) = (cover::tally(cases), cases.len());
+            // A long program has features that are its alone, and a fault of its own would fail a short one too.
+            let are_long = cases.iter().all(|(index, _)| self.study.sources[*index].words.len() > LONG_PROGRAM);
+            let own_proof = proof(cases).filter(|_| !are_long);
             let fit = |earlier: usize| {
-                let cases = &groups[earlier].1;
+                let (cases, proof) = (&groups[earlier].1, proof(&groups[earlier].1));
                 let shared = cover::tally(cases).into_iter().filter(|(feature, count)| *count == cases.len() && later.get(feature) == Some(&size));
                 let best = shared.map(|(feature, _)| self.merit(&feature, cases.len() + size) / (cases.len() + size) as f32).fold(0.0, f32::max);
-                let are_rivals = own_proof.is_some() && size > 1 && own_proof != proof(cases);
-                if are_rivals { 0.0 } else { best }
+                let least = match (own_proof, proof) {
+                    (Some(own), Some(other)) if own != other => return None,
+                    (Some(_), None) if size > 1 => return None,
+                    _ if are_long => 0.0,
+                    (None, Some(_)) => FIT_WITH_A_PROOF,
+                    _ => FIT,
+                };
+                (best > least).then_some((best, earlier))
             };
-            match (0..next).map(|earlier| (fit(earlier), earlier)).filter(|(fit, _)| *fit >= 0.12).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            match (0..next).filter_map(fit).max_by(|a, b| a.0.total_cmp(&b.0)) {
                 Some((_, earlier)) => {
                     let (_, cases) = groups.remove(next);
                     groups[earlier].1.extend(cases);
@@ -179,7 +200,15 @@ impl<'a> Spectrum<'a> {
 
     fn group(&self, cases: &[Failing<Feature<'a>>]) -> Group {
         let repair = self.best_repair(cases);
-        let is_true_of_most = |&(repair, count): &(Repair, usize)| self.is_proof(repair) || count * 5 >= cases.len() * 4 && count > 1;
+        // A repair fails on a case that another fault spoils too, but the case still has the instruction.
+        let is_true_of_most = |&(repair, count): &(Repair, usize)| {
+            let runs_the_line = |(_, features): &Failing<Feature<'a>>| match repair.site {
+                Site::Line(point) => features.contains(&Feature::Point(point)),
+                Site::After(_) => true,
+            };
+            let least_share = if self.is_proof(repair) { 0.5 } else { 0.8 };
+            (self.is_proof(repair) || count > 1) && count as f32 >= least_share * cases.len() as f32 && cases.iter().all(runs_the_line)
+        };
         let mut group = Group::new(Key::Code(repair.filter(is_true_of_most).map(|(repair, _)| repair.edit)));
         group.trials = cases.iter().map(|(index, _)| *index).collect();
         let Some(norms) = &self.study.norms else { return group };
@@ -189,7 +218,7 @@ impl<'a> Spectrum<'a> {
             group.candidates.extend(self.of_spectrum(run, norms, &suspects, cases.len()));
             group.candidates.extend(self.of_unpatched_jump(run, norms, index, &suspects));
             if let Some((repair, count)) = repair {
-                let weight = if self.is_proof(repair) { 1.5 * SURE } else if count > 1 { 0.6 } else { 0.3 };
+                let weight = if self.is_proof(repair) && is_true_of_most(&(repair, count)) { 1.5 * SURE } else if count > 1 { 0.6 } else { 0.3 };
                 group.candidates.extend(self.of_repair(run, norms, index, repair, weight * cases.len() as f32 / count as f32));
             }
         }
@@ -198,7 +227,7 @@ impl<'a> Spectrum<'a> {
 
     /// The features of the compiler's run that explain `cases` best, each with its share of the best score.
     fn suspects(&self, cases: &[Failing<Feature<'a>>]) -> Vec<(Feature<'a>, f32)> {
-        let of_run = |feature: &Feature<'_>| matches!(feature, Feature::Point(_) | Feature::Way(..) | Feature::Within(..));
+        let of_run = |feature: &Feature<'_>| matches!(feature, Feature::Point(_) | Feature::Way(..) | Feature::Within(..) | Feature::Calls(_));
         let ochiai = |feature: &Feature<'_>, count: usize| (count as f32 / cases.len() as f32).powi(2) * cover::precision(count, self.passing(feature));
         let mut scored: Vec<_> = cover::tally(cases).into_iter().filter(|(feature, _)| of_run(feature)).map(|(feature, count)| (feature, ochiai(&feature, count))).collect();
         scored.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
@@ -217,6 +246,7 @@ impl<'a> Spectrum<'a> {
                 Feature::Point(point) if norms.point(point).is_test => Candidate::new(point, reason, 0.45 * share),
                 Feature::Point(point) => Candidate::new(point, reason, 0.6 * share),
                 Feature::Way(from, _) => Candidate::new(from, reason, 0.5 * share),
+                Feature::Calls(point) => Candidate::new(point, Reason::Encloses, 0.5 * share),
                 Feature::Within(point, method) => {
                     let Some(outer) = enclosing(run, point, method) else { continue };
                     Candidate::new(run.point(outer), Reason::Encloses, 0.55 * share)

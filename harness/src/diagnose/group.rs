@@ -4,7 +4,7 @@
 //! another. Each way gives a group of its own, and [`merge`] joins those that point at the same place.
 
 use super::lexing::Lexeme;
-use super::place::{self, Candidate};
+use super::place::{self, Candidate, Reason};
 use super::study::Study;
 use crate::compiler::trace::PointId;
 use crate::course::{Edit, Word};
@@ -90,9 +90,11 @@ fn are_one_fault(study: &Study<'_>, a: &Group, b: &Group) -> bool {
         return true;
     }
     let Some(norms) = &study.norms else { return false };
-    let best = |group| place::ranked(norms.map, group).first().map(|candidate| candidate.point);
+    let best = |group| place::ranked(norms.map, group).into_iter().next();
+    let (Some(best_of_a), Some(best_of_b)) = (best(a), best(b)) else { return false };
+    // One flag that is left set can mislead several checks.
+    let is_one_flag = matches!(best_of_a.reason, Reason::SetsField(_)) && best_of_a.reason == best_of_b.reason;
     let are_rival_repairs = matches!((&a.key, &b.key), (Key::Code(Some(a)), Key::Code(Some(b))) if a != b);
     let are_rival_checks = matches!((&a.key, &b.key), (Key::Unchecked(a), Key::Unchecked(b)) if a != b);
-    let is_same_place = best(a).zip(best(b)).is_some_and(|(a, b)| place::are_near(norms.map, a, b));
-    is_same_place && !are_rival_repairs && !are_rival_checks
+    place::are_near(norms.map, best_of_a.point, best_of_b.point) && !are_rival_repairs && (!are_rival_checks || is_one_flag)
 }

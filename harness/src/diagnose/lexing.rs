@@ -114,13 +114,18 @@ fn misread_token(study: &Study<'_>, source: &Source<'_>, run: &Run<'_>, norms: &
     if at >= source.words.len() && source.lexical_error.is_none() {
         return None;
     }
+    // A comment that ends in the wrong place drops tokens, which may only show some tokens later.
+    let rarity = |at| run.lexing(at).map(|step| norms.usual(run.point(step)).cases).min().unwrap_or(u32::MAX);
+    let has_comment = |&earlier: &usize| odd_space(source, earlier).is_some_and(|space| !space.trim().is_empty());
+    if let Some(comment) = (0..at).rfind(has_comment).filter(|&comment| rarity(comment) < rarity(at) && !has_comment(&at)) {
+        return Some(comment);
+    }
     // A token of the right kind was read from the right place. So was one that stops at the source's own error.
     let starts_rightly = read.get(at).is_some_and(|token| names.has_right_name(source.word(at), token)) || at == source.tokens.len() && source.lexical_error.is_some();
     if at == 0 || starts_rightly || odd_space(source, at).is_some() || failure.verdict() == Verdict::CompilerCrash {
         return Some(at);
     }
     // Else the token before may have taken a character too many or too few. The rarer path is the likelier.
-    let rarity = |at| run.lexing(at).map(|step| norms.usual(run.point(step)).cases).min().unwrap_or(u32::MAX);
     let is_glued = source.offset(at) == source.offset(at - 1) + source.tokens[at - 1].text.len();
     let lacks_name = names.names.get(&source.word(at)).is_some_and(|(name, _)| *name == "?");
     let is_earlier = !lacks_name && (rarity(at - 1) <= rarity(at) || (is_glued && !stopped_in_lexer));

@@ -39,8 +39,12 @@ pub(super) struct Norms<'a> {
     usual: Vec<Usual>,
     /// By method: whether it stands for a rule of the grammar.
     is_rule: Vec<bool>,
+    /// The classes that parse, that lex, or that the lexer uses.
+    front_end: FxHashSet<&'a str>,
     /// The points that consume the tokens of each phrase.
     pub(super) consumers: FxHashMap<Phrase, FxHashSet<(Word, PointId)>>,
+    /// Those of them that one call reaches more than once.
+    repeated: FxHashSet<PointId>,
     /// For each point at which faulty programs are rightly rejected: how often for each error.
     pub(super) exits: BTreeMap<PointId, BTreeMap<ExpectedError, u32>>,
 }
@@ -50,17 +54,30 @@ impl<'a> Norms<'a> {
         let valid: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
         let unseen = || vec![Usual { cases: 0, words: 0, starts: Bits::MAX, next: Vec::new() }; map.points.len()];
         let usual = valid.par_chunks(valid.len().div_ceil(4).max(1)).map(|indexes| observe(study, indexes, unseen())).reduce(unseen, combine);
-        let mut norms = Self { map, usual, is_rule: rules(map, study), consumers: FxHashMap::default(), exits: BTreeMap::new() };
+        let mut norms = Self { map, usual, is_rule: rules(map, study), front_end: FxHashSet::default(), consumers: FxHashMap::default(), repeated: FxHashSet::default(), exits: BTreeMap::new() };
+        for run in valid.iter().filter_map(|&index| study.run(index)).take(50) {
+            let reads_the_source = run.frames.iter().filter(|frame| frame.in_lexer || norms.is_rule[usize::from(frame.method)]);
+            norms.front_end.extend(reads_the_source.map(|frame| map.methods[usize::from(frame.method)].class.as_str()));
+        }
         for index in study.passing() {
             let (Some(run), source) = (study.run(index), &study.sources[index]) else { continue };
             if let Some(error) = study.trials[index].case.expect.rejection() {
+                // Another fault may turn the program away before its error is reached.
+                if error.phase == Phase::Semantic && !super::checks::reached_the_error(study, index) {
+                    continue;
+                }
                 let exit = run.point(norms.site(run, run.last()));
                 *norms.exits.entry(exit).or_default().entry(error).or_default() += 1;
                 continue;
             }
+            let mut taken = FxHashSet::default();
             for (at, parent) in source.parents.iter().enumerate() {
                 let Some(consumer) = run.consumer(at) else { break };
-                let point = run.point(norms.site(run, consumer));
+                let step = run.steps[norms.site(run, consumer)];
+                let point = step.point;
+                if !taken.insert((step.frame, point)) {
+                    norms.repeated.insert(point);
+                }
                 norms.consumers.entry(parent).or_default().insert((source.words[at], point));
             }
         }
@@ -87,8 +104,24 @@ impl<'a> Norms<'a> {
         step.before != ENTRY && self.usual(step.before).cases > 0 && self.cases_from(step.before, step.point) == 0
     }
 
+    /// Whether one call ever consumes several tokens at `point`, in a valid program.
+    pub(super) fn is_repeated(&self, point: PointId) -> bool {
+        self.repeated.contains(&point)
+    }
+
     pub(super) fn is_rule(&self, method: MethodId) -> bool {
         self.is_rule[usize::from(method)]
+    }
+
+    /// Whether `method` is in a class that only keeps data, as a table of variables does.
+    pub(super) fn is_table(&self, method: MethodId) -> bool {
+        !self.front_end.contains(self.map.methods[usize::from(method)].class.as_str())
+    }
+
+    /// The points on the same line as `point`.
+    pub(super) fn line_of(&self, point: PointId) -> impl Iterator<Item = PointId> + use<'a> {
+        let own = self.point(point);
+        (0..).zip(&self.map.points).filter(move |(_, other)| (other.method, other.line) == (own.method, own.line)).map(|(id, _)| id)
     }
 
     /// The step in a rule's method on whose behalf `step` runs. A helper only does what its caller asks.

@@ -58,11 +58,15 @@ pub(crate) enum Reason {
     TestLacks(Word),
     /// Its method takes this word elsewhere, and was running when the word came.
     TakesElsewhere(Word),
+    /// It is the last test before the error, and this word fails it.
+    TurnsAway(Word),
     ReportsError,
     /// It is otherwise reached only with what is needed here, and went on with this word.
     GoesOnWith { word: Word, needs: Option<Construct> },
     /// Its test failed, and nothing was reported.
     FallsThrough,
+    /// Its loop goes round again for this word, which no valid program needs.
+    GoesRoundAgain(Word),
     Consumes(Word),
     /// The program's fault is read here, and no check is made.
     CheckBelongs,

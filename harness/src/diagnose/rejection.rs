@@ -11,6 +11,7 @@ use super::run::{ENTRY, Run};
 use super::source::Source;
 use super::study::Study;
 use crate::compiler::trace::PointId;
+use crate::course::Word;
 
 pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
     let ((run, norms), source) = (study.watched(index)?, &study.sources[index]);
@@ -19,12 +20,13 @@ pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
     let Some(at) = run.token(exit).filter(|&at| at < source.words.len()) else {
         return Some(Clue { key: Key::RejectedAt(run.point(exit)), candidates: vec![reports(0.7)] });
     };
-    if let Some(error) = norms.check_at(run.point(exit)) {
+    let lacking_test = test_that_lacks_it(study, source, run, norms, at);
+    if let (None, Some(error)) = (&lacking_test, norms.check_at(run.point(exit))) {
         let mut candidates = super::checks::behind_the_check(run, norms, exit);
         candidates.push(reports(0.5));
         return Some(Clue { key: Key::WrongCheck(error), candidates });
     }
-    let mut clue = test_that_lacks_it(study, source, run, norms, at)
+    let mut clue = lacking_test
         .or_else(|| path_that_never_succeeds(run, norms, at))
         .or_else(|| method_that_takes_it(source, run, norms, at))
         .unwrap_or_else(|| {
@@ -33,10 +35,19 @@ pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
             Clue { key, candidates: vec![reports(0.5)] }
         });
     clue.candidates.push(reports(0.25));
+    clue.candidates.extend(tests_before_the_exit(source, run, norms, exit, at));
     if let Some(before) = at.checked_sub(1).and_then(|before| run.consumer(before)) {
         clue.candidates.push(Candidate::new(run.point(norms.site(run, before)), Reason::Consumes(source.word(at - 1)), 0.1));
     }
     Some(clue)
+}
+
+/// A test that is written out over several lines is far from the line that reports its failure.
+fn tests_before_the_exit(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, exit: usize, at: usize) -> Option<Candidate> {
+    let in_call = run.window(at).filter(|&step| step < exit && run.steps[step].frame == run.steps[exit].frame);
+    let tests: Vec<PointId> = in_call.map(|step| run.point(step)).filter(|&point| norms.point(point).is_test).collect();
+    let middle = *tests.get(tests.len() / 2).filter(|_| tests.len() > 2)?;
+    Some(Candidate::new(middle, Reason::TurnsAway(source.word(at)), 0.55))
 }
 
 /// A test for the start of a phrase that failed, although that phrase starts at this token.
@@ -64,7 +75,7 @@ fn test_that_lacks_it(study: &Study<'_>, source: &Source<'_>, run: &Run<'_>, nor
     let mut lines = chain.clone();
     lines.sort_by_key(|&point| norms.point(point).line);
     lines.dedup_by_key(|point| norms.point(*point).line);
-    let candidates = vec![candidate(lines[lines.len() / 2], SURE), candidate(lines[0], 0.15), candidate(lines[lines.len() - 1], 0.15)];
+    let candidates = vec![candidate(lines[lines.len() / 2], SURE), candidate(lines[0], 0.3), candidate(lines[lines.len() - 1], 0.4)];
     Some(Clue { key: Key::RejectedAt(missed), candidates })
 }
 
@@ -87,7 +98,11 @@ fn method_that_takes_it(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, a
     // The methods that were running when the token was read, and those that were called for it.
     let first = run.readers.get(at).copied().flatten()?;
     let called = run.window(at).rev().filter(|&step| run.steps[step].before == ENTRY && !run.frame(step).returned);
-    let (step, taker) = called.chain(run.stack(first)).find_map(|step| Some((step, taker_in(step)?)))?;
+    // A call that has just taken its closing bracket, and tests nothing more, has finished its phrase.
+    let tests_the_token = |step: usize| run.rest_of_call(step).any(|later| run.token(later) == Some(at) && norms.point(run.point(later)).is_test);
+    let has_closed = at > 0 && matches!(source.word(at - 1), Word::Spelled(")" | "]" | "}" | ";"));
+    let running = run.stack(first).filter(|&step| step != norms.site(run, first) || !has_closed || tests_the_token(step));
+    let (step, taker) = called.chain(running).find_map(|step| Some((step, taker_in(step)?)))?;
     // The call in which the token arrived, or the one that it made straight after.
     let in_window = || run.rest_of_call(step).filter(|&later| run.token(later) == Some(at));
     let waiting = if step == norms.site(run, first) { in_window().next_back().unwrap_or(step) } else { step };

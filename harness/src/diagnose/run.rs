@@ -111,6 +111,16 @@ impl<'a> Run<'a> {
         self.reached[usize::from(point)]
     }
 
+    /// The method that `step` calls first, if it calls any.
+    pub(super) fn callee(&self, step: usize) -> Option<MethodId> {
+        let next = self.frames[self.steps.get(step + 1)?.frame as usize];
+        (next.caller == Some(step)).then_some(next.method)
+    }
+
+    pub(super) fn writes_code(&self, step: usize) -> bool {
+        self.origins.iter().any(|origin| origin.emitted == Some(step) || origin.patched == Some(step))
+    }
+
     pub(super) fn last(&self) -> usize {
         self.steps.len() - 1
     }

@@ -92,7 +92,7 @@ impl<'a> Source<'a> {
         if self.starts.len() <= first {
             self.starts.push(Vec::new());
         }
-        let keyword = node.children.first().filter(|child| !child.text.is_empty()).map(|_| self.words[first]).filter(|&word| is_keyword(word));
+        let keyword = node.children.first().filter(|child| !child.text.is_empty() && node.children.len() > 1).map(|_| self.words[first]).filter(|&word| is_keyword(word));
         let mut own = Vec::new();
         for child in &node.children {
             if child.text.is_empty() {

@@ -6,7 +6,10 @@
 
 use super::group::{Clue, Key};
 use super::place::{Candidate, Reason, SURE};
+use super::norms::Norms;
+use super::run::Run;
 use super::study::Study;
+use crate::course::Word;
 
 pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
     let ((run, norms), source) = (study.watched(index)?, &study.sources[index]);
@@ -16,6 +19,13 @@ pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
     // A parser that loops goes through the same window again and again.
     let window: Vec<usize> = run.window(error.at).filter(|&step| norms.is_rule(run.frame(step).method)).take(400).collect();
     let usual = |step: usize| norms.usual(run.point(step));
+
+    if error.phrase.is_none() && error.at > 0 {
+        return after_the_end(run, &window, word);
+    }
+    if let Some(clue) = consumer.and_then(|consumer| one_round_too_many(run, norms, &window, consumer, word)) {
+        return Some(clue);
+    }
 
     // Of the calls that relied on a right token, the last is the one that gave up.
     let relies_on_it = |&step: &usize| usual(step).cases > 0 && usual(step).words & !allowed == 0;
@@ -49,4 +59,26 @@ pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
     candidates.extend(super::stopped::candidates(run, norms).into_iter().map(|one| Candidate { weight: 0.45 * one.weight, ..one }));
     let key = takes_it_on_purpose.or(relying.first().copied()).or(consumer)?;
     Some(Clue { key: Key::AcceptedAt(run.point(key)), candidates })
+}
+
+/// Text after a whole program. The test for the end belongs in the call that `main` makes to parse it.
+fn after_the_end(run: &Run<'_>, window: &[usize], word: Word) -> Option<Clue> {
+    let mut first_steps = window.to_vec();
+    first_steps.dedup_by_key(|step| run.steps[*step].frame);
+    let outward = first_steps.iter().rev().skip(usize::from(first_steps.len() > 1));
+    let reason = Reason::GoesOnWith { word, needs: Some(super::Construct::Word(Word::End)) };
+    let candidates: Vec<Candidate> = outward.zip([0.75, 0.5, 0.3]).map(|(&step, weight)| Candidate::new(run.point(step), reason.clone(), weight)).collect();
+    Some(Clue { key: Key::AcceptedAt(candidates.first()?.point), candidates })
+}
+
+/// A loop that takes the token in a further round, although no valid program makes it go round again.
+fn one_round_too_many(run: &Run<'_>, norms: &Norms<'_>, window: &[usize], consumer: usize, word: Word) -> Option<Clue> {
+    let in_call = window.iter().copied().filter(|&step| run.steps[step].frame == run.steps[consumer].frame);
+    let goes_back = |&step: &usize| run.steps[step].before != super::run::ENTRY && run.steps[step].before > run.point(step);
+    let head = run.point(in_call.filter(goes_back).next_back()?);
+    let is_taken_again = |step: usize| run.token(step) < run.token(consumer) && run.point(step) == run.point(consumer);
+    let earlier = (0..consumer).rev().take_while(|&step| run.frame(step).depth >= run.frame(consumer).depth);
+    let takes_it_twice = earlier.filter(|&step| run.steps[step].frame == run.steps[consumer].frame).any(is_taken_again);
+    let candidates = vec![Candidate::new(head, Reason::GoesRoundAgain(word), 0.75), Candidate::new(run.point(consumer), Reason::Consumes(word), 0.4)];
+    (takes_it_twice && !norms.is_repeated(run.point(consumer))).then_some(Clue { key: Key::AcceptedAt(head), candidates })
 }

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use super::group::{Group, Key};
 use super::source::{Construct, Phrase};
 use super::study::Study;
-use super::{checks, cover, lexing, outside};
+use super::{checks, cover, lexing, outside, place};
+use crate::compiler::trace::PointId;
 use crate::compiler::Crash;
 use crate::course::{CodeCause, Edit, Word};
 use crate::judge::{Cause, Verdict};
@@ -48,7 +49,8 @@ pub(crate) enum Symptom {
     Accepted,
     /// It crashes, always in this way if one is given, and always on this error if one is given.
     Crashes(Option<Crash>, Option<ExpectedError>),
-    Hangs,
+    /// It does not finish, and `on_errors` says whether that is only on faulty programs.
+    Hangs { on_errors: bool },
     /// This change repairs the code.
     Needs(Edit),
     Cause(Cause),
@@ -72,11 +74,16 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
         Symptom::Unchecked { .. } | Symptom::Cause(Cause::UnexpectedPass) => false,
         _ => true,
     };
-    let subject = wants_a_subject.then(|| subject(study, group)).flatten();
+    let subject = wants_a_subject.then(|| subject(study, group, &symptom)).flatten();
     let (plainest, source) = (group.trials[0], &study.sources[group.trials[0]]);
     let stopped_at = || {
-        let (run, _) = study.watched(plainest).filter(|_| !matches!(group.key, Key::Code(_)))?;
-        run.token(run.last()).filter(|&at| at < source.tokens.len()).map(|at| source.offset(at))
+        let run = study.run(plainest)?;
+        let step = match (&group.key, best_point(study, group)) {
+            (Key::Code(_), point) => run.steps.iter().position(|step| Some(step.point) == point)?,
+            _ => run.last(),
+        };
+        let at = if step == run.last() { run.token(step) } else { run.token(step)?.checked_sub(1) };
+        at.filter(|&at| at < source.tokens.len()).map(|at| source.offset(at))
     };
     let offset = source.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
     let offset = offset.or_else(|| checks::offset_of_error(study, plainest)).or_else(stopped_at);
@@ -108,7 +115,7 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
         }
         (Key::WrongCheck(error), Some(Verdict::RejectedValid)) => Symptom::FalseError(*error),
         (_, Some(Verdict::RejectedValid)) => Symptom::Rejected,
-        (_, Some(Verdict::CompilerTimeout)) => Symptom::Hangs,
+        (_, Some(Verdict::CompilerTimeout)) => Symptom::Hangs { on_errors: group.trials.iter().all(|&index| !study.trials[index].is_valid()) },
         (_, Some(Verdict::CompilerCrash)) => {
             let crash = if let Some(Cause::Crash(crash)) = cause { Some(crash) } else { None };
             Symptom::Crashes(crash, error.filter(|error| error.phase == Phase::Semantic))
@@ -155,11 +162,21 @@ fn missed_error(study: &Study<'_>, group: &Group, error: Option<ExpectedError>, 
     }
 }
 
-fn subject(study: &Study<'_>, group: &Group) -> Option<Construct> {
+fn best_point(study: &Study<'_>, group: &Group) -> Option<PointId> {
+    Some(place::ranked(study.norms.as_ref()?.map, group).first()?.point)
+}
+
+fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Construct> {
+    // A repair is about the phrase that the repaired line's method reads.
+    let repaired = best_point(study, group).filter(|_| matches!(symptom, Symptom::Needs(edit) if !matches!(edit, Edit::Retarget(_))));
+    let is_read_there = |index: usize, at: usize| {
+        let (Some(point), Some((run, norms))) = (repaired, study.watched(index)) else { return true };
+        run.consumer(at).is_some_and(|step| run.frame(norms.site(run, step)).method == norms.point(point).method)
+    };
     // A rejection is about the token at which the compiler stopped.
     let constructs = |index: usize| {
         let stopped_at = study.run(index).filter(|_| matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_))).and_then(|run| run.token(run.last()));
-        let all = study.sources[index].constructs.iter();
+        let all = study.sources[index].constructs.iter().filter(|(_, at)| is_read_there(index, *at));
         cover::distinct(all.filter(|(_, at)| stopped_at.is_none_or(|stop| (stop.saturating_sub(1)..=stop).contains(at))).map(|(construct, _)| *construct).collect())
     };
     let shared = cover::tally(&Vec::from_iter(group.trials.iter().map(|&index| (index, constructs(index)))));
@@ -180,6 +197,10 @@ fn subject(study: &Study<'_>, group: &Group) -> Option<Construct> {
         Construct::Later(..) => 0.45,
     };
     let merit = |(construct, passing): (&Construct, &usize)| plainness(construct) * cover::precision(group.trials.len(), *passing + 1);
-    let telling = passing.iter().filter(|(_, passing)| cover::precision(group.trials.len(), **passing) >= LEAST_PRECISION);
+    let is_telling = |(construct, passing): &(&Construct, &usize)| match repaired {
+        Some(_) => plainness(construct) > 0.8,
+        None => cover::precision(group.trials.len(), **passing) >= LEAST_PRECISION && (plainness(construct) > 0.8 || group.trials.len() > 2),
+    };
+    let telling = passing.iter().filter(is_telling);
     telling.max_by(|a, b| merit(*a).total_cmp(&merit(*b)).then(b.0.cmp(a.0))).map(|(construct, _)| *construct)
 }

@@ -60,6 +60,7 @@ fn reason(reason: &Reason) -> String {
         Reason::TakesElsewhere(refused) => {
             format!("this method was running when {} came, and takes it in other programs", word(*refused))
         }
+        Reason::TurnsAway(refused) => format!("this test turned {} away", word(*refused)),
         Reason::ReportsError => "this line reported the error".into(),
         Reason::GoesOnWith { word: found, needs: Some(needs) } => {
             format!("a test for {} belongs here; the parser went on with {}", construct(*needs), word(*found))
@@ -68,6 +69,7 @@ fn reason(reason: &Reason) -> String {
             format!("a test belongs here; the parser went on with {}", word(*found))
         }
         Reason::FallsThrough => "the test failed and nothing was reported, so an `else` belongs here".into(),
+        Reason::GoesRoundAgain(again) => format!("this loop went round again for {}; no valid program needs that", word(*again)),
         Reason::Consumes(taken) => format!("this line consumed {}", word(*taken)),
         Reason::CheckBelongs => "the faulty phrase is read here, so the check belongs here".into(),
         Reason::SlipsPastCheck => "programs that come this way get past the check".into(),

@@ -71,7 +71,8 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
             let how = crash.as_ref().map_or(String::new(), |crash| format!(" ({})", words::crash(crash)));
             format!("the compiler crashes{on}{how}")
         }
-        Symptom::Hangs => format!("the compiler does not finish{on_subject}"),
+        Symptom::Hangs { on_errors: true } => "the compiler does not finish on some faulty programs".into(),
+        Symptom::Hangs { on_errors: false } => format!("the compiler does not finish{on_subject}"),
         Symptom::Needs(edit) => format!("{} {}", code_of(subject.as_deref()), lack(*edit)),
         Symptom::Cause(cause) => match &subject {
             Some(subject) => format!("with {subject}, {}", words::cause(cause)),
@@ -80,8 +81,8 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
         Symptom::WrongResult => format!("{} gives a wrong result", code_of(subject.as_deref())),
         Symptom::Verdict(verdict) => format!("{}{on_subject}", of_verdict(*verdict)),
         Symptom::Mixed => match &subject {
-            Some(subject) => format!("{subject} is not compiled as the language defines it"),
-            None => "one phrase is not compiled as the language defines it".into(),
+            Some(subject) => format!("{subject} is not handled as the language defines"),
+            None => "some programs are not handled as the language defines".into(),
         },
     }
 }
@@ -90,7 +91,8 @@ fn says_too_little(Title { symptom, subject, .. }: &Title) -> bool {
     match symptom {
         Symptom::Unchecked { is_found_elsewhere, .. } => *is_found_elsewhere,
         Symptom::Malformed(_) | Symptom::Misplaced(_) | Symptom::Accepted => true,
-        Symptom::Rejected | Symptom::FalseError(_) | Symptom::Mixed | Symptom::Hangs => subject.is_none(),
+        Symptom::Rejected | Symptom::FalseError(_) | Symptom::Mixed | Symptom::Hangs { .. } => subject.is_none(),
+        Symptom::WrongResult | Symptom::Needs(_) => subject.is_none(),
         _ => false,
     }
 }
@@ -116,7 +118,7 @@ pub(super) fn construct(construct: Construct) -> String {
         Construct::Inside(inner, outer) => format!("{} inside {}", word(inner), word(outer)),
         Construct::Later(later, earlier) => format!("{} after the end of a {} statement", word(later), word(earlier)),
         Construct::After(later, earlier) => format!("{} straight after {}", word(later), word(earlier)),
-        Construct::With(one, phrase) => format!("{} with <{phrase}>", word(one)),
+        Construct::With(one, phrase) => format!("{} beside <{phrase}>", word(one)),
         Construct::Repeated(one) => format!("a repeated {}", word(one)),
     }
 }

@@ -60,9 +60,14 @@ fn test_that_lacks_it(study: &Study<'_>, source: &Source<'_>, run: &Run<'_>, nor
     };
     let window: Vec<usize> = run.window(at).collect();
     let was_reached = |point: PointId| window.iter().any(|&step| run.point(step) == point);
+    // In a chain that chooses between phrases, the token may have been taken by an earlier branch.
+    let took_its_branch = |step: usize| {
+        let next = run.rest_of_call(step).nth(1).map(|next| norms.usual(run.point(next)));
+        next.is_some_and(|next| next.words & word != 0 && next.starts != 0)
+    };
     let missed_from = |step: usize| {
         let mut next = norms.usual(run.point(step)).next.iter().map(|(point, _)| *point);
-        next.find(|&point| is_for_this_phrase(point) && !was_reached(point))
+        next.find(|&point| is_for_this_phrase(point) && !was_reached(point)).filter(|_| !took_its_branch(step))
     };
     // An inner test fails before the test that called it, so the test that is over first is the one at fault.
     let is_over = |&step: &usize| window.iter().find(|&&later| later > step && run.steps[later].frame == run.steps[step].frame).copied().unwrap_or(step);

@@ -7,6 +7,7 @@ use kconform_ref::diagnostic::Phase;
 use rustc_hash::FxHashMap;
 
 use super::group::{Group, Key};
+use super::place::Reason;
 use super::source::{Construct, Phrase};
 use super::study::Study;
 use super::{checks, cover, lexing, outside, place};
@@ -36,6 +37,8 @@ pub(crate) enum Symptom {
     /// The lexer misreads texts such as these. `verdict` is what comes of it, if that is always the same.
     Misread { texts: Vec<String>, verdict: Option<Verdict> },
     Rejected,
+    /// A phrase is rejected when it starts with one of these words.
+    RejectedAtStart(Vec<Word>),
     /// Valid programs are rejected for this error.
     FalseError(ExpectedError),
     /// This error is not found. `is_found_elsewhere` says whether other programs are rejected for it.
@@ -114,7 +117,7 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
             Symptom::Misread { texts, verdict }
         }
         (Key::WrongCheck(error), Some(Verdict::RejectedValid)) => Symptom::FalseError(*error),
-        (_, Some(Verdict::RejectedValid)) => Symptom::Rejected,
+        (_, Some(Verdict::RejectedValid)) => rejected(study, group),
         (_, Some(Verdict::CompilerTimeout)) => Symptom::Hangs { on_errors: group.trials.iter().all(|&index| !study.trials[index].is_valid()) },
         (_, Some(Verdict::CompilerCrash)) => {
             let crash = if let Some(Cause::Crash(crash)) = cause { Some(crash) } else { None };
@@ -126,6 +129,17 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
         (_, Some(verdict)) => cause.map_or(Symptom::Verdict(verdict), Symptom::Cause),
         (_, None) => Symptom::Mixed,
     }
+}
+
+fn rejected(study: &Study<'_>, group: &Group) -> Symptom {
+    let lacking = group.candidates.iter().filter(|candidate| candidate.weight >= place::SURE).filter_map(|candidate| match candidate.reason {
+        Reason::TestLacks(word) => Some(word),
+        _ => None,
+    });
+    let lacking: Vec<Word> = lacking.collect();
+    let is_true_of_all = study.norms.is_some() && lacking.len() == group.trials.len();
+    let words = cover::distinct(lacking);
+    if is_true_of_all && words.len() > 1 { Symptom::RejectedAtStart(words) } else { Symptom::Rejected }
 }
 
 fn wrong_code(group: &Group, cause: Option<Cause>) -> Symptom {

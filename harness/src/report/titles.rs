@@ -55,6 +55,10 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
         Symptom::NeverRejects => "faulty programs are never reported as such".into(),
         Symptom::Misread { texts, verdict } => misread(texts, *verdict),
         Symptom::Rejected => format!("{} are rejected", programs("valid")),
+        Symptom::RejectedAtStart(words) => {
+            let words: Vec<String> = words.iter().map(|&one| word(one)).collect();
+            format!("a phrase is rejected when it starts with {}", words.join(" or "))
+        }
         Symptom::FalseError(error) => format!("{} are rejected by the check for {}", programs("valid"), checked(*error)),
         Symptom::Unchecked { error, is_found_elsewhere: false } => format!("{} are not checked", checked(*error)),
         Symptom::Unchecked { error, is_found_elsewhere: true } => format!("{} are not always checked", checked(*error)),

@@ -30,6 +30,31 @@ impl From<String> for Compiled {
     }
 }
 
+/// A variable, and the cells of memory that it is given.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name in the source.
+    pub name: String,
+    /// Its first cell. An array goes on from there, row by row.
+    pub address: i64,
+    /// The length of each dimension: none for a scalar.
+    pub lengths: Vec<u32>,
+}
+
+impl Variable {
+    /// How the source would name the cell at `address`, such as `a[1][2]`, if it is one of this variable's.
+    pub fn name_of_cell(&self, address: i64) -> Option<String> {
+        let mut offset = address.checked_sub(self.address).filter(|&offset| offset >= 0)?;
+        let mut subscripts = String::new();
+        for &length in self.lengths.iter().rev() {
+            subscripts = format!("[{}]{subscripts}", offset.checked_rem(length.into())?);
+            offset /= i64::from(length);
+        }
+        (offset == 0).then(|| format!("{}{subscripts}", self.name))
+    }
+}
+
 /// A source as its tokens, one a line: keywords in capitals, operators and delimiters as written,
 /// `Integer 31`, `Character 'a'`, `Name x` and `String "s"`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

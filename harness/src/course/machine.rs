@@ -6,7 +6,7 @@
 use kconform_ref::diagnostic::Diagnostic;
 use kconform_ref::machine::{Console, Limits, Run};
 
-use super::{Explanation, Misbehaviour, Repairer, Variant};
+use super::{Explanation, Misbehaviour, Recording, Repairer, Take, Variant};
 
 pub(crate) trait Machines: Send + Sync {
     /// The machine that `code` is written for.
@@ -41,6 +41,11 @@ pub(crate) trait Machine: Sync {
 
     /// Where and why code that loads went wrong.
     fn explain(&self, _misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
+        None
+    }
+
+    /// The steps that lead up to where the run goes wrong, for the stepper of the HTML report.
+    fn record(&self, _take: &Take<'_>) -> Option<Recording> {
         None
     }
 }

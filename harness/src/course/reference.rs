@@ -4,7 +4,7 @@
 //! implements the trait here, and turns a [`Variant`] into that reference's own options.
 
 use kconform_ref::diagnostic::{Class, Diagnostic};
-use kconform_ref::lang::{self, Advisory, Compiled};
+use kconform_ref::lang::{self, Advisory, Compiled, Variable};
 use kconform_ref::machine::{Console, Limits, Run};
 
 use super::{Listing, Variant};
@@ -40,6 +40,11 @@ pub(crate) trait Reference: Send + Sync {
 
     /// The parts of extensions that `source` uses.
     fn parts_used(&self, _source: &str, _variant: &Variant) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// The variables of `source`, if the course prescribes the cells that they get.
+    fn variables(&self, _source: &str, _variant: &Variant) -> Vec<Variable> {
         Vec::new()
     }
 

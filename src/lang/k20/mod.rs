@@ -18,7 +18,7 @@ use bumpalo::Bump;
 
 pub use extension::{Extension, Options};
 
-use super::{Advisory, Compiled, Listing};
+use super::{Advisory, Compiled, Listing, Variable};
 use crate::diagnostic::{Class, Diagnostic};
 use crate::machine::{Console, Limits, Run, vsm};
 
@@ -53,6 +53,19 @@ pub fn compile(source: &str, options: Options) -> Result<Compiled, Vec<Diagnosti
     let code = codegen::generate(&program, &variables, options);
     drop(arena);
     Ok(Compiled { code: vsm::write(&code), warnings })
+}
+
+/// The variables of `source`. They get their cells from 0, in the order of their declarations.
+pub fn variables(source: &str, options: Options) -> Result<Vec<Variable>, Vec<Diagnostic>> {
+    let arena = Bump::new();
+    let program = parser::parse(source, options, &arena)?;
+    let table = check::check(&program, options)?;
+    let variable = |(name, entry): (&&str, check::Variable<'_>)| Variable {
+        name: name.to_string(),
+        address: entry.address.into(),
+        lengths: entry.lengths.into(),
+    };
+    Ok(program.names.iter().zip(table).map(variable).collect())
 }
 
 /// Runs `source` by walking its tree.

@@ -282,6 +282,17 @@ impl<'a> Simulator<'a> {
     }
 }
 
+impl Step {
+    /// The names of the values that [`Step::registers`] gives. `CR` is the condition register.
+    pub const REGISTERS: &[&str] = &["R0", "R1", "R2", "R3", "SP", "BR", "CR"];
+
+    /// What each register holds after the step. One that was never written has no value.
+    pub fn registers(&self) -> Vec<Option<i32>> {
+        let values = self.registers.iter().map(|word| word.unset.is_none().then_some(word.value));
+        values.chain([Some(self.condition)]).collect()
+    }
+}
+
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:>5}  {:<18}", self.address, self.instruction)?;

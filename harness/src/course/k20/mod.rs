@@ -16,7 +16,7 @@ pub(crate) mod vsm;
 use fastrand::Rng;
 use kconform_ref::diagnostic::{Class, Phase};
 use kconform_ref::lang::k20::{self, Options};
-use kconform_ref::lang::{Advisory, Compiled};
+use kconform_ref::lang::{Advisory, Compiled, Variable};
 use kconform_ref::machine::vsm::{CLASSES, FRAME_OVERFLOW};
 use kconform_ref::machine::{Console, Limits, Run};
 
@@ -155,6 +155,10 @@ impl Reference for K20 {
         let listing = self.tokens(source, variant).listing;
         let warnings = self.compile(source, variant).map(|compiled| compiled.warnings).unwrap_or_default();
         parts::used(&Vec::from_iter(listing.tokens()), &warnings)
+    }
+
+    fn variables(&self, source: &str, variant: &Variant) -> Vec<Variable> {
+        k20::variables(source, options(variant)).unwrap_or_default()
     }
 
     fn emitters(&self) -> &'static [(&'static str, Emitter)] {

@@ -7,7 +7,10 @@ use kconform_ref::machine::vsm::{self, Outcome, Program};
 use kconform_ref::machine::{Console, Limits};
 
 use super::{explain, repair};
-use crate::course::{Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Repairer, Variant};
+use crate::course::recording::{Recording, Step, Take};
+use crate::course::{
+    Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Repairer, Variant,
+};
 
 pub(super) struct Vsm;
 
@@ -45,6 +48,22 @@ impl Machine for Vsm {
 
     fn explain(&self, misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
         explain::explain(misbehaviour)
+    }
+
+    fn record(&self, take: &Take<'_>) -> Option<Recording> {
+        let program = vsm::assemble(take.code).ok()?;
+        Some(Recording::new(take, self.instructions(take.code), &[], |console, limits, keep| {
+            let outcome = vsm::trace(&program, console, limits, |step, console| {
+                keep(Step {
+                    address: step.address,
+                    values: step.stack.iter().copied().map(Some).collect(),
+                    stored: step.stored.map(|(cell, value)| (cell.into(), value)),
+                    written: console.written() as usize,
+                });
+                Ok(())
+            });
+            outcome.run
+        }))
     }
 }
 

@@ -7,6 +7,7 @@ use kconform_ref::machine::register::{self, Instruction, Op};
 use kconform_ref::machine::{Console, Limits};
 
 use super::explain;
+use crate::course::recording::{Recording, Step, Take};
 use crate::course::{Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Variant};
 
 pub(super) struct RegisterMachine;
@@ -49,5 +50,22 @@ impl Machine for RegisterMachine {
 
     fn explain(&self, misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
         explain::explain(misbehaviour)
+    }
+
+    fn record(&self, take: &Take<'_>) -> Option<Recording> {
+        let program = register::assemble(take.code).ok()?;
+        let registers = register::Step::REGISTERS;
+        Some(Recording::new(take, self.instructions(take.code), registers, |console, limits, keep| {
+            let outcome = register::run(&program, console, limits, |step, console| {
+                keep(Step {
+                    address: step.address,
+                    values: step.registers(),
+                    stored: step.stored.map(|(cell, value)| (cell as i64, value)),
+                    written: console.written() as usize,
+                });
+                Ok(())
+            });
+            outcome.run
+        }))
     }
 }

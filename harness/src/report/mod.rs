@@ -16,6 +16,7 @@ mod junit;
 pub(crate) mod lint;
 mod places;
 mod remarks;
+pub(crate) mod replay;
 mod set_up;
 mod tap;
 mod titles;

@@ -101,7 +101,8 @@ fn the_page_stands_alone_and_shows_markup_as_text() {
         return;
     }
     let page = run("html").1.says("1 problem").says("&#60;/pre&#62;&#60;script&#62;&#38;amp;").stdout;
-    for unwanted in ["<script", "<i>", "<link", "src=", "url("] {
+    assert_eq!(page.matches("<script").count(), 1, "only the stepper's own");
+    for unwanted in ["<i>", "<link", "src=", "url("] {
         assert!(!page.contains(unwanted), "{unwanted}");
     }
 }

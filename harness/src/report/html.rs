@@ -7,6 +7,7 @@ use anstyle::{AnsiColor, Color, Effects};
 use anyhow::Result;
 use askama::Template;
 
+use super::replay::Replay;
 use super::{Report, one_line};
 use crate::check::{CaseResult, Cycles, Progress, Status};
 use crate::text::count;
@@ -49,6 +50,7 @@ struct Told {
     id: String,
     /// The text of the human report, in pieces with a CSS class each.
     spans: Vec<(&'static str, String)>,
+    replay: Option<Replay>,
 }
 
 pub(super) fn render(report: &Report<'_>) -> Result<String> {
@@ -65,6 +67,7 @@ impl<'a> Findings<'a> {
         let cases_of = |problem| {
             let mut cases = Cases::of(report, &report.title(problem), &report.results_of(problem));
             cases.told[0].spans = spans(&report.account(problem));
+            cases.told[0].replay = replay(report, report.plainest(problem));
             cases
         };
         Self {
@@ -91,6 +94,7 @@ impl Cases {
         let tell = |result: &&CaseResult<'_>| Told {
             id: one_line(&result.case.id),
             spans: spans(&report.details(result)),
+            replay: None,
         };
         Self {
             title: one_line(title),
@@ -99,6 +103,11 @@ impl Cases {
             named: named.iter().map(|result| one_line(&result.case.id)).collect(),
         }
     }
+}
+
+fn replay(report: &Report<'_>, result: &CaseResult<'_>) -> Option<Replay> {
+    let variant = result.case.variant(&report.checked.extensions.tested);
+    Replay::of(&report.checked.suite.course, &variant, result.case, result.failure.as_ref()?, &[])
 }
 
 fn spans(styled: &str) -> Vec<(&'static str, String)> {

@@ -16,6 +16,7 @@ mod limits;
 mod looplang;
 mod pl0;
 mod release;
+mod replay;
 mod reports;
 mod stand_ins;
 mod tinyc;

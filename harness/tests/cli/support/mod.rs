@@ -1,5 +1,6 @@
 //! A folder to work in, and the binaries to run there.
 
+pub(crate) mod browser;
 pub(crate) mod small;
 pub(crate) mod students;
 pub(crate) mod tools;

@@ -99,7 +99,8 @@ pub(super) fn run(
     if !fuzzed.findings.is_empty() {
         let claim = Some(check::Claim::Named(extensions.clone()));
         let as_fuzzed = check::Settings { claim, ..settings.check.clone() };
-        let checked = (!fuzzed.interrupted).then(|| run_suite_if_quick(&suite, &as_fuzzed, &*compiler)).flatten();
+        let checked =
+            (!fuzzed.interrupted).then(|| run_suite_if_quick(&suite, &as_fuzzed, &*compiler)).flatten();
         let trials = checked.as_ref().map_or(Vec::new(), check::Checked::trials);
         fuzzed.diagnose(&settings.course, &extensions, &trials);
     }
@@ -121,7 +122,11 @@ pub(super) fn run(
 }
 
 /// The suite's cases show what each line of a watched compiler is for. The findings stand without them.
-fn run_suite_if_quick<'a>(suite: &'a Suite, settings: &check::Settings, compiler: &dyn Compiler) -> Option<check::Checked<'a>> {
+fn run_suite_if_quick<'a>(
+    suite: &'a Suite,
+    settings: &check::Settings,
+    compiler: &dyn Compiler,
+) -> Option<check::Checked<'a>> {
     if compiler.warmth() == Warmth::Cold {
         return None;
     }

@@ -6,7 +6,10 @@
 /// A small change at one address, by mnemonics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Edit {
-    Replace { wrong: &'static str, right: &'static str },
+    Replace {
+        wrong: &'static str,
+        right: &'static str,
+    },
     /// This instruction is put before the one at the address.
     Insert(&'static str),
     Remove(&'static str),

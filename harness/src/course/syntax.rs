@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use fastrand::Rng;
 
 use super::{Course, Listing, Token, Variant};
-use crate::grammar::{self, Stuck, Terminal, Bnf, Grammar, Layout, Lexed, Lexicon, MACRO, MICRO, Node};
+use crate::grammar::{self, Bnf, Grammar, Layout, Lexed, Lexicon, MACRO, MICRO, Node, Stuck, Terminal};
 
 /// The rules of a language that its grammar cannot express.
 pub(crate) trait SideRules: Send + Sync {
@@ -158,7 +158,14 @@ impl Course {
             Terminal::Kind(_) => None,
         };
         let spellings = bnf.iter().flat_map(Bnf::terminals).filter_map(spelling).collect();
-        Ok(Syntax { spellings, lexicon, grammar, layout: part.layout.clone(), token_kinds: part.token_kinds, bnf })
+        Ok(Syntax {
+            spellings,
+            lexicon,
+            grammar,
+            layout: part.layout.clone(),
+            token_kinds: part.token_kinds,
+            bnf,
+        })
     }
 
     /// The macro-syntax alone.

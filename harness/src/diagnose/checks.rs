@@ -29,16 +29,29 @@ struct Offence {
 
 fn offence(study: &Study<'_>, index: usize) -> Option<Offence> {
     let (case, source) = (study.trials[index].case, &study.sources[index]);
-    let errors = study.course.reference.as_ref()?.compile(&case.source, &case.variant(study.settings.extensions)).err()?;
+    let errors = study
+        .course
+        .reference
+        .as_ref()?
+        .compile(&case.source, &case.variant(study.settings.extensions))
+        .err()?;
     let span = errors[0].span.range();
     let first = source.token_at(span.start);
-    Some(Offence { error: errors[0].class.into(), first, last: source.token_at(span.end.saturating_sub(1)).max(first) })
+    Some(Offence {
+        error: errors[0].class.into(),
+        first,
+        last: source.token_at(span.end.saturating_sub(1)).max(first),
+    })
 }
 
 /// The class of a trial's error, which its case may give only in part.
 pub(super) fn error_of(study: &Study<'_>, index: usize) -> Option<ExpectedError> {
     let expected = study.trials[index].case.expect.rejection()?;
-    if expected.kind.is_some() { Some(expected) } else { Some(offence(study, index).map_or(expected, |offence| offence.error)) }
+    if expected.kind.is_some() {
+        Some(expected)
+    } else {
+        Some(offence(study, index).map_or(expected, |offence| offence.error))
+    }
 }
 
 /// The byte at which the reference reports the error of a trial.
@@ -54,7 +67,9 @@ pub(super) fn crashed_at_the_error(study: &Study<'_>, index: usize) -> bool {
 /// Whether the compiler stopped while it read the faulty phrase.
 pub(super) fn reached_the_error(study: &Study<'_>, index: usize) -> bool {
     let stopped_at = study.run(index).and_then(|run| run.token(run.last()));
-    offence(study, index).zip(stopped_at).is_some_and(|(offence, at)| (offence.first..=offence.last + 2 * LONGEST_PHRASE).contains(&at))
+    offence(study, index)
+        .zip(stopped_at)
+        .is_some_and(|(offence, at)| (offence.first..=offence.last + 2 * LONGEST_PHRASE).contains(&at))
 }
 
 pub(super) fn groups(study: &Study<'_>, failing: &[usize]) -> Vec<Group> {
@@ -104,15 +119,26 @@ struct Check {
 impl Check {
     fn learn(study: &Study<'_>, norms: &Norms<'_>, error: ExpectedError) -> Self {
         let mut check = Self { error, tests: BTreeSet::new(), passing: BTreeMap::new() };
-        let is_semantic = |&index: &usize| study.trials[index].case.expect.error.is_some_and(|other| other.phase == error.phase && other.kind.is_none_or(|_| other == error));
-        for index in study.passing().filter(is_semantic).filter(|&index| error_of(study, index) == Some(error)) {
+        let is_semantic =
+            |&index: &usize| {
+                study.trials[index].case.expect.error.is_some_and(|other| {
+                    other.phase == error.phase && other.kind.is_none_or(|_| other == error)
+                })
+            };
+        for index in
+            study.passing().filter(is_semantic).filter(|&index| error_of(study, index) == Some(error))
+        {
             let (Some(run), Some(offence)) = (study.run(index), offence(study, index)) else { continue };
             let exit = norms.site(run, run.last());
             // Another check, or the grammar, may happen to turn the program away.
-            if norms.check_at(run.point(exit)).is_none_or(|reported| reported.kind.is_some() && reported != error) {
+            if norms
+                .check_at(run.point(exit))
+                .is_none_or(|reported| reported.kind.is_some() && reported != error)
+            {
                 continue;
             }
-            let last_test = if run.steps[exit].before == ENTRY { run.point(exit) } else { run.steps[exit].before };
+            let last_test =
+                if run.steps[exit].before == ENTRY { run.point(exit) } else { run.steps[exit].before };
             check.tests.extend(norms.line_of(last_test));
             let points = phrase_steps(run, norms, &offence).into_iter().map(|step| run.point(step));
             for point in cover::distinct(points.collect()) {
@@ -125,7 +151,10 @@ impl Check {
     /// The steps of a failing run from the start of the faulty phrase, and the test that let it pass, if any.
     fn steps(&self, run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> (Vec<usize>, Option<usize>) {
         let mut steps = phrase_steps(run, norms, offence);
-        let is_on_the_phrase = |&step: &usize| self.tests.contains(&run.point(step)) && run.token(step) >= Some(offence.last.saturating_sub(1).max(offence.first));
+        let is_on_the_phrase = |&step: &usize| {
+            self.tests.contains(&run.point(step))
+                && run.token(step) >= Some(offence.last.saturating_sub(1).max(offence.first))
+        };
         let test = steps.iter().position(is_on_the_phrase);
         if let Some(position) = test {
             steps.truncate(position + 1);
@@ -136,15 +165,21 @@ impl Check {
 
     fn split(&self, study: &Study<'_>, norms: &Norms<'_>, failing: &[usize]) -> Vec<Group> {
         let features = |&index: &usize| -> Failing<PointId> {
-            let steps = study.run(index).zip(offence(study, index)).map(|(run, offence)| Vec::from_iter(self.steps(run, norms, &offence).0.into_iter().map(|step| run.point(step))));
+            let steps = study.run(index).zip(offence(study, index)).map(|(run, offence)| {
+                Vec::from_iter(self.steps(run, norms, &offence).0.into_iter().map(|step| run.point(step)))
+            });
             (index, cover::distinct(steps.unwrap_or_default()))
         };
         let passing = |point: &PointId| self.passing.get(point).copied().unwrap_or(0);
-        let merit = |point: &PointId, failing| if passing(point) > failing { 0.0 } else { cover::score(failing, passing(point)) };
+        let merit = |point: &PointId, failing| {
+            if passing(point) > failing { 0.0 } else { cover::score(failing, passing(point)) }
+        };
         let mut groups = Vec::new();
         for (feature, cases) in cover::cover(failing.iter().map(features).collect(), merit) {
             let shared = cover::tally(&cases);
-            let is_telling = |point: PointId| feature.is_some_and(|best| shared[&point] == cases.len() && passing(&point) <= passing(&best));
+            let is_telling = |point: PointId| {
+                feature.is_some_and(|best| shared[&point] == cases.len() && passing(&point) <= passing(&best))
+            };
             let mut group = Group::new(Key::Unchecked(self.error));
             for (index, _) in &cases {
                 let candidates = self.candidates(study, *index, is_telling);
@@ -159,23 +194,42 @@ impl Check {
         groups
     }
 
-    fn candidates(&self, study: &Study<'_>, index: usize, is_telling: impl Fn(PointId) -> bool) -> Vec<Candidate> {
-        let (Some((run, norms)), Some(offence)) = (study.watched(index), offence(study, index)) else { return Vec::new() };
+    fn candidates(
+        &self,
+        study: &Study<'_>,
+        index: usize,
+        is_telling: impl Fn(PointId) -> bool,
+    ) -> Vec<Candidate> {
+        let (Some((run, norms)), Some(offence)) = (study.watched(index), offence(study, index)) else {
+            return Vec::new();
+        };
         let (steps, test) = self.steps(run, norms, &offence);
         let telling: Vec<usize> = steps.into_iter().filter(|&step| is_telling(run.point(step))).collect();
         let reason = if test.is_some() { Reason::SlipsPastCheck } else { Reason::CheckBelongs };
         let mut candidates = Vec::new();
         if let Some(&first) = telling.first() {
             // The path is that of one method. Those that it calls differ only because it does.
-            let last = telling.iter().copied().rfind(|&step| run.steps[step].frame == run.steps[first].frame).unwrap_or(first);
-            candidates.push(Candidate::new(run.point(last), reason.clone(), if test.is_some() { 0.7 } else { 0.45 }));
+            let last = telling
+                .iter()
+                .copied()
+                .rfind(|&step| run.steps[step].frame == run.steps[first].frame)
+                .unwrap_or(first);
+            candidates.push(Candidate::new(
+                run.point(last),
+                reason.clone(),
+                if test.is_some() { 0.7 } else { 0.45 },
+            ));
             candidates.push(Candidate::new(run.point(first), reason, if test.is_some() { 0.6 } else { 0.3 }));
         }
         match test {
             Some(test) => {
                 let share = if telling.is_empty() { 1.0 } else { 0.7 };
                 candidates.push(Candidate::new(run.point(test), Reason::SlipsPastCheck, 0.55));
-                candidates.extend(behind_the_check(run, norms, test).into_iter().map(|one| Candidate { weight: one.weight * share, ..one }));
+                candidates.extend(
+                    behind_the_check(run, norms, test)
+                        .into_iter()
+                        .map(|one| Candidate { weight: one.weight * share, ..one }),
+                );
             }
             None => candidates.extend(where_it_belongs(study, index, 0.7)),
         }
@@ -197,20 +251,42 @@ fn phrase_steps(run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> Vec<usiz
 
 /// The lines that read the faulty phrase, and at which enough of it is known to check it.
 fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candidate> {
-    let (Some((run, norms)), Some(offence)) = (study.watched(index), offence(study, index)) else { return Vec::new() };
+    let (Some((run, norms)), Some(offence)) = (study.watched(index), offence(study, index)) else {
+        return Vec::new();
+    };
     let mut candidates = super::stopped::candidates(run, norms);
     candidates.retain(|candidate| norms.is_rule(norms.point(candidate.point).method));
     let mut propose = |step: Option<usize>, share: f32| {
-        candidates.extend(step.map(|step| Candidate::new(run.point(step), Reason::CheckBelongs, weight * share)));
+        candidates
+            .extend(step.map(|step| Candidate::new(run.point(step), Reason::CheckBelongs, weight * share)));
     };
     let consumer = |at| run.consumer(at).map(|step| norms.site(run, step));
     let (first, next) = (consumer(offence.first), consumer(offence.last + 1));
     let is_same_call = first.zip(next).is_some_and(|(a, b)| run.steps[a].frame == run.steps[b].frame);
     // A phrase of several tokens, such as the left side of an assignment, is judged when it has ended.
     let is_one_token = offence.first == offence.last;
-    let ends_in_an_operator = !is_same_call && !super::source::is_punctuation(study.sources[index].word(offence.last + 1));
-    propose(first, if is_one_token { 0.9 } else if ends_in_an_operator { 0.3 } else { 0.8 });
-    propose(next, if is_same_call { 0.8 } else if ends_in_an_operator { 1.0 } else { 0.1 });
+    let ends_in_an_operator =
+        !is_same_call && !super::source::is_punctuation(study.sources[index].word(offence.last + 1));
+    propose(
+        first,
+        if is_one_token {
+            0.9
+        } else if ends_in_an_operator {
+            0.3
+        } else {
+            0.8
+        },
+    );
+    propose(
+        next,
+        if is_same_call {
+            0.8
+        } else if ends_in_an_operator {
+            1.0
+        } else {
+            0.1
+        },
+    );
     // The branch that the token after it chooses.
     let branch = first.and_then(|first| {
         let mut later = run.rest_of_call(first).filter(|&step| run.token(step) == Some(offence.last + 1));
@@ -218,7 +294,9 @@ fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candida
     });
     propose(branch, 0.6);
     // A name is checked before it is looked up or entered.
-    let uses_a_table = |&step: &usize| run.callee(step).is_some_and(|method| norms.is_table(method)) && !run.writes_code(step);
+    let uses_a_table = |&step: &usize| {
+        run.callee(step).is_some_and(|method| norms.is_table(method)) && !run.writes_code(step)
+    };
     if is_one_token {
         propose(phrase_steps(run, norms, &offence).into_iter().find(uses_a_table), 0.85);
     }
@@ -227,13 +305,20 @@ fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candida
 
 /// Where the answer that a check got came from: a field that was set earlier, or a method that it asked.
 pub(super) fn behind_the_check(run: &Run<'_>, norms: &Norms<'_>, step: usize) -> Vec<Candidate> {
-    let is_test = |&earlier: &usize| run.steps[earlier].frame == run.steps[step].frame && norms.point(run.point(earlier)).is_test;
+    let is_test = |&earlier: &usize| {
+        run.steps[earlier].frame == run.steps[step].frame && norms.point(run.point(earlier)).is_test
+    };
     let Some(last_test) = (0..=step).rev().find(is_test) else { return Vec::new() };
     let line = norms.point(run.point(last_test)).line;
-    let tests = (last_test.saturating_sub(200)..=last_test).filter(is_test).filter(|&test| norms.point(run.point(test)).line == line);
+    let tests = (last_test.saturating_sub(200)..=last_test)
+        .filter(is_test)
+        .filter(|&test| norms.point(run.point(test)).line == line);
 
     let mut candidates = Vec::new();
-    let write = tests.filter_map(|test| run.last_write(test)).max().filter(|&(write, _)| norms.is_rule(run.frame(write).method) && run.token(write).is_some());
+    let write = tests
+        .filter_map(|test| run.last_write(test))
+        .max()
+        .filter(|&(write, _)| norms.is_rule(run.frame(write).method) && run.token(write).is_some());
     if let Some((write, field)) = write {
         let name = &norms.map.field_names[usize::from(field)];
         candidates.push(Candidate::new(run.point(write), Reason::SetsField(name.clone()), 0.7));
@@ -241,8 +326,11 @@ pub(super) fn behind_the_check(run: &Run<'_>, norms: &Norms<'_>, step: usize) ->
             candidates.push(Candidate::new(run.point(end), Reason::LeavesField(name.clone()), 0.65));
         }
     }
-    let asked = (last_test + 1..run.steps.len()).take_while(|&later| run.frame(later).depth > run.frame(last_test).depth);
-    let deepest_test = asked.filter(|&later| !run.frame(later).in_lexer && norms.point(run.point(later)).is_test).max_by_key(|&later| (run.frame(later).depth, later));
+    let asked = (last_test + 1..run.steps.len())
+        .take_while(|&later| run.frame(later).depth > run.frame(last_test).depth);
+    let deepest_test = asked
+        .filter(|&later| !run.frame(later).in_lexer && norms.point(run.point(later)).is_test)
+        .max_by_key(|&later| (run.frame(later).depth, later));
     candidates.extend(deepest_test.map(|test| Candidate::new(run.point(test), Reason::AnswersCheck, 0.6)));
     candidates
 }

@@ -54,10 +54,15 @@ struct Spectrum<'a> {
 
 pub(super) fn groups<'a>(study: &'a Study<'a>, failing: &[usize]) -> Vec<Group> {
     let passing: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
-    let of_passing = || cover::tally(&passing.par_iter().map(|&index| (index, plain_features(study, index))).collect::<Vec<_>>());
+    let of_passing = || {
+        cover::tally(
+            &passing.par_iter().map(|&index| (index, plain_features(study, index))).collect::<Vec<_>>(),
+        )
+    };
     let (repairs, passing) = rayon::join(|| repairs::search(study, failing), of_passing);
     let spectrum = Spectrum { study, repairs, passing };
-    let failing: Vec<Failing<Feature<'a>>> = failing.par_iter().map(|&index| (index, spectrum.features(index))).collect();
+    let failing: Vec<Failing<Feature<'a>>> =
+        failing.par_iter().map(|&index| (index, spectrum.features(index))).collect();
     let mut found = cover::cover(failing, |feature, failing| spectrum.merit(feature, failing));
     spectrum.join_fragments(&mut found);
     found.iter().map(|(_, cases)| spectrum.group(cases)).collect()
@@ -66,12 +71,17 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, failing: &[usize]) -> Vec<Group> 
 /// The features that a passing case has too, apart from the lines that it runs.
 fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
     let trial = &study.trials[index];
-    let mut features: Vec<Feature<'a>> = study.sources[index].constructs.iter().map(|(construct, _)| Feature::Construct(*construct)).collect();
+    let mut features: Vec<Feature<'a>> =
+        study.sources[index].constructs.iter().map(|(construct, _)| Feature::Construct(*construct)).collect();
     features.extend(trial.case.rules.first().map(|rule| Feature::Rule(rule)));
     match study.watched(index) {
         Some((run, norms)) => {
             for step in jumps(run, trial.code) {
-                let around = run.stack(step).skip(1).map(|outer| run.frame(outer).method).filter(|&method| norms.is_rule(method));
+                let around = run
+                    .stack(step)
+                    .skip(1)
+                    .map(|outer| run.frame(outer).method)
+                    .filter(|&method| norms.is_rule(method));
                 features.extend(around.map(|method| Feature::Within(run.point(step), method)));
             }
             let emitters = run.origins.iter().filter_map(|origin| origin.emitted);
@@ -86,25 +96,45 @@ fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
 /// The steps that emitted an instruction which is patched later, or which has a negative operand and should be.
 fn jumps<'r>(run: &'r Run<'_>, code: &'r str) -> impl Iterator<Item = usize> + 'r {
     let lines = code.lines().filter(|line| !line.trim().is_empty());
-    let waits_for_a_patch = |line: &str| line.ends_with("-1") || line.ends_with("\t0") && line.starts_with('J');
-    run.origins.iter().zip(lines).filter(move |(origin, line)| origin.patched.is_some() || waits_for_a_patch(line)).filter_map(|(origin, _)| origin.emitted)
+    let waits_for_a_patch =
+        |line: &str| line.ends_with("-1") || line.ends_with("\t0") && line.starts_with('J');
+    run.origins
+        .iter()
+        .zip(lines)
+        .filter(move |(origin, line)| origin.patched.is_some() || waits_for_a_patch(line))
+        .filter_map(|(origin, _)| origin.emitted)
 }
 
 fn first_difference(study: &Study<'_>, index: usize) -> Option<u64> {
     use std::hash::BuildHasher;
-    let (trial, variant) = (&study.trials[index], study.trials[index].case.variant(study.settings.extensions));
+    let (trial, variant) =
+        (&study.trials[index], study.trials[index].case.variant(study.settings.extensions));
     let machine = study.course.machine(&variant, trial.code).ok().filter(|machine| machine.has_shapes())?;
     let reference = study.course.reference.as_ref()?.compile(&trial.case.source, &variant).ok()?;
-    let mnemonics = |code| Vec::from_iter(machine.instructions(code).into_iter().filter_map(|line| line.split_whitespace().next().map(str::to_uppercase)));
-    let pair = mnemonics(trial.code).into_iter().zip(mnemonics(&reference.code)).find(|(actual, expected)| actual != expected)?;
+    let mnemonics = |code| {
+        Vec::from_iter(
+            machine
+                .instructions(code)
+                .into_iter()
+                .filter_map(|line| line.split_whitespace().next().map(str::to_uppercase)),
+        )
+    };
+    let pair = mnemonics(trial.code)
+        .into_iter()
+        .zip(mnemonics(&reference.code))
+        .find(|(actual, expected)| actual != expected)?;
     Some(rustc_hash::FxBuildHasher.hash_one(pair))
 }
 
 impl<'a> Spectrum<'a> {
     fn features(&self, index: usize) -> Vec<Feature<'a>> {
         let mut features = plain_features(self.study, index);
-        features.extend(self.repairs.found.get(&index).into_iter().flatten().map(|(repair, _)| Feature::Repair(*repair)));
-        if let Some(Cause::Code(cause)) = self.study.trials[index].failure().and_then(|failure| failure.cause()) {
+        features.extend(
+            self.repairs.found.get(&index).into_iter().flatten().map(|(repair, _)| Feature::Repair(*repair)),
+        );
+        if let Some(Cause::Code(cause)) =
+            self.study.trials[index].failure().and_then(|failure| failure.cause())
+        {
             features.push(Feature::Cause(cause));
         }
         if let Some(run) = self.study.run(index) {
@@ -137,7 +167,13 @@ impl<'a> Spectrum<'a> {
             Feature::Cause(_) => 0.95,
             Feature::Point(_) | Feature::Way(..) | Feature::Within(..) => 1.0,
             Feature::Calls(_) => 0.9,
-            Feature::Construct(_) | Feature::Differs(_) => if self.study.norms.is_some() { 0.7 } else { 1.0 },
+            Feature::Construct(_) | Feature::Differs(_) => {
+                if self.study.norms.is_some() {
+                    0.7
+                } else {
+                    1.0
+                }
+            }
             Feature::Rule(_) => 0.7,
         };
         trust * cover::score(failing, self.passing(feature))
@@ -145,40 +181,59 @@ impl<'a> Spectrum<'a> {
 
     /// The change that repairs most of `cases`, and breaks next to nothing.
     fn best_repair(&self, cases: &[Failing<Feature<'a>>]) -> Option<(Repair, usize)> {
-        let searched = cases.iter().filter(|(index, _)| self.repairs.found.get(index).is_some_and(|found| !found.is_empty())).count();
+        let searched = cases
+            .iter()
+            .filter(|(index, _)| self.repairs.found.get(index).is_some_and(|found| !found.is_empty()))
+            .count();
         let repairs = cover::tally(cases).into_iter().filter_map(|(feature, count)| match feature {
-            Feature::Repair(repair) if count * 2 > searched && count * 4 > cases.len() => Some((repair, count)),
+            Feature::Repair(repair) if count * 2 > searched && count * 4 > cases.len() => {
+                Some((repair, count))
+            }
             _ => None,
         });
         // Of two that do as well, the one at a line that fewer passing cases run is the likelier.
         let rarity = |repair: &Repair| match (repair.site, &self.study.norms) {
-            (Site::Line(point), Some(norms)) => cover::precision(cases.len(), norms.usual(point).cases as usize),
+            (Site::Line(point), Some(norms)) => {
+                cover::precision(cases.len(), norms.usual(point).cases as usize)
+            }
             _ => 0.0,
         };
-        let merit = |(repair, count): &(Repair, usize)| self.merit(&Feature::Repair(*repair), *count) * (1.0 + 0.5 * rarity(repair));
+        let merit = |(repair, count): &(Repair, usize)| {
+            self.merit(&Feature::Repair(*repair), *count) * (1.0 + 0.5 * rarity(repair))
+        };
         repairs.max_by(|a, b| merit(a).total_cmp(&merit(b)).then(b.0.cmp(&a.0)))
     }
 
     /// Whether a repair is more than a coincidence: it changes an opcode, and breaks no passing case.
     fn is_proof(&self, repair: Repair) -> bool {
-        !matches!(repair.edit, Edit::Retarget(_) | Edit::Operand(_)) && self.passing(&Feature::Repair(repair)) == 0
+        !matches!(repair.edit, Edit::Retarget(_) | Edit::Operand(_))
+            && self.passing(&Feature::Repair(repair)) == 0
     }
 
     /// A fault that fails only some of the cases which run its line comes out as several small groups, each
     /// with a feature that fits it by chance. They are joined if one feature explains them nearly as well.
     fn join_fragments(&self, groups: &mut Vec<(Option<Feature<'a>>, Vec<Failing<Feature<'a>>>)>) {
-        let proof = |cases: &[Failing<Feature<'a>>]| self.best_repair(cases).map(|(repair, _)| repair).filter(|&repair| self.is_proof(repair));
+        let proof = |cases: &[Failing<Feature<'a>>]| {
+            self.best_repair(cases).map(|(repair, _)| repair).filter(|&repair| self.is_proof(repair))
+        };
         let mut next = 1;
         while next < groups.len() {
             let cases = &groups[next].1;
             let (later, size) = (cover::tally(cases), cases.len());
             // A long program has features that are its alone, and a fault of its own would fail a short one too.
-            let are_long = cases.iter().all(|(index, _)| self.study.sources[*index].words.len() > LONG_PROGRAM);
+            let are_long =
+                cases.iter().all(|(index, _)| self.study.sources[*index].words.len() > LONG_PROGRAM);
             let own_proof = proof(cases).filter(|_| !are_long);
             let fit = |earlier: usize| {
                 let (cases, proof) = (&groups[earlier].1, proof(&groups[earlier].1));
-                let shared = cover::tally(cases).into_iter().filter(|(feature, count)| *count == cases.len() && later.get(feature) == Some(&size));
-                let best = shared.map(|(feature, _)| self.merit(&feature, cases.len() + size) / (cases.len() + size) as f32).fold(0.0, f32::max);
+                let shared = cover::tally(cases)
+                    .into_iter()
+                    .filter(|(feature, count)| *count == cases.len() && later.get(feature) == Some(&size));
+                let best = shared
+                    .map(|(feature, _)| {
+                        self.merit(&feature, cases.len() + size) / (cases.len() + size) as f32
+                    })
+                    .fold(0.0, f32::max);
                 let least = match (own_proof, proof) {
                     (Some(own), Some(other)) if own != other => return None,
                     (Some(_), None) if size > 1 => return None,
@@ -207,7 +262,9 @@ impl<'a> Spectrum<'a> {
                 Site::After(_) => true,
             };
             let least_share = if self.is_proof(repair) { 0.5 } else { 0.8 };
-            (self.is_proof(repair) || count > 1) && count as f32 >= least_share * cases.len() as f32 && cases.iter().all(runs_the_line)
+            (self.is_proof(repair) || count > 1)
+                && count as f32 >= least_share * cases.len() as f32
+                && cases.iter().all(runs_the_line)
         };
         let mut group = Group::new(Key::Code(repair.filter(is_true_of_most).map(|(repair, _)| repair.edit)));
         group.trials = cases.iter().map(|(index, _)| *index).collect();
@@ -218,8 +275,20 @@ impl<'a> Spectrum<'a> {
             group.candidates.extend(self.of_spectrum(run, norms, &suspects, cases.len()));
             group.candidates.extend(self.of_unpatched_jump(run, norms, index, &suspects));
             if let Some((repair, count)) = repair {
-                let weight = if self.is_proof(repair) && is_true_of_most(&(repair, count)) { 1.5 * SURE } else if count > 1 { 0.6 } else { 0.3 };
-                group.candidates.extend(self.of_repair(run, norms, index, repair, weight * cases.len() as f32 / count as f32));
+                let weight = if self.is_proof(repair) && is_true_of_most(&(repair, count)) {
+                    1.5 * SURE
+                } else if count > 1 {
+                    0.6
+                } else {
+                    0.3
+                };
+                group.candidates.extend(self.of_repair(
+                    run,
+                    norms,
+                    index,
+                    repair,
+                    weight * cases.len() as f32 / count as f32,
+                ));
             }
         }
         group
@@ -227,23 +296,49 @@ impl<'a> Spectrum<'a> {
 
     /// The features of the compiler's run that explain `cases` best, each with its share of the best score.
     fn suspects(&self, cases: &[Failing<Feature<'a>>]) -> Vec<(Feature<'a>, f32)> {
-        let of_run = |feature: &Feature<'_>| matches!(feature, Feature::Point(_) | Feature::Way(..) | Feature::Within(..) | Feature::Calls(_));
-        let ochiai = |feature: &Feature<'_>, count: usize| (count as f32 / cases.len() as f32).powi(2) * cover::precision(count, self.passing(feature));
-        let mut scored: Vec<_> = cover::tally(cases).into_iter().filter(|(feature, _)| of_run(feature)).map(|(feature, count)| (feature, ochiai(&feature, count))).collect();
+        let of_run = |feature: &Feature<'_>| {
+            matches!(feature, Feature::Point(_) | Feature::Way(..) | Feature::Within(..) | Feature::Calls(_))
+        };
+        let ochiai = |feature: &Feature<'_>, count: usize| {
+            (count as f32 / cases.len() as f32).powi(2) * cover::precision(count, self.passing(feature))
+        };
+        let mut scored: Vec<_> = cover::tally(cases)
+            .into_iter()
+            .filter(|(feature, _)| of_run(feature))
+            .map(|(feature, count)| (feature, ochiai(&feature, count)))
+            .collect();
         scored.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         let best = scored.first().map_or(1.0, |(_, score)| *score);
         scored.truncate(60);
-        scored.into_iter().map(|(feature, score)| (feature, score / best * (0.6 + 0.4 * best))).filter(|(_, share)| *share > 0.2).collect()
+        scored
+            .into_iter()
+            .map(|(feature, score)| (feature, score / best * (0.6 + 0.4 * best)))
+            .filter(|(_, share)| *share > 0.2)
+            .collect()
     }
 
-    fn of_spectrum(&self, run: &Run<'_>, norms: &Norms<'_>, suspects: &[(Feature<'a>, f32)], failing: usize) -> Vec<Candidate> {
-        let writes_code = |point: PointId| run.origins.iter().flat_map(|origin| [origin.emitted, origin.patched]).flatten().any(|step| run.point(step) == point);
+    fn of_spectrum(
+        &self,
+        run: &Run<'_>,
+        norms: &Norms<'_>,
+        suspects: &[(Feature<'a>, f32)],
+        failing: usize,
+    ) -> Vec<Candidate> {
+        let writes_code = |point: PointId| {
+            run.origins
+                .iter()
+                .flat_map(|origin| [origin.emitted, origin.patched])
+                .flatten()
+                .any(|step| run.point(step) == point)
+        };
         let mut lines = FxHashMap::<(MethodId, u32), Candidate>::default();
         for &(feature, share) in suspects {
             let reason = Reason::RunByFailing { failing, passing: self.passing(&feature) };
             let candidate = match feature {
                 Feature::Point(point) if writes_code(point) => Candidate::new(point, reason, 0.75 * share),
-                Feature::Point(point) if norms.point(point).is_test => Candidate::new(point, reason, 0.45 * share),
+                Feature::Point(point) if norms.point(point).is_test => {
+                    Candidate::new(point, reason, 0.45 * share)
+                }
                 Feature::Point(point) => Candidate::new(point, reason, 0.6 * share),
                 Feature::Way(from, _) => Candidate::new(from, reason, 0.5 * share),
                 Feature::Calls(point) => Candidate::new(point, Reason::Encloses, 0.5 * share),
@@ -262,39 +357,70 @@ impl<'a> Spectrum<'a> {
         lines.into_values().collect()
     }
 
-    fn of_repair(&self, run: &Run<'_>, norms: &Norms<'_>, index: usize, repair: Repair, weight: f32) -> Vec<Candidate> {
-        let found = self.repairs.found.get(&index).and_then(|found| found.iter().find(|(other, _)| *other == repair));
+    fn of_repair(
+        &self,
+        run: &Run<'_>,
+        norms: &Norms<'_>,
+        index: usize,
+        repair: Repair,
+        weight: f32,
+    ) -> Vec<Candidate> {
+        let found =
+            self.repairs.found.get(&index).and_then(|found| found.iter().find(|(other, _)| *other == repair));
         let (Some(&(_, address)), Site::Line(point)) = (found, repair.site) else { return Vec::new() };
         let at = |point, weight| Candidate::new(point, Reason::Repair(repair.edit), weight);
         let origin = run.origins.get(address).copied().unwrap_or_default();
         match (repair.edit, origin.patched) {
             (Edit::Retarget(_), Some(patched)) => {
-                vec![Candidate::new(run.point(norms.site(run, patched)), Reason::SetsTarget, 1.5 * weight), at(point, 0.3 * weight)]
+                vec![
+                    Candidate::new(run.point(norms.site(run, patched)), Reason::SetsTarget, 1.5 * weight),
+                    at(point, 0.3 * weight),
+                ]
             }
             (Edit::Insert(_), _) => {
-                let first = repairs::gap(run, address).first().map(|&step| at(run.point(step), 0.25 * weight));
+                let first =
+                    repairs::gap(run, address).first().map(|&step| at(run.point(step), 0.25 * weight));
                 [at(point, weight)].into_iter().chain(first).collect()
             }
             _ => {
-                let caller = origin.emitted.map(|step| run.point(norms.site(run, step))).filter(|&caller| caller != point);
+                let caller = origin
+                    .emitted
+                    .map(|step| run.point(norms.site(run, step)))
+                    .filter(|&caller| caller != point);
                 [at(point, weight)].into_iter().chain(caller.map(|caller| at(caller, 0.8 * weight))).collect()
             }
         }
     }
 
     /// A jump is patched by the method of the phrase that it leaves, when that phrase ends.
-    fn of_unpatched_jump(&self, run: &Run<'_>, norms: &Norms<'_>, index: usize, suspects: &[(Feature<'a>, f32)]) -> Vec<Candidate> {
+    fn of_unpatched_jump(
+        &self,
+        run: &Run<'_>,
+        norms: &Norms<'_>,
+        index: usize,
+        suspects: &[(Feature<'a>, f32)],
+    ) -> Vec<Candidate> {
         let explanation = self.study.trials[index].failure().and_then(|failure| failure.explanation.as_ref());
-        let unpatched = explanation.filter(|explanation| matches!(explanation.observation, Observation::UnpatchedJump));
-        let Some(emitted) = unpatched.and_then(|explanation| run.origins.get(explanation.place)?.emitted) else { return Vec::new() };
+        let unpatched =
+            explanation.filter(|explanation| matches!(explanation.observation, Observation::UnpatchedJump));
+        let Some(emitted) = unpatched.and_then(|explanation| run.origins.get(explanation.place)?.emitted)
+        else {
+            return Vec::new();
+        };
         let point = run.point(emitted);
         let is_ever_patched = |method| self.passing.contains_key(&Feature::Within(point, method));
         let only_here = suspects.iter().find_map(|(feature, _)| match *feature {
-            Feature::Within(site, method) if site == point => run.stack(emitted).find(|&outer| run.frame(outer).method == method),
+            Feature::Within(site, method) if site == point => {
+                run.stack(emitted).find(|&outer| run.frame(outer).method == method)
+            }
             _ => None,
         });
         let works_elsewhere = run.stack(emitted).any(|outer| is_ever_patched(run.frame(outer).method));
-        let mut candidates = vec![Candidate::new(run.point(norms.site(run, emitted)), Reason::EmitsUnpatched, if works_elsewhere { 0.3 } else { SURE })];
+        let mut candidates = vec![Candidate::new(
+            run.point(norms.site(run, emitted)),
+            Reason::EmitsUnpatched,
+            if works_elsewhere { 0.3 } else { SURE },
+        )];
         if let Some(outer) = only_here {
             let end = run.frame(outer).last_step.unwrap_or(outer);
             candidates.push(Candidate::new(run.point(end), Reason::ShouldPatch, 0.9));
@@ -305,6 +431,7 @@ impl<'a> Spectrum<'a> {
 
 /// The step of `method` under which an instruction was emitted at `point`.
 fn enclosing(run: &Run<'_>, point: PointId, method: MethodId) -> Option<usize> {
-    let emitted = run.origins.iter().filter_map(|origin| origin.emitted).filter(|&step| run.point(step) == point);
+    let emitted =
+        run.origins.iter().filter_map(|origin| origin.emitted).filter(|&step| run.point(step) == point);
     emitted.filter_map(|step| run.stack(step).skip(1).find(|&outer| run.frame(outer).method == method)).next()
 }

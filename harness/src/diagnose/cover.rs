@@ -24,7 +24,9 @@ pub(super) fn score(failing: usize, passing: usize) -> f32 {
 }
 
 /// How many of `cases` have each feature.
-pub(super) fn tally<'a, F: Copy + Eq + Hash + 'a>(cases: impl IntoIterator<Item = &'a Failing<F>>) -> FxHashMap<F, usize> {
+pub(super) fn tally<'a, F: Copy + Eq + Hash + 'a>(
+    cases: impl IntoIterator<Item = &'a Failing<F>>,
+) -> FxHashMap<F, usize> {
     let mut tally = FxHashMap::default();
     for feature in cases.into_iter().flat_map(|(_, features)| features) {
         *tally.entry(*feature).or_default() += 1;
@@ -34,17 +36,25 @@ pub(super) fn tally<'a, F: Copy + Eq + Hash + 'a>(cases: impl IntoIterator<Item 
 
 /// Splits `rest` into groups, each with the feature that explains it. `merit` scores a feature that this
 /// many of the cases have. Cases with no feature of any merit come last, with none.
-pub(super) fn cover<F: Copy + Ord + Hash>(mut rest: Vec<Failing<F>>, merit: impl Fn(&F, usize) -> f32) -> Vec<(Option<F>, Vec<Failing<F>>)> {
+pub(super) fn cover<F: Copy + Ord + Hash>(
+    mut rest: Vec<Failing<F>>,
+    merit: impl Fn(&F, usize) -> f32,
+) -> Vec<(Option<F>, Vec<Failing<F>>)> {
     let mut groups = Vec::new();
     let mut counts = tally(&rest);
     while !rest.is_empty() {
-        let scored = counts.iter().filter(|(_, failing)| **failing > 0).map(|(feature, &failing)| (merit(feature, failing), *feature));
-        let best = scored.filter(|(merit, _)| *merit > 0.0).max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+        let scored = counts
+            .iter()
+            .filter(|(_, failing)| **failing > 0)
+            .map(|(feature, &failing)| (merit(feature, failing), *feature));
+        let best =
+            scored.filter(|(merit, _)| *merit > 0.0).max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
         let Some((_, feature)) = best else {
             groups.push((None, rest));
             break;
         };
-        let explained: Vec<Failing<F>> = rest.extract_if(.., |(_, features)| features.contains(&feature)).collect();
+        let explained: Vec<Failing<F>> =
+            rest.extract_if(.., |(_, features)| features.contains(&feature)).collect();
         for (feature, taken) in tally(&explained) {
             counts.entry(feature).and_modify(|count| *count -= taken);
         }
@@ -66,8 +76,12 @@ mod tests {
 
     #[test]
     fn a_feature_that_two_faults_share_with_passing_cases_explains_neither() {
-        let failing = ["ab", "ab", "ab", "ac", "ac", ""].iter().enumerate().map(|(index, features)| (index, features.chars().collect()));
-        let groups = cover(failing.collect(), |&feature, failing| score(failing, if feature == 'a' { 5 } else { 0 }));
+        let failing = ["ab", "ab", "ab", "ac", "ac", ""]
+            .iter()
+            .enumerate()
+            .map(|(index, features)| (index, features.chars().collect()));
+        let groups =
+            cover(failing.collect(), |&feature, failing| score(failing, if feature == 'a' { 5 } else { 0 }));
         let sizes: Vec<_> = groups.iter().map(|(feature, cases)| (*feature, cases.len())).collect();
         assert_eq!(sizes, [(Some('b'), 3), (Some('c'), 2), (None, 1)]);
     }

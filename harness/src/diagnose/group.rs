@@ -80,8 +80,18 @@ pub(super) fn merge(study: &Study<'_>, mut groups: Vec<Group>) -> Vec<Group> {
 
 /// The partly built extension that every case of `group` needs, where the compiler refuses them.
 fn partly_built<'a>(study: &Study<'a>, group: &Group) -> Option<&'a str> {
-    let needs = |name: &&str| group.trials.iter().all(|&index| study.trials[index].case.requires.iter().any(|other| other == name));
-    let is_refusal = matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_) | Key::Lexeme(_) | Key::Alike | Key::Cause(_) | Key::StoppedAt(_));
+    let needs = |name: &&str| {
+        group.trials.iter().all(|&index| study.trials[index].case.requires.iter().any(|other| other == name))
+    };
+    let is_refusal = matches!(
+        group.key,
+        Key::RejectedAt(_)
+            | Key::RejectedWord(_)
+            | Key::Lexeme(_)
+            | Key::Alike
+            | Key::Cause(_)
+            | Key::StoppedAt(_)
+    );
     study.settings.partly_built.iter().copied().find(needs).filter(|_| is_refusal)
 }
 
@@ -93,8 +103,11 @@ fn are_one_fault(study: &Study<'_>, a: &Group, b: &Group) -> bool {
     let best = |group| place::ranked(norms.map, group).into_iter().next();
     let (Some(best_of_a), Some(best_of_b)) = (best(a), best(b)) else { return false };
     // One flag that is left set can mislead several checks.
-    let is_one_flag = matches!(best_of_a.reason, Reason::SetsField(_)) && best_of_a.reason == best_of_b.reason;
+    let is_one_flag =
+        matches!(best_of_a.reason, Reason::SetsField(_)) && best_of_a.reason == best_of_b.reason;
     let are_rival_repairs = matches!((&a.key, &b.key), (Key::Code(Some(a)), Key::Code(Some(b))) if a != b);
     let are_rival_checks = matches!((&a.key, &b.key), (Key::Unchecked(a), Key::Unchecked(b)) if a != b);
-    place::are_near(norms.map, best_of_a.point, best_of_b.point) && !are_rival_repairs && (!are_rival_checks || is_one_flag)
+    place::are_near(norms.map, best_of_a.point, best_of_b.point)
+        && !are_rival_repairs
+        && (!are_rival_checks || is_one_flag)
 }

@@ -57,7 +57,11 @@ impl<'a> TokenNames<'a> {
         let mut learnt = Self::default();
         for ((word, name), [_, all, with_value]) in seen {
             // A name belongs to the word that has it most often. Another word that gets it is misread.
-            let is_taken = !name.is_empty() && word != Word::Other && learnt.names.iter().any(|(other, known)| known.0 == name && *other != Word::Other && matches!(word, Word::Spelled(_)));
+            let is_taken = !name.is_empty()
+                && word != Word::Other
+                && learnt.names.iter().any(|(other, known)| {
+                    known.0 == name && *other != Word::Other && matches!(word, Word::Spelled(_))
+                });
             learnt.names.entry(word).or_insert((if is_taken { "?" } else { name }, with_value * 2 > all));
         }
         learnt
@@ -71,7 +75,9 @@ impl<'a> TokenNames<'a> {
         let word = source.word(at);
         let is_past_an_error = source.lexical_error.is_some() && at >= source.tokens.len();
         let keeps_values = self.names.get(&word).is_some_and(|(_, keeps)| *keeps);
-        !is_past_an_error && self.has_right_name(word, token) && (!keeps_values || has_its_value(source, at, token))
+        !is_past_an_error
+            && self.has_right_name(word, token)
+            && (!keeps_values || has_its_value(source, at, token))
     }
 }
 
@@ -94,7 +100,10 @@ pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option
     match study.watched(index).filter(|(run, _)| run.frames.iter().any(|frame| frame.in_lexer)) {
         Some((run, norms)) => {
             let at = misread_token(study, source, run, norms, failure)?;
-            Some(Clue { key: Key::Lexeme(lexeme(source, at)), candidates: candidates(source, run, norms, at) })
+            Some(Clue {
+                key: Key::Lexeme(lexeme(source, at)),
+                candidates: candidates(source, run, norms, at),
+            })
         }
         None => {
             let at = misread_from_outside(study, index, failure)?;
@@ -104,9 +113,17 @@ pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option
 }
 
 /// The token in whose reading the lexer went wrong, if it did.
-fn misread_token(study: &Study<'_>, source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, failure: &Failure) -> Option<usize> {
+fn misread_token(
+    study: &Study<'_>,
+    source: &Source<'_>,
+    run: &Run<'_>,
+    norms: &Norms<'_>,
+    failure: &Failure,
+) -> Option<usize> {
     let (names, read) = (&study.token_names, &run.trace.tokens);
-    let stopped_in_lexer = run.frame(run.last()).in_lexer && !run.frame(run.last()).returned && run.trace.ending != Ending::TooLong;
+    let stopped_in_lexer = run.frame(run.last()).in_lexer
+        && !run.frame(run.last()).returned
+        && run.trace.ending != Ending::TooLong;
     // A parser that loops asks for the end again and again, and may be stopped inside the lexer.
     let stopped_in_lexer = stopped_in_lexer && read.len() < source.words.len() + 1;
     let first_wrong = read.iter().enumerate().position(|(at, token)| !names.is_right(source, at, token));
@@ -116,13 +133,21 @@ fn misread_token(study: &Study<'_>, source: &Source<'_>, run: &Run<'_>, norms: &
     }
     // A comment that ends in the wrong place drops tokens, which may only show some tokens later.
     let rarity = |at| run.lexing(at).map(|step| norms.usual(run.point(step)).cases).min().unwrap_or(u32::MAX);
-    let has_comment = |&earlier: &usize| odd_space(source, earlier).is_some_and(|space| !space.trim().is_empty());
-    if let Some(comment) = (0..at).rfind(has_comment).filter(|&comment| rarity(comment) < rarity(at) && !has_comment(&at)) {
+    let has_comment =
+        |&earlier: &usize| odd_space(source, earlier).is_some_and(|space| !space.trim().is_empty());
+    if let Some(comment) =
+        (0..at).rfind(has_comment).filter(|&comment| rarity(comment) < rarity(at) && !has_comment(&at))
+    {
         return Some(comment);
     }
     // A token of the right kind was read from the right place. So was one that stops at the source's own error.
-    let starts_rightly = read.get(at).is_some_and(|token| names.has_right_name(source.word(at), token)) || at == source.tokens.len() && source.lexical_error.is_some();
-    if at == 0 || starts_rightly || odd_space(source, at).is_some() || failure.verdict() == Verdict::CompilerCrash {
+    let starts_rightly = read.get(at).is_some_and(|token| names.has_right_name(source.word(at), token))
+        || at == source.tokens.len() && source.lexical_error.is_some();
+    if at == 0
+        || starts_rightly
+        || odd_space(source, at).is_some()
+        || failure.verdict() == Verdict::CompilerCrash
+    {
         return Some(at);
     }
     // Else the token before may have taken a character too many or too few. The rarer path is the likelier.
@@ -135,7 +160,9 @@ fn misread_token(study: &Study<'_>, source: &Source<'_>, run: &Run<'_>, norms: &
 fn misread_from_outside(study: &Study<'_>, index: usize, failure: &Failure) -> Option<usize> {
     let (source, case) = (&study.sources[index], study.trials[index].case);
     if let (Some((expected, actual)), true) = (&failure.difference, case.is_for_lexer()) {
-        return Some(expected.lines().zip(actual.lines()).take_while(|(expected, actual)| expected == actual).count());
+        return Some(
+            expected.lines().zip(actual.lines()).take_while(|(expected, actual)| expected == actual).count(),
+        );
     }
     if failure.verdict() != Verdict::AcceptedInvalid {
         return None;
@@ -146,13 +173,17 @@ fn misread_from_outside(study: &Study<'_>, index: usize, failure: &Failure) -> O
     // Two tokens with nothing between them, as `0x1` and `f`, are accepted by a lexer that reads them as one.
     let at = source.syntax_error.as_ref()?.at;
     let (before, after) = (source.tokens.get(at.checked_sub(1)?)?, source.tokens.get(at)?);
-    let is_one_word = before.text.ends_with(char::is_alphanumeric) && after.text.starts_with(char::is_alphanumeric);
+    let is_one_word =
+        before.text.ends_with(char::is_alphanumeric) && after.text.starts_with(char::is_alphanumeric);
     (is_one_word && before.at + before.text.len() == after.at).then_some(at - 1)
 }
 
 /// The start of the first comment or unusual white space before token `at`.
 fn odd_space<'a>(source: &Source<'a>, at: usize) -> Option<&'a str> {
-    let start = at.checked_sub(1).and_then(|before| source.tokens.get(before)).map_or(0, |token| token.at + token.text.len());
+    let start = at
+        .checked_sub(1)
+        .and_then(|before| source.tokens.get(before))
+        .map_or(0, |token| token.at + token.text.len());
     let odd = source.text.get(start..source.offset(at))?.trim_start_matches([' ', '\n']);
     let length = if odd.starts_with(char::is_whitespace) { 1 } else { 2 };
     Some(odd.char_indices().nth(length).map_or(odd, |(end, _)| &odd[..end])).filter(|odd| !odd.is_empty())
@@ -162,21 +193,32 @@ fn odd_space<'a>(source: &Source<'a>, at: usize) -> Option<&'a str> {
 fn text_at<'a>(source: &Source<'a>, at: usize) -> &'a str {
     let rest = &source.text[source.offset(at)..];
     let is_word = rest.starts_with(|c: char| c.is_alphanumeric() || c == '_');
-    let ends = |c: char| if is_word { !c.is_alphanumeric() && c != '_' } else { c.is_whitespace() || ";)".contains(c) };
-    let first = source.tokens.get(at).map_or(rest.chars().next().map_or(0, char::len_utf8), |token| token.text.len());
-    let end = rest[first..].char_indices().take(12).find(|(_, c)| ends(*c)).map_or(first, |(end, _)| first + end);
+    let ends = |c: char| {
+        if is_word { !c.is_alphanumeric() && c != '_' } else { c.is_whitespace() || ";)".contains(c) }
+    };
+    let first =
+        source.tokens.get(at).map_or(rest.chars().next().map_or(0, char::len_utf8), |token| token.text.len());
+    let end =
+        rest[first..].char_indices().take(12).find(|(_, c)| ends(*c)).map_or(first, |(end, _)| first + end);
     &rest[..if is_word && !rest[first..].contains(ends) { rest.len() } else { end }]
 }
 
 /// What to quote of a misreading at token `at`.
 pub(super) fn quote(source: &Source<'_>, at: usize) -> String {
-    odd_space(source, at).unwrap_or(text_at(source, at)).escape_debug().to_string().replace("\\'", "'").replace("\\\"", "\"").replace("\\\\", "\\")
+    odd_space(source, at)
+        .unwrap_or(text_at(source, at))
+        .escape_debug()
+        .to_string()
+        .replace("\\'", "'")
+        .replace("\\\"", "\"")
+        .replace("\\\\", "\\")
 }
 
 /// The text that the lexer misread in a failing trial.
 pub(super) fn misread_text(study: &Study<'_>, index: usize) -> Option<String> {
     let (source, failure) = (&study.sources[index], study.trials[index].failure()?);
-    let watched = study.watched(index).and_then(|(run, norms)| misread_token(study, source, run, norms, failure));
+    let watched =
+        study.watched(index).and_then(|(run, norms)| misread_token(study, source, run, norms, failure));
     Some(quote(source, watched.or_else(|| misread_from_outside(study, index, failure))?))
 }
 
@@ -188,7 +230,9 @@ fn lexeme(source: &Source<'_>, at: usize) -> Lexeme {
     let mut characters = source.text[source.offset(at)..].chars();
     match (characters.next(), characters.next()) {
         (Some('0'), Some(second)) if second.is_ascii_digit() => Lexeme::Number(Some('0')),
-        (Some('0'), Some(second)) if second.is_ascii_alphabetic() => Lexeme::Number(Some(second.to_ascii_lowercase())),
+        (Some('0'), Some(second)) if second.is_ascii_alphabetic() => {
+            Lexeme::Number(Some(second.to_ascii_lowercase()))
+        }
         (Some('0'..='9'), _) => Lexeme::Number(None),
         (Some('a'..='z' | 'A'..='Z' | '_'), _) => Lexeme::Word,
         (Some('/'), Some(second)) if is_error => Lexeme::Space(format!("/{second}")),
@@ -206,12 +250,16 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
     // A scanner of characters, and a method that only reports the error, are not at fault.
     let is_lexer = |&step: &usize| {
         let frame = run.frame(step);
-        let only_reports = run.trace.ending == Ending::Exited && !frame.returned && frame.last_step == Some(run.last()) && Some(frame.method) != outermost;
+        let only_reports = run.trace.ending == Ending::Exited
+            && !frame.returned
+            && frame.last_step == Some(run.last())
+            && Some(frame.method) != outermost;
         outermost.is_some_and(|outermost| class_of(outermost) == class_of(frame.method)) && !only_reports
     };
     let steps: Vec<usize> = run.lexing(at).filter(is_lexer).collect();
     let cases = |point: PointId| norms.usual(point).cases;
-    let rarest = steps.iter().map(|&step| cases(run.point(step))).filter(|&cases| cases > 0).min().unwrap_or(0);
+    let rarest =
+        steps.iter().map(|&step| cases(run.point(step))).filter(|&cases| cases > 0).min().unwrap_or(0);
     let text = text_at(source, at);
     let skips_space = odd_space(source, at).is_some_and(|space| space.trim().is_empty());
 
@@ -224,8 +272,17 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
     for &step in &steps {
         let (id, point) = (run.point(step), norms.point(run.point(step)));
         let in_branch = ((rarest + 1) as f32 / (cases(id).max(rarest) + 1) as f32).powi(2);
-        let tests_its_text = point.is_test && text.chars().skip(1).any(|c| point.constants.contains(&(c as i32)));
-        let kind = if point.starts_a_loop { 0.7 } else if tests_its_text { 0.6 } else if point.is_test { 0.5 } else { 0.3 };
+        let tests_its_text =
+            point.is_test && text.chars().skip(1).any(|c| point.constants.contains(&(c as i32)));
+        let kind = if point.starts_a_loop {
+            0.7
+        } else if tests_its_text {
+            0.6
+        } else if point.is_test {
+            0.5
+        } else {
+            0.3
+        };
         propose(id, in_branch * kind);
         if norms.is_new_way(run, step) && !std::mem::replace(&mut has_left_the_norms, true) {
             propose(run.steps[step].before, 0.75);
@@ -234,10 +291,14 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
             propose(id, SURE);
         }
     }
-    if run.trace.ending == Ending::Threw && run.frame(run.last()).in_lexer && let Some(&last) = steps.last() {
+    if run.trace.ending == Ending::Threw
+        && run.frame(run.last()).in_lexer
+        && let Some(&last) = steps.last()
+    {
         propose(run.point(last), 0.9);
     }
-    let mut found: Vec<Candidate> = best.into_iter().map(|(point, weight)| Candidate::new(point, reason(), weight)).collect();
+    let mut found: Vec<Candidate> =
+        best.into_iter().map(|(point, weight)| Candidate::new(point, reason(), weight)).collect();
     found.sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.point.cmp(&b.point)));
     found.dedup_by_key(|candidate| norms.point(candidate.point).line);
     found

@@ -92,7 +92,8 @@ pub(crate) fn problems(course: &Course, settings: &Settings<'_>, trials: &[Trial
         return Vec::new();
     }
     let study = Study::new(course, settings, trials);
-    let mut problems: Vec<Problem> = group::merge(&study, groups(&study)).into_iter().map(|group| problem(&study, group)).collect();
+    let mut problems: Vec<Problem> =
+        group::merge(&study, groups(&study)).into_iter().map(|group| problem(&study, group)).collect();
     problems.sort_by_key(|problem| (trials[problem.trials[0]].case.step, study.plainness(problem.trials[0])));
     problems
 }
@@ -110,7 +111,9 @@ fn groups(study: &Study<'_>) -> Vec<Group> {
     let mut pools = BTreeMap::<Pool, Vec<usize>>::new();
     for (index, failure) in study.failures() {
         match first_look(study, index, failure) {
-            Ok(Clue { key, candidates }) => groups.entry(key.clone()).or_insert_with(|| Group::new(key)).add(index, candidates),
+            Ok(Clue { key, candidates }) => {
+                groups.entry(key.clone()).or_insert_with(|| Group::new(key)).add(index, candidates)
+            }
             Err(pool) => pools.entry(pool).or_default().push(index),
         }
     }
@@ -127,14 +130,21 @@ fn groups(study: &Study<'_>) -> Vec<Group> {
 
 /// The clue that one failing case gives by itself, or else the pool in which to compare it.
 fn first_look(study: &Study<'_>, index: usize, failure: &Failure) -> Result<Clue, Pool> {
-    if let Some(clue) = outside::plain_clue(study, index, failure).or_else(|| lexing::clue(study, index, failure)) {
+    if let Some(clue) =
+        outside::plain_clue(study, index, failure).or_else(|| lexing::clue(study, index, failure))
+    {
         return Ok(clue);
     }
     let verdict = failure.verdict();
     let error = study.trials[index].case.expect.rejection().map(|error| error.phase);
-    let missed_the_error = matches!(verdict, Verdict::AcceptedInvalid | Verdict::CompilerCrash | Verdict::CompilerTimeout);
+    let missed_the_error =
+        matches!(verdict, Verdict::AcceptedInvalid | Verdict::CompilerCrash | Verdict::CompilerTimeout);
     let clue = match error {
-        Some(Phase::Semantic) if verdict == Verdict::AcceptedInvalid || checks::crashed_at_the_error(study, index) => return Err(Pool::Checks),
+        Some(Phase::Semantic)
+            if verdict == Verdict::AcceptedInvalid || checks::crashed_at_the_error(study, index) =>
+        {
+            return Err(Pool::Checks);
+        }
         Some(Phase::Syntax) if missed_the_error => syntax::clue(study, index),
         None if verdict == Verdict::RejectedValid => rejection::clue(study, index),
         None if verdict.is_at_run_time() || verdict == Verdict::AsmShape => return Err(Pool::Code),

@@ -52,12 +52,27 @@ pub(super) struct Norms<'a> {
 impl<'a> Norms<'a> {
     pub(super) fn learn(map: &'a Map, study: &Study<'_>) -> Self {
         let valid: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
-        let unseen = || vec![Usual { cases: 0, words: 0, starts: Bits::MAX, next: Vec::new() }; map.points.len()];
-        let usual = valid.par_chunks(valid.len().div_ceil(4).max(1)).map(|indexes| observe(study, indexes, unseen())).reduce(unseen, combine);
-        let mut norms = Self { map, usual, is_rule: rules(map, study), front_end: FxHashSet::default(), consumers: FxHashMap::default(), repeated: FxHashSet::default(), exits: BTreeMap::new() };
+        let unseen =
+            || vec![Usual { cases: 0, words: 0, starts: Bits::MAX, next: Vec::new() }; map.points.len()];
+        let usual = valid
+            .par_chunks(valid.len().div_ceil(4).max(1))
+            .map(|indexes| observe(study, indexes, unseen()))
+            .reduce(unseen, combine);
+        let mut norms = Self {
+            map,
+            usual,
+            is_rule: rules(map, study),
+            front_end: FxHashSet::default(),
+            consumers: FxHashMap::default(),
+            repeated: FxHashSet::default(),
+            exits: BTreeMap::new(),
+        };
         for run in valid.iter().filter_map(|&index| study.run(index)).take(50) {
-            let reads_the_source = run.frames.iter().filter(|frame| frame.in_lexer || norms.is_rule[usize::from(frame.method)]);
-            norms.front_end.extend(reads_the_source.map(|frame| map.methods[usize::from(frame.method)].class.as_str()));
+            let reads_the_source =
+                run.frames.iter().filter(|frame| frame.in_lexer || norms.is_rule[usize::from(frame.method)]);
+            norms
+                .front_end
+                .extend(reads_the_source.map(|frame| map.methods[usize::from(frame.method)].class.as_str()));
         }
         for index in study.passing() {
             let (Some(run), source) = (study.run(index), &study.sources[index]) else { continue };
@@ -101,7 +116,9 @@ impl<'a> Norms<'a> {
     /// Whether no run of a valid program comes to the point of `step` in the way that `step` did.
     pub(super) fn is_new_way(&self, run: &Run<'_>, step: usize) -> bool {
         let step = run.steps[step];
-        step.before != ENTRY && self.usual(step.before).cases > 0 && self.cases_from(step.before, step.point) == 0
+        step.before != ENTRY
+            && self.usual(step.before).cases > 0
+            && self.cases_from(step.before, step.point) == 0
     }
 
     /// Whether one call ever consumes several tokens at `point`, in a valid program.
@@ -121,7 +138,10 @@ impl<'a> Norms<'a> {
     /// The points on the same line as `point`.
     pub(super) fn line_of(&self, point: PointId) -> impl Iterator<Item = PointId> + use<'a> {
         let own = self.point(point);
-        (0..).zip(&self.map.points).filter(move |(_, other)| (other.method, other.line) == (own.method, own.line)).map(|(id, _)| id)
+        (0..)
+            .zip(&self.map.points)
+            .filter(move |(_, other)| (other.method, other.line) == (own.method, own.line))
+            .map(|(id, _)| id)
     }
 
     /// The step in a rule's method on whose behalf `step` runs. A helper only does what its caller asks.
@@ -152,13 +172,17 @@ fn observe(study: &Study<'_>, indexes: &[usize], mut usual: Vec<Usual>) -> Vec<U
             let here = &mut usual[usize::from(step.point)];
             here.words |= word;
             here.starts &= starts;
-            here.cases += u32::from(std::mem::replace(&mut last_case[usize::from(step.point)], index) != index);
+            here.cases +=
+                u32::from(std::mem::replace(&mut last_case[usize::from(step.point)], index) != index);
             if step.before == ENTRY {
                 continue;
             }
-            let (next, last_cases) = (&mut usual[usize::from(step.before)].next, &mut last_case_on[usize::from(step.before)]);
+            let (next, last_cases) =
+                (&mut usual[usize::from(step.before)].next, &mut last_case_on[usize::from(step.before)]);
             match next.iter().position(|(point, _)| *point == step.point) {
-                Some(way) => next[way].1 += u32::from(std::mem::replace(&mut last_cases[way], index) != index),
+                Some(way) => {
+                    next[way].1 += u32::from(std::mem::replace(&mut last_cases[way], index) != index)
+                }
                 None => {
                     next.push((step.point, 1));
                     last_cases.push(index);
@@ -208,6 +232,8 @@ fn rules(map: &Map, study: &Study<'_>) -> Vec<bool> {
     }
     let has_many_callers = |method: usize| callers[method].len() >= HELPER_CALLERS;
     let is_plain_helper = |method: usize| has_many_callers(method) && callees[method].is_empty();
-    let is_helper = |method: usize| has_many_callers(method) && callees[method].iter().all(|&callee| is_plain_helper(callee.into()));
+    let is_helper = |method: usize| {
+        has_many_callers(method) && callees[method].iter().all(|&callee| is_plain_helper(callee.into()))
+    };
     (0..map.methods.len()).map(|method| consumes[method] && !is_helper(method)).collect()
 }

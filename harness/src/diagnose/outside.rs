@@ -44,18 +44,23 @@ pub(super) fn plain_clue(study: &Study<'_>, index: usize, failure: &Failure) -> 
 /// Whether the compiler has this extension. A fault in the plain language can fail a few such cases too.
 pub(super) fn is_unclaimed(study: &Study<'_>, name: &str) -> bool {
     let against = || study.trials.iter().filter(|trial| trial.case.unless.iter().any(|other| other == name));
-    study.settings.unclaimed.contains(&name) && against().filter(|trial| trial.failure().is_some()).count() >= against().filter(|trial| trial.passed()).count()
+    study.settings.unclaimed.contains(&name)
+        && against().filter(|trial| trial.failure().is_some()).count()
+            >= against().filter(|trial| trial.passed()).count()
 }
 
 pub(super) fn groups<'a>(study: &'a Study<'a>, verdict: Verdict, failing: &[usize]) -> Vec<Group> {
-    let is_valid = verdict != Verdict::AcceptedInvalid && verdict != Verdict::WrongErrors && verdict != Verdict::ErrorClass;
+    let is_valid = verdict != Verdict::AcceptedInvalid
+        && verdict != Verdict::WrongErrors
+        && verdict != Verdict::ErrorClass;
     let passing = study.passing().filter(|&index| study.trials[index].is_valid() == is_valid);
     let passing = cover::tally(&Vec::from_iter(passing.map(|index| (index, features(study, index, None)))));
     let of_failing = |&index: &usize| (index, features(study, index, study.trials[index].failure()));
     let failing: Vec<Failing<Feature<'a>>> = failing.iter().map(of_failing).collect();
 
     // A compiler with one message for every error tells nothing by it.
-    let messages: FxHashSet<_> = cover::tally(&failing).into_keys().filter(|feature| matches!(feature, Feature::Message(_))).collect();
+    let messages: FxHashSet<_> =
+        cover::tally(&failing).into_keys().filter(|feature| matches!(feature, Feature::Message(_))).collect();
     let merit = |feature: &Feature<'_>, count: usize| {
         let trust = match feature {
             Feature::Message(_) if messages.len() < 2 => 0.0,
@@ -65,7 +70,10 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, verdict: Verdict, failing: &[usiz
         };
         trust * cover::score(count, passing.get(feature).copied().unwrap_or(0))
     };
-    let group = |(_, cases): (_, Vec<Failing<Feature<'a>>>)| Group { trials: cases.iter().map(|(index, _)| *index).collect(), ..Group::new(Key::Alike) };
+    let group = |(_, cases): (_, Vec<Failing<Feature<'a>>>)| Group {
+        trials: cases.iter().map(|(index, _)| *index).collect(),
+        ..Group::new(Key::Alike)
+    };
     cover::cover(failing, merit).into_iter().map(group).collect()
 }
 
@@ -73,7 +81,8 @@ fn features<'a>(study: &Study<'a>, index: usize, failure: Option<&'a Failure>) -
     let source = &study.sources[index];
     let mut features = Vec::from_iter(study.trials[index].case.rules.first().map(|rule| Feature::Rule(rule)));
     if let Some(error) = &source.syntax_error {
-        features.extend([Feature::Lacks(error.phrase, error.needs), Feature::Misplaced(source.word(error.at))]);
+        features
+            .extend([Feature::Lacks(error.phrase, error.needs), Feature::Misplaced(source.word(error.at))]);
         features.extend(error.needs.map(Feature::Missing));
         features.extend(error.phrase.map(Feature::Malformed));
     }
@@ -83,11 +92,19 @@ fn features<'a>(study: &Study<'a>, index: usize, failure: Option<&'a Failure>) -
         _ => None,
     };
     let line_of = |at: usize| Span::new(source.offset(at), source.offset(at)).line(source.text);
-    let on_line: Vec<_> = source.constructs.iter().filter(|(_, at)| named_line.is_some_and(|line| line_of(*at) == line)).collect();
+    let on_line: Vec<_> = source
+        .constructs
+        .iter()
+        .filter(|(_, at)| named_line.is_some_and(|line| line_of(*at) == line))
+        .collect();
     let constructs = if on_line.is_empty() { source.constructs.iter().collect() } else { on_line };
     features.extend(constructs.into_iter().map(|(construct, _)| Feature::Construct(*construct)));
     if let Some(failure) = failure.filter(|failure| failure.verdict() == Verdict::RejectedValid) {
-        let message = failure.transcript.lines().next_back().map(|line| line.rsplit(|c: char| c.is_ascii_digit()).next().unwrap_or(line));
+        let message = failure
+            .transcript
+            .lines()
+            .next_back()
+            .map(|line| line.rsplit(|c: char| c.is_ascii_digit()).next().unwrap_or(line));
         features.extend(message.map(Feature::Message));
     }
     cover::distinct(features)

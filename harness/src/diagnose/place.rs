@@ -49,7 +49,10 @@ pub(crate) enum Reason {
     /// The phrase that it parses holds the jump that never gets a target.
     ShouldPatch,
     /// This many failing cases run it, and this many passing ones.
-    RunByFailing { failing: usize, passing: usize },
+    RunByFailing {
+        failing: usize,
+        passing: usize,
+    },
     /// No accepted program runs it.
     NeverSucceeds,
     /// The failing cases go wrong inside the phrase that it parses.
@@ -62,7 +65,10 @@ pub(crate) enum Reason {
     TurnsAway(Word),
     ReportsError,
     /// It is otherwise reached only with what is needed here, and went on with this word.
-    GoesOnWith { word: Word, needs: Option<Construct> },
+    GoesOnWith {
+        word: Word,
+        needs: Option<Construct>,
+    },
     /// Its test failed, and nothing was reported.
     FallsThrough,
     /// Its loop goes round again for this word, which no valid program needs.
@@ -109,7 +115,8 @@ pub(super) fn ranked(map: &Map, group: &Group) -> Vec<Candidate> {
             *best = candidate.clone();
         }
     }
-    let mut ranked: Vec<Candidate> = lines.into_values().map(|(best, weight)| Candidate { weight, ..best }).collect();
+    let mut ranked: Vec<Candidate> =
+        lines.into_values().map(|(best, weight)| Candidate { weight, ..best }).collect();
     ranked.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     ranked
 }
@@ -144,7 +151,12 @@ fn text_of(map: &Map, file: &str, line: u32) -> Option<String> {
 fn source_line(map: &Map, point: PointId) -> SourceLine {
     let point = &map.points[usize::from(point)];
     let method = &map.methods[usize::from(point.method)];
-    SourceLine { file: method.file.clone(), line: point.line, method: method.name.clone(), text: text_of(map, &method.file, point.line) }
+    SourceLine {
+        file: method.file.clone(),
+        line: point.line,
+        method: method.name.clone(),
+        text: text_of(map, &method.file, point.line),
+    }
 }
 
 /// For each address of the code that a run wrote, the line that emitted its instruction.

@@ -73,7 +73,8 @@ impl Patient {
             expected: case.expect.stdout.as_deref().unwrap_or_default(),
         })?;
         let mnemonics = repairer.mnemonics();
-        let after = |address: usize| Site::After(address.checked_sub(1).map_or("", |before| mnemonics[before]));
+        let after =
+            |address: usize| Site::After(address.checked_sub(1).map_or("", |before| mnemonics[before]));
         let watched = study.watched(index).filter(|(run, _)| run.origins.len() >= mnemonics.len());
         let site = |address: usize| {
             let line = watched.and_then(|(run, _)| Some(run.point(run.origins.get(address)?.emitted?)));
@@ -81,7 +82,8 @@ impl Patient {
         };
         let gap_site = |address: usize| {
             let Some((run, _)) = watched else { return after(address) };
-            let (steps, next) = (gap(run, address), run.origins.get(address).and_then(|origin| origin.emitted));
+            let (steps, next) =
+                (gap(run, address), run.origins.get(address).and_then(|origin| origin.emitted));
             let step = if steps.last().copied() == next { steps.last() } else { steps.first() };
             step.map_or(after(address), |&step| Site::Line(run.point(step)))
         };
@@ -91,18 +93,24 @@ impl Patient {
     }
 
     fn repair_at(&self, edit: Edit, address: usize) -> Repair {
-        Repair { edit, site: if matches!(edit, Edit::Insert(_)) { self.gaps[address] } else { self.sites[address] } }
+        Repair {
+            edit,
+            site: if matches!(edit, Edit::Insert(_)) { self.gaps[address] } else { self.sites[address] },
+        }
     }
 
     /// The addresses that `repair` would change.
     fn addresses(&self, repair: Repair) -> Vec<usize> {
         let fits = |address: usize| match repair.edit {
             Edit::Insert(_) => true,
-            Edit::Replace { wrong: mnemonic, .. } | Edit::Remove(mnemonic) | Edit::Operand(mnemonic) | Edit::Retarget(mnemonic) => {
-                self.mnemonics.get(address) == Some(&mnemonic)
-            }
+            Edit::Replace { wrong: mnemonic, .. }
+            | Edit::Remove(mnemonic)
+            | Edit::Operand(mnemonic)
+            | Edit::Retarget(mnemonic) => self.mnemonics.get(address) == Some(&mnemonic),
         };
-        (0..self.sites.len()).filter(|&address| fits(address) && self.repair_at(repair.edit, address) == repair).collect()
+        (0..self.sites.len())
+            .filter(|&address| fits(address) && self.repair_at(repair.edit, address) == repair)
+            .collect()
     }
 
     /// An address at which `repair` makes the run right, if it does. A line may be at fault on only one path.
@@ -111,18 +119,25 @@ impl Patient {
         if self.repairer.works(repair.edit, &addresses[..]) && !addresses.is_empty() {
             return Some(addresses[0]);
         }
-        addresses.iter().copied().take(8).find(|&address| addresses.len() > 1 && self.repairer.works(repair.edit, &[address]))
+        addresses
+            .iter()
+            .copied()
+            .take(8)
+            .find(|&address| addresses.len() > 1 && self.repairer.works(repair.edit, &[address]))
     }
 
     fn search(&self) -> Vec<Repair> {
-        let at = |address| self.repairer.edits_at(address).into_iter().map(move |edit| self.repair_at(edit, address));
+        let at = |address| {
+            self.repairer.edits_at(address).into_iter().map(move |edit| self.repair_at(edit, address))
+        };
         let all = cover::distinct((0..self.sites.len()).flat_map(at).collect());
         all.into_par_iter().filter(|&repair| self.works(repair).is_some()).collect()
     }
 }
 
 pub(super) fn search(study: &Study<'_>, failing: &[usize]) -> Repairs {
-    let mut patients: Vec<(usize, Patient)> = failing.par_iter().filter_map(|&index| Some((index, Patient::new(study, index)?))).collect();
+    let mut patients: Vec<(usize, Patient)> =
+        failing.par_iter().filter_map(|&index| Some((index, Patient::new(study, index)?))).collect();
     patients.sort_by_key(|(index, patient)| (patient.repairer.cost(), *index));
     let (mut known, mut spent): (Vec<Repair>, u64) = (Vec::new(), 0);
     for (_, patient) in &patients {
@@ -139,16 +154,30 @@ pub(super) fn search(study: &Study<'_>, failing: &[usize]) -> Repairs {
     }
     let known = cover::distinct(known);
     let working = |(index, patient): &(usize, Patient)| {
-        let is_affordable = |repair: &&Repair| patient.repairer.cost() <= COSTLIEST || !matches!(repair.edit, Edit::Retarget(_));
-        (*index, known.iter().filter(is_affordable).filter_map(|&repair| Some((repair, patient.works(repair)?))).collect())
+        let is_affordable = |repair: &&Repair| {
+            patient.repairer.cost() <= COSTLIEST || !matches!(repair.edit, Edit::Retarget(_))
+        };
+        (
+            *index,
+            known
+                .iter()
+                .filter(is_affordable)
+                .filter_map(|&repair| Some((repair, patient.works(repair)?)))
+                .collect(),
+        )
     };
-    Repairs { found: patients.par_iter().map(working).collect::<Vec<_>>().into_iter().collect(), broken: count_broken(study, &known) }
+    Repairs {
+        found: patients.par_iter().map(working).collect::<Vec<_>>().into_iter().collect(),
+        broken: count_broken(study, &known),
+    }
 }
 
 fn count_broken(study: &Study<'_>, repairs: &[Repair]) -> FxHashMap<Repair, usize> {
-    let mut passing: Vec<usize> = study.passing().filter(|&index| study.trials[index].case.expect.stdout.is_some()).collect();
+    let mut passing: Vec<usize> =
+        study.passing().filter(|&index| study.trials[index].case.expect.stdout.is_some()).collect();
     passing.sort_by_key(|&index| study.trials[index].code.len());
-    let patients: Vec<std::sync::OnceLock<Option<Patient>>> = passing.iter().map(|_| std::sync::OnceLock::new()).collect();
+    let patients: Vec<std::sync::OnceLock<Option<Patient>>> =
+        passing.iter().map(|_| std::sync::OnceLock::new()).collect();
     let broken = |&repair: &Repair| {
         let Site::Line(point) = repair.site else { return (repair, 0) };
         // Where a jump should go is different in each program.
@@ -157,9 +186,18 @@ fn count_broken(study: &Study<'_>, repairs: &[Repair]) -> FxHashMap<Repair, usiz
         }
         let runs_it = |&(&index, _): &(&usize, _)| study.run(index).is_some_and(|run| run.reaches(point));
         let sample = passing.iter().zip(&patients).filter(runs_it).take(2 * PASSING_TRIED);
-        let sample = sample.filter_map(|(&index, patient)| patient.get_or_init(|| Patient::new(study, index)).as_ref());
-        let changed = sample.map(|patient| (patient, patient.addresses(repair))).filter(|(_, addresses)| !addresses.is_empty());
-        (repair, changed.take(PASSING_TRIED).filter(|(patient, addresses)| !patient.repairer.works(repair.edit, addresses)).count())
+        let sample = sample
+            .filter_map(|(&index, patient)| patient.get_or_init(|| Patient::new(study, index)).as_ref());
+        let changed = sample
+            .map(|patient| (patient, patient.addresses(repair)))
+            .filter(|(_, addresses)| !addresses.is_empty());
+        (
+            repair,
+            changed
+                .take(PASSING_TRIED)
+                .filter(|(patient, addresses)| !patient.repairer.works(repair.edit, addresses))
+                .count(),
+        )
     };
     repairs.par_iter().map(broken).collect::<Vec<_>>().into_iter().collect()
 }

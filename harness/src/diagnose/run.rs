@@ -56,15 +56,30 @@ pub(super) struct Run<'a> {
 impl<'a> Run<'a> {
     pub(super) fn new(trace: &'a Trace) -> Self {
         let steps = Vec::with_capacity(trace.events.len() * 3 / 4);
-        let mut run = Self { trace, steps, frames: Vec::new(), readers: Vec::new(), origins: Vec::new(), reached: vec![false; trace.map.points.len()] };
+        let mut run = Self {
+            trace,
+            steps,
+            frames: Vec::new(),
+            readers: Vec::new(),
+            origins: Vec::new(),
+            reached: vec![false; trace.map.points.len()],
+        };
         let mut stack: Vec<usize> = Vec::new();
         for &event in &trace.events {
             let current = stack.last().and_then(|&frame| run.frames[frame].last_step);
             match event {
                 Event::Enter(method) => {
-                    let in_lexer = trace.map.methods[usize::from(method)].makes_tokens || stack.last().is_some_and(|&frame| run.frames[frame].in_lexer);
+                    let in_lexer = trace.map.methods[usize::from(method)].makes_tokens
+                        || stack.last().is_some_and(|&frame| run.frames[frame].in_lexer);
                     stack.push(run.frames.len());
-                    run.frames.push(Frame { method, caller: current, depth: stack.len() as u32, in_lexer, last_step: None, returned: false });
+                    run.frames.push(Frame {
+                        method,
+                        caller: current,
+                        depth: stack.len() as u32,
+                        in_lexer,
+                        last_step: None,
+                        returned: false,
+                    });
                 }
                 Event::At(point) => run.arrive(point, &mut stack),
                 Event::Return(_) => {
@@ -83,12 +98,19 @@ impl<'a> Run<'a> {
     fn arrive(&mut self, point: PointId, stack: &mut Vec<usize>) {
         // An exception leaves calls without a word, and the next point tells where it was caught.
         let method = self.trace.map.points[usize::from(point)].method;
-        let Some(depth) = stack.iter().rposition(|&frame| self.frames[frame].method == method) else { return };
+        let Some(depth) = stack.iter().rposition(|&frame| self.frames[frame].method == method) else {
+            return;
+        };
         stack.truncate(depth + 1);
         self.reached[usize::from(point)] = true;
         let frame = &mut self.frames[stack[depth]];
         let before = frame.last_step.replace(self.steps.len()).map_or(ENTRY, |last| self.steps[last].point);
-        self.steps.push(Step { point, before, frame: stack[depth] as u32, tokens_read: self.readers.len() as u32 });
+        self.steps.push(Step {
+            point,
+            before,
+            frame: stack[depth] as u32,
+            tokens_read: self.readers.len() as u32,
+        });
     }
 
     fn origin(&mut self, address: u16) -> &mut Origin {
@@ -168,7 +190,13 @@ impl<'a> Run<'a> {
         let reads = &points[usize::from(self.point(step))].reads;
         // The token itself is a field too, and the line that reads it is no news.
         let is_token_read = |earlier: &usize| self.readers.contains(&Some(*earlier));
-        let written = |earlier: usize| points[usize::from(self.point(earlier))].writes.iter().find(|field| reads.contains(field));
-        (0..step).rev().filter(|earlier| !self.frame(*earlier).in_lexer).filter_map(|earlier| Some((earlier, *written(earlier)?))).find(|(earlier, _)| !is_token_read(earlier))
+        let written = |earlier: usize| {
+            points[usize::from(self.point(earlier))].writes.iter().find(|field| reads.contains(field))
+        };
+        (0..step)
+            .rev()
+            .filter(|earlier| !self.frame(*earlier).in_lexer)
+            .filter_map(|earlier| Some((earlier, *written(earlier)?)))
+            .find(|(earlier, _)| !is_token_read(earlier))
     }
 }

@@ -92,7 +92,12 @@ impl<'a> Source<'a> {
         if self.starts.len() <= first {
             self.starts.push(Vec::new());
         }
-        let keyword = node.children.first().filter(|child| !child.text.is_empty() && node.children.len() > 1).map(|_| self.words[first]).filter(|&word| is_keyword(word));
+        let keyword = node
+            .children
+            .first()
+            .filter(|child| !child.text.is_empty() && node.children.len() > 1)
+            .map(|_| self.words[first])
+            .filter(|&word| is_keyword(word));
         let mut own = Vec::new();
         for child in &node.children {
             if child.text.is_empty() {
@@ -123,9 +128,19 @@ impl<'a> Source<'a> {
     /// Notes the constructs at the token `at`, which is one of the `own` tokens of `node`.
     fn note_token(&mut self, at: usize, node: &Node, own: &[usize], around: &[Word], ended: &[Word]) {
         let word = self.words[at];
-        let mut found = vec![if node.children.len() == 1 { Construct::Alone(word, node.name) } else { Construct::Role(word, node.name) }];
+        let mut found = vec![if node.children.len() == 1 {
+            Construct::Alone(word, node.name)
+        } else {
+            Construct::Role(word, node.name)
+        }];
         let repeats = |&other: &usize| other < at && self.words[other] == word;
-        let repeats_a_sibling = node.children.len() == 1 && self.parents[..at].iter().rev().zip(self.words[..at].iter().rev()).take(3).any(|(&parent, &other)| parent == node.name && other == word);
+        let repeats_a_sibling = node.children.len() == 1
+            && self.parents[..at]
+                .iter()
+                .rev()
+                .zip(self.words[..at].iter().rev())
+                .take(3)
+                .any(|(&parent, &other)| parent == node.name && other == word);
         if (own.iter().any(repeats) || repeats_a_sibling) && matches!(word, Word::Spelled(_)) {
             found.push(Construct::Repeated(word));
         }
@@ -134,8 +149,14 @@ impl<'a> Source<'a> {
         }
         if !is_punctuation(word) && matches!(word, Word::Spelled(_)) {
             found.extend(around.iter().skip(1).map(|&outer| Construct::Inside(word, outer)));
-            found.extend(at.checked_sub(1).map(|before| self.words[before]).filter(|before| matches!(before, Word::Spelled(_))).map(|before| Construct::After(word, before)));
-            let phrases = node.children.iter().filter(|child| child.text.is_empty() && child.children.len() > 1);
+            found.extend(
+                at.checked_sub(1)
+                    .map(|before| self.words[before])
+                    .filter(|before| matches!(before, Word::Spelled(_)))
+                    .map(|before| Construct::After(word, before)),
+            );
+            let phrases =
+                node.children.iter().filter(|child| child.text.is_empty() && child.children.len() > 1);
             found.extend(phrases.map(|child| Construct::With(word, child.name)));
         }
         if is_keyword(word) {
@@ -146,7 +167,11 @@ impl<'a> Source<'a> {
 
     /// The word of token `at`. A compiler may read the end more than once.
     pub(super) fn word(&self, at: usize) -> Word {
-        self.words.get(at).copied().unwrap_or(if self.lexical_error.is_some() { Word::Other } else { Word::End })
+        self.words.get(at).copied().unwrap_or(if self.lexical_error.is_some() {
+            Word::Other
+        } else {
+            Word::End
+        })
     }
 
     /// The first byte of token `at`, or of whatever stands after the last.

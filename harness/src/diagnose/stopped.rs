@@ -34,13 +34,19 @@ fn thrower(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
     if site == thrower {
         return vec![Candidate::new(run.point(site), Reason::Throws, SURE)];
     }
-    vec![Candidate::new(run.point(site), Reason::CallsThrower, 0.7), Candidate::new(run.point(thrower), Reason::Throws, 0.75)]
+    vec![
+        Candidate::new(run.point(site), Reason::CallsThrower, 0.7),
+        Candidate::new(run.point(thrower), Reason::Throws, 0.75),
+    ]
 }
 
 fn endless_loop(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
     let late = run.steps.len() * 2 / 3..run.steps.len();
     let Some(outermost) = late.clone().min_by_key(|&step| run.frame(step).depth) else { return Vec::new() };
-    let mut round: Vec<_> = late.filter(|&step| run.frame(step).method == run.frame(outermost).method).map(|step| run.point(step)).collect();
+    let mut round: Vec<_> = late
+        .filter(|&step| run.frame(step).method == run.frame(outermost).method)
+        .map(|step| run.point(step))
+        .collect();
     round.sort_unstable();
     round.dedup();
     let head = round.iter().copied().find(|&point| norms.point(point).starts_a_loop).unwrap_or(round[0]);

@@ -30,7 +30,8 @@ pub(super) struct Study<'a> {
 
 impl<'a> Study<'a> {
     pub(super) fn new(course: &'a Course, settings: &'a Settings<'a>, trials: &'a [Trial<'a>]) -> Self {
-        let is_used = |trial: &Trial<'_>| !matches!(trial.result, TrialResult::Neither) && !trial.case.assembly;
+        let is_used =
+            |trial: &Trial<'_>| !matches!(trial.result, TrialResult::Neither) && !trial.case.assembly;
         let mut syntaxes = FxHashMap::<Option<&str>, Option<Syntax>>::default();
         for trial in trials.iter().filter(|trial| is_used(trial)) {
             let syntax = || course.syntax(&trial.case.variant(settings.extensions)).ok();
@@ -44,12 +45,28 @@ impl<'a> Study<'a> {
         let vocabulary = Vocabulary::of(&sources);
 
         // A dialect may have a class of its own. Only one class's runs can be compared with one another.
-        let map = trials.iter().filter(|trial| trial.failure().is_some()).find_map(|trial| trial.trace).map(|trace| &*trace.map);
-        let is_on_the_map = |trace: &&crate::compiler::trace::Trace| map.is_some_and(|map| std::ptr::eq(map, &*trace.map));
-        let run = |trial: &Trial<'a>| trial.trace.filter(is_on_the_map).filter(|_| is_used(trial)).map(Run::new);
+        let map = trials
+            .iter()
+            .filter(|trial| trial.failure().is_some())
+            .find_map(|trial| trial.trace)
+            .map(|trace| &*trace.map);
+        let is_on_the_map =
+            |trace: &&crate::compiler::trace::Trace| map.is_some_and(|map| std::ptr::eq(map, &*trace.map));
+        let run =
+            |trial: &Trial<'a>| trial.trace.filter(is_on_the_map).filter(|_| is_used(trial)).map(Run::new);
         let runs: Vec<Option<Run<'a>>> = trials.par_iter().map(run).collect();
-        let mut study = Self { course, settings, trials, sources, vocabulary, runs, norms: None, token_names: TokenNames::default() };
-        (study.norms, study.token_names) = rayon::join(|| map.map(|map| Norms::learn(map, &study)), || TokenNames::learn(&study));
+        let mut study = Self {
+            course,
+            settings,
+            trials,
+            sources,
+            vocabulary,
+            runs,
+            norms: None,
+            token_names: TokenNames::default(),
+        };
+        (study.norms, study.token_names) =
+            rayon::join(|| map.map(|map| Norms::learn(map, &study)), || TokenNames::learn(&study));
         study
     }
 
@@ -94,7 +111,9 @@ impl<'a> Study<'a> {
         let case = self.trials[index].case;
         let is_comparable = |&other: &usize| {
             let (trial, source) = (&self.trials[other], &self.sources[other]);
-            trial.is_valid() == self.trials[index].is_valid() && trial.case.is_for_lexer() == case.is_for_lexer() && source.words.len() <= 2 * length
+            trial.is_valid() == self.trials[index].is_valid()
+                && trial.case.is_for_lexer() == case.is_for_lexer()
+                && source.words.len() <= 2 * length
         };
         let nearest = self.passing().filter(is_comparable).min_by_key(|&other| distance(other))?;
         (distance(nearest) < length).then_some(nearest)

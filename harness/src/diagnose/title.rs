@@ -11,8 +11,8 @@ use super::place::Reason;
 use super::source::{Construct, Phrase};
 use super::study::Study;
 use super::{checks, cover, lexing, outside, place};
-use crate::compiler::trace::PointId;
 use crate::compiler::Crash;
+use crate::compiler::trace::PointId;
 use crate::course::{CodeCause, Edit, Word};
 use crate::judge::{Cause, Verdict};
 use crate::suite::ExpectedError;
@@ -35,16 +35,25 @@ pub(crate) enum Symptom {
     PartlyBuilt(String),
     NeverRejects,
     /// The lexer misreads texts such as these. `verdict` is what comes of it, if that is always the same.
-    Misread { texts: Vec<String>, verdict: Option<Verdict> },
+    Misread {
+        texts: Vec<String>,
+        verdict: Option<Verdict>,
+    },
     Rejected,
     /// A phrase is rejected when it starts with one of these words.
     RejectedAtStart(Vec<Word>),
     /// Valid programs are rejected for this error.
     FalseError(ExpectedError),
     /// This error is not found. `is_found_elsewhere` says whether other programs are rejected for it.
-    Unchecked { error: ExpectedError, is_found_elsewhere: bool },
+    Unchecked {
+        error: ExpectedError,
+        is_found_elsewhere: bool,
+    },
     /// This phrase may lack this part.
-    Incomplete { phrase: Option<Phrase>, needs: Construct },
+    Incomplete {
+        phrase: Option<Phrase>,
+        needs: Construct,
+    },
     Malformed(Phrase),
     Misplaced(Word),
     TextAfterEnd,
@@ -53,7 +62,9 @@ pub(crate) enum Symptom {
     /// It crashes, always in this way if one is given, and always on this error if one is given.
     Crashes(Option<Crash>, Option<ExpectedError>),
     /// It does not finish, and `on_errors` says whether that is only on faulty programs.
-    Hangs { on_errors: bool },
+    Hangs {
+        on_errors: bool,
+    },
     /// This change repairs the code.
     Needs(Edit),
     Cause(Cause),
@@ -73,7 +84,10 @@ fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
 pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
     let symptom = symptom(study, group);
     let wants_a_subject = match symptom {
-        Symptom::UnclaimedExtensions(_) | Symptom::PartlyBuilt(_) | Symptom::NeverRejects | Symptom::Misread { .. } => false,
+        Symptom::UnclaimedExtensions(_)
+        | Symptom::PartlyBuilt(_)
+        | Symptom::NeverRejects
+        | Symptom::Misread { .. } => false,
         Symptom::Unchecked { .. } | Symptom::Cause(Cause::UnexpectedPass) => false,
         _ => true,
     };
@@ -90,7 +104,8 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
     };
     let offset = source.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
     let offset = offset.or_else(|| checks::offset_of_error(study, plainest)).or_else(stopped_at);
-    let example = offset.map(|offset| source.quote_around(offset)).filter(|line| line.contains(char::is_alphanumeric));
+    let example =
+        offset.map(|offset| source.quote_around(offset)).filter(|line| line.contains(char::is_alphanumeric));
     Title { symptom, subject, example }
 }
 
@@ -103,7 +118,9 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
     match (&group.key, verdict) {
         (Key::UnclaimedExtensions, _) => {
             let is_shown = |name: &&&str| outside::is_unclaimed(study, name);
-            Symptom::UnclaimedExtensions(study.settings.unclaimed.iter().filter(is_shown).map(|name| (*name).into()).collect())
+            Symptom::UnclaimedExtensions(
+                study.settings.unclaimed.iter().filter(is_shown).map(|name| (*name).into()).collect(),
+            )
         }
         (Key::PartlyBuilt(name), _) => Symptom::PartlyBuilt(name.clone()),
         (Key::NeverRejects, _) => Symptom::NeverRejects,
@@ -118,13 +135,17 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
         }
         (Key::WrongCheck(error), Some(Verdict::RejectedValid)) => Symptom::FalseError(*error),
         (_, Some(Verdict::RejectedValid)) => rejected(study, group),
-        (_, Some(Verdict::CompilerTimeout)) => Symptom::Hangs { on_errors: group.trials.iter().all(|&index| !study.trials[index].is_valid()) },
+        (_, Some(Verdict::CompilerTimeout)) => {
+            Symptom::Hangs { on_errors: group.trials.iter().all(|&index| !study.trials[index].is_valid()) }
+        }
         (_, Some(Verdict::CompilerCrash)) => {
             let crash = if let Some(Cause::Crash(crash)) = cause { Some(crash) } else { None };
             Symptom::Crashes(crash, error.filter(|error| error.phase == Phase::Semantic))
         }
         (_, Some(Verdict::WrongOutput)) => wrong_code(group, cause),
-        (_, Some(Verdict::AcceptedInvalid) | None) if error.is_some() => missed_error(study, group, error, verdict),
+        (_, Some(Verdict::AcceptedInvalid) | None) if error.is_some() => {
+            missed_error(study, group, error, verdict)
+        }
         (_, Some(Verdict::AcceptedInvalid)) => missed_error(study, group, None, verdict),
         (_, Some(verdict)) => cause.map_or(Symptom::Verdict(verdict), Symptom::Cause),
         (_, None) => Symptom::Mixed,
@@ -132,10 +153,13 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
 }
 
 fn rejected(study: &Study<'_>, group: &Group) -> Symptom {
-    let lacking = group.candidates.iter().filter(|candidate| candidate.weight >= place::SURE).filter_map(|candidate| match candidate.reason {
-        Reason::TestLacks(word) => Some(word),
-        _ => None,
-    });
+    let lacking =
+        group.candidates.iter().filter(|candidate| candidate.weight >= place::SURE).filter_map(|candidate| {
+            match candidate.reason {
+                Reason::TestLacks(word) => Some(word),
+                _ => None,
+            }
+        });
     let lacking: Vec<Word> = lacking.collect();
     let is_true_of_all = study.norms.is_some() && lacking.len() == group.trials.len();
     let words = cover::distinct(lacking);
@@ -144,14 +168,21 @@ fn rejected(study: &Study<'_>, group: &Group) -> Symptom {
 
 fn wrong_code(group: &Group, cause: Option<Cause>) -> Symptom {
     match (&group.key, cause) {
-        (Key::Code(Some(Edit::Retarget(_)) | None), Some(cause @ Cause::Code(CodeCause::UnpatchedJump))) => Symptom::Cause(cause),
+        (Key::Code(Some(Edit::Retarget(_)) | None), Some(cause @ Cause::Code(CodeCause::UnpatchedJump))) => {
+            Symptom::Cause(cause)
+        }
         (Key::Code(Some(edit)), _) => Symptom::Needs(*edit),
         (_, Some(cause)) => Symptom::Cause(cause),
         _ => Symptom::WrongResult,
     }
 }
 
-fn missed_error(study: &Study<'_>, group: &Group, error: Option<ExpectedError>, verdict: Option<Verdict>) -> Symptom {
+fn missed_error(
+    study: &Study<'_>,
+    group: &Group,
+    error: Option<ExpectedError>,
+    verdict: Option<Verdict>,
+) -> Symptom {
     if let Some(error) = error.filter(|error| error.phase == Phase::Semantic) {
         let is_alike = |index: usize| study.trials[index].case.expect.error == Some(error);
         let found = study.passing().filter(|&index| is_alike(index)).count();
@@ -160,8 +191,13 @@ fn missed_error(study: &Study<'_>, group: &Group, error: Option<ExpectedError>, 
     }
     let sources = || group.trials.iter().map(|&index| &study.sources[index]);
     let errors: Option<Vec<_>> = sources().map(|source| source.syntax_error.as_ref()).collect();
-    let Some(errors) = errors else { return if verdict.is_some() { Symptom::Accepted } else { Symptom::Mixed } };
-    let (phrase, needs) = (common(errors.iter().map(|error| error.phrase)), common(errors.iter().map(|error| error.needs)).flatten());
+    let Some(errors) = errors else {
+        return if verdict.is_some() { Symptom::Accepted } else { Symptom::Mixed };
+    };
+    let (phrase, needs) = (
+        common(errors.iter().map(|error| error.phrase)),
+        common(errors.iter().map(|error| error.needs)).flatten(),
+    );
     let word = common(sources().zip(&errors).map(|(source, error)| source.word(error.at)));
     let operators = sources().zip(&errors).all(|(source, error)| matches!(source.word(error.at), word @ Word::Spelled(text) if !super::source::is_punctuation(word) && !text.starts_with(char::is_alphabetic)));
     match (phrase, needs, word) {
@@ -182,21 +218,38 @@ fn best_point(study: &Study<'_>, group: &Group) -> Option<PointId> {
 
 fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Construct> {
     // A repair is about the phrase that the repaired line's method reads.
-    let repaired = best_point(study, group).filter(|_| matches!(symptom, Symptom::Needs(edit) if !matches!(edit, Edit::Retarget(_))));
+    let repaired = best_point(study, group)
+        .filter(|_| matches!(symptom, Symptom::Needs(edit) if !matches!(edit, Edit::Retarget(_))));
     let is_read_there = |index: usize, at: usize| {
         let (Some(point), Some((run, norms))) = (repaired, study.watched(index)) else { return true };
-        run.consumer(at).is_some_and(|step| run.frame(norms.site(run, step)).method == norms.point(point).method)
+        run.consumer(at)
+            .is_some_and(|step| run.frame(norms.site(run, step)).method == norms.point(point).method)
     };
     // A rejection is about the token at which the compiler stopped.
     let constructs = |index: usize| {
-        let stopped_at = study.run(index).filter(|_| matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_))).and_then(|run| run.token(run.last()));
+        let stopped_at = study
+            .run(index)
+            .filter(|_| matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_)))
+            .and_then(|run| run.token(run.last()));
         let all = study.sources[index].constructs.iter().filter(|(_, at)| is_read_there(index, *at));
-        cover::distinct(all.filter(|(_, at)| stopped_at.is_none_or(|stop| (stop.saturating_sub(1)..=stop).contains(at))).map(|(construct, _)| *construct).collect())
+        cover::distinct(
+            all.filter(|(_, at)| stopped_at.is_none_or(|stop| (stop.saturating_sub(1)..=stop).contains(at)))
+                .map(|(construct, _)| *construct)
+                .collect(),
+        )
     };
     let shared = cover::tally(&Vec::from_iter(group.trials.iter().map(|&index| (index, constructs(index)))));
-    let mut passing: FxHashMap<Construct, usize> = shared.into_iter().filter(|(_, count)| *count == group.trials.len()).map(|(construct, _)| (construct, 0)).collect();
+    let mut passing: FxHashMap<Construct, usize> = shared
+        .into_iter()
+        .filter(|(_, count)| *count == group.trials.len())
+        .map(|(construct, _)| (construct, 0))
+        .collect();
     for index in study.passing().filter(|&index| study.trials[index].is_valid()) {
-        let used = study.sources[index].constructs.iter().map(|(construct, _)| *construct).filter(|construct| passing.contains_key(construct));
+        let used = study.sources[index]
+            .constructs
+            .iter()
+            .map(|(construct, _)| *construct)
+            .filter(|construct| passing.contains_key(construct));
         for construct in cover::distinct(used.collect()) {
             passing.entry(construct).and_modify(|count| *count += 1);
         }
@@ -210,10 +263,15 @@ fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Constr
         Construct::After(..) => 0.55,
         Construct::Later(..) => 0.45,
     };
-    let merit = |(construct, passing): (&Construct, &usize)| plainness(construct) * cover::precision(group.trials.len(), *passing + 1);
+    let merit = |(construct, passing): (&Construct, &usize)| {
+        plainness(construct) * cover::precision(group.trials.len(), *passing + 1)
+    };
     let is_telling = |(construct, passing): &(&Construct, &usize)| match repaired {
         Some(_) => plainness(construct) > 0.8,
-        None => cover::precision(group.trials.len(), **passing) >= LEAST_PRECISION && (plainness(construct) > 0.8 || group.trials.len() > 2),
+        None => {
+            cover::precision(group.trials.len(), **passing) >= LEAST_PRECISION
+                && (plainness(construct) > 0.8 || group.trials.len() > 2)
+        }
     };
     let telling = passing.iter().filter(is_telling);
     telling.max_by(|a, b| merit(*a).total_cmp(&merit(*b)).then(b.0.cmp(a.0))).map(|(construct, _)| *construct)

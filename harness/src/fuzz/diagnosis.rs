@@ -47,7 +47,8 @@ impl Passed {
 impl Fuzzed {
     /// Gives each finding its title and places, and joins those that are one fault into the plainest of them.
     pub(crate) fn diagnose(&mut self, course: &Course, extensions: &[String], suite: &[Trial<'_>]) {
-        let passed = std::mem::take(self.passed.0.get_mut().expect("no thread panics while it holds the lock"));
+        let passed =
+            std::mem::take(self.passed.0.get_mut().expect("no thread panics while it holds the lock"));
         let mut trials = Vec::from_iter(self.findings.iter().map(|finding| Trial {
             case: &finding.case,
             result: TrialResult::Failed(&finding.failure),
@@ -56,9 +57,11 @@ impl Fuzzed {
         }));
         trials.extend(passed.iter().map(|ran| ran.trial(TrialResult::Passed)));
         trials.extend(suite);
-        let problems = diagnose::problems(course, &diagnose::Settings { extensions, ..Default::default() }, &trials);
+        let problems =
+            diagnose::problems(course, &diagnose::Settings { extensions, ..Default::default() }, &trials);
 
-        let mut findings: Vec<Option<Finding>> = std::mem::take(&mut self.findings).into_iter().map(Some).collect();
+        let mut findings: Vec<Option<Finding>> =
+            std::mem::take(&mut self.findings).into_iter().map(Some).collect();
         for problem in problems {
             let mut own = problem.trials.iter().filter_map(|&index| findings.get_mut(index)?.take());
             let Some(mut plainest) = own.next() else { continue };

@@ -151,8 +151,13 @@ pub(crate) fn fuzz(
         Kind::Programs => Box::new(programs::ProgramFuzzer::new(oracle)?),
     };
     let judge = Judge { course, compiler, stage: settings.stage, variant };
-    let mut search =
-        Search { fuzzer, judge, strict: settings.strict || compiler.is_reference(), shrinkings: 0, passed: Passed::default() };
+    let mut search = Search {
+        fuzzer,
+        judge,
+        strict: settings.strict || compiler.is_reference(),
+        shrinkings: 0,
+        passed: Passed::default(),
+    };
     let mut fuzzed = Fuzzed::default();
     match search.run(plan, &mut fuzzed, progress) {
         Err(error) if error.is::<Interrupted>() => fuzzed.interrupted = true,

@@ -145,13 +145,25 @@ impl Bnf {
             };
             item.origin < position && !only_repeats && needs_more
         };
-        let is_complete = |item: &Item| self.rules[item.rule].phrase == 0 && item.origin == 0 && next(item).is_none();
-        let waiting = items.iter().filter(must_go_on).min_by_key(|item| item.origin).filter(|_| !items.iter().any(is_complete));
+        let is_complete =
+            |item: &Item| self.rules[item.rule].phrase == 0 && item.origin == 0 && next(item).is_none();
+        let waiting = items
+            .iter()
+            .filter(must_go_on)
+            .min_by_key(|item| item.origin)
+            .filter(|_| !items.iter().any(is_complete));
         let needs = |item: &Item| match next(item)? {
             Symbol::Terminal(terminal) => Some(Need::Token(terminal)),
-            Symbol::Phrase(phrase) => Some(Need::Phrase(self.phrases[phrase].name)).filter(|need| *need != Need::Phrase("")),
+            Symbol::Phrase(phrase) => {
+                Some(Need::Phrase(self.phrases[phrase].name)).filter(|need| *need != Need::Phrase(""))
+            }
         };
-        let rivals = |first: &Item| items.iter().filter(must_go_on).any(|item| item.origin == first.origin && next(item) != next(first));
+        let rivals = |first: &Item| {
+            items
+                .iter()
+                .filter(must_go_on)
+                .any(|item| item.origin == first.origin && next(item) != next(first))
+        };
         Stuck {
             at: position,
             allowed,

@@ -17,8 +17,8 @@ mod tree;
 use anyhow::Result;
 pub(crate) use bnf::{Bnf, Terminal};
 pub(crate) use derive::{Aim, Deriver, Target};
-pub(crate) use layout::Layout;
 pub(crate) use earley::{Need, Stuck};
+pub(crate) use layout::Layout;
 pub(crate) use lexicon::{Lexed, Lexicon, Token};
 pub(crate) use tree::Node;
 

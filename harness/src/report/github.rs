@@ -25,8 +25,12 @@ pub(super) fn emit(report: &Report<'_>, settings: &Settings) -> Result<()> {
     let log = plain(&human::render(report, settings.verbosity));
     // The log quotes the compiler, whose lines must not be taken for commands. No text holds its own hash.
     let token = Fingerprint::default().add(&log).finish();
-    let annotations: String =
-        report.problems.iter().take(MOST_ANNOTATIONS).map(|problem| annotation(report, problem, &settings.submission)).collect();
+    let annotations: String = report
+        .problems
+        .iter()
+        .take(MOST_ANNOTATIONS)
+        .map(|problem| annotation(report, problem, &settings.submission))
+        .collect();
     terminal::print(&format!("::stop-commands::{token}\n{log}::{token}::\n{annotations}"))?;
 
     let Some(path) = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty()) else {
@@ -49,7 +53,11 @@ fn annotation(report: &Report<'_>, problem: &Problem, submission: &Path) -> Stri
     let case = report.plainest(problem).case;
     let location = match problem.places.first() {
         Some(place) => {
-            format!("file={},line={},", property(&from_workspace(&submission.join(&place.at.file))), place.at.line)
+            format!(
+                "file={},line={},",
+                property(&from_workspace(&submission.join(&place.at.file))),
+                place.at.line
+            )
         }
         // Only a case of the user's own is a file in the repository.
         _ if !case.built_in => format!("file={},", property(&case.file)),

@@ -10,6 +10,7 @@ use askama::Template;
 use super::replay::Replay;
 use super::{Report, one_line};
 use crate::check::{CaseResult, Cycles, Progress, Status};
+use crate::diagnose;
 use crate::text::count;
 
 /// How many cases of a problem, and how many notes, are told in full.
@@ -107,7 +108,8 @@ impl Cases {
 
 fn replay(report: &Report<'_>, result: &CaseResult<'_>) -> Option<Replay> {
     let variant = result.case.variant(&report.checked.extensions.tested);
-    Replay::of(&report.checked.suite.course, &variant, result.case, result.failure.as_ref()?, &[])
+    let emitters = result.trace.as_deref().map_or(Vec::new(), diagnose::emitters);
+    Replay::of(&report.checked.suite.course, &variant, result.case, result.failure.as_ref()?, &emitters)
 }
 
 fn spans(styled: &str) -> Vec<(&'static str, String)> {

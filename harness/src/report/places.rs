@@ -15,7 +15,8 @@ pub(super) fn render(places: &[Place]) -> String {
     for place in places {
         let at = &place.at;
         let location = paint(BOLD, &super::one_line(&format!("{}:{}", at.file, at.line)));
-        text += &format!("{location}, in {}: {}\n", super::one_line(&at.method), super::one_line(&why(place)));
+        text +=
+            &format!("{location}, in {}: {}\n", super::one_line(&at.method), super::one_line(&why(place)));
         text += &excerpt(place);
     }
     text
@@ -24,13 +25,18 @@ pub(super) fn render(places: &[Place]) -> String {
 fn excerpt(place: &Place) -> String {
     let lines = || place.excerpt.iter().filter(|(_, line)| !line.trim().is_empty());
     let expanded = |line: &str| line.trim_end().replace('\t', "    ");
-    let margin = lines().map(|(_, line)| expanded(line).bytes().take_while(|&byte| byte == b' ').count()).min();
+    let margin =
+        lines().map(|(_, line)| expanded(line).bytes().take_while(|&byte| byte == b' ').count()).min();
     let width = (place.at.line + 1).to_string().len();
     let mut text = String::new();
     for (number, line) in lines() {
         let code: String = expanded(line).chars().skip(margin.unwrap_or(0)).take(LONGEST_LINE).collect();
         let row = format!("{number:>width$} | {}", harmless(&code));
-        text += &if *number == place.at.line { format!("> {row}\n") } else { format!("  {}\n", paint(DIM, &row)) };
+        text += &if *number == place.at.line {
+            format!("> {row}\n")
+        } else {
+            format!("  {}\n", paint(DIM, &row))
+        };
     }
     text
 }
@@ -69,7 +75,9 @@ fn reason(reason: &Reason) -> String {
             format!("a test belongs here; the parser went on with {}", word(*found))
         }
         Reason::FallsThrough => "the test failed and nothing was reported, so an `else` belongs here".into(),
-        Reason::GoesRoundAgain(again) => format!("this loop went round again for {}; no valid program needs that", word(*again)),
+        Reason::GoesRoundAgain(again) => {
+            format!("this loop went round again for {}; no valid program needs that", word(*again))
+        }
         Reason::Consumes(taken) => format!("this line consumed {}", word(*taken)),
         Reason::CheckBelongs => "the faulty phrase is read here, so the check belongs here".into(),
         Reason::SlipsPastCheck => "programs that come this way get past the check".into(),
@@ -92,7 +100,9 @@ fn repair(edit: Edit) -> String {
     match edit {
         Edit::Replace { wrong, right } => format!("this line emitted {wrong} where {right} is expected"),
         Edit::Insert(mnemonic) => format!("the output is right if {mnemonic} is emitted here"),
-        Edit::Remove(mnemonic) => format!("the output is right without the {mnemonic} that this line emitted"),
+        Edit::Remove(mnemonic) => {
+            format!("the output is right without the {mnemonic} that this line emitted")
+        }
         Edit::Operand(mnemonic) => format!("this line emitted {mnemonic} with a wrong operand"),
         Edit::Retarget(mnemonic) => format!("the {mnemonic} that this line emitted goes to the wrong place"),
     }

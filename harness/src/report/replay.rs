@@ -15,6 +15,7 @@ use sha2::{Digest, Sha256};
 
 use super::one_line;
 use crate::course::{Course, Recording, Take, Trouble, Variant};
+use crate::diagnose::SourceLine;
 use crate::judge::{Failure, Mismatch};
 use crate::suite::Case;
 
@@ -33,16 +34,6 @@ pub(crate) fn script() -> String {
 /// The hash by which a page's content security policy allows [`script`], and no other.
 pub(crate) fn script_hash() -> String {
     BASE64_STANDARD.encode(Sha256::digest(script()))
-}
-
-/// The line of the compiler's own source that emitted an instruction.
-#[derive(Clone, Debug)]
-pub(super) struct Emitter {
-    pub(super) file: String,
-    pub(super) line: u32,
-    pub(super) method: String,
-    /// The line itself, if the submission has its source.
-    pub(super) text: Option<String>,
 }
 
 #[derive(Template)]
@@ -66,7 +57,7 @@ struct Row {
     address: usize,
     /// There is none where the run went past the end of the code.
     instruction: Option<String>,
-    emitter: Option<Emitter>,
+    emitter: Option<SourceLine>,
 }
 
 /// A cell of the machine's memory.
@@ -103,7 +94,7 @@ impl Replay {
         variant: &Variant,
         case: &Case,
         failure: &Failure,
-        emitters: &[Option<Emitter>],
+        emitters: &[Option<SourceLine>],
     ) -> Option<Self> {
         if !failure.verdict().is_at_run_time() || matches!(failure.mismatch, Mismatch::Interpreter(_)) {
             return None;
@@ -196,7 +187,7 @@ impl Run {
     }
 }
 
-fn listing(recording: &Recording, emitters: &[Option<Emitter>]) -> Vec<Row> {
+fn listing(recording: &Recording, emitters: &[Option<SourceLine>]) -> Vec<Row> {
     let mut addresses: BTreeSet<usize> = recording.steps.iter().map(|step| step.address).collect();
     if recording.instructions.len() <= LISTED_INSTRUCTIONS {
         addresses.extend(0..recording.instructions.len());
@@ -209,7 +200,7 @@ fn listing(recording: &Recording, emitters: &[Option<Emitter>]) -> Vec<Row> {
     addresses.into_iter().map(row).collect()
 }
 
-impl Emitter {
+impl SourceLine {
     fn for_display(&self) -> Self {
         Self {
             file: one_line(&self.file),
@@ -251,7 +242,7 @@ mod tests {
     use super::*;
     use crate::course::named;
 
-    fn replay(mismatch: Mismatch, code: &str, emitters: &[Option<Emitter>]) -> Option<Replay> {
+    fn replay(mismatch: Mismatch, code: &str, emitters: &[Option<SourceLine>]) -> Option<Replay> {
         let case = Case { source: "main() { int n, a[2]; }".into(), ..Case::default() };
         let failure = Failure { code: code.into(), ..Failure::new(mismatch) };
         Replay::of(&named("k20").unwrap(), &Variant::default(), &case, &failure, emitters)
@@ -279,7 +270,7 @@ mod tests {
     #[test]
     fn markup_in_the_compilers_source_stays_text() {
         let markup = || "\"><i>\u{1B}</script><!--".to_owned();
-        let emitter = Emitter { file: markup(), line: 412, method: markup(), text: Some(markup()) };
+        let emitter = SourceLine { file: markup(), line: 412, method: markup(), text: Some(markup()) };
         let page = replay(Mismatch::WrongOutput, "HALT\n", &[Some(emitter)]).unwrap().render().unwrap();
         assert!(page.contains(":412") && page.contains("&#60;i&#62;"));
         assert!(!page.contains("<i>") && !page.contains("<!--") && !page.contains('\u{1B}'));

@@ -34,7 +34,9 @@ const CHECKS: &[(&str, &str)] = &[
 pub(super) fn title(title: &Title) -> String {
     let sentence = fault(title);
     match &title.example {
-        Some(example) if says_too_little(title) => format!("{sentence}, as in `{}`", example.replace('`', "'")),
+        Some(example) if says_too_little(title) => {
+            format!("{sentence}, as in `{}`", example.replace('`', "'"))
+        }
         _ => sentence,
     }
 }
@@ -59,15 +61,25 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
             let words: Vec<String> = words.iter().map(|&one| word(one)).collect();
             format!("a phrase is rejected when it starts with {}", words.join(" or "))
         }
-        Symptom::FalseError(error) => format!("{} are rejected by the check for {}", programs("valid"), checked(*error)),
-        Symptom::Unchecked { error, is_found_elsewhere: false } => format!("{} are not checked", checked(*error)),
-        Symptom::Unchecked { error, is_found_elsewhere: true } => format!("{} are not always checked", checked(*error)),
+        Symptom::FalseError(error) => {
+            format!("{} are rejected by the check for {}", programs("valid"), checked(*error))
+        }
+        Symptom::Unchecked { error, is_found_elsewhere: false } => {
+            format!("{} are not checked", checked(*error))
+        }
+        Symptom::Unchecked { error, is_found_elsewhere: true } => {
+            format!("{} are not always checked", checked(*error))
+        }
         Symptom::Incomplete { phrase: Some(phrase), needs } => {
             format!("a missing {} in <{phrase}> is not reported", construct(*needs))
         }
-        Symptom::Incomplete { phrase: None, needs } => format!("a missing {} is not reported", construct(*needs)),
+        Symptom::Incomplete { phrase: None, needs } => {
+            format!("a missing {} is not reported", construct(*needs))
+        }
         Symptom::Malformed(phrase) => format!("a malformed <{phrase}> is not reported"),
-        Symptom::Misplaced(misplaced) => format!("{} is accepted where the grammar does not allow it", word(*misplaced)),
+        Symptom::Misplaced(misplaced) => {
+            format!("{} is accepted where the grammar does not allow it", word(*misplaced))
+        }
         Symptom::TextAfterEnd => "text after the end of the program is accepted".into(),
         Symptom::Accepted => "some faulty programs are accepted".into(),
         Symptom::Crashes(crash, error) => {
@@ -95,7 +107,9 @@ fn says_too_little(Title { symptom, subject, .. }: &Title) -> bool {
     match symptom {
         Symptom::Unchecked { is_found_elsewhere, .. } => *is_found_elsewhere,
         Symptom::Malformed(_) | Symptom::Misplaced(_) | Symptom::Accepted => true,
-        Symptom::Rejected | Symptom::FalseError(_) | Symptom::Mixed | Symptom::Hangs { .. } => subject.is_none(),
+        Symptom::Rejected | Symptom::FalseError(_) | Symptom::Mixed | Symptom::Hangs { .. } => {
+            subject.is_none()
+        }
         Symptom::WrongResult | Symptom::Needs(_) => subject.is_none(),
         _ => false,
     }
@@ -120,7 +134,9 @@ pub(super) fn construct(construct: Construct) -> String {
         Construct::Role(one, phrase) => format!("{} in <{phrase}>", word(one)),
         Construct::Alone(one, phrase) => format!("{} as <{phrase}>", word(one)),
         Construct::Inside(inner, outer) => format!("{} inside {}", word(inner), word(outer)),
-        Construct::Later(later, earlier) => format!("{} after the end of a {} statement", word(later), word(earlier)),
+        Construct::Later(later, earlier) => {
+            format!("{} after the end of a {} statement", word(later), word(earlier))
+        }
         Construct::After(later, earlier) => format!("{} straight after {}", word(later), word(earlier)),
         Construct::With(one, phrase) => format!("{} beside <{phrase}>", word(one)),
         Construct::Repeated(one) => format!("a repeated {}", word(one)),

@@ -57,7 +57,8 @@ impl VsmRepairer {
     pub(super) fn new(run: &Misbehaviour<'_>) -> Option<Self> {
         let (program, reference) = (vsm::assemble(run.code).ok()?, vsm::assemble(run.reference_code?).ok()?);
         let (mut stdin, mut output) = (run.stdin, std::io::sink());
-        let right = vsm::run(&reference, &mut Console::new(&mut stdin, &mut output), Limits::steps(MOST_STEPS)).run;
+        let right =
+            vsm::run(&reference, &mut Console::new(&mut stdin, &mut output), Limits::steps(MOST_STEPS)).run;
         let expected_fault = right.fault.map(|fault| fault.cause);
         if expected_fault == Some(Cause::StepLimit) {
             return None;
@@ -65,17 +66,30 @@ impl VsmRepairer {
         let (code, steps) = (program.instructions().to_vec(), 3 * right.steps + 40);
         let mut reached = vec![false; code.len() + 1];
         let mut stdin = run.stdin;
-        let outcome = vsm::trace(&program, &mut Console::new(&mut stdin, &mut output), Limits::steps(steps), |step, _| {
-            reached[step.address] = true;
-            Ok(())
-        });
+        let outcome = vsm::trace(
+            &program,
+            &mut Console::new(&mut stdin, &mut output),
+            Limits::steps(steps),
+            |step, _| {
+                reached[step.address] = true;
+                Ok(())
+            },
+        );
         if let Some((address, _)) = outcome.run.fault.and_then(|fault| fault.at) {
             reached[address.min(code.len())] = true;
         }
         let count = |code: &[Instruction], op| code.iter().filter(|instruction| instruction.op == op).count();
         let ops = SAMPLES.instructions().iter().map(|sample| sample.op);
         let lacking = ops.filter(|&op| count(reference.instructions(), op) > count(&code, op)).collect();
-        Some(Self { code, lacking, reached, stdin: run.stdin.into(), expected: run.expected.into(), expected_fault, steps })
+        Some(Self {
+            code,
+            lacking,
+            reached,
+            stdin: run.stdin.into(),
+            expected: run.expected.into(),
+            expected_fault,
+            steps,
+        })
     }
 
     fn is_right(&self, code: Vec<Instruction>) -> bool {
@@ -94,10 +108,16 @@ impl VsmRepairer {
     }
 
     /// `new` is made for each address, since a branch needs to know where it stands.
-    fn with_inserted(&self, addresses: &[usize], landing: Landing, new: impl Fn(usize) -> Instruction) -> Vec<Instruction> {
+    fn with_inserted(
+        &self,
+        addresses: &[usize],
+        landing: Landing,
+        new: impl Fn(usize) -> Instruction,
+    ) -> Vec<Instruction> {
         let mut code = self.code.clone();
         for &address in addresses.iter().rev() {
-            for (from, jump) in code.iter_mut().enumerate().filter(|(_, instruction)| is_jump(instruction.op)) {
+            for (from, jump) in code.iter_mut().enumerate().filter(|(_, instruction)| is_jump(instruction.op))
+            {
                 let target = i64::from(jump.operand) - address as i64;
                 let moves = match landing {
                     Landing::OnIt => target > 0,
@@ -115,7 +135,10 @@ impl VsmRepairer {
         let mut code = self.code.clone();
         for &address in addresses.iter().rev() {
             code.remove(address);
-            for jump in code.iter_mut().filter(|instruction| is_jump(instruction.op) && instruction.operand > address as i32) {
+            for jump in code
+                .iter_mut()
+                .filter(|instruction| is_jump(instruction.op) && instruction.operand > address as i32)
+            {
                 jump.operand -= 1;
             }
         }
@@ -125,7 +148,9 @@ impl VsmRepairer {
     fn works_inserted(&self, mut new: Instruction, addresses: &[usize]) -> bool {
         let landings = [Landing::OnIt, Landing::PastIt, Landing::CountedAlready];
         if !new.op.is_branch() {
-            return landings[..2].iter().any(|&landing| self.is_right(self.with_inserted(addresses, landing, |_| new)));
+            return landings[..2]
+                .iter()
+                .any(|&landing| self.is_right(self.with_inserted(addresses, landing, |_| new)));
         }
         // The branch of a comparison skips the few instructions that push its other result.
         (2..=4).any(|distance| {
@@ -165,8 +190,16 @@ impl Repairer for VsmRepairer {
         let Some(op) = self.code.get(address).map(|instruction| instruction.op) else { return edits };
         let wrong = op.mnemonic();
         if let Some(family) = FAMILIES.iter().find(|family| family.split(' ').any(|member| member == wrong)) {
-            let is_likely = |right: &&str| sample(right).is_some_and(|right| self.lacking.contains(&right.op) || right.op.has_operand());
-            edits.extend(family.split(' ').filter(|right| *right != wrong).filter(is_likely).map(|right| Edit::Replace { wrong, right }));
+            let is_likely = |right: &&str| {
+                sample(right).is_some_and(|right| self.lacking.contains(&right.op) || right.op.has_operand())
+            };
+            edits.extend(
+                family
+                    .split(' ')
+                    .filter(|right| *right != wrong)
+                    .filter(is_likely)
+                    .map(|right| Edit::Replace { wrong, right }),
+            );
         }
         edits.push(Edit::Remove(wrong));
         if op.has_operand() {
@@ -177,18 +210,27 @@ impl Repairer for VsmRepairer {
 
     fn works(&self, edit: Edit, addresses: &[usize]) -> bool {
         match edit {
-            Edit::Replace { right, .. } => {
-                sample(right).is_some_and(|right| self.is_right_with(addresses, |instruction| instruction.op = right.op))
-            }
+            Edit::Replace { right, .. } => sample(right)
+                .is_some_and(|right| self.is_right_with(addresses, |instruction| instruction.op = right.op)),
             Edit::Insert(mnemonic) => sample(mnemonic).is_some_and(|new| self.works_inserted(new, addresses)),
             Edit::Remove(_) => self.is_right(self.with_removed(addresses)),
             Edit::Operand(_) => {
-                let changes: [fn(i32) -> i32; 3] = [i32::wrapping_neg, |value| value.wrapping_add(1), |value| value.wrapping_sub(1)];
-                changes.iter().any(|change| self.is_right_with(addresses, |instruction| instruction.operand = change(instruction.operand)))
+                let changes: [fn(i32) -> i32; 3] =
+                    [i32::wrapping_neg, |value| value.wrapping_add(1), |value| value.wrapping_sub(1)];
+                changes.iter().any(|change| {
+                    self.is_right_with(addresses, |instruction| {
+                        instruction.operand = change(instruction.operand)
+                    })
+                })
             }
             Edit::Retarget(_) => {
-                let shifts = |by: i32| self.is_right_with(addresses, |jump| jump.operand = jump.operand.saturating_add(by));
-                shifts(1) || shifts(-1) || (0..self.code.len() as i32).any(|target| self.is_right_with(addresses, |jump| jump.operand = target))
+                let shifts = |by: i32| {
+                    self.is_right_with(addresses, |jump| jump.operand = jump.operand.saturating_add(by))
+                };
+                shifts(1)
+                    || shifts(-1)
+                    || (0..self.code.len() as i32)
+                        .any(|target| self.is_right_with(addresses, |jump| jump.operand = target))
             }
         }
     }

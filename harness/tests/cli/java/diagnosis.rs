@@ -34,7 +34,9 @@ impl Submission {
     }
 
     fn run(&self, command: &str) -> Ran {
-        self.sandbox.with_java(&format!("{command} --java compiler --ext {}", self.student.extensions())).exits(1)
+        self.sandbox
+            .with_java(&format!("{command} --java compiler --ext {}", self.student.extensions()))
+            .exits(1)
     }
 
     fn problems(&self) -> Vec<Value> {
@@ -56,7 +58,8 @@ fn titles(problems: &[Value]) -> Vec<&str> {
 #[track_caller]
 fn assert_has_place(problem: &Value, method: &str, line: u64) {
     let places = problem["places"].as_array().unwrap();
-    let is_it = |place: &Value| place["method"] == method && place["line"].as_u64().unwrap().abs_diff(line) <= 3;
+    let is_it =
+        |place: &Value| place["method"] == method && place["line"].as_u64().unwrap().abs_diff(line) <= 3;
     assert!(places.len() <= 3 && places.iter().any(is_it), "{method}:{line} is not among {places:#?}");
 }
 
@@ -66,8 +69,17 @@ fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {
         return;
     }
     let submission = Submission::with(&[]);
-    let messages = ["宣言されて", "配列ではありません", "に添字がありません", "増減できません", "ループの外", "左辺", "2つあります"];
-    let is_check = |line: &str| line.contains("syntaxError(") && messages.iter().any(|message| line.contains(message));
+    let messages = [
+        "宣言されて",
+        "配列ではありません",
+        "に添字がありません",
+        "増減できません",
+        "ループの外",
+        "左辺",
+        "2つあります",
+    ];
+    let is_check =
+        |line: &str| line.contains("syntaxError(") && messages.iter().any(|message| line.contains(message));
     let parser = submission.parser();
     let unchecked: Vec<&str> = parser.lines().filter(|line| !is_check(line)).collect();
     submission.sandbox.write(&format!("compiler/{PARSER}"), unchecked.join("\n"));
@@ -107,7 +119,10 @@ fn a_loop_that_leaves_its_breaks_unpatched_is_one_problem_in_that_loop() {
         return;
     }
     let submission = Submission::with(&[]);
-    let line = submission.edit("backPatch(continueAddrList, updateAddr);\n        backPatch(breakAddrList, endAddr);", "backPatch(continueAddrList, updateAddr);");
+    let line = submission.edit(
+        "backPatch(continueAddrList, updateAddr);\n        backPatch(breakAddrList, endAddr);",
+        "backPatch(continueAddrList, updateAddr);",
+    );
     let problem = submission.only_problem();
     assert_eq!(problem["title"], "with `break` inside `for`, a jump is never patched");
     assert_has_place(&problem, "parseFor", line + 1);
@@ -120,7 +135,10 @@ fn a_lexer_that_takes_small_hexadecimal_digits_is_one_problem() {
     }
     let submission = Submission::with(&["hex-lower-case"]);
     let (problem, fault) = (submission.only_problem(), submission.student.fault("hex-lower-case"));
-    assert!(problem["title"].as_str().unwrap().starts_with("the lexer accepts text such as `0x"), "{problem}");
+    assert!(
+        problem["title"].as_str().unwrap().starts_with("the lexer accepts text such as `0x"),
+        "{problem}"
+    );
     let place = submission.student.true_place(fault, &[fault]);
     assert_has_place(&problem, "nextToken", *place.lines.start() as u64);
     assert_eq!(problem["places"][0]["file"], place.file);
@@ -138,10 +156,18 @@ fn a_wrong_opcode_is_told_on_its_plainest_case_and_at_its_line_in_every_format()
     let place = format!("{PARSER}:{line}, in parseExpression: this line emitted MUL where DIV is expected");
 
     let told = submission.run("check").says(&format!("Problem 1 of 1: {title}")).says(&place);
-    let told = told.says(&format!("> {line} |     iseg.appendCode(Operator.MUL);")).says("the nearest program that passes");
+    let told = told
+        .says(&format!("> {line} |     iseg.appendCode(Operator.MUL);"))
+        .says("the nearest program that passes");
     assert!(told.stdout.contains("wrong-output: ") && !told.stdout.contains("/= 0"), "{}", told.stdout);
-    submission.run("check assignment/ --format github").says(&format!("::error file=compiler/{PARSER},line={line},title="));
-    submission.run("check assignment/ --format html").says(title).says(&format!("{PARSER}:{line}"));
+    submission
+        .run("check assignment/ --format github")
+        .says(&format!("::error file=compiler/{PARSER},line={line},title="));
+    submission
+        .run("check assignment/ --format html")
+        .says(title)
+        .says(&format!("{PARSER}:{line}"))
+        .says("iseg.appendCode(Operator.ASSGN);");
 
     let findings = &submission.run("fuzz programs --seed 1 --count 60 --format json").json()["findings"];
     assert_eq!((findings.as_array().unwrap().len(), &findings[0]["title"]), (1, &title.into()));
@@ -167,7 +193,14 @@ fn faults_of_every_kind_at_once_are_told_apart() {
     if !has_jdk() {
         return;
     }
-    let ids = ["tab-not-space", "statement-first-semicolon", "do-semicolon-optional", "duplicate-case", "and-multiplies", "open-comment-hangs"];
+    let ids = [
+        "tab-not-space",
+        "statement-first-semicolon",
+        "do-semicolon-optional",
+        "duplicate-case",
+        "and-multiplies",
+        "open-comment-hangs",
+    ];
     let submission = Submission::with(&ids);
     let (student, problems) = (&submission.student, submission.problems());
     assert_eq!(problems.len(), ids.len(), "{:#?}", titles(&problems));
@@ -175,8 +208,11 @@ fn faults_of_every_kind_at_once_are_told_apart() {
     for fault in mix {
         let is_about_it = |problem: &&Value| problem["places"][0]["method"] == fault.method.as_str();
         let lines = student.true_place(fault, &mix).lines;
-        let is_near = |place: &Value| (lines.start() - 3..=lines.end() + 3).contains(&(place["line"].as_u64().unwrap() as usize));
-        let mut places = problems.iter().filter(is_about_it).flat_map(|problem| problem["places"].as_array().unwrap());
+        let is_near = |place: &Value| {
+            (lines.start() - 3..=lines.end() + 3).contains(&(place["line"].as_u64().unwrap() as usize))
+        };
+        let mut places =
+            problems.iter().filter(is_about_it).flat_map(|problem| problem["places"].as_array().unwrap());
         assert!(places.any(is_near), "{}: {problems:#?}", fault.id);
     }
 }

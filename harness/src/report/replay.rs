@@ -195,7 +195,7 @@ fn listing(recording: &Recording, emitters: &[Option<SourceLine>]) -> Vec<Row> {
     let row = |address: usize| Row {
         address,
         instruction: recording.instructions.get(address).cloned(),
-        emitter: emitters.get(address).and_then(Option::as_ref).map(Emitter::for_display),
+        emitter: emitters.get(address).and_then(Option::as_ref).map(SourceLine::for_display),
     };
     addresses.into_iter().map(row).collect()
 }

@@ -5,7 +5,7 @@
 
 /// How our own classes appear in a frame, or in a message that names the class loader.
 const OURS: &str = "kconform.";
-const LAST_FRAME: &str = "\tat kconform.MainRun.run(";
+const OUR_FRAMES: &[&str] = &["\tat kconform.MainRun.run(", "\tat kconform.Worker.run("];
 const REFLECTION: &[&str] = &["\tat java.base/jdk.internal.reflect.", "\tat java.base/java.lang.reflect."];
 /// How the line starts that counts the frames which a cause shares with its exception.
 const SHARED_FRAMES: &str = "\t... ";
@@ -17,7 +17,7 @@ pub(super) fn as_if_cold(printed: Vec<u8>) -> Option<Vec<u8>> {
     }
     let (printed, mut lines) = (String::from_utf8(printed).ok()?, Vec::<&str>::new());
     for line in printed.split_inclusive('\n') {
-        if line.starts_with(LAST_FRAME) {
+        if OUR_FRAMES.iter().any(|start| line.starts_with(start)) {
             while lines.pop_if(|frame| REFLECTION.iter().any(|start| frame.starts_with(start))).is_some() {}
         } else if line.contains(OURS) || line.contains(SHARED_FRAMES) {
             return None;

@@ -36,8 +36,9 @@ const SOURCES: [(&str, &str); 8] = [
 const DONE: i32 = 0;
 const DONE_AND_SPENT: i32 = 1;
 
-/// A small space for new objects stays in the processor's cache. A lexer with probes is a huge method.
-const WORKER_OPTIONS: &[&str] = &["-Xmn16m", "-XX:-DontCompileHugeMethods"];
+/// A small space for new objects stays in the processor's cache. A lexer with probes is a huge method, which
+/// must still be compiled. Inlining the probes would cost more time than it saves.
+const WORKER_OPTIONS: &[&str] = &["-Xmn4m", "-XX:-DontCompileHugeMethods", "-XX:C1MaxInlineSize=10"];
 const START_LIMIT: Duration = Duration::from_secs(30);
 
 /// Builds the worker.
@@ -157,7 +158,10 @@ impl Worker {
         let (folder, mark) = (process::scratch()?, format!("{:016x}", fastrand::u64(..)));
         let (answers, pipe) = io::pipe().context("cannot make a pipe")?;
         let mut command: Command = job.jdk.java(job.worker);
-        command.args(WORKER_OPTIONS).args(["kconform.Worker", &mark]).arg(job.classes);
+        command
+            .args(WORKER_OPTIONS)
+            .args(["kconform.Worker", &mark, &std::process::id().to_string()])
+            .arg(job.classes);
         command.args([job.main_class, &job.source_name]);
         command.current_dir(folder.path()).stdin(Stdio::piped()).stdout(pipe.try_clone()?).stderr(pipe);
         let process = Watched::spawn(&mut command)?;

@@ -65,7 +65,7 @@ fn place(word: u16, map: &Map) -> Option<Event> {
 pub(crate) fn read(record: &[u8], map: &Arc<Map>, has_failed: bool) -> Option<Trace> {
     let mut record = Bytes(record);
     let (flags, work, length) = (record.u8()?, record.u64()?, record.u32()? as usize);
-    let words = record.take(2 * length)?;
+    let words = record.take(length)?;
     let mut endless_loops = Vec::new();
     for word in record.list(Bytes::u16)? {
         if let Event::At(point) = place(word, map)?

@@ -9,28 +9,22 @@ import java.lang.reflect.Modifier;
 final class MainRun extends Run {
     private static final int MOST_PARKED = 400;
 
-    /** Null if the run has classes of its own. */
     private final Shared shared;
-    private final String mainClass;
-    private final String source;
     /** Whether the JVM must not be used again. */
     private boolean isSpent = false;
 
-    MainRun(Shared shared, String mainClass, String source, byte[] input) {
-        super(shared == null ? new Loader() : shared.loader, new ByteArrayInputStream(input));
+    MainRun(Shared shared, byte[] input) {
+        super(shared.isAsNew() ? shared.loader : new Loader(), new ByteArrayInputStream(input));
         this.shared = shared;
-        this.mainClass = mainClass;
-        this.source = source;
     }
 
-    @Override
-    public void run() {
+    void run() {
         try {
-            Class<?> entry = Class.forName(mainClass, false, getContextClassLoader());
+            Class<?> entry = Class.forName(Worker.mainClass, false, loader);
             Method main = entry.getMethod("main", String[].class);
             if (!Modifier.isStatic(main.getModifiers()) || main.getReturnType() != void.class) Worker.giveUp();
             main.setAccessible(true);
-            main.invoke(null, (Object) new String[] {source});
+            main.invoke(null, (Object) new String[] {Worker.source});
             finish(0);
         } catch (InvocationTargetException wrapped) {
             Throwable thrown = wrapped.getCause();
@@ -50,7 +44,7 @@ final class MainRun extends Run {
     @Override
     void finish(int status) {
         if (hasStartedAThread() || (!isStopped && (out.isCut || err.isCut))) Worker.giveUp();
-        if (isParked && shared != null) shared.noteLocks();
+        if (willPark) shared.giveUpIfLocked();
         // A parked run keeps its objects, and the next run must not be short of memory for that.
         isSpent |= parked >= MOST_PARKED || isShortOfMemory();
         Worker.Answer answer = isSpent ? Worker.Answer.DONE_AND_SPENT : Worker.Answer.DONE;

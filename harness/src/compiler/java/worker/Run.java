@@ -10,28 +10,31 @@ import java.nio.charset.StandardCharsets;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * A thread in which the submission's code runs, with standard streams of its own.
+ * A stretch in which the submission's code runs, with standard streams of its own.
  *
  * <p>It can be ended at any place, as a process can. Where nothing would catch an Error, one is thrown.
- * Elsewhere the thread is parked for ever, so that no catch or finally block runs.
+ * Elsewhere its thread is parked for ever, so that no catch or finally block runs.
  */
-abstract class Run extends Thread {
+abstract class Run {
     private static final int MOST_OUTPUT = 1 << 20;
-    static final ThreadGroup RUNS = new ThreadGroup("main");
 
     private static volatile Run latest;
-    /** How many runs have been parked. */
-    static volatile int parked = 0;
+    /** How many threads have been parked. */
+    static int parked = 0;
 
+    final Loader loader;
     final Capture out = new Capture();
     final Capture err = new Capture();
     /** Whether it was ended for doing too much work. */
     boolean isStopped = false;
-    volatile boolean isParked = false;
+    boolean willPark = false;
+    private final Thread thread = Thread.currentThread();
 
     Run(Loader loader, InputStream input) {
-        super(RUNS, "main");
-        setContextClassLoader(loader);
+        this.loader = loader;
+        thread.setContextClassLoader(loader);
+        // The last run may have interrupted itself.
+        Thread.interrupted();
         System.setIn(new BufferedInputStream(input, 128));
         System.setOut(out.printer());
         System.setErr(err.printer());
@@ -40,32 +43,28 @@ abstract class Run extends Thread {
 
     /** The run that is calling. A thread that the submission has started cannot be ended here. */
     static Run current() {
-        if (Thread.currentThread() != latest) Worker.giveUp();
+        if (Thread.currentThread() != latest.thread) Worker.giveUp();
         return latest;
     }
 
-    /** Called once, in this thread, if the submission's code exits. */
+    /** Tells the parent that the run has ended. */
     abstract void finish(int status);
 
-    /** Ends the run from inside, and does not return. */
+    /** Ends the run from inside the submission's code, and does not return. */
     final void leave(int status) {
-        isParked = Loader.wouldCatchAnError();
-        if (isParked) parked++;
+        willPark = Loader.wouldCatchAnError();
         finish(status);
-        if (!isParked) throw new Exit();
+        if (!willPark) throw new Exit();
+        parked++;
+        new Worker().start();
         while (true) {
             Thread.interrupted();
             LockSupport.park();
         }
     }
 
-    /** Waits for a run that has finished to leave the submission's code. */
-    final void awaitEnd() throws InterruptedException {
-        if (!isParked) join();
-    }
-
-    final boolean hasStartedAThread() {
-        return RUNS.activeCount() > parked + (isParked ? 0 : 1);
+    static boolean hasStartedAThread() {
+        return Worker.RUNS.activeCount() > parked + 1;
     }
 
     static final class Exit extends Error {

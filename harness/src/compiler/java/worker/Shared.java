@@ -1,11 +1,8 @@
 package kconform;
 
 import java.io.File;
-import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
 
 /**
  * One set of the submission's classes, which run after run can use as long as none of them changes it.
@@ -16,72 +13,66 @@ import java.util.concurrent.TimeUnit;
  */
 final class Shared extends Run {
     private static final long MOST_WORK = 10_000_000;
-    private static final int MOST_SECONDS = 10;
 
-    final Loader loader;
-    private final String mainClass;
     private final Input input;
-    private final CountDownLatch prepared = new CountDownLatch(1);
+    /** Null once each run needs classes of its own. */
     private Statics statics;
     private int classCount;
-    private volatile boolean isLocked = false;
 
-    private Shared(Loader loader, Input input, String mainClass) {
-        super(loader, input);
-        this.loader = loader;
+    Shared() {
+        this(new Input());
+    }
+
+    private Shared(Input input) {
+        super(new Loader(), input);
         this.input = input;
-        this.mainClass = mainClass;
     }
 
-    /** Gives null if each run needs classes of its own. */
-    static Shared prepare(String mainClass) throws InterruptedException {
-        Shared shared = new Shared(new Loader(), new Input(), mainClass);
+    /** Initialises the classes, and says that the worker is ready. */
+    void run() {
         Watch.begin(MOST_WORK, 0);
-        shared.start();
-        if (!shared.prepared.await(MOST_SECONDS, TimeUnit.SECONDS)) Worker.giveUp();
-        shared.awaitEnd();
-        return shared.statics == null ? null : shared;
-    }
-
-    @Override
-    public void run() {
         try {
-            List<Class<?>> classes = loader.initialiseAll(mainClass);
+            List<Class<?>> classes = loader.initialiseAll(Worker.mainClass);
             boolean hasPrinted = out.bytes.size() + err.bytes.size() > 0;
             boolean hasMadeAFile = new File(".").list().length > 0;
             if (classes != null && !(hasPrinted || hasMadeAFile || input.isRead || hasStartedAThread())) {
                 classCount = classes.size();
                 statics = Statics.of(classes);
             }
+        } catch (Exit exit) {
+            return;
         } catch (Throwable failed) {
             // It will fail again in the runs that come to that class.
         }
-        prepared.countDown();
+        finish(0);
     }
 
     @Override
     void finish(int status) {
-        prepared.countDown();
+        Worker.sayReady();
     }
 
-    /** Called by a run that is about to be parked, and so will never release its locks. */
-    void noteLocks() {
-        isLocked |= statics.areLocked();
+    /** Called by a thread that is about to be parked, and so will never release its locks. */
+    void giveUpIfLocked() {
+        if (statics != null && statics.areLocked()) statics = null;
     }
 
+    /** Whether no run could tell the classes from new ones. Once that is false, it stays so. */
     boolean isAsNew() {
         try {
-            return !isLocked && loader.classCount == classCount && statics.areUnchanged();
+            if (statics != null && loader.classCount == classCount && statics.areUnchanged()) return true;
         } catch (IllegalAccessException | RuntimeException unreadable) {
-            return false;
+            // Then we cannot tell.
         }
+        statics = null;
+        return false;
     }
 
     private static final class Input extends InputStream {
         boolean isRead = false;
 
         @Override
-        public int read() throws IOException {
+        public int read() {
             isRead = true;
             return -1;
         }

@@ -23,6 +23,7 @@ public final class Watch extends Thread {
 
     /** A point is one unit of work. These count for more, since they take long or fill the memory. */
     private static final int WORK_OF_PRINTING = 100, WORK_OF_STORING = 20, CHARACTERS_PER_WORK = 8;
+    private static final int MOST_LATE_WORK = 1 << 16;
     private static final int LONGEST_TEXT = 200;
 
     /** The file for the record, if this JVM runs only one case. */
@@ -34,7 +35,8 @@ public final class Watch extends Thread {
     /** From this much work on, the points are noted in `ranLast`. */
     private static long lateWork;
     private static boolean[] ranLast;
-    private static char[] words = new char[0];
+    /** The events, as they stand in the record; how many bytes they have, and how many they may have. */
+    private static byte[] words = new byte[0];
     private static int count;
     private static int room;
     private static int nextAddress;
@@ -47,7 +49,7 @@ public final class Watch extends Thread {
 
     /** How many static initialisers are running, and how things stood before the first of them. */
     private static int initialisers;
-    private static int countBefore, tokenBytesBefore, flagsBefore;
+    private static int countBefore, tokenBytesBefore;
     private static long workBefore;
 
     static {
@@ -66,15 +68,21 @@ public final class Watch extends Thread {
         flags = count = nextAddress = tokenBytes = initialisers = 0;
         work = 0;
         mostWork = allowedWork;
-        lateWork = allowedWork - allowedWork / 4;
+        lateWork = allowedWork - Math.min(allowedWork / 4, MOST_LATE_WORK);
         ranLast = null;
-        room = allowedWords;
-        if (words.length < room) words = new char[room];
+        room = 2 * allowedWords;
+        if (words.length < room) words = new byte[2 * room];
     }
 
     /** A method starts, or has reached a point. */
     public static void at(int word) {
-        add(word);
+        // This is `add`, written out, since a call costs as much as the rest.
+        int at = count;
+        if (at < room) {
+            words[at] = (byte) (word >> 8);
+            words[at + 1] = (byte) word;
+            count = at + 2;
+        }
         if (++work > lateWork) runsLate((char) word);
     }
 
@@ -134,7 +142,6 @@ public final class Watch extends Thread {
         if (initialisers++ > 0) return;
         countBefore = count;
         tokenBytesBefore = tokenBytes;
-        flagsBefore = flags;
         workBefore = work;
     }
 
@@ -143,23 +150,17 @@ public final class Watch extends Thread {
         if (--initialisers > 0) return;
         count = countBefore;
         tokenBytes = tokenBytesBefore;
-        flags = flagsBefore;
         work = workBefore;
     }
 
     private static void add(int word) {
         // Read once, since the submission may have several threads.
         int at = count;
-        if (at < room) {
-            words[at] = (char) word;
-            count = at + 1;
-        } else {
-            flags |= FULL;
-        }
+        if (at < room) count = put(words, at, word, 2);
     }
 
     private static void add(int word, int address) {
-        if (count + 1 == room) room--;
+        if (count + 2 == room) room = count;
         add(word);
         add(address < 0 || address > Character.MAX_VALUE ? Character.MAX_VALUE : address);
     }
@@ -170,7 +171,7 @@ public final class Watch extends Thread {
         if (work <= mostWork) return;
         flags |= STOPPED;
         if (FILE == null) {
-            Worker.stop();
+            Worker.stopRun();
         } else {
             save();
             Runtime.getRuntime().halt(1);
@@ -246,15 +247,12 @@ public final class Watch extends Thread {
             if (ranLast[word]) last.append((char) word);
         }
         int length = count;
-        byte[] record = new byte[1 + 8 + 4 + 2 * length + 2 + 2 * last.length() + tokenBytes];
-        int at = put(record, 0, flags, 1);
+        byte[] record = new byte[1 + 8 + 4 + length + 2 + 2 * last.length() + tokenBytes];
+        int at = put(record, 0, length < room ? flags : flags | FULL, 1);
         at = put(record, at, work, 8);
         at = put(record, at, length, 4);
-        for (int index = 0; index < length; index++) {
-            record[at++] = (byte) (words[index] >> 8);
-            record[at++] = (byte) words[index];
-        }
-        at = put(record, at, last.length(), 2);
+        System.arraycopy(words, 0, record, at, length);
+        at = put(record, at + length, last.length(), 2);
         for (int index = 0; index < last.length(); index++) at = put(record, at, last.charAt(index), 2);
         System.arraycopy(tokens, 0, record, at, tokenBytes);
         return record;

@@ -39,7 +39,7 @@ fn left_recursion_and_empty_phrases_are_parsed_and_errors_placed() {
     assert_eq!(tree.children.iter().map(|child| child.name).collect::<Vec<_>>(), ["Sum", "+", "Atom"]);
     assert_eq!(tree.children[2].child("Signs").unwrap().children.len(), 2);
     assert_eq!(
-        [parse("1 + + 2"), parse("(1"), parse("1 2"), parse("")].map(Result::unwrap_err),
+        [parse("1 + + 2"), parse("(1"), parse("1 2"), parse("")].map(|result| result.unwrap_err().at),
         [2, 2, 1, 0]
     );
 }

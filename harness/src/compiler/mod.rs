@@ -221,8 +221,8 @@ mod tests {
         let settings =
             Settings { choice, main_class: None, cold: false, stage: Stage::Run, dialect: None, timeout };
         let (cat, variant) = (open(&course, &settings).unwrap(), Variant::default());
-        let request = Request { care: Care::Full, ..Request::new("print 2;\n", Stage::Run, &variant) };
-        assert_eq!(cat.compile(&request).unwrap().product.code(), "print 2;\n");
+        let request = Request { care: Care::Full, ..Request::new("x = y;\n", Stage::Run, &variant) };
+        assert_eq!(cat.compile(&request).unwrap().product.code(), "x = y;\n");
         assert_eq!(cat.compile(&Request { input: Some("7\n"), ..request }).unwrap().product.code(), "7\n");
     }
 }

@@ -96,8 +96,9 @@ mod tests {
             let is_lexical = |case: &Case| {
                 case.expect.error.is_some_and(|error| error.phase == kconform_ref::diagnostic::Phase::Lexical)
             };
-            let open =
-                suite.cases.iter().filter(|case| case.advisory && (case.is_for_lexer() || is_lexical(case)));
+            let open = suite.cases.iter().filter(|case| {
+                case.advisory && case.expect.lines.is_none() && (case.is_for_lexer() || is_lexical(case))
+            });
             let is_sent = |case: &&Case| {
                 let scope =
                     Scope { variant: case.variant(&case.requires), step: 1, advisory: Advisory::Refuse };

@@ -4,7 +4,7 @@
 //! code that makes its output right.
 
 use kconform_ref::machine::vsm::{self, Instruction, Op, Program};
-use kconform_ref::machine::{Cause, Console, Fault, Limits};
+use kconform_ref::machine::{Cause, Console, Limits};
 
 use crate::course::{Explanation, Misbehaviour, Observation, State};
 
@@ -16,7 +16,8 @@ const MOST_REPAIRS: usize = 200;
 #[derive(Default)]
 struct Watched {
     steps: u64,
-    fault: Option<Fault>,
+    /// What stopped the machine, and at which address.
+    fault: Option<(Cause, usize)>,
     /// The step, and the address, of the instruction that printed the first wrong byte.
     wrong_output: Option<(u64, usize)>,
     /// The step and address of the first jump taken to 0 or to a negative address.
@@ -31,44 +32,56 @@ pub(super) fn explain(misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
     let program = vsm::assemble(misbehaviour.code).ok()?;
     let reference = misbehaviour.reference_code.and_then(|code| vsm::assemble(code).ok());
     let code = program.instructions();
-    let watched = watch(&program, misbehaviour);
-    let fault = watched.fault.as_ref().map(|fault| (fault.cause, fault.at.as_ref().map_or(0, |at| at.0)));
+    let mut watched = watch(&program, misbehaviour);
 
     // A jump to 0 is in order when the program starts with a loop.
     let loops_to_start =
-        |program: &Program| program.instructions().iter().filter(|&&i| is_jump(i) && i.operand == 0).count();
-    let suspect_jump =
-        watched.wild_jump.filter(|_| reference.as_ref().is_some_and(|ours| loops_to_start(ours) == 0));
-    let repair =
-        || reference.as_ref().and_then(|reference| find_repair(code, reference.instructions(), misbehaviour));
-
-    let mut last_step = watched.wrong_output.map_or(watched.steps, |(step, _)| step);
-    let (observation, place) = match (fault, watched.drift) {
-        (Some((Cause::Jump(target), at)), _) if target < 0 => (Observation::UnpatchedJump, at),
-        _ if let Some((step, at)) = suspect_jump => {
-            last_step = step;
-            (Observation::UnpatchedJump, at)
-        }
-        (Some((Cause::NoHalt, at)), _) if code.last().is_none_or(|last| last.op != Op::Halt) => {
-            (Observation::RanPastEnd { halt: "HALT" }, at)
-        }
-        (Some((Cause::Address(-1), at)), _) if code.iter().any(|i| i.operand == -1 && !is_jump(*i)) => {
-            (Observation::AddressMinusOne, at)
-        }
-        (Some((Cause::StackOverflow, _)), Some((at, growth))) if growth > 0 => {
-            (Observation::Leak { growth, remove: "REMOVE" }, at)
-        }
-        _ if let Some((at, wrong, right)) = repair() => {
-            (Observation::WrongOpcode { wrong: wrong.mnemonic(), right: right.mnemonic() }, at)
-        }
-        (Some((Cause::StackUnderflow, at)), _) => (Observation::Underflow, at),
-        _ if let Some((_, at)) = watched.wrong_output => (Observation::FirstWrongOutput, at),
-        (Some((Cause::StepLimit, at)), _) => (Observation::EndlessLoop, watched.last_loop.unwrap_or(at)),
-        (Some((cause, at)), _) => (Observation::Fault(cause), at),
-        (None, _) => (Observation::OutputCutShort, code.len().saturating_sub(1)),
+        |program: &Program| program.instructions().iter().any(|&i| is_jump(i) && i.operand == 0);
+    if reference.as_ref().is_none_or(loops_to_start) {
+        watched.wild_jump = None;
+    }
+    let by_repair = || {
+        let (at, wrong, right) = find_repair(code, reference.as_ref()?.instructions(), misbehaviour)?;
+        Some((Observation::WrongOpcode { wrong: wrong.mnemonic(), right: right.mnemonic() }, at))
     };
+    let (observation, place) =
+        sure_cause(&watched, code).or_else(by_repair).unwrap_or_else(|| symptom(&watched, code));
+
+    let last_step = watched.wild_jump.or(watched.wrong_output).map_or(watched.steps, |(step, _)| step);
     let last_steps = last_steps(&program, misbehaviour.stdin, last_step);
     Some(Explanation::new(observation, code, place, State::Stack, last_steps))
+}
+
+/// A mistake that leaves no other reading of the run, and its address.
+fn sure_cause(watched: &Watched, code: &[Instruction]) -> Option<(Observation, usize)> {
+    if let Some((Cause::Jump(..0), at)) = watched.fault {
+        return Some((Observation::UnpatchedJump, at));
+    }
+    if let Some((_, at)) = watched.wild_jump {
+        return Some((Observation::UnpatchedJump, at));
+    }
+    let lacks_halt = code.last().is_none_or(|last| last.op != Op::Halt);
+    let names_minus_one = code.iter().any(|&instruction| instruction.operand == -1 && !is_jump(instruction));
+    match watched.fault? {
+        (Cause::NoHalt, at) if lacks_halt => Some((Observation::RanPastEnd { halt: "HALT" }, at)),
+        (Cause::Address(-1), at) if names_minus_one => Some((Observation::AddressMinusOne, at)),
+        (Cause::StackOverflow, _) => {
+            let (at, growth) = watched.drift.filter(|&(_, growth)| growth > 0)?;
+            Some((Observation::Leak { growth, remove: "REMOVE" }, at))
+        }
+        _ => None,
+    }
+}
+
+/// What is seen to go wrong, and where, when its cause is not known.
+fn symptom(watched: &Watched, code: &[Instruction]) -> (Observation, usize) {
+    match (watched.fault, watched.wrong_output) {
+        (Some((Cause::StackUnderflow, at)), _) => (Observation::Underflow, at),
+        (_, Some((_, at))) => (Observation::FirstWrongOutput, at),
+        (Some((Cause::StepLimit, at)), None) => (Observation::EndlessLoop, watched.last_loop.unwrap_or(at)),
+        (Some((cause, at)), None) => (Observation::Fault(cause), at),
+        (None, None) => (Observation::OutputCutShort, code.len().saturating_sub(1)),
+    }
 }
 
 fn is_jump(instruction: Instruction) -> bool {
@@ -106,7 +119,8 @@ fn watch(program: &Program, misbehaviour: &Misbehaviour<'_>) -> Watched {
         output.iter().zip(misbehaviour.expected).take_while(|(actual, expected)| actual == expected).count();
     watched.wrong_output =
         printed.iter().find(|(end, ..)| *end > right).map(|&(_, step, address)| (step, address));
-    Watched { fault: outcome.run.fault, ..watched }
+    let fault = outcome.run.fault.map(|fault| (fault.cause, fault.at.map_or(0, |(address, _)| address)));
+    Watched { fault, ..watched }
 }
 
 /// The trace of the steps up to `last`.

@@ -216,3 +216,47 @@ fn faults_of_every_kind_at_once_are_told_apart() {
         assert!(places.any(is_near), "{}: {problems:#?}", fault.id);
     }
 }
+
+#[test]
+fn a_compiler_that_loops_on_most_cases_is_stopped_by_its_work_and_shown_its_loop() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&[]);
+    let start = "void parseVarDecl() {";
+    let line = submission.edit(start, &format!("{start} while (token.checkSymbol(Symbol.INT)) {{ }}"));
+    let report = submission.run("check --format json").json();
+    // No case was waited out by the clock, and none was left without a verdict.
+    assert!(report["summary"]["failed"].as_u64().unwrap() > 600, "{}", report["summary"]);
+    assert!(report["remarks"].as_array().is_none_or(Vec::is_empty), "{}", report["remarks"]);
+    let problems = report["problems"].as_array().unwrap();
+    assert_eq!(problems.len(), 1, "{:#?}", titles(problems));
+    assert_has_place(&problems[0], "parseVarDecl", line);
+}
+
+#[test]
+fn a_compiler_is_watched_in_a_cold_jvm_and_from_its_classes() {
+    if !has_jdk() {
+        return;
+    }
+    let submission = Submission::with(&["and-multiplies"]);
+    let fault = submission.student.fault("and-multiplies");
+    let line = *submission.student.true_place(fault, &[fault]).lines.start() as u64;
+    let mut javac = std::process::Command::new("javac");
+    javac.args([
+        "-encoding",
+        "UTF-8",
+        "-d",
+        "classes",
+        "-sourcepath",
+        "compiler/src",
+        "compiler/src/kc/Kc.java",
+    ]);
+    Ran::of(javac.current_dir(submission.sandbox.path("")), "").exits(0);
+
+    for how in ["--java compiler --cold", "--java classes"] {
+        let report =
+            submission.sandbox.with_java(&format!("check logic/and {how} --format json")).exits(1).json();
+        assert_has_place(&report["problems"][0], &fault.method, line);
+    }
+}

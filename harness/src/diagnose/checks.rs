@@ -246,7 +246,14 @@ fn phrase_steps(run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> Vec<usiz
     // The calls that end as the phrase starts belong to the phrase before it.
     let start = run.consumer(offence.first).unwrap_or(run.last());
     let is_earlier_phrase = |step: usize| run.frame(step).returned && run.frame(step).last_step < Some(start);
-    steps.filter(|&step| norms.is_rule(run.frame(step).method) && !is_earlier_phrase(step)).collect()
+    // Those that the reader makes after it read the phrases that follow. A name may have a subscript yet.
+    let after = offence.last + usize::from(offence.first == offence.last);
+    let is_later_phrase = |step: usize| {
+        run.token(step) > Some(after)
+            && reader.is_some_and(|reader| run.frame(step).depth > run.frame(reader).depth)
+    };
+    let is_of_it = |step: usize| !is_earlier_phrase(step) && !is_later_phrase(step);
+    steps.filter(|&step| norms.is_rule(run.frame(step).method) && is_of_it(step)).collect()
 }
 
 /// The lines that read the faulty phrase, and at which enough of it is known to check it.

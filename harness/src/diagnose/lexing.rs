@@ -39,32 +39,52 @@ pub(super) struct TokenNames<'a> {
     names: FxHashMap<Word, (&'a str, bool)>,
 }
 
+/// How often a word got a name: in valid cases that pass, in all, and with its value or its text in the token.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Sightings {
+    passing: usize,
+    all: usize,
+    with_value: usize,
+    with_text: usize,
+}
+
 impl<'a> TokenNames<'a> {
     pub(super) fn learn(study: &Study<'a>) -> Self {
-        // For each word and name: how often in passing and in all cases, and how often with the right value.
-        let mut seen = FxHashMap::<(Word, &'a str), [usize; 3]>::default();
+        let mut seen = FxHashMap::<(Word, &'a str), Sightings>::default();
         for (index, source) in study.sources.iter().enumerate() {
             let Some(run) = study.run(index) else { continue };
+            let trial = &study.trials[index];
             for (at, (&word, token)) in source.words.iter().zip(&run.trace.tokens).enumerate() {
-                let counts = seen.entry((word, &token.kind)).or_default();
-                counts[0] += usize::from(study.trials[index].passed() && study.trials[index].is_valid());
-                counts[1] += 1;
-                counts[2] += usize::from(has_its_value(source, at, token));
+                let sightings = seen.entry((word, &token.kind)).or_default();
+                sightings.passing += usize::from(trial.passed() && trial.is_valid());
+                sightings.all += 1;
+                sightings.with_value += usize::from(has_its_value(source, at, token));
+                sightings.with_text += usize::from(has_its_text(source, at, token));
             }
         }
         let mut seen = Vec::from_iter(seen);
-        seen.sort_by_key(|&(key, counts)| (std::cmp::Reverse(counts), key));
+        seen.sort_by_key(|&(key, sightings)| (std::cmp::Reverse(sightings), key));
         let mut learnt = Self::default();
-        for ((word, name), [_, all, with_value]) in seen {
-            // A name belongs to the word that has it most often. Another word that gets it is misread.
-            let is_taken = !name.is_empty()
-                && word != Word::Other
-                && learnt.names.iter().any(|(other, known)| {
-                    known.0 == name && *other != Word::Other && matches!(word, Word::Spelled(_))
-                });
-            learnt.names.entry(word).or_insert((if is_taken { "?" } else { name }, with_value * 2 > all));
+        for ((word, name), sightings) in seen {
+            let name = if learnt.is_anothers(name, word, sightings) { "?" } else { name };
+            learnt.names.entry(word).or_insert((name, sightings.with_value * 2 > sightings.all));
         }
         learnt
+    }
+
+    /// Whether a keyword or an operator is misread when it gets `name`, which belongs to a commoner word.
+    fn is_anothers(&self, name: &str, word: Word, sightings: Sightings) -> bool {
+        if name.is_empty() || !matches!(word, Word::Spelled(_)) || sightings.passing > 0 {
+            return false;
+        }
+        // Some lexers have one name for all keywords, and tell them apart by their texts.
+        let is_told_by_text = sightings.with_text * 2 > sightings.all;
+        let mut owners = self.names.iter().filter(|(_, (known, _))| *known == name);
+        owners.any(|(owner, _)| match owner {
+            Word::Other => false,
+            Word::Spelled(_) => !is_told_by_text,
+            _ => true,
+        })
     }
 
     fn has_right_name(&self, word: Word, token: &ReadToken) -> bool {
@@ -81,14 +101,18 @@ impl<'a> TokenNames<'a> {
     }
 }
 
+fn has_its_text(source: &Source<'_>, at: usize, token: &ReadToken) -> bool {
+    source.tokens.get(at).is_some_and(|expected| token.texts.iter().any(|text| text == expected.text))
+}
+
 fn has_its_value(source: &Source<'_>, at: usize, token: &ReadToken) -> bool {
     let Some(expected) = source.tokens.get(at) else { return true };
     let has_number = |number: Option<u32>| token.numbers.iter().any(|&held| Some(held as u32) == number);
     match source.word(at) {
-        Word::Name => token.texts.iter().any(|text| text == expected.text),
+        Word::Name => has_its_text(source, at, token),
         Word::Integer => has_number(expected.number()),
         Word::Character => has_number(expected.text.chars().nth(1).map(u32::from)),
-        _ => token.texts.iter().any(|text| text == expected.text) || !token.kind.is_empty(),
+        _ => has_its_text(source, at, token) || !token.kind.is_empty(),
     }
 }
 

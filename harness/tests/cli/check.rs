@@ -222,7 +222,7 @@ mod wrappers {
         let ran = sandbox
             .kconform("check -- sh 'my kc.sh'")
             .exits(1)
-            .says("Problem 1 of 1: DIV is emitted where MOD is expected");
+            .says("Problem 1 of 1: the code for `%` has DIV where MOD is expected");
         let ran = ran.says("rule expr.").says("- ··············").says("the last steps");
         assert!(!ran.stdout.contains('\u{1B}'), "colour off a terminal");
         let rerun = ran.stdout.lines().find_map(|line| line.trim().strip_prefix("rerun: kconform ")).unwrap();

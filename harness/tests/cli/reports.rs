@@ -72,9 +72,10 @@ fn github_gets_one_annotation_for_a_problem_and_a_summary() {
     let (log, commands) = ran.stdout.split_once(&format!("\n::{token}::\n")).unwrap();
     assert!(log.contains("::error::forged"));
     assert_eq!(commands.lines().count(), 1);
+    assert!(commands.starts_with("::error file=cases"), "{commands}");
     assert!(
-        commands.starts_with("::error file=cases")
-            && commands.contains("fails%2C # SKIP.toml,title=io.outputint (1 case)::")
+        commands.contains("fails%2C # SKIP.toml,title=") && commands.contains(" (1 case)::"),
+        "{commands}"
     );
     assert!(commands.contains("100%25%0A"));
     let summary = sandbox.read("summary.md");

@@ -129,10 +129,11 @@ fn a_compiler_that_depends_on_identity_hashes_gets_its_cold_report() {
         import java.nio.file.*;
         import java.util.*;
         public class Kc {
-            enum Op { ADD, SUB, MUL, DIV, MOD, AND, OR, COMP }
             public static void main(String[] args) throws Exception {
                 boolean subtracts = Files.readString(Path.of(args[0])).contains("-");
-                Op first = new HashSet<>(Arrays.asList(Op.values())).iterator().next();
+                Map<Object, String> ops = new HashMap<>();
+                for (String op : "ADD SUB MUL DIV MOD AND OR COMP".split(" ")) ops.put(new Object(), op);
+                String first = ops.values().iterator().next();
                 String code = subtracts ? "PUSHI 7\nPUSHI 3\n" + first : "PUSHI 1";
                 Files.writeString(Path.of("OpCode.asm"), code + "\nOUTPUT\nOUTPUTLN\nHALT\n");
             }

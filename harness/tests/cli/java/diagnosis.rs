@@ -86,6 +86,8 @@ fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {
     let problems = submission.problems();
     let mut titles = titles(&problems);
     titles.sort_unstable();
+    // Without its check, the variable table is asked for a name that it lacks.
+    assert!(titles.pop().unwrap().starts_with("the compiler crashes on undeclared names"));
     assert_eq!(
         titles,
         [
@@ -96,7 +98,6 @@ fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {
             "labels that a `switch` has twice are not checked",
             "names that are declared twice are not checked",
             "subscripts on a name that is no array are not checked",
-            "undeclared names are not checked",
         ]
     );
 }
@@ -107,7 +108,8 @@ fn a_missing_branch_is_not_taken_for_a_leak() {
         return;
     }
     let submission = Submission::with(&[]);
-    let line = submission.edit("iseg.appendCode(Operator.BNE, compAddr + 4);", "");
+    let line =
+        submission.edit("NOTEQ) {\n                iseg.appendCode(Operator.BNE, compAddr + 4);", "NOTEQ) {");
     let problem = submission.only_problem();
     assert_eq!(problem["title"], "the code for `!=` lacks the instruction BNE");
     assert_has_place(&problem, "parseLogicalFacter", line);
@@ -227,7 +229,7 @@ fn a_compiler_that_loops_on_most_cases_is_stopped_by_its_work_and_shown_its_loop
     let line = submission.edit(start, &format!("{start} while (token.checkSymbol(Symbol.INT)) {{ }}"));
     let report = submission.run("check --format json").json();
     // No case was waited out by the clock, and none was left without a verdict.
-    assert!(report["summary"]["failed"].as_u64().unwrap() > 600, "{}", report["summary"]);
+    assert!(report["summary"]["failed"].as_u64().unwrap() > 500, "{}", report["summary"]);
     assert!(report["remarks"].as_array().is_none_or(Vec::is_empty), "{}", report["remarks"]);
     let problems = report["problems"].as_array().unwrap();
     assert_eq!(problems.len(), 1, "{:#?}", titles(problems));

@@ -71,9 +71,9 @@ fn each_fault_of_the_code_generator_is_found_and_shown() {
     }
     for fault in faults_of("programs") {
         let (filter, cause) = match fault.as_str() {
-            "divide-assign-multiplies" => ("assignment/", "MUL is emitted where DIV is expected"),
-            "element-decrement-increments" => ("increment/", "INC is emitted where DEC is expected"),
-            "greater-or-equal" => ("comparison/", "BGE is emitted where BGT is expected"),
+            "divide-assign-multiplies" => ("assignment/", "has MUL where DIV is expected"),
+            "element-decrement-increments" => ("increment/", "has INC where DEC is expected"),
+            "greater-or-equal" => ("comparison/", "has BGE where BGT is expected"),
             "for-break-unpatched" | "only-last-break" => ("break/", "a jump is never patched"),
             "inner-loop-takes-breaks" => ("break/", "stmt.break.innermost"),
             "for-update-leaks" => ("code/", "a cell is leaked each time round a loop"),
@@ -84,7 +84,7 @@ fn each_fault_of_the_code_generator_is_found_and_shown() {
             "negative-initialiser-sign" | "initialised-array-overlaps" => {
                 ("declarations/", "decl.array.init")
             }
-            "product-adds-third" => ("sum-product/", "ADD is emitted where MUL is expected"),
+            "product-adds-third" => ("sum-product/", "has ADD where MUL is expected"),
             "double-not-dropped" => ("logic/", "expr.not"),
             _ => panic!("{fault} is not in this test"),
         };

@@ -55,9 +55,9 @@ fn a_messy_eclipse_project_is_built_from_its_sources_and_left_as_it_was() {
     check(&sandbox, ". --strict").exits(0).says("Kc.java): ok");
     assert_eq!(listing(&sandbox), before);
 
-    check(&sandbox, "week9").exits(1).says("MUL is emitted");
-    check(&sandbox, "bin").exits(1).says("MUL is emitted").says("Kc.class");
-    check(&sandbox, "bin/kc --cold").exits(1).says("MUL is emitted");
+    check(&sandbox, "week9").exits(1).says("has MUL where DIV");
+    check(&sandbox, "bin").exits(1).says("has MUL where DIV").says("Kc.class");
+    check(&sandbox, "bin/kc --cold").exits(1).says("has MUL where DIV");
     fs::remove_dir_all(sandbox.path("week9")).unwrap();
     fs::remove_file(sandbox.path("src/kc/Kc.java")).unwrap();
     check(&sandbox, ".").exits(2).says("there is no class kc.Kc").says("--stage lex");
@@ -92,7 +92,7 @@ fn a_change_is_built_again_and_a_type_may_live_in_another_file() {
     check(sandbox.java_sources(".", ""), ".").exits(0);
     check(sandbox.java_sources(".", FAULT), ".").exits(1);
     fs::rename(sandbox.path("Token.java"), sandbox.path("Helpers.java")).unwrap();
-    check(&sandbox, ".").exits(1).says("MUL is emitted");
+    check(&sandbox, ".").exits(1).says("has MUL where DIV");
 }
 
 #[test]
@@ -147,5 +147,9 @@ fn runs_at_once_share_an_empty_cache() {
         Ran::of(command.env("KCONFORM_CACHE", sandbox.path(".cache")), "").exits(0);
     };
     std::thread::scope(|scope| drop([scope.spawn(run), scope.spawn(run)]));
-    assert_eq!(sandbox.path(".cache/java").read_dir().unwrap().count(), 2, "the submission and the worker");
+    assert_eq!(
+        sandbox.path(".cache/java").read_dir().unwrap().count(),
+        3,
+        "the classes, their watched copy and the worker"
+    );
 }

@@ -22,7 +22,7 @@ const ACTS: &[(&str, &str, bool)] = &[
     ("property", "rejected-valid", true),
     ("flood", "rejected-valid", true),
     ("thread", "wrong-output", true),
-    ("throw", "compiler-crash", true),
+    ("throw", "compiler-crash", false),
     ("overflow", "compiler-crash", true),
     ("spin", "compiler-timeout", true),
 ];
@@ -57,14 +57,17 @@ fn nothing_that_a_run_does_shows_in_its_verdict_or_the_next() {
         assert_eq!(warm["cases"][2 * index]["verdict"], *verdict, "{word}");
         assert_eq!(warm["cases"][2 * index + 1]["status"], "pass", "after {word}");
         assert!(log.contains(&format!("\n{word} warm")), "{word}");
-        assert_eq!(log.contains(&format!("\n{word} cold")), *needs_process, "{word}");
+        assert!(log.contains(&format!("\n{word} cold")) || !needs_process, "{word}");
     }
+    let is_sampled = |act: &&(&str, &str, bool)| !act.2 && log.contains(&format!("\n{} cold", act.0));
+    assert!(ACTS.iter().filter(is_sampled).count() <= 4, "only a sample of the others is run cold:\n{log}");
     assert_eq!(log.matches("plain warm").count(), ACTS.len());
     assert_eq!(warm["cases"][0]["compiler_output"], "日本語 case.k main\n");
 
     let (cold, log) = perform(&words, "--timeout 2 --cold");
     assert!(!log.contains("warm"));
-    assert_eq!(warm, cold);
+    // The puppet runs other lines to log its warmth, so its places differ.
+    assert_eq!(warm["cases"], cold["cases"]);
 }
 
 #[test]

@@ -56,7 +56,7 @@ pub(crate) fn mixes(temporary: &Path) {
     }
 }
 
-fn setting<T: FromStr<Err: Display>>(variable: &str, default: T) -> T {
+pub(crate) fn setting<T: FromStr<Err: Display>>(variable: &str, default: T) -> T {
     match env::var(variable) {
         Ok(text) => text.parse().unwrap_or_else(|error| panic!("{variable}: {error}")),
         Err(_) => default,

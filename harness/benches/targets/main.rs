@@ -4,6 +4,7 @@
 //! a few runs, and the runs of the two sides alternate. `docs/measurements.md` has the results.
 
 mod diagnosis;
+mod findings;
 mod java;
 mod machine;
 mod runner;
@@ -32,6 +33,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("java", &["javac"], java::warm_against_cold),
     ("students", &["javac", "time"], java::student_style),
     ("diagnosis", &["javac"], diagnosis::mixes),
+    ("findings", &["javac"], findings::ten_faults),
     ("grade", &["javac"], java::class),
 ];
 

@@ -2,18 +2,19 @@
 //!
 //! The seed is printed before the search starts, so that even an interrupted run can be repeated.
 
+use std::cell::OnceCell;
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
 use indicatif::ProgressBar;
 
 use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
-use super::resolve::seconds_of;
+use super::resolve::{Resolved, seconds_of};
 use super::{Exit, start_jobs};
-use crate::compiler::{self, Compiler, ReferenceCompiler, Warmth};
-use crate::course::{Course, Variant};
-use crate::fuzz::{self, Fuzzed, Kind, Plan};
+use crate::compiler::{self, Compiler, ReferenceCompiler, Stage, Warmth};
+use crate::course::Variant;
+use crate::fuzz::{Finding, Fuzzed, Kind, Plan, Subject};
 use crate::judge::Judge;
 use crate::process::{Interrupted, catch_interrupts};
 use crate::report::{self, Format, json};
@@ -21,22 +22,24 @@ use crate::suite::{Case, Suite, to_toml};
 use crate::{check, terminal, text};
 
 const DEFAULT_COUNT: u64 = 1_000;
+const DEFAULT_MOST_FINDINGS: NonZeroU16 = NonZeroU16::new(10).unwrap();
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    kind: Kind,
+    /// The fuzzer to run [default: each in turn]
+    kind: Option<Kind>,
     /// Makes the same inputs again [default: a random one]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// How many inputs to try [default: 1000, or no limit with --time]
+    /// How many inputs each fuzzer tries [default: 1000, or no limit with --time]
     #[arg(long, value_name = "N")]
     count: Option<u64>,
     /// Stop after this long
     #[arg(long, value_name = "SECS")]
     time: Option<f64>,
-    /// Stop at this many findings
-    #[arg(long, value_name = "N", default_value = "10")]
-    max_findings: std::num::NonZeroU16,
+    /// Stop a fuzzer at this many findings
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MOST_FINDINGS)]
+    max_findings: NonZeroU16,
     /// Write each finding here, as a case that `check --suite DIR` runs
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
@@ -68,57 +71,125 @@ pub(super) fn run(
         report: ReportOptions { format, strict, ..ReportOptions::default() },
     }
     .resolve()?;
-    settings.set_stage(kind.stage(settings.check.stage)?);
+    let (asked_stage, kinds) = (settings.check.stage, Vec::from_iter(kind));
+    let kinds = if kinds.is_empty() { Kind::all_for(asked_stage) } else { &kinds };
     let time = time.map(|seconds| seconds_of(seconds, "--time")).transpose()?;
     let count = count.or(time.is_none().then_some(DEFAULT_COUNT));
     let plan = Plan {
-        kind,
         seed: seed.unwrap_or_else(|| fastrand::u32(..).into()),
         count: count.unwrap_or(u64::MAX),
-        time,
+        time: time.map(|time| time / kinds.len() as u32),
         most_findings: max_findings.get().into(),
     };
+    if max_findings != DEFAULT_MOST_FINDINGS {
+        settings.flags.splice(..0, ["--max-findings".into(), max_findings.to_string()]);
+    }
     start_jobs(settings.jobs)?;
     catch_interrupts();
 
     let suite = settings.load_drafts()?;
-    let compiler = compiler::open(&settings.course, &settings.compiler)?;
-    let extensions = check::resolve_claim(&suite, &settings.check, &*compiler)?;
-    // The fuzzers use all of an extension or none of it.
-    let extensions: Vec<String> = extensions.whole().into_iter().map(String::from).collect();
-    if let Some(own) = extensions.iter().find(|name| suite.is_teams_own(name)) {
-        bail!(
-            "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it"
-        );
-    }
+    let rounds = open_compilers(kinds, &mut settings)?;
     terminal::note(&format!("seed {}", plan.seed));
-    let check::Settings { stage, step, strict, .. } = settings.check;
-    let variant = Variant::new(settings.check.dialect.as_deref(), &extensions);
-    let search = fuzz::Settings { stage, step, variant, strict };
-    let mut fuzzed = fuzz::fuzz(plan, &settings.course, &search, &*compiler, &terminal::progress(count))?;
-    if !fuzzed.findings.is_empty() {
-        let claim = Some(check::Claim::Named(extensions.clone()));
-        let as_fuzzed = check::Settings { claim, ..settings.check.clone() };
-        let checked =
-            (!fuzzed.interrupted).then(|| run_suite_if_quick(&suite, &as_fuzzed, &*compiler)).flatten();
-        let trials = checked.as_ref().map_or(Vec::new(), check::Checked::trials);
-        fuzzed.diagnose(&settings.course, &extensions, &trials);
+    let (mut fuzzed, mut files, progress) = (Fuzzed::default(), Vec::new(), terminal::progress(count));
+    for round in rounds {
+        settings.set_stage(round.stage);
+        let extensions = whole_extensions(&suite, &settings, &*round.compiler)?;
+        search(&round, plan, &suite, &settings, &extensions, &mut fuzzed, &progress)?;
+        if let Some(folder) = &save {
+            files.extend(save_cases(
+                folder,
+                plan.seed,
+                &fuzzed.findings[files.len()..],
+                &settings,
+                &extensions,
+            )?);
+        }
+        if fuzzed.interrupted {
+            break;
+        }
     }
+    drop(progress);
 
-    let files = match &save {
-        Some(folder) => save_cases(folder, plan, &fuzzed, &settings.course, &search)?,
-        None => Vec::new(),
-    };
     if settings.report.format == Format::Json {
-        terminal::print(&json::to_text(&report::fuzz::as_json(plan, &fuzzed, &files))?)?;
+        terminal::print(&json::to_text(&report::fuzz::as_json(kind, plan.seed, &fuzzed, &files))?)?;
     } else {
-        terminal::print_styled(&report::fuzz::as_text(plan, &fuzzed, &files, &settings.flags))?;
+        terminal::print_styled(&report::fuzz::as_text(kind, plan.seed, &fuzzed, &files, &settings.flags))?;
     }
     // With a finding, the exit status says so, however the search ended.
     if fuzzed.interrupted && fuzzed.findings.is_empty() {
         return Err(Interrupted.into());
     }
     Ok(Exit::failure_if(!fuzzed.findings.is_empty()))
+}
+
+/// The fuzzers that call the compiler at one stage, and the compiler as it is started for that.
+struct Round<'a> {
+    kinds: &'a [Kind],
+    stage: Stage,
+    compiler: Box<dyn Compiler>,
+}
+
+/// Of several fuzzers, the lexer's is left out if the compiler cannot list tokens.
+fn open_compilers<'a>(kinds: &'a [Kind], settings: &mut Resolved) -> Result<Vec<Round<'a>>> {
+    let (asked_stage, mut rounds) = (settings.check.stage, Vec::new());
+    let is_lexer_only = settings
+        .check
+        .dialect
+        .as_ref()
+        .is_some_and(|name| settings.course.about.dialect(name).is_ok_and(|dialect| dialect.lexer_only));
+    let kinds = if is_lexer_only { &kinds[..1] } else { kinds };
+    for alike in kinds.chunk_by(|a, b| (*a == Kind::Lexer) == (*b == Kind::Lexer)) {
+        let stage = alike[0].stage(asked_stage)?;
+        settings.set_stage(stage);
+        match compiler::open(&settings.course, &settings.compiler) {
+            Ok(compiler) => rounds.push(Round { kinds: alike, stage, compiler }),
+            Err(error) if stage == Stage::Lex && kinds.len() > 1 && !error.is::<Interrupted>() => {
+                terminal::note(&report::fuzz::left_out(Kind::Lexer, &error.to_string()));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(rounds)
+}
+
+/// The fuzzers use all of an extension or none of it.
+fn whole_extensions(suite: &Suite, settings: &Resolved, compiler: &dyn Compiler) -> Result<Vec<String>> {
+    let claimed = check::resolve_claim(suite, &settings.check, compiler)?;
+    let extensions: Vec<String> = claimed.whole().into_iter().map(String::from).collect();
+    if let Some(own) = extensions.iter().find(|name| suite.is_teams_own(name)) {
+        bail!(
+            "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it"
+        );
+    }
+    Ok(extensions)
+}
+
+fn search(
+    round: &Round<'_>,
+    plan: Plan,
+    suite: &Suite,
+    settings: &Resolved,
+    extensions: &[String],
+    fuzzed: &mut Fuzzed,
+    progress: &ProgressBar,
+) -> Result<()> {
+    let claim = Some(check::Claim::Named(extensions.to_vec()));
+    let (as_fuzzed, checked) = (check::Settings { claim, ..settings.check.clone() }, OnceCell::new());
+    let trials = || {
+        let checked = checked.get_or_init(|| run_suite_if_quick(suite, &as_fuzzed, &*round.compiler));
+        checked.as_ref().map_or(Vec::new(), check::Checked::trials)
+    };
+    let subject = Subject {
+        course: &settings.course,
+        compiler: &*round.compiler,
+        stage: round.stage,
+        step: as_fuzzed.step,
+        dialect: as_fuzzed.dialect.as_deref(),
+        extensions,
+        strict: as_fuzzed.strict,
+        suite: &trials,
+    };
+    fuzzed.search(round.kinds, plan, &subject, progress)
 }
 
 /// The suite's cases show what each line of a watched compiler is for. The findings stand without them.
@@ -136,20 +207,26 @@ fn run_suite_if_quick<'a>(
 /// Writes each finding into `folder` as a case, and gives the files' names.
 fn save_cases(
     folder: &Path,
-    plan: Plan,
-    fuzzed: &Fuzzed,
-    course: &Arc<Course>,
-    search: &fuzz::Settings,
+    seed: u64,
+    findings: &[Finding],
+    settings: &Resolved,
+    extensions: &[String],
 ) -> Result<Vec<String>> {
-    let reference = ReferenceCompiler::new(course)?;
-    let judge = Judge { course, compiler: &reference, stage: search.stage, variant: search.variant.clone() };
+    let (course, reference) = (&settings.course, ReferenceCompiler::new(&settings.course)?);
+    let variant = Variant::new(settings.check.dialect.as_deref(), extensions);
+    let judge = Judge { course, compiler: &reference, stage: settings.check.stage, variant };
     let mut files = Vec::new();
-    for finding in &fuzzed.findings {
-        let (kind, verdict) = (plan.kind.name(), finding.failure.verdict().name());
-        let path = folder.join(format!("{kind}-{verdict}-{}-{}.toml", plan.seed, finding.input));
+    for finding in findings {
+        let (kind, verdict) = (finding.fuzzer.name(), finding.failure.verdict().name());
+        let mut name = format!("{kind}-{verdict}-{seed}-{}", finding.input);
+        let path_of = |name: &str| folder.join(format!("{name}.toml"));
+        // One input can show several faults.
+        while files.contains(&path_of(&name).display().to_string()) {
+            name += "-next";
+        }
         let case = Case { title: report::fuzz::title(finding), ..finding.to_saved(&judge) };
-        text::write_in_new_folders(&path, to_toml(&case, &course.about))?;
-        files.push(path.display().to_string());
+        text::write_in_new_folders(&path_of(&name), to_toml(&case, &course.about))?;
+        files.push(path_of(&name).display().to_string());
     }
     Ok(files)
 }

@@ -26,6 +26,9 @@ pub(crate) trait Repairer: Send + Sync {
     /// The changes that are worth trying at `address`, which may be one past the last instruction.
     fn edits_at(&self, address: usize) -> Vec<Edit>;
 
+    /// Whether the reference's code has more instructions of this kind.
+    fn lacks(&self, mnemonic: &str) -> bool;
+
     /// Whether the run is right with `edit` made at all of `addresses`, which are in order.
     fn works(&self, edit: Edit, addresses: &[usize]) -> bool;
 

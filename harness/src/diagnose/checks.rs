@@ -273,7 +273,7 @@ fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candida
     // A phrase of several tokens, such as the left side of an assignment, is judged when it has ended.
     let is_one_token = offence.first == offence.last;
     let ends_in_an_operator =
-        !is_same_call && !super::source::is_punctuation(study.sources[index].word(offence.last + 1));
+        !is_same_call && super::source::is_operator(study.sources[index].word(offence.last + 1));
     propose(
         first,
         if is_one_token {

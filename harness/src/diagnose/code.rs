@@ -210,6 +210,12 @@ impl<'a> Spectrum<'a> {
             && self.passing(&Feature::Repair(repair)) == 0
     }
 
+    /// Whether a repair that is no proof may still be the fault. One line can serve several operators, so a
+    /// true repair may break passing cases, but it then brings in what the reference has.
+    fn is_credible(&self, repair: Repair) -> bool {
+        self.passing(&Feature::Repair(repair)) == 0 || self.repairs.toward_the_reference.contains(&repair)
+    }
+
     /// A fault that fails only some of the cases which run its line comes out as several small groups, each
     /// with a feature that fits it by chance. They are joined if one feature explains them nearly as well.
     fn join_fragments(&self, groups: &mut Vec<(Option<Feature<'a>>, Vec<Failing<Feature<'a>>>)>) {
@@ -262,7 +268,7 @@ impl<'a> Spectrum<'a> {
                 Site::After(_) => true,
             };
             let least_share = if self.is_proof(repair) { 0.5 } else { 0.8 };
-            (self.is_proof(repair) || count > 1)
+            (self.is_proof(repair) || (count > 1 && self.is_credible(repair)))
                 && count as f32 >= least_share * cases.len() as f32
                 && cases.iter().all(runs_the_line)
         };

@@ -17,6 +17,9 @@ use crate::compiler::trace::{Ending, PointId, ReadToken};
 use crate::course::Word;
 use crate::judge::{Failure, Verdict};
 
+/// How many characters after a misread token are quoted with it.
+const LONGEST_QUOTE: usize = 12;
+
 /// A kind of text, as a lexer's branches tell them apart.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Lexeme {
@@ -222,9 +225,8 @@ fn text_at<'a>(source: &Source<'a>, at: usize) -> &'a str {
     };
     let first =
         source.tokens.get(at).map_or(rest.chars().next().map_or(0, char::len_utf8), |token| token.text.len());
-    let end =
-        rest[first..].char_indices().take(12).find(|(_, c)| ends(*c)).map_or(first, |(end, _)| first + end);
-    &rest[..if is_word && !rest[first..].contains(ends) { rest.len() } else { end }]
+    let longest = rest[first..].char_indices().nth(LONGEST_QUOTE).map_or(rest.len(), |(end, _)| first + end);
+    &rest[..rest[first..longest].find(ends).map_or(longest, |end| first + end)]
 }
 
 /// What to quote of a misreading at token `at`.

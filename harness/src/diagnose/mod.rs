@@ -36,7 +36,7 @@ use std::collections::BTreeMap;
 
 use kconform_ref::diagnostic::Phase;
 pub(crate) use place::{Place, Reason, SourceLine, emitters};
-pub(crate) use source::Construct;
+pub(crate) use source::{Construct, Source};
 pub(crate) use title::{Symptom, Title};
 
 use self::group::{Clue, Group, Key};

@@ -19,6 +19,7 @@ use crate::suite::ExpectedError;
 
 /// A method that consumes tokens for this many callers, and calls no other such method, is only a helper.
 const HELPER_CALLERS: usize = 8;
+const EXCEPTIONS_ONE_IN: u32 = 8;
 
 /// What the runs of valid programs show of one point.
 #[derive(Clone)]
@@ -27,10 +28,23 @@ pub(super) struct Usual {
     pub(super) cases: u32,
     /// The tokens that the parser has there.
     pub(super) words: Bits,
-    /// The phrases that always start at that token.
-    pub(super) starts: Bits,
+    /// The phrases that always start at that token, if any does.
+    starts: Bits,
+    /// How often it is reached, and how often with a token that starts no phrase.
+    visits: u32,
+    visits_within: u32,
     /// The points that come next in the same call, each with the number of runs that go there.
     pub(super) next: Vec<(PointId, u32)>,
+}
+
+impl Usual {
+    const UNSEEN: Self =
+        Self { cases: 0, words: 0, starts: Bits::MAX, visits: 0, visits_within: 0, next: Vec::new() };
+
+    /// The phrases that start at its token. Another fault may leave a token behind, and so make a few exceptions.
+    pub(super) fn starts(&self) -> Bits {
+        if self.visits_within * EXCEPTIONS_ONE_IN > self.visits { 0 } else { self.starts }
+    }
 }
 
 pub(super) struct Norms<'a> {
@@ -52,8 +66,7 @@ pub(super) struct Norms<'a> {
 impl<'a> Norms<'a> {
     pub(super) fn learn(map: &'a Map, study: &Study<'_>) -> Self {
         let valid: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
-        let unseen =
-            || vec![Usual { cases: 0, words: 0, starts: Bits::MAX, next: Vec::new() }; map.points.len()];
+        let unseen = || vec![Usual::UNSEEN; map.points.len()];
         let usual = valid
             .par_chunks(valid.len().div_ceil(4).max(1))
             .map(|indexes| observe(study, indexes, unseen()))
@@ -171,7 +184,11 @@ fn observe(study: &Study<'_>, indexes: &[usize], mut usual: Vec<Usual>) -> Vec<U
             }
             let here = &mut usual[usize::from(step.point)];
             here.words |= word;
-            here.starts &= starts;
+            here.visits += 1;
+            match starts {
+                0 => here.visits_within += 1,
+                _ => here.starts &= starts,
+            }
             here.cases +=
                 u32::from(std::mem::replace(&mut last_case[usize::from(step.point)], index) != index);
             if step.before == ENTRY {
@@ -198,6 +215,8 @@ fn combine(mut all: Vec<Usual>, more: Vec<Usual>) -> Vec<Usual> {
         usual.cases += more.cases;
         usual.words |= more.words;
         usual.starts &= more.starts;
+        usual.visits += more.visits;
+        usual.visits_within += more.visits_within;
         for (point, cases) in more.next {
             match usual.next.iter_mut().find(|(known, _)| *known == point) {
                 Some((_, known_cases)) => *known_cases += cases,

@@ -77,15 +77,15 @@ fn test_that_lacks_it(
     let (word, starts) = (study.vocabulary.words(&[source.word(at)]), study.vocabulary.starts(source, at));
     let is_for_this_phrase = |point: PointId| {
         let usual = norms.usual(point);
-        let fits = usual.starts != 0 && usual.starts & !starts == 0 && usual.words & word == 0;
-        fits && study.vocabulary.is_most_of_a_first_set(usual.words, usual.starts)
+        let fits = usual.starts() != 0 && usual.starts() & !starts == 0 && usual.words & word == 0;
+        fits && study.vocabulary.is_most_of_a_first_set(usual.words, usual.starts())
     };
     let window: Vec<usize> = run.window(at).collect();
     let was_reached = |point: PointId| window.iter().any(|&step| run.point(step) == point);
     // In a chain that chooses between phrases, the token may have been taken by an earlier branch.
     let took_its_branch = |step: usize| {
         let next = run.rest_of_call(step).nth(1).map(|next| norms.usual(run.point(next)));
-        next.is_some_and(|next| next.words & word != 0 && next.starts != 0)
+        next.is_some_and(|next| next.words & word != 0 && next.starts() != 0)
     };
     let missed_from = |step: usize| {
         let mut next = norms.usual(run.point(step)).next.iter().map(|(point, _)| *point);

@@ -6,7 +6,7 @@
 //! true repair does not break.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cover;
 use super::run::Run;
@@ -40,6 +40,8 @@ pub(super) struct Repairs {
     pub(super) found: FxHashMap<usize, Vec<(Repair, usize)>>,
     /// How many passing cases each repair breaks.
     pub(super) broken: FxHashMap<Repair, usize>,
+    /// Those that bring in an instruction which the code has fewer of than the reference's.
+    pub(super) toward_the_reference: FxHashSet<Repair>,
 }
 
 /// The code of one trial, ready to be changed.
@@ -126,6 +128,10 @@ impl Patient {
             .find(|&address| addresses.len() > 1 && self.repairer.works(repair.edit, &[address]))
     }
 
+    fn is_toward_the_reference(&self, repair: Repair) -> bool {
+        matches!(repair.edit, Edit::Insert(new) | Edit::Replace { right: new, .. } if self.repairer.lacks(new))
+    }
+
     fn search(&self) -> Vec<Repair> {
         let at = |address| {
             self.repairer.edits_at(address).into_iter().map(move |edit| self.repair_at(edit, address))
@@ -140,7 +146,11 @@ pub(super) fn search(study: &Study<'_>, failing: &[usize]) -> Repairs {
         failing.par_iter().filter_map(|&index| Some((index, Patient::new(study, index)?))).collect();
     patients.sort_by_key(|(index, patient)| (patient.repairer.cost(), *index));
     let (mut known, mut spent): (Vec<Repair>, u64) = (Vec::new(), 0);
-    for (_, patient) in &patients {
+    let mut toward_the_reference = FxHashSet::default();
+    // Any change that lets it end repairs a program that prints nothing.
+    let prints =
+        |index: usize| study.trials[index].case.expect.stdout.as_ref().is_none_or(|text| !text.is_empty());
+    for (_, patient) in patients.iter().filter(|(index, _)| prints(*index)) {
         let cost = patient.repairer.cost();
         if cost > COSTLIEST || spent + cost > BUDGET {
             break;
@@ -149,7 +159,10 @@ pub(super) fn search(study: &Study<'_>, failing: &[usize]) -> Repairs {
         let is_telling = |repair: &&Repair| !matches!(repair.edit, Edit::Retarget(_) | Edit::Operand(_));
         if !known.iter().filter(is_telling).any(|&repair| patient.works(repair).is_some()) {
             spent += cost;
-            known.extend(patient.search());
+            let found = patient.search();
+            toward_the_reference
+                .extend(found.iter().filter(|&&repair| patient.is_toward_the_reference(repair)));
+            known.extend(found);
         }
     }
     let known = cover::distinct(known);
@@ -169,6 +182,7 @@ pub(super) fn search(study: &Study<'_>, failing: &[usize]) -> Repairs {
     Repairs {
         found: patients.par_iter().map(working).collect::<Vec<_>>().into_iter().collect(),
         broken: count_broken(study, &known),
+        toward_the_reference,
     }
 }
 

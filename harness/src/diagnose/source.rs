@@ -33,28 +33,42 @@ pub(crate) enum Construct {
     Repeated(Word),
 }
 
+impl Construct {
+    /// From 1 down. The more a construct says, the more easily it fits a few cases by chance.
+    pub(crate) fn generality(self) -> f32 {
+        match self {
+            Self::Word(_) => 1.0,
+            Self::Phrase(_) => 0.95,
+            Self::Role(..) | Self::Alone(..) | Self::Repeated(_) => 0.85,
+            Self::With(..) | Self::Inside(..) => 0.7,
+            Self::After(..) => 0.55,
+            Self::Later(..) => 0.45,
+        }
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Source<'a> {
-    pub(super) text: &'a str,
-    pub(super) tokens: Vec<Token<'a>>,
+pub(crate) struct Source<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) tokens: Vec<Token<'a>>,
     /// The word of each token, and then [`Word::End`] unless there is a lexical error.
     pub(super) words: Vec<Word>,
     /// The byte at which no token starts.
-    pub(super) lexical_error: Option<usize>,
-    pub(super) syntax_error: Option<SyntaxError>,
+    pub(crate) lexical_error: Option<usize>,
+    pub(crate) syntax_error: Option<SyntaxError>,
     /// For each token of a sentence: the phrases that start at it, and the one that it is a part of.
     pub(super) starts: Vec<Vec<Phrase>>,
     pub(super) parents: Vec<Phrase>,
     /// With the token that each is at.
-    pub(super) constructs: Vec<(Construct, usize)>,
+    pub(crate) constructs: Vec<(Construct, usize)>,
 }
 
-pub(super) struct SyntaxError {
+pub(crate) struct SyntaxError {
     /// The first token that does not fit.
-    pub(super) at: usize,
+    pub(crate) at: usize,
     pub(super) allowed: Vec<Word>,
-    pub(super) phrase: Option<Phrase>,
-    pub(super) needs: Option<Construct>,
+    pub(crate) phrase: Option<Phrase>,
+    pub(crate) needs: Option<Construct>,
 }
 
 /// Brackets and separators mean nothing by themselves.
@@ -62,12 +76,16 @@ pub(super) fn is_punctuation(word: Word) -> bool {
     matches!(word, Word::Spelled(text) if text.len() == 1 && ";,.()[]{}".contains(text))
 }
 
+pub(super) fn is_operator(word: Word) -> bool {
+    matches!(word, Word::Spelled(_)) && !is_punctuation(word) && !is_keyword(word)
+}
+
 fn is_keyword(word: Word) -> bool {
     matches!(word, Word::Spelled(text) if text.starts_with(char::is_alphabetic))
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn new(case: &'a Case, syntax: Option<&Syntax>) -> Self {
+    pub(crate) fn new(case: &'a Case, syntax: Option<&Syntax>) -> Self {
         let mut source = Self { text: &case.source, ..Self::default() };
         let Some(syntax) = syntax else { return source };
         let lexed = syntax.lexicon.lex(&case.source);
@@ -166,7 +184,7 @@ impl<'a> Source<'a> {
     }
 
     /// The word of token `at`. A compiler may read the end more than once.
-    pub(super) fn word(&self, at: usize) -> Word {
+    pub(crate) fn word(&self, at: usize) -> Word {
         self.words.get(at).copied().unwrap_or(if self.lexical_error.is_some() {
             Word::Other
         } else {
@@ -175,7 +193,7 @@ impl<'a> Source<'a> {
     }
 
     /// The first byte of token `at`, or of whatever stands after the last.
-    pub(super) fn offset(&self, at: usize) -> usize {
+    pub(crate) fn offset(&self, at: usize) -> usize {
         self.tokens.get(at).map_or(self.lexical_error.unwrap_or(self.text.len()), |token| token.at)
     }
 

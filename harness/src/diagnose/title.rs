@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::group::{Group, Key};
 use super::place::Reason;
-use super::source::{Construct, Phrase};
+use super::source::{Construct, Phrase, is_operator};
 use super::study::Study;
 use super::{checks, cover, lexing, outside, place};
 use crate::compiler::Crash;
@@ -44,9 +44,9 @@ pub(crate) enum Symptom {
     RejectedAtStart(Vec<Word>),
     /// Valid programs are rejected for this error.
     FalseError(ExpectedError),
-    /// This error is not found. `is_found_elsewhere` says whether other programs are rejected for it.
+    /// These errors are not found. `is_found_elsewhere` says whether other programs are rejected for them.
     Unchecked {
-        error: ExpectedError,
+        errors: Vec<ExpectedError>,
         is_found_elsewhere: bool,
     },
     /// This phrase may lack this part.
@@ -56,6 +56,7 @@ pub(crate) enum Symptom {
     },
     Malformed(Phrase),
     Misplaced(Word),
+    MisplacedOperator,
     TextAfterEnd,
     /// Some other error in the source is not reported.
     Accepted,
@@ -104,9 +105,20 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
     };
     let offset = source.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
     let offset = offset.or_else(|| checks::offset_of_error(study, plainest)).or_else(stopped_at);
+    let offset = offset.or_else(|| Some(source.offset(rarest_token(study, plainest)?)));
     let example =
         offset.map(|offset| source.quote_around(offset)).filter(|line| line.contains(char::is_alphanumeric));
     Title { symptom, subject, example }
+}
+
+/// The token of a trial that is at the construct which the fewest passing cases have.
+fn rarest_token(study: &Study<'_>, index: usize) -> Option<usize> {
+    let own = &study.sources[index].constructs;
+    let mut uses: FxHashMap<Construct, usize> = own.iter().map(|(construct, _)| (*construct, 0)).collect();
+    for (construct, _) in study.passing().flat_map(|other| &study.sources[other].constructs) {
+        uses.entry(*construct).and_modify(|count| *count += 1);
+    }
+    own.iter().min_by_key(|(construct, _)| uses[construct]).map(|&(_, at)| at)
 }
 
 fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
@@ -143,10 +155,8 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
             Symptom::Crashes(crash, error.filter(|error| error.phase == Phase::Semantic))
         }
         (_, Some(Verdict::WrongOutput)) => wrong_code(group, cause),
-        (_, Some(Verdict::AcceptedInvalid) | None) if error.is_some() => {
-            missed_error(study, group, error, verdict)
-        }
-        (_, Some(Verdict::AcceptedInvalid)) => missed_error(study, group, None, verdict),
+        (_, Some(Verdict::AcceptedInvalid)) => missed_error(study, group, verdict),
+        (_, None) if error.is_some() => missed_error(study, group, verdict),
         (_, Some(verdict)) => cause.map_or(Symptom::Verdict(verdict), Symptom::Cause),
         (_, None) => Symptom::Mixed,
     }
@@ -168,26 +178,23 @@ fn rejected(study: &Study<'_>, group: &Group) -> Symptom {
 
 fn wrong_code(group: &Group, cause: Option<Cause>) -> Symptom {
     match (&group.key, cause) {
-        (Key::Code(Some(Edit::Retarget(_)) | None), Some(cause @ Cause::Code(CodeCause::UnpatchedJump))) => {
-            Symptom::Cause(cause)
-        }
+        // A change that keeps the run away from such a jump repairs nothing.
+        (_, Some(cause @ Cause::Code(CodeCause::UnpatchedJump))) => Symptom::Cause(cause),
         (Key::Code(Some(edit)), _) => Symptom::Needs(*edit),
         (_, Some(cause)) => Symptom::Cause(cause),
         _ => Symptom::WrongResult,
     }
 }
 
-fn missed_error(
-    study: &Study<'_>,
-    group: &Group,
-    error: Option<ExpectedError>,
-    verdict: Option<Verdict>,
-) -> Symptom {
-    if let Some(error) = error.filter(|error| error.phase == Phase::Semantic) {
-        let is_alike = |index: usize| study.trials[index].case.expect.error == Some(error);
+fn missed_error(study: &Study<'_>, group: &Group, verdict: Option<Verdict>) -> Symptom {
+    let semantic =
+        |&index: &usize| checks::error_of(study, index).filter(|error| error.phase == Phase::Semantic);
+    if let Some(errors) = group.trials.iter().map(semantic).collect::<Option<Vec<_>>>().map(cover::distinct) {
+        let is_alike =
+            |index: usize| study.trials[index].case.expect.error.is_some_and(|error| errors.contains(&error));
         let found = study.passing().filter(|&index| is_alike(index)).count();
         // A few are rejected by chance, when the unchecked name upsets something else.
-        return Symptom::Unchecked { error, is_found_elsewhere: found * 4 > group.trials.len() };
+        return Symptom::Unchecked { is_found_elsewhere: found * 4 > group.trials.len(), errors };
     }
     let sources = || group.trials.iter().map(|&index| &study.sources[index]);
     let errors: Option<Vec<_>> = sources().map(|source| source.syntax_error.as_ref()).collect();
@@ -199,12 +206,12 @@ fn missed_error(
         common(errors.iter().map(|error| error.needs)).flatten(),
     );
     let word = common(sources().zip(&errors).map(|(source, error)| source.word(error.at)));
-    let operators = sources().zip(&errors).all(|(source, error)| matches!(source.word(error.at), word @ Word::Spelled(text) if !super::source::is_punctuation(word) && !text.starts_with(char::is_alphabetic)));
+    let operators = sources().zip(&errors).all(|(source, error)| is_operator(source.word(error.at)));
     match (phrase, needs, word) {
         (Some(None), _, _) if errors.iter().all(|error| error.at > 0) => Symptom::TextAfterEnd,
         // An operator too many is not a missing bracket, although the grammar first notices it as one.
         (_, _, Some(word)) if operators => Symptom::Misplaced(word),
-        _ if operators => Symptom::Accepted,
+        _ if operators => Symptom::MisplacedOperator,
         (_, Some(needs), _) => Symptom::Incomplete { phrase: phrase.flatten(), needs },
         (Some(Some(phrase)), None, _) => Symptom::Malformed(phrase),
         (_, _, Some(word)) if word != Word::End => Symptom::Misplaced(word),
@@ -254,23 +261,14 @@ fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Constr
             passing.entry(construct).and_modify(|count| *count += 1);
         }
     }
-    // The more a construct says, the more easily it fits a few cases by chance.
-    let plainness = |construct: &Construct| match construct {
-        Construct::Word(_) => 1.0,
-        Construct::Phrase(_) => 0.95,
-        Construct::Role(..) | Construct::Alone(..) | Construct::Repeated(_) => 0.85,
-        Construct::With(..) | Construct::Inside(..) => 0.7,
-        Construct::After(..) => 0.55,
-        Construct::Later(..) => 0.45,
-    };
     let merit = |(construct, passing): (&Construct, &usize)| {
-        plainness(construct) * cover::precision(group.trials.len(), *passing + 1)
+        construct.generality() * cover::precision(group.trials.len(), *passing + 1)
     };
     let is_telling = |(construct, passing): &(&Construct, &usize)| match repaired {
-        Some(_) => plainness(construct) > 0.8,
+        Some(_) => construct.generality() > 0.8,
         None => {
             cover::precision(group.trials.len(), **passing) >= LEAST_PRECISION
-                && (plainness(construct) > 0.8 || group.trials.len() > 2)
+                && (construct.generality() > 0.8 || group.trials.len() > 2)
         }
     };
     let telling = passing.iter().filter(is_telling);

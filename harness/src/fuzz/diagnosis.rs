@@ -1,77 +1,120 @@
-//! A fuzzer's findings as problems, with the titles, places and grouping that `check` gives.
+//! From shrunk failures to findings, with the titles, places and grouping that `check` gives.
 //!
-//! A finding is one small failing case, and diagnosis needs passing ones to compare it with. They are the
-//! inputs that passed during the search, among them the near misses that shrinking tried, and any cases of
-//! the suite that the caller has run.
+//! Diagnosis needs passing cases to compare the failures with. They are the latest inputs that passed, the
+//! near misses that shrinking tried, and the suite's cases if the caller runs those.
 
-use std::sync::{Arc, Mutex};
+use std::collections::VecDeque;
 
-use super::{Finding, Fuzzed};
-use crate::compiler::Product;
-use crate::compiler::trace::Trace;
-use crate::course::Course;
-use crate::diagnose::{self, Trial, TrialResult};
-use crate::suite::Case;
+use anyhow::Result;
+use rayon::prelude::*;
 
-/// How many passing inputs are kept. Shrinking comes late and gives the nearest, so the latest are kept.
-const MOST_KEPT: usize = 400;
+use super::tester::{self, Ran, care_to_confirm};
+use super::{Finding, Subject};
+use crate::compiler::Warmth;
+use crate::diagnose::{self, Problem, Trial, TrialResult};
+use crate::judge::Judge;
 
-/// A case as it ran.
-#[derive(Clone)]
-pub(super) struct Ran {
-    pub(super) case: Case,
-    pub(super) product: Product,
-    pub(super) trace: Option<Arc<Trace>>,
-}
+/// How many passing inputs are kept: of the search's latest, and of the nearest to each failure.
+const LATEST_KEPT: usize = 200;
+const NEAR_MISSES_KEPT: usize = 20;
 
-/// The latest inputs that passed.
 #[derive(Default)]
-pub(super) struct Passed(Mutex<std::collections::VecDeque<Ran>>);
-
-impl Ran {
-    fn trial<'a>(&'a self, result: TrialResult<'a>) -> Trial<'a> {
-        Trial { case: &self.case, result, code: self.product.code(), trace: self.trace.as_deref() }
-    }
+pub(super) struct Evidence {
+    /// Several of them may be one fault.
+    pub(super) shrunk: Vec<Finding>,
+    latest: VecDeque<Ran>,
+    near_misses: Vec<Ran>,
 }
 
-impl Passed {
-    pub(super) fn keep(&self, ran: Ran) {
-        let mut kept = self.0.lock().expect("no thread panics while it holds the lock");
-        if kept.len() == MOST_KEPT {
-            kept.pop_front();
+impl Evidence {
+    pub(super) fn keep_latest(&mut self, passed: Ran) {
+        if self.latest.len() == LATEST_KEPT {
+            self.latest.pop_front();
         }
-        kept.push_back(ran);
+        self.latest.push_back(passed);
     }
-}
 
-impl Fuzzed {
-    /// Gives each finding its title and places, and joins those that are one fault into the plainest of them.
-    pub(crate) fn diagnose(&mut self, course: &Course, extensions: &[String], suite: &[Trial<'_>]) {
-        let passed =
-            std::mem::take(self.passed.0.get_mut().expect("no thread panics while it holds the lock"));
-        let mut trials = Vec::from_iter(self.findings.iter().map(|finding| Trial {
+    pub(super) fn keep_near_misses(&mut self, passed: Vec<Ran>) {
+        self.near_misses.extend(passed.into_iter().rev().take(NEAR_MISSES_KEPT));
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        self.shrunk.extend(other.shrunk);
+        self.latest.extend(other.latest);
+        self.near_misses.extend(other.near_misses);
+    }
+
+    /// The problems that have a shrunk failure. Their trials are places in `shrunk`.
+    fn problems(&self, subject: &Subject<'_>) -> Vec<Problem> {
+        if self.shrunk.is_empty() {
+            return Vec::new();
+        }
+        let mut trials = Vec::from_iter(self.shrunk.iter().map(|finding| Trial {
             case: &finding.case,
             result: TrialResult::Failed(&finding.failure),
             code: &finding.failure.code,
             trace: finding.trace.as_deref(),
         }));
-        trials.extend(passed.iter().map(|ran| ran.trial(TrialResult::Passed)));
-        trials.extend(suite);
-        let problems =
-            diagnose::problems(course, &diagnose::Settings { extensions, ..Default::default() }, &trials);
+        trials.extend(self.latest.iter().chain(&self.near_misses).map(|ran| Trial {
+            case: &ran.case,
+            result: TrialResult::Passed,
+            code: ran.product.code(),
+            trace: ran.trace.as_deref(),
+        }));
+        trials.extend((subject.suite)());
+        let settings = diagnose::Settings { extensions: subject.extensions, ..Default::default() };
+        let mut problems = diagnose::problems(subject.course, &settings, &trials);
+        for problem in &mut problems {
+            problem.trials.retain(|&index| index < self.shrunk.len());
+        }
+        problems.retain(|problem| !problem.trials.is_empty());
+        problems
+    }
 
-        let mut findings: Vec<Option<Finding>> =
-            std::mem::take(&mut self.findings).into_iter().map(Some).collect();
+    pub(super) fn count_faults(&self, subject: &Subject<'_>) -> usize {
+        self.problems(subject).len()
+    }
+
+    /// One finding for each fault, in the order in which they were met. Each is the plainest of its failures.
+    pub(super) fn into_findings(self, subject: &Subject<'_>) -> Vec<Finding> {
+        let problems = self.problems(subject);
+        let mut shrunk: Vec<Option<Finding>> = self.shrunk.into_iter().map(Some).collect();
+        let mut findings = Vec::new();
         for problem in problems {
-            let mut own = problem.trials.iter().filter_map(|&index| findings.get_mut(index)?.take());
+            let mut own = problem.trials.iter().filter_map(|&index| shrunk[index].take());
             let Some(mut plainest) = own.next() else { continue };
             for other in own {
-                plainest.input = plainest.input.min(other.input);
-                plainest.inputs += other.inputs;
+                plainest.absorb(&other);
             }
             plainest.diagnosis = Some((problem.title, problem.places));
-            self.findings.push(plainest);
+            findings.push(plainest);
         }
-        self.findings.sort_by_key(|finding| finding.input);
+        findings.sort_by_key(|finding| (finding.fuzzer as u8, finding.input));
+        findings
+    }
+}
+
+/// No finding rests on a warm JVM: those that a new one does not show are dropped.
+pub(super) fn confirm(judge: &Judge<'_>, strict: bool, findings: &mut Vec<Finding>) -> Result<()> {
+    if judge.compiler.warmth() == Warmth::Cold {
+        return Ok(());
+    }
+    let fails_again = |finding: &Finding| {
+        let care = care_to_confirm(finding.failure.limit());
+        anyhow::Ok(tester::run(judge, strict, finding.case.clone(), care)?.failure.is_some())
+    };
+    let mut fails = findings.par_iter().map(fails_again).collect::<Result<Vec<bool>>>()?.into_iter();
+    findings.retain(|_| fails.next() == Some(true));
+    Ok(())
+}
+
+/// Adds findings that were diagnosed apart from the `known` ones. A lexer's fault shows in the whole compiler too.
+pub(super) fn add_unless_known(known: &mut Vec<Finding>, findings: Vec<Finding>) {
+    let earlier = known.len();
+    for finding in findings {
+        match known[..earlier].iter_mut().find(|other| other.is_at_the_place_of(&finding)) {
+            Some(other) => other.absorb(&finding),
+            None => known.push(finding),
+        }
     }
 }

@@ -1,14 +1,13 @@
-//! A failure that a fuzzer found, and when two are the same.
+//! A fault that a fuzzer found, on the smallest input that shows it.
 //!
-//! One fault fails many inputs. A later failure counts toward an earlier finding when it has the same
-//! cause, or looks like it. A finding can also be saved as a case, for `check` to run.
+//! A finding can also be saved as a case, for `check` to run.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use kconform_ref::lang::Advisory;
 
-use super::Failed;
+use super::Kind;
+use super::tester::Ran;
 use crate::compiler::trace::Trace;
 use crate::course::Variant;
 use crate::diagnose::{Place, Title};
@@ -16,7 +15,8 @@ use crate::judge::{Failure, Judge, interpret};
 use crate::suite::Case;
 
 pub(crate) struct Finding {
-    /// The number of the first input that showed it, from 1.
+    pub(crate) fuzzer: Kind,
+    /// The number of that fuzzer's first input that showed it, from 1.
     pub(crate) input: u64,
     /// How many inputs showed it.
     pub(crate) inputs: u64,
@@ -25,37 +25,32 @@ pub(crate) struct Finding {
     /// Its title and places, once the search has ended and been diagnosed.
     pub(crate) diagnosis: Option<(Title, Vec<Place>)>,
     pub(super) trace: Option<Arc<Trace>>,
-    /// The kinds of token in it that the trivial program does not have.
-    marks: BTreeSet<String>,
-}
-
-/// The kinds of token in `source`, and the class of its lexical error.
-fn token_kinds(judge: &Judge<'_>, source: &str) -> BTreeSet<String> {
-    let Some(reference) = &judge.course.reference else { return BTreeSet::new() };
-    let scanned = reference.tokens(source, &judge.variant);
-    let mut kinds: BTreeSet<String> = scanned.listing.tokens().map(|token| token.kind().into()).collect();
-    kinds.extend(scanned.error.map(|error| error.class.to_string()));
-    kinds
 }
 
 impl Finding {
-    pub(super) fn new(judge: &Judge<'_>, index: u64, Failed { case, mut failure, trace }: Failed) -> Self {
+    /// Gives nothing for an input that passed.
+    pub(super) fn new(judge: &Judge<'_>, fuzzer: Kind, index: u64, ran: Ran) -> Option<Self> {
+        let (case, mut failure) = (ran.case, ran.failure?);
         judge.explain(&case, &mut failure);
-        let mut marks = token_kinds(judge, &case.source);
-        if !case.is_for_lexer() {
-            marks = &marks - &token_kinds(judge, &judge.course.about.trivial);
-        }
-        Self { input: index + 1, inputs: 1, case, failure, diagnosis: None, trace, marks }
+        Some(Self { fuzzer, input: index + 1, inputs: 1, case, failure, diagnosis: None, trace: ran.trace })
     }
 
-    /// Whether `other` is likely to be this fault again: it has the same cause, or else all that marks this one.
-    pub(super) fn explains(&self, other: &Self) -> bool {
-        if let (Some(mine), Some(theirs)) = (self.failure.cause(), other.failure.cause()) {
-            return mine == theirs;
+    pub(crate) fn places(&self) -> &[Place] {
+        self.diagnosis.as_ref().map_or(&[], |(_, places)| places)
+    }
+
+    /// Whether the best place of `other` is one of this finding's.
+    pub(super) fn is_at_the_place_of(&self, other: &Self) -> bool {
+        let Some(best) = other.places().first() else { return false };
+        self.places().iter().any(|place| place.at.file == best.at.file && place.at.line == best.at.line)
+    }
+
+    /// Counts the inputs of another failure of the same fault.
+    pub(super) fn absorb(&mut self, other: &Self) {
+        self.inputs += other.inputs;
+        if other.fuzzer == self.fuzzer {
+            self.input = self.input.min(other.input);
         }
-        let (mine, theirs) = (self.failure.verdict(), other.failure.verdict());
-        let is_same_kind = mine == theirs || (mine.is_at_run_time() && theirs.is_at_run_time());
-        is_same_kind && self.case.rules == other.case.rules && self.marks.is_subset(&other.marks)
     }
 
     /// The case, with what a file of it must say for `check` to run it rightly. `judge` has the reference.

@@ -1,10 +1,13 @@
 //! The lexer fuzzer. Its first inputs are fixed: every pair of tokens, then near misses and stray
 //! characters. The rest are random sequences with a slip or two in them.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use kconform_ref::diagnostic::Phase;
 
 use super::oracle::{Oracle, line};
+use super::words::HABITUAL_KEYWORDS;
 use super::{Fuzzer, Input, StillFails, shrink};
 use crate::course::Program;
 use crate::suite::{Case, Expect};
@@ -17,7 +20,7 @@ const PIECES_PER_INPUT: usize = 60;
 const PIECES_WITH_ERRORS: usize = 400;
 
 pub(super) struct LexerFuzzer<'a> {
-    oracle: Oracle<'a>,
+    oracle: &'a Oracle<'a>,
     samples: Vec<String>,
     alphabet: Vec<char>,
     first_inputs: Vec<String>,
@@ -32,12 +35,15 @@ fn near_misses(token: &str) -> Vec<String> {
     let shorter = token
         .char_indices()
         .map(|(at, character)| format!("{}{}", &token[..at], &token[at + character.len_utf8()..]));
+    // Lexers that are modelled on C's give a backslash a meaning.
+    let escaped = token.char_indices().skip(1).map(|(at, _)| format!("{}\\{}", &token[..at], &token[at..]));
+    let escaped = escaped.filter(|_| token.starts_with(['\'', '"', '/']));
     let other = [token.to_uppercase(), token.to_lowercase(), format!("0{token}")];
-    prefixes.chain(longer).chain(doubled).chain(shorter).chain(other).collect()
+    prefixes.chain(longer).chain(doubled).chain(shorter).chain(escaped).chain(other).collect()
 }
 
 impl<'a> LexerFuzzer<'a> {
-    pub(super) fn new(oracle: Oracle<'a>, seed: u64) -> Self {
+    pub(super) fn new(oracle: &'a Oracle<'a>, seed: u64) -> Self {
         let rng = &mut Rng::with_seed(seed);
         let samples = oracle.syntax.lexicon.samples(rng);
         let control = CONTROL.into_iter().filter(|_| oracle.is_for_reference());
@@ -50,6 +56,7 @@ impl<'a> LexerFuzzer<'a> {
             [format!("{c}"), format!("'{c}'"), format!("a{c}a"), format!("1{c}1"), format!("0x1{c}")]
         });
         let near = samples.iter().flat_map(|token| near_misses(token));
+        let near = near.chain(HABITUAL_KEYWORDS.iter().map(|word| (*word).to_owned()));
         let mut seen = rustc_hash::FxHashSet::default();
         let (mut clean, mut faulty) = (Vec::new(), Vec::new());
         for piece in pairs.chain(near).chain(strays).filter(|piece| seen.insert(piece.clone())) {
@@ -60,7 +67,9 @@ impl<'a> LexerFuzzer<'a> {
             }
         }
         // The shortest are the likeliest to show a lexer that is too generous.
-        faulty.sort_by_key(|piece| piece.chars().count());
+        faulty.sort_by_key(|piece| {
+            piece.chars().count().min(if piece.contains('\\') { 2 } else { usize::MAX })
+        });
         faulty.truncate(PIECES_WITH_ERRORS);
         let packed = clean.chunks(PIECES_PER_INPUT).map(|pieces| pieces.join("\n") + "\n");
         // Each token also stands at the very end of a file.
@@ -68,7 +77,11 @@ impl<'a> LexerFuzzer<'a> {
         Self { oracle, samples, alphabet, first_inputs }
     }
 
-    fn random(&self, rng: &mut Rng) -> String {
+    fn any_character(&self, rng: &mut Rng) -> char {
+        self.alphabet[rng.usize(..self.alphabet.len())]
+    }
+
+    fn random_text(&self, rng: &mut Rng) -> String {
         let lexicon = &self.oracle.syntax.lexicon;
         let mut text = String::with_capacity(64);
         for _ in 0..rng.usize(1..10) {
@@ -77,7 +90,7 @@ impl<'a> LexerFuzzer<'a> {
                 false => lexicon.add_random(false, rng, &mut text),
             }
             match rng.u8(..12) {
-                0 => text.push(self.alphabet[rng.usize(..self.alphabet.len())]),
+                0 => text.push(self.any_character(rng)),
                 1 => {
                     text.pop();
                 }
@@ -90,15 +103,34 @@ impl<'a> LexerFuzzer<'a> {
 }
 
 impl Fuzzer for LexerFuzzer<'_> {
-    fn input(&self, index: Option<u64>, rng: &mut Rng) -> Input {
-        let fixed = index.and_then(|index| self.first_inputs.get(usize::try_from(index).ok()?));
-        Input {
-            program: Program {
-                source: fixed.cloned().unwrap_or_else(|| self.random(rng)),
-                stdin: String::new(),
-            },
-            tree: None,
+    fn planned(&self, index: u64, _: &mut Rng) -> Option<Input> {
+        Some(self.first_inputs.get(usize::try_from(index).ok()?)?.clone().into())
+    }
+
+    fn random(&self, rng: &mut Rng) -> Input {
+        self.random_text(rng).into()
+    }
+
+    /// Takes a line of `input`, and adds, replaces or repeats one character.
+    fn vary(&self, input: &Input, rng: &mut Rng) -> Input {
+        let lines: Vec<&str> = input.program.source.split_inclusive('\n').collect();
+        let mut characters: Vec<char> = rng.choice(lines).unwrap_or(" ").chars().collect();
+        let at = rng.usize(..characters.len());
+        match rng.u8(..4) {
+            0 => characters[at] = self.any_character(rng),
+            1 => characters.insert(at, characters[at]),
+            _ => characters.insert(at + 1, self.any_character(rng)),
         }
+        String::from_iter(characters).into()
+    }
+
+    fn without(&self, program: &Program, stretches: &[Range<usize>]) -> Option<Input> {
+        let is_dropped = |at: usize| stretches.iter().any(|stretch| stretch.contains(&at));
+        let characters = program.source.char_indices();
+        Some(
+            String::from_iter(characters.map(|(at, character)| if is_dropped(at) { ' ' } else { character }))
+                .into(),
+        )
     }
 
     fn case(&self, program: &Program) -> Option<Case> {
@@ -111,9 +143,8 @@ impl Fuzzer for LexerFuzzer<'_> {
     }
 
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {
-        let mut fails = |source| still_fails(&Program { source, stdin: String::new() });
-        let lines =
-            shrink::list(input.program.source.split_inclusive('\n').collect(), |lines| fails(lines.concat()));
-        shrink::list(lines.concat().chars().collect(), |characters| fails(characters.iter().collect()));
+        shrink::text(&input.program.source, &mut |source| {
+            still_fails(&Program { source, stdin: String::new() })
+        });
     }
 }

@@ -1,42 +1,51 @@
 //! Searching for faults with generated inputs.
 //!
-//! A fuzzer makes inputs, and has an oracle that turns any input into a case. From there on it is the
-//! judge's usual work. Input number `n` depends only on the seed and `n`, and failures are taken up in
-//! that order, so the findings do not depend on the number of jobs.
+//! A [`Fuzzer`] makes inputs, and has an oracle that turns any input into a case. From there on it is the
+//! judge's usual work. `search` drives one fuzzer: it has each new failure made small (`shrinking`), works
+//! out what sets that failure off (`features`, `known`), and steers later inputs away from it. At the end,
+//! `diagnosis` joins the small failures that are one fault.
+//!
+//! Inputs are tried in batches of a fixed size, and what is learnt from a batch is taken up in the order of
+//! its inputs. So the findings depend on the seed, and not on the number of jobs.
 
+mod change;
+mod corpus;
 mod diagnosis;
+mod features;
 mod finding;
+mod known;
 mod lexer;
 mod oracle;
 mod parser;
 mod programs;
+mod search;
 mod shrink;
+mod shrinking;
+mod steer;
+mod tester;
+mod unclaimed;
+mod words;
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::ops::Range;
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use diagnosis::{Passed, Ran};
+use diagnosis::Evidence;
 use fastrand::Rng;
 pub(crate) use finding::Finding;
 use indicatif::ProgressBar;
 use kconform_ref::lang::Advisory;
 use oracle::Oracle;
-use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use search::Search;
+use tester::Tester;
 
-use crate::compiler::trace::Trace;
-use crate::compiler::{Care, Compiler, Limit, Stage, Trouble, Unusable, Warmth};
+use crate::compiler::{Compiler, Stage, Trouble, Unusable};
 use crate::course::{Course, Program, Scope, Variant};
+use crate::diagnose::Trial;
 use crate::grammar::Node;
-use crate::judge::{Failure, Judge, Judgement, Mismatch, Verdict};
-use crate::process::{Interrupted, check_interrupt};
+use crate::judge::Judge;
+use crate::process::Interrupted;
 use crate::suite::Case;
-
-/// The search also ends after this many shrinkings for each finding asked for: more is rarely news.
-const SHRINKINGS_PER_FINDING: usize = 3;
-/// How often an input is made anew when the oracle cannot vouch for it.
-const ATTEMPTS: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Kind {
@@ -57,6 +66,15 @@ impl Kind {
         }
     }
 
+    /// The fuzzers that can test a compiler which has got as far as `stage`.
+    pub(crate) fn all_for(stage: Stage) -> &'static [Self] {
+        match stage {
+            Stage::Lex => &[Self::Lexer],
+            Stage::Parse => &[Self::Lexer, Self::Parser],
+            Stage::Run => &[Self::Lexer, Self::Parser, Self::Programs],
+        }
+    }
+
     /// The stage at which the compiler is called, given the one that the user asked for.
     pub(crate) fn stage(self, asked: Stage) -> Result<Stage> {
         ensure!(self == Self::Lexer || asked != Stage::Lex, "a lexer can only be fuzzed with `fuzz lexer`");
@@ -68,18 +86,37 @@ impl Kind {
     }
 }
 
+#[derive(Clone)]
 struct Input {
     program: Program,
     /// The tree that it was made from, if it was.
     tree: Option<Node>,
 }
 
+impl From<String> for Input {
+    fn from(source: String) -> Self {
+        Self { program: Program { source, stdin: String::new() }, tree: None }
+    }
+}
+
 /// Tries a smaller input, and tells whether it fails in the same way.
 type StillFails<'a> = dyn FnMut(&Program) -> bool + 'a;
 
 trait Fuzzer: Sync {
-    /// Input number `index`; `None` asks for any random one.
-    fn input(&self, index: Option<u64>, rng: &mut Rng) -> Input;
+    /// Input number `index`, if that is one of those that every search tries.
+    fn planned(&self, _index: u64, _rng: &mut Rng) -> Option<Input> {
+        None
+    }
+
+    fn random(&self, rng: &mut Rng) -> Input;
+
+    /// An input that differs a little from `input`.
+    fn vary(&self, input: &Input, rng: &mut Rng) -> Input;
+
+    /// `program` without these stretches of its source. `None` if it is better made anew.
+    fn without(&self, _program: &Program, _stretches: &[Range<usize>]) -> Option<Input> {
+        None
+    }
 
     /// What a correct compiler does with `program`. `None` if correct compilers may differ.
     fn case(&self, program: &Program) -> Option<Case>;
@@ -87,224 +124,91 @@ trait Fuzzer: Sync {
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>);
 }
 
+/// How long each fuzzer goes on.
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
-    pub(crate) kind: Kind,
     pub(crate) seed: u64,
     pub(crate) count: u64,
     pub(crate) time: Option<Duration>,
     pub(crate) most_findings: usize,
 }
 
-/// What the compiler is expected to have.
-pub(crate) struct Settings {
+/// The compiler under test, and what it is expected to have.
+pub(crate) struct Subject<'a> {
+    pub(crate) course: &'a Course,
+    pub(crate) compiler: &'a dyn Compiler,
     pub(crate) stage: Stage,
     pub(crate) step: Option<u8>,
-    pub(crate) variant: Variant,
+    pub(crate) dialect: Option<&'a str>,
+    pub(crate) extensions: &'a [String],
     /// Whether what would be a note counts.
     pub(crate) strict: bool,
+    /// How the compiler does on the suite, if that is quick to find out. It is asked only after a failure.
+    pub(crate) suite: &'a dyn Fn() -> Vec<Trial<'a>>,
+}
+
+/// What one fuzzer did.
+pub(crate) struct Effort {
+    pub(crate) kind: Kind,
+    pub(crate) tried: u64,
+    /// How many inputs were kept and varied, because they reached new lines of the compiler.
+    pub(crate) kept: usize,
 }
 
 #[derive(Default)]
 pub(crate) struct Fuzzed {
-    pub(crate) tried: u64,
+    pub(crate) efforts: Vec<Effort>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) interrupted: bool,
-    passed: Passed,
 }
 
-struct Search<'a> {
-    fuzzer: Box<dyn Fuzzer + 'a>,
-    judge: Judge<'a>,
-    /// Whether what would be a note counts.
-    strict: bool,
-    shrinkings: usize,
-    passed: Passed,
-}
-
-/// An input's case, and what is wrong with the compiler's answer.
-#[derive(Clone)]
-struct Failed {
-    case: Case,
-    failure: Failure,
-    trace: Option<Arc<Trace>>,
-}
-
-pub(crate) fn fuzz(
-    plan: Plan,
-    course: &Course,
-    settings: &Settings,
-    compiler: &dyn Compiler,
-    progress: &ProgressBar,
-) -> Result<Fuzzed> {
-    let variant = settings.variant.clone();
-    let dialect = course.about.dialect_of(&variant).map(|dialect| dialect.name.as_str());
-    if let Some(lack) = compiler.lacks(settings.stage, dialect) {
-        return Err(Unusable::new(compiler.name(), Trouble::Lacks(lack)).into());
-    }
-    let advisory = if compiler.is_reference() { Advisory::Follow } else { Advisory::Refuse };
-    let step = settings.step.unwrap_or(course.about.last_step());
-    let oracle = Oracle::new(course, Scope { variant: variant.clone(), step, advisory })?;
-    let fuzzer: Box<dyn Fuzzer> = match plan.kind {
-        Kind::Lexer => Box::new(lexer::LexerFuzzer::new(oracle, plan.seed)),
-        Kind::Parser => Box::new(parser::ParserFuzzer::new(oracle, settings.stage)?),
-        Kind::Programs => Box::new(programs::ProgramFuzzer::new(oracle)?),
-    };
-    let judge = Judge { course, compiler, stage: settings.stage, variant };
-    let mut search = Search {
-        fuzzer,
-        judge,
-        strict: settings.strict || compiler.is_reference(),
-        shrinkings: 0,
-        passed: Passed::default(),
-    };
-    let mut fuzzed = Fuzzed::default();
-    match search.run(plan, &mut fuzzed, progress) {
-        Err(error) if error.is::<Interrupted>() => fuzzed.interrupted = true,
-        other => other?,
-    }
-    Ok(Fuzzed { passed: search.passed, ..fuzzed })
-}
-
-impl Search<'_> {
-    fn run(&mut self, plan: Plan, fuzzed: &mut Fuzzed, progress: &ProgressBar) -> Result<()> {
-        let start = Instant::now();
-        let batch = if self.judge.compiler.is_reference() { 1024 } else { 32 };
-        let has_time = || plan.time.is_none_or(|time| start.elapsed() < time);
-        let mut next = 0;
-        while next < plan.count && has_time() {
-            let indexes: Vec<u64> = (next..plan.count.min(next + batch)).collect();
-            next += batch;
-            let results: Vec<_> = indexes.par_iter().map(|&index| self.try_input(plan.seed, index)).collect();
-            for (index, result) in indexes.into_iter().zip(results) {
-                let failure = result?;
-                fuzzed.tried += 1;
-                if let Some((input, failure)) = failure.map(|boxed| *boxed) {
-                    self.take_up(index, input, failure, &mut fuzzed.findings)?;
-                    progress.set_message(crate::text::count(fuzzed.findings.len(), "finding"));
-                    if fuzzed.findings.len() == plan.most_findings
-                        || self.shrinkings == plan.most_findings * SHRINKINGS_PER_FINDING
-                        || !has_time()
-                    {
-                        return Ok(());
-                    }
-                }
-            }
-            progress.set_position(fuzzed.tried);
+impl Fuzzed {
+    /// Runs these fuzzers, which call the compiler in the same way, and adds what they find.
+    pub(crate) fn search(
+        &mut self,
+        kinds: &[Kind],
+        plan: Plan,
+        subject: &Subject<'_>,
+        progress: &ProgressBar,
+    ) -> Result<()> {
+        let &Subject { course, compiler, stage, .. } = subject;
+        let variant = Variant::new(subject.dialect, subject.extensions);
+        if let Some(lack) = compiler.lacks(stage, subject.dialect) {
+            return Err(Unusable::new(compiler.name(), Trouble::Lacks(lack)).into());
         }
+        let advisory = if compiler.is_reference() { Advisory::Follow } else { Advisory::Refuse };
+        let step = subject.step.unwrap_or(course.about.last_step());
+        let oracle = Oracle::new(course, Scope { variant: variant.clone(), step, advisory })?;
+        let judge = Judge { course, compiler, stage, variant };
+        let strict = subject.strict || compiler.is_reference();
+
+        let mut evidence = Evidence::default();
+        for &kind in kinds {
+            let fuzzer: Box<dyn Fuzzer> = match kind {
+                Kind::Lexer => Box::new(lexer::LexerFuzzer::new(&oracle, plan.seed)),
+                Kind::Parser => Box::new(parser::ParserFuzzer::new(&oracle, stage, strict)?),
+                Kind::Programs => Box::new(programs::ProgramFuzzer::new(&oracle)?),
+            };
+            let tester = Tester { fuzzer: &*fuzzer, oracle: &oracle, judge: &judge, strict };
+            let mut search = Search::new(kind, plan, subject, tester);
+            self.note_interrupt(search.run(progress))?;
+            self.efforts.push(search.finish(&mut evidence));
+            if self.interrupted {
+                break;
+            }
+        }
+        let mut findings = evidence.into_findings(subject);
+        self.note_interrupt(diagnosis::confirm(&judge, strict, &mut findings))?;
+        diagnosis::add_unless_known(&mut self.findings, findings);
         Ok(())
     }
 
-    fn try_input(&self, seed: u64, index: u64) -> Result<Option<Box<(Input, Failed)>>> {
-        check_interrupt()?;
-        // Hashing keeps the streams of neighbouring indexes apart.
-        let rng =
-            &mut Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..).rotate_left(29));
-        for attempt in 0..ATTEMPTS {
-            let input = self.fuzzer.input(Some(index).filter(|_| attempt < ATTEMPTS / 10), rng);
-            if let Some(case) = self.fuzzer.case(&input.program) {
-                return Ok(self.fails(case, Care::Quick)?.map(|failure| Box::new((input, failure))));
-            }
+    /// What was found before Ctrl-C is still reported.
+    fn note_interrupt(&mut self, result: Result<()>) -> Result<()> {
+        match result {
+            Err(error) if error.is::<Interrupted>() => self.interrupted = true,
+            other => other?,
         }
-        anyhow::bail!(
-            "the generator made no usable input in {ATTEMPTS} attempts; does the spec fit the course?"
-        )
-    }
-
-    fn fails(&self, case: Case, care: Care) -> Result<Option<Failed>> {
-        let Judgement { failure, product, trace, .. } = self.judge.judge_with(&case, care)?;
-        if let Some(failure) = failure.filter(|failure| self.strict || !failure.is_minor) {
-            return Ok(Some(Failed { case, failure, trace }));
-        }
-        if !self.judge.compiler.is_reference() {
-            self.passed.keep(Ran { case, product, trace });
-        }
-        Ok(None)
-    }
-
-    /// No finding rests on a short wait or on a warm JVM. Gives the failure as a careful run shows it, if it does.
-    fn confirm(&self, failed: Failed) -> Result<Option<Failed>> {
-        let is_unconfirmed = matches!(failed.failure.mismatch, Mismatch::Stopped(Limit::Shortened));
-        if is_unconfirmed || self.judge.compiler.warmth() != Warmth::Cold {
-            return self.fails(failed.case, Care::Full);
-        }
-        Ok(Some(failed))
-    }
-
-    /// Counts a failure toward a finding that explains it, or else shrinks it into a new one.
-    fn take_up(
-        &mut self,
-        index: u64,
-        input: Input,
-        failed: Failed,
-        findings: &mut Vec<Finding>,
-    ) -> Result<()> {
-        let whole = Finding::new(&self.judge, index, failed.clone());
-        if let Some(known) = findings.iter_mut().find(|known| known.explains(&whole)) {
-            known.inputs += 1;
-            return Ok(());
-        }
-        let Some(failed) = self.confirm(failed)? else { return Ok(()) };
-        self.shrinkings += 1;
-        let mut shrinking = Shrinking::new(self, failed.clone());
-        self.fuzzer.shrink(input, &mut |program| shrinking.still_fails(program));
-        let mut smallest = failed;
-        if shrinking.error.is_none()
-            && let Some(confirmed) = self.confirm(shrinking.smallest)?
-        {
-            smallest = confirmed;
-        }
-        let shrunk = Finding::new(&self.judge, index, smallest);
-        match findings.iter_mut().find(|known| known.explains(&shrunk)) {
-            Some(known) => known.inputs += 1,
-            None => findings.push(shrunk),
-        }
-        // What was found before an error, such as Ctrl-C, is still reported.
-        shrinking.error.map_or(Ok(()), Err)
-    }
-}
-
-/// The state of shrinking one failure.
-struct Shrinking<'a> {
-    search: &'a Search<'a>,
-    smallest: Failed,
-    tried: FxHashSet<(String, String)>,
-    /// How many more times the compiler may be run.
-    budget: usize,
-    error: Option<anyhow::Error>,
-}
-
-impl<'a> Shrinking<'a> {
-    fn new(search: &'a Search<'a>, failed: Failed) -> Self {
-        let budget = if failed.failure.verdict() == Verdict::CompilerTimeout { 60 } else { 3000 };
-        Self { search, smallest: failed, tried: FxHashSet::default(), budget, error: None }
-    }
-
-    /// Tries `program`, and keeps it as the smallest if it fails in the same way.
-    fn still_fails(&mut self, program: &Program) -> bool {
-        if self.budget == 0 || self.error.is_some() {
-            return false;
-        }
-        if !self.tried.insert((program.source.clone(), program.stdin.clone())) {
-            return false;
-        }
-        let Some(case) = self.search.fuzzer.case(program) else { return false };
-        self.budget -= 1;
-        match self.judge(case) {
-            Ok(Some(failed)) if failed.failure.verdict() == self.smallest.failure.verdict() => {
-                self.smallest = failed;
-                true
-            }
-            Ok(_) => false,
-            Err(error) => {
-                self.error = Some(error);
-                false
-            }
-        }
-    }
-
-    fn judge(&self, case: Case) -> Result<Option<Failed>> {
-        check_interrupt()?;
-        self.search.fails(case, Care::Quick)
+        Ok(())
     }
 }

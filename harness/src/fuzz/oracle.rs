@@ -8,8 +8,8 @@ use anyhow::Result;
 use kconform_ref::diagnostic::Span;
 use kconform_ref::lang::Advisory;
 
-use crate::course::{Course, Program, Scope, SideRules, Syntax, Variant};
-use crate::grammar::Lexed;
+use crate::course::{Course, Program, Scope, SideRules, Syntax, Variant, Word};
+use crate::grammar::{Aim, Lexed, Target};
 use crate::suite::{Case, Expect};
 
 pub(super) struct Oracle<'a> {
@@ -20,7 +20,7 @@ pub(super) struct Oracle<'a> {
     pub(super) dialect: Option<String>,
     pub(super) syntax: Syntax,
     /// The same with every extension, for someone else's compiler, which may have any of them.
-    extended: Option<Syntax>,
+    pub(super) extended: Option<Syntax>,
 }
 
 /// The line of the byte `at`.
@@ -53,12 +53,21 @@ impl<'a> Oracle<'a> {
         self.scope.advisory == Advisory::Follow
     }
 
+    /// Whether correct compilers may differ on `source`, even if they have the same extensions.
+    pub(super) fn is_left_open(&self, source: &str) -> bool {
+        source.contains(|c: char| c.is_control() && c != '\n' && c != '\t')
+            || self.side_rules.is_contentious(source, &self.scope.variant)
+    }
+
+    pub(super) fn is_aimed_at_a_name(&self, target: Target) -> bool {
+        matches!(target.aim, Aim::Token(_, terminal) if self.syntax.word(terminal) == Word::Name)
+    }
+
     /// The tokens of `source`, unless correct compilers may differ on them.
     pub(super) fn lex<'s>(&self, source: &'s str) -> Option<Lexed<'s>> {
         let lexed = self.syntax.lexicon.lex(source);
         let is_open = || {
-            source.contains(|c: char| c.is_control() && c != '\n' && c != '\t')
-                || self.side_rules.is_contentious(source, &self.scope.variant)
+            self.is_left_open(source)
                 || self.extended.as_ref().is_some_and(|extended| extended.lexicon.lex(source) != lexed)
         };
         (self.is_for_reference() || !is_open()).then_some(lexed)

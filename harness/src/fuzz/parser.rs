@@ -1,69 +1,94 @@
 //! The parser fuzzer. Its first inputs use every alternative of every production, and then drop or replace
-//! each part of each. The rest are random sentences with one change, or one broken side rule.
+//! each part of each. After those, every other input leaves a phrase half built or tries a word as a name,
+//! until that plan is done too. The rest are random sentences with one change, or one broken side rule.
 
 use anyhow::Result;
 use fastrand::Rng;
 use kconform_ref::diagnostic::Phase;
 
+use super::change::Change;
 use super::oracle::{Oracle, line};
+use super::unclaimed::{self, Extended, is_sentence};
+use super::words::HABITUAL_KEYWORDS;
 use super::{Fuzzer, Input, StillFails, shrink};
 use crate::compiler::Stage;
 use crate::course::Program;
 use crate::grammar::{Aim, Bnf, Deriver, Node, Target, Terminal};
 use crate::suite::{Case, Expect};
 
+/// How to make one input.
 #[derive(Clone, Copy)]
-enum Change {
-    None,
-    Drop,
-    /// With this token, or any.
-    Replace(Option<Terminal>),
-    Add,
-    Swap,
-    /// Put an item of a list after a phrase like those beside it, anywhere.
-    Move,
-    BreakRule,
+struct Recipe {
+    /// The unclaimed extension whose grammar the sentence is of, if it is not of the claimed one.
+    extension: Option<usize>,
+    target: Target,
+    change: Change,
 }
 
 pub(super) struct ParserFuzzer<'a> {
-    oracle: Oracle<'a>,
+    oracle: &'a Oracle<'a>,
     stage: Stage,
     deriver: Deriver,
     targets: Vec<Target>,
     terminals: Vec<Terminal>,
-    first_inputs: Vec<(Target, Change)>,
+    unclaimed: Vec<Extended>,
+    first_plan: Vec<Recipe>,
+    second_plan: Vec<Recipe>,
+}
+
+fn recipes(
+    extension: Option<usize>,
+    targets: &[Target],
+    changes: impl Fn(Target) -> Vec<Change>,
+) -> Vec<Recipe> {
+    let for_target = |&target: &Target| {
+        changes(target).into_iter().map(move |change| Recipe { extension, target, change })
+    };
+    targets.iter().flat_map(for_target).collect()
 }
 
 impl<'a> ParserFuzzer<'a> {
-    pub(super) fn new(oracle: Oracle<'a>, stage: Stage) -> Result<Self> {
+    /// With `strict`, the phase of an error counts, so no input is sent whose phase depends on the extensions.
+    pub(super) fn new(oracle: &'a Oracle<'a>, stage: Stage, strict: bool) -> Result<Self> {
         let (syntax, scope) = (&oracle.syntax, &oracle.scope);
         let is_built = |terminal| {
             let token = syntax.lexicon.spell(terminal, &mut Rng::with_seed(0));
             oracle.dialect.is_some() || oracle.course.step_of(&token, &scope.variant, None) <= scope.step
         };
         let deriver = Deriver::new(Bnf::new(&syntax.grammar, &syntax.lexicon.kinds(), is_built)?);
-        let targets = deriver.targets();
-        let terminals = deriver.terminals();
-        let kinds = terminals.iter().copied().filter(|terminal| matches!(terminal, Terminal::Kind(_)));
-        let changes = |aim| match aim {
-            Aim::Use => vec![Change::None],
-            Aim::Double => vec![Change::None; 3],
-            Aim::Item => vec![Change::Move; 8],
-            Aim::Phrase(_) => vec![Change::Drop],
-            Aim::Token(_, Terminal::Spelled(_)) => vec![Change::Drop, Change::Replace(None)],
-            // A name, a number and a character are easily let in for one another, in some contexts only.
-            Aim::Token(_, own) => {
-                let others =
-                    kinds.clone().filter(|&kind| kind != own).map(|kind| Change::Replace(Some(kind)));
-                others.flat_map(|change| [change; 4]).chain([Change::Drop]).collect()
-            }
+        let (targets, terminals) = (deriver.targets(), deriver.terminals());
+        let is_whole_language = oracle.dialect.is_none() && scope.step == oracle.course.about.last_step();
+        let unclaimed =
+            if is_whole_language && !strict { unclaimed::extensions(oracle)? } else { Vec::new() };
+
+        let mut first_plan = recipes(None, &targets, |target| Change::basic(target, &deriver));
+        first_plan.sort_by_key(|recipe| recipe.target.aim != Aim::Use);
+        let mut second_plan = recipes(None, &targets, |target| Change::half_built(target, &deriver));
+        for (index, Extended { deriver, targets, .. }) in unclaimed.iter().enumerate() {
+            second_plan.extend(recipes(Some(index), targets, |target| Change::half_built(target, deriver)));
+        }
+        let names = targets.iter().filter(|target| oracle.is_aimed_at_a_name(**target)).cycle();
+        for (&target, &word) in names.zip(HABITUAL_KEYWORDS) {
+            second_plan.push(Recipe { extension: None, target, change: Change::Rename(word) });
+        }
+        Ok(Self { oracle, stage, deriver, targets, terminals, unclaimed, first_plan, second_plan })
+    }
+
+    fn make(&self, Recipe { extension, target, change }: Recipe, rng: &mut Rng) -> Input {
+        let (syntax, deriver) = match extension {
+            Some(index) => (&self.unclaimed[index].syntax, &self.unclaimed[index].deriver),
+            None => (&self.oracle.syntax, &self.deriver),
         };
-        let mut first_inputs: Vec<_> = targets
-            .iter()
-            .flat_map(|&target| changes(target.aim).into_iter().map(move |change| (target, change)))
-            .collect();
-        first_inputs.sort_by_key(|(target, _)| target.aim != Aim::Use);
-        Ok(Self { oracle, stage, deriver, targets, terminals, first_inputs })
+        let is_long = matches!(change, Change::None | Change::Move) && target.aim != Aim::Double;
+        let mut tree = deriver.derive(target, is_long, &syntax.lexicon, rng);
+        self.repair(&mut tree, matches!(change, Change::BreakRule), rng);
+        change.apply(&mut tree, syntax, &self.terminals, rng);
+        self.input_of(tree)
+    }
+
+    fn input_of(&self, tree: Node) -> Input {
+        let source = tree.source(&self.oracle.syntax.layout);
+        Input { tree: Some(tree), ..source.into() }
     }
 
     /// Makes `tree` keep the side rules; with `break_one`, all but one of them.
@@ -83,126 +108,71 @@ impl<'a> ParserFuzzer<'a> {
         });
     }
 
-    fn change(&self, tree: &mut Node, change: Change, rng: &mut Rng) {
-        if let (Change::Drop, Some(marked)) = (change, tree.marked_mut()) {
-            *marked = Node::default();
-            return;
+    /// The case for a source whose tokens depend on the extensions, if it is an error with any of them.
+    fn rejected_by_all(&self, program: &Program) -> Option<Case> {
+        let (oracle, source) = (self.oracle, &program.source);
+        if self.unclaimed.is_empty() || oracle.is_left_open(source) {
+            return None;
         }
-        let mut leaves = tree.leaves_mut();
-        if leaves.is_empty() {
-            return;
+        let others = self.unclaimed.iter().map(|extension| &extension.syntax);
+        if others.chain([&oracle.syntax]).chain(&oracle.extended).any(|syntax| is_sentence(syntax, source)) {
+            return None;
         }
-        let at = leaves.iter().position(|leaf| leaf.marked).unwrap_or_else(|| rng.usize(..leaves.len()));
-        let terminal = match change {
-            Change::Replace(Some(terminal)) => terminal,
-            _ => self.terminals[rng.usize(..self.terminals.len())],
-        };
-        // A name from elsewhere in the sentence is likely to be declared.
-        let alike: Vec<_> = leaves.iter().filter(|leaf| terminal == Terminal::Kind(leaf.name)).collect();
-        let other = rng
-            .choice(alike)
-            .map_or_else(|| self.oracle.syntax.lexicon.spell(terminal, rng), |leaf| leaf.text.clone());
-        match change {
-            Change::None | Change::BreakRule => {}
-            Change::Move => move_item(tree, rng),
-            Change::Drop => leaves[at].text.clear(),
-            Change::Replace(_) => leaves[at].text = other,
-            Change::Add => {
-                let mut children = vec![Node::token(other)];
-                children.insert(rng.usize(..2), std::mem::take(leaves[at]));
-                leaves[at].children = children;
-            }
-            Change::Swap => {
-                if let [first, second, ..] = &mut leaves[at..] {
-                    std::mem::swap(&mut first.text, &mut second.text);
-                }
-            }
-        }
+        let phase =
+            if oracle.syntax.lexicon.lex(source).error.is_some() { Phase::Lexical } else { Phase::Syntax };
+        Some(oracle.case(program, Expect { error: Some(phase.into()), ..Expect::default() }))
     }
-}
-
-/// Adds the path of every node from `node` down to `paths`.
-fn walk<'a>(node: &'a Node, path: Vec<usize>, paths: &mut Vec<(Vec<usize>, &'a Node)>) {
-    for (index, child) in node.children.iter().enumerate() {
-        walk(child, [&path[..], &[index]].concat(), paths);
-    }
-    paths.push((path, node));
-}
-
-fn move_item(tree: &mut Node, rng: &mut Rng) {
-    let mut nodes = Vec::new();
-    walk(tree, Vec::new(), &mut nodes);
-    let Some((from, _)) = nodes.iter().find(|(path, node)| node.marked && !path.is_empty()).cloned() else {
-        return;
-    };
-    let beside = |(path, _): &&(Vec<usize>, &Node)| {
-        path.len() == from.len() && path.starts_with(&from[..from.len() - 1])
-    };
-    let names: Vec<&str> = nodes
-        .iter()
-        .filter(beside)
-        .filter(|(_, node)| node.text.is_empty())
-        .map(|(_, node)| node.name)
-        .collect();
-    let places: Vec<_> =
-        nodes.iter().filter(|(path, node)| names.contains(&node.name) && !path.starts_with(&from)).collect();
-    let Some((to, _)) = rng.choice(places).cloned() else { return };
-    let item = std::mem::take(tree.at(&from));
-    tree.at(&to).children.push(item);
 }
 
 impl Fuzzer for ParserFuzzer<'_> {
-    fn input(&self, index: Option<u64>, rng: &mut Rng) -> Input {
-        use Change::{Add, BreakRule, Drop, Replace, Swap};
-        let planned = index.and_then(|index| self.first_inputs.get(usize::try_from(index).ok()?));
-        let (target, change) = planned.copied().unwrap_or_else(|| {
-            let changes = [
-                Change::None,
-                Change::None,
-                Drop,
-                Replace(None),
-                Add,
-                Swap,
-                BreakRule,
-                BreakRule,
-                BreakRule,
-                BreakRule,
-            ];
-            (self.targets[rng.usize(..self.targets.len())], changes[rng.usize(..changes.len())])
-        });
-        let is_long = matches!(change, Change::None | Change::Move) && target.aim != Aim::Double;
-        let mut tree = self.deriver.derive(target, is_long, &self.oracle.syntax.lexicon, rng);
-        self.repair(&mut tree, matches!(change, BreakRule), rng);
-        self.change(&mut tree, change, rng);
-        Input {
-            program: Program { source: tree.source(&self.oracle.syntax.layout), stdin: String::new() },
-            tree: Some(tree),
-        }
+    fn planned(&self, index: u64, rng: &mut Rng) -> Option<Input> {
+        let index = usize::try_from(index).ok()?;
+        let recipe = match index.checked_sub(self.first_plan.len()) {
+            None => &self.first_plan[index],
+            Some(later) if later % 2 == 1 => self.second_plan.get(later / 2)?,
+            Some(_) => return None,
+        };
+        Some(self.make(*recipe, rng))
+    }
+
+    fn random(&self, rng: &mut Rng) -> Input {
+        let change = match rng.u8(..10) {
+            0..2 => Change::None,
+            2..6 => Change::BreakRule,
+            _ => Change::of_a_token(rng),
+        };
+        let target = self.targets[rng.usize(..self.targets.len())];
+        self.make(Recipe { extension: None, target, change }, rng)
+    }
+
+    fn vary(&self, input: &Input, rng: &mut Rng) -> Input {
+        let Some(mut tree) = input.tree.clone() else { return self.random(rng) };
+        Change::of_a_token(rng).apply(&mut tree, &self.oracle.syntax, &self.terminals, rng);
+        self.input_of(tree)
     }
 
     fn case(&self, program: &Program) -> Option<Case> {
-        let source = &program.source;
-        let lexed = self
-            .oracle
-            .lex(source)
-            .filter(|lexed| lexed.error.is_none() && self.oracle.is_within_step(source))?;
+        let (oracle, source) = (self.oracle, &program.source);
+        let Some(lexed) = oracle.lex(source) else { return self.rejected_by_all(program) };
+        if lexed.error.is_some() || !oracle.is_within_step(source) {
+            return None;
+        }
         let (expect, rule) =
-            match self.oracle.syntax.parse(&lexed).map(|tree| self.oracle.side_rules.broken_rule(&tree)) {
+            match oracle.syntax.parse(&lexed).map(|tree| oracle.side_rules.broken_rule(&tree)) {
                 Ok(None) => (Expect { accepted: true, ..Expect::default() }, None),
                 Ok(Some(_)) if self.stage == Stage::Parse => return None,
                 Ok(rule) => (Expect { error: Some(Phase::Semantic.into()), ..Expect::default() }, rule),
-                Err(_) if self.oracle.may_be_extension(&lexed) => return None,
+                Err(_) if oracle.may_be_extension(&lexed) => return None,
                 Err(stuck) => {
                     let line = lexed.tokens.get(stuck.at).map(|token| line(source, token.at));
                     (Expect { error: Some(Phase::Syntax.into()), line, ..Expect::default() }, None)
                 }
             };
-        Some(Case { rules: Vec::from_iter(rule.map(String::from)), ..self.oracle.case(program, expect) })
+        Some(Case { rules: Vec::from_iter(rule.map(String::from)), ..oracle.case(program, expect) })
     }
 
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {
-        shrink::tree(input.tree.unwrap_or_default(), &self.oracle.syntax.layout, &mut |source| {
-            still_fails(&Program { source, stdin: String::new() })
-        });
+        let mut fails = |source| still_fails(&Program { source, stdin: String::new() });
+        shrink::program(&input.program.source, input.tree, &self.oracle.syntax, &mut fails);
     }
 }

@@ -2,11 +2,13 @@
 //!
 //! A program is dropped if its run fails, takes long, or depends on something that the handbook leaves open.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use fastrand::Rng;
 
 use super::oracle::Oracle;
-use super::{Fuzzer, Input, StillFails, shrink};
+use super::{Fuzzer, Input, StillFails, shrink, steer};
 use crate::course::{Generator, Program};
 use crate::judge::interpret;
 use crate::suite::{Case, Expect};
@@ -15,24 +17,40 @@ use crate::suite::{Case, Expect};
 const MOST_STEPS: u64 = 50_000;
 
 pub(super) struct ProgramFuzzer<'a> {
-    oracle: Oracle<'a>,
+    oracle: &'a Oracle<'a>,
     generator: &'a dyn Generator,
 }
 
 impl<'a> ProgramFuzzer<'a> {
-    pub(super) fn new(oracle: Oracle<'a>) -> Result<Self> {
+    pub(super) fn new(oracle: &'a Oracle<'a>) -> Result<Self> {
         oracle.course.require_reference()?;
         Ok(Self { generator: oracle.course.require_generator()?, oracle })
     }
 }
 
 impl Fuzzer for ProgramFuzzer<'_> {
-    fn input(&self, _: Option<u64>, rng: &mut Rng) -> Input {
+    fn random(&self, rng: &mut Rng) -> Input {
         Input { program: self.generator.generate(rng, &self.oracle.scope), tree: None }
     }
 
+    /// Puts a copy of one phrase in the place of another of its kind.
+    fn vary(&self, input: &Input, rng: &mut Rng) -> Input {
+        let (syntax, Program { source, stdin }) = (&self.oracle.syntax, &input.program);
+        let Ok(mut tree) = syntax.parse(&syntax.lexicon.lex(source)) else { return self.random(rng) };
+        let phrases = Vec::from_iter(tree.paths().into_iter().filter(|(_, node)| node.text.is_empty()));
+        let (path, old) = &phrases[rng.usize(..phrases.len())];
+        let alike = Vec::from_iter(phrases.iter().filter(|(_, node)| node.name == old.name));
+        let (path, new) = (path.clone(), alike[rng.usize(..alike.len())].1.clone());
+        *tree.at(&path) = new;
+        Input { program: Program { source: tree.source(&syntax.layout), stdin: stdin.clone() }, tree: None }
+    }
+
+    fn without(&self, program: &Program, stretches: &[Range<usize>]) -> Option<Input> {
+        steer::without_statements(&self.oracle.syntax, program, stretches)
+    }
+
     fn case(&self, program: &Program) -> Option<Case> {
-        let oracle = &self.oracle;
+        let oracle = self.oracle;
         if !oracle.is_within_step(&program.source)
             || (!oracle.is_for_reference() && oracle.lex(&program.source).is_none())
         {
@@ -47,17 +65,10 @@ impl Fuzzer for ProgramFuzzer<'_> {
         is_usable.then_some(case)
     }
 
-    fn shrink(
-        &self,
-        Input { program: Program { source, stdin }, .. }: Input,
-        still_fails: &mut StillFails<'_>,
-    ) {
-        let syntax = &self.oracle.syntax;
-        let Ok(tree) = syntax.parse(&syntax.lexicon.lex(&source)) else { return };
-        let source = shrink::tree(tree, &syntax.layout, &mut |source| {
-            still_fails(&Program { source, stdin: stdin.clone() })
-        })
-        .unwrap_or(source);
+    fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {
+        let Program { source, stdin } = input.program;
+        let mut fails = |source| still_fails(&Program { source, stdin: stdin.clone() });
+        let source = shrink::program(&source, None, &self.oracle.syntax, &mut fails);
         shrink::list(stdin.split_inclusive('\n').collect(), |lines| {
             still_fails(&Program { source: source.clone(), stdin: lines.concat() })
         });

@@ -92,6 +92,22 @@ impl Deriver {
         self.bnf.terminals()
     }
 
+    /// The token that `target` is aimed at, and those that its phrase has in that place instead.
+    pub(crate) fn rivals(&self, target: Target) -> Vec<Terminal> {
+        let Aim::Token(place, own) = target.aim else { return Vec::new() };
+        let phrase = &self.bnf.phrases[self.bnf.rules[target.rule].phrase];
+        let mut rivals = vec![own];
+        for &rule in &phrase.rules {
+            if let [Symbol::Terminal(other)] = self.bnf.rules[rule].symbols[..]
+                && place == 0
+                && !rivals.contains(&other)
+            {
+                rivals.push(other);
+            }
+        }
+        rivals
+    }
+
     /// Every aim at every rule that a sentence can use.
     pub(crate) fn targets(&self) -> Vec<Target> {
         let Bnf { rules, phrases } = &self.bnf;

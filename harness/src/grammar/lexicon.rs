@@ -190,6 +190,17 @@ impl Lexicon {
         Lexed { tokens, error: None }
     }
 
+    /// The white space and the comments that `gap` starts with, one by one.
+    pub(crate) fn spaces<'a>(&self, mut gap: &'a str) -> Vec<&'a str> {
+        let mut spaces = Vec::new();
+        while let Some((length, SPACE)) = self.longest(gap.as_bytes()) {
+            let (space, rest) = gap.split_at(length);
+            spaces.push(space);
+            gap = rest;
+        }
+        spaces
+    }
+
     fn is_too_large(&self, token: Token<'_>) -> bool {
         token.kind == self.number_kind && token.number().is_none_or(|value| value > self.largest_number)
     }

@@ -39,7 +39,7 @@ enum Expr {
     Repeat(Box<Expr>),
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Grammar {
     /// In the order of the file. Each is a `Choice`.
     productions: Vec<(Name, Expr)>,

@@ -46,9 +46,16 @@ impl Node {
         path.iter().fold(self, |node, &index| &mut node.children[index])
     }
 
-    /// The node that is marked.
-    pub(crate) fn marked_mut(&mut self) -> Option<&mut Node> {
-        if self.marked { Some(self) } else { self.children.iter_mut().find_map(Node::marked_mut) }
+    /// Each node from this one down with its path, in the order of the source.
+    pub(crate) fn paths(&self) -> Vec<(Vec<usize>, &Node)> {
+        let (mut paths, mut pending) = (Vec::new(), vec![(Vec::new(), self)]);
+        while let Some((path, node)) = pending.pop() {
+            for (index, child) in node.children.iter().enumerate().rev() {
+                pending.push(([&path[..], &[index]].concat(), child));
+            }
+            paths.push((path, node));
+        }
+        paths
     }
 
     pub(crate) fn leaves(&self) -> Vec<&Node> {

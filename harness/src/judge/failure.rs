@@ -204,6 +204,14 @@ impl Failure {
         self.mismatch.verdict()
     }
 
+    /// The limit at which the compiler was stopped, if it was.
+    pub(crate) fn limit(&self) -> Option<Limit> {
+        match self.mismatch {
+            Mismatch::Stopped(limit) => Some(limit),
+            _ => None,
+        }
+    }
+
     pub(crate) fn cause(&self) -> Option<Cause> {
         match &self.mismatch {
             Mismatch::Stopped(_) => Some(Cause::Hang),

@@ -64,11 +64,9 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
         Symptom::FalseError(error) => {
             format!("{} are rejected by the check for {}", programs("valid"), checked(*error))
         }
-        Symptom::Unchecked { error, is_found_elsewhere: false } => {
-            format!("{} are not checked", checked(*error))
-        }
-        Symptom::Unchecked { error, is_found_elsewhere: true } => {
-            format!("{} are not always checked", checked(*error))
+        Symptom::Unchecked { errors, is_found_elsewhere } => {
+            let what = Vec::from_iter(errors.iter().map(|&error| checked(error))).join(" and ");
+            format!("{what} are not {}checked", if *is_found_elsewhere { "always " } else { "" })
         }
         Symptom::Incomplete { phrase: Some(phrase), needs } => {
             format!("a missing {} in <{phrase}> is not reported", construct(*needs))
@@ -80,6 +78,7 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
         Symptom::Misplaced(misplaced) => {
             format!("{} is accepted where the grammar does not allow it", word(*misplaced))
         }
+        Symptom::MisplacedOperator => "an operator is accepted where the grammar allows none".into(),
         Symptom::TextAfterEnd => "text after the end of the program is accepted".into(),
         Symptom::Accepted => "some faulty programs are accepted".into(),
         Symptom::Crashes(crash, error) => {
@@ -106,7 +105,9 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
 fn says_too_little(Title { symptom, subject, .. }: &Title) -> bool {
     match symptom {
         Symptom::Unchecked { is_found_elsewhere, .. } => *is_found_elsewhere,
-        Symptom::Malformed(_) | Symptom::Misplaced(_) | Symptom::Accepted => true,
+        Symptom::Malformed(_) | Symptom::Misplaced(_) | Symptom::MisplacedOperator | Symptom::Accepted => {
+            true
+        }
         Symptom::Rejected | Symptom::FalseError(_) | Symptom::Mixed | Symptom::Hangs { .. } => {
             subject.is_none()
         }

@@ -140,3 +140,39 @@ fn planted_parser_faults_are_found() {
 fn planted_code_faults_are_found() {
     finds_planted_faults("programs");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_fault_on_tabs_is_one_finding_and_hides_no_other() {
+    let sandbox = Sandbox::new();
+    sandbox.script(
+        "lex.sh",
+        r#"tr '\t' @ < "$1" > tabs.k; "$KCONFORM" compile --emit tokens tabs.k > out; status=$?; sed 's/^-=$/-/' out; exit $status"#,
+    );
+    let report =
+        sandbox.kconform("fuzz lexer --seed 1 --count 60 --format json -- sh lex.sh").exits(1).json();
+    let mut sources =
+        Vec::from_iter(report["findings"].as_array().unwrap().iter().map(|one| one["source"].as_str()));
+    sources.sort();
+    assert_eq!(sources, [Some("\t"), Some("-=")]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_halves_of_an_extension_that_is_not_claimed_are_tried() {
+    let sandbox = Sandbox::new();
+    let half_built =
+        r#"sed -E 's/(switch ?\(.*\))$/\1 { }/' "$1" > whole.k; exec "$KC" --ext switch whole.k"#;
+    sandbox.script("kc.sh", half_built);
+    let report =
+        sandbox.kconform("fuzz parser --seed 1 --count 5000 --max-findings 1 --format json -- sh kc.sh");
+    let source = report.exits(1).json()["findings"][0]["source"].to_string();
+    assert!(source.contains("switch"), "{source}");
+}
+
+#[test]
+fn with_no_kind_a_compiler_that_lists_no_tokens_gets_the_other_fuzzers() {
+    let ran =
+        Sandbox::new().kconform("fuzz --seed 1 --count 20 -- kc").exits(0).says("fuzz lexer is left out");
+    ran.says("fuzz parser, seed 1: 20 inputs").says("fuzz programs, seed 1: 20 inputs");
+}

@@ -2,8 +2,10 @@
 
 mod diagnosis;
 mod faults;
+mod findings;
 mod layouts;
 mod students;
+mod submission;
 mod warm;
 
 use std::fs;

@@ -47,7 +47,9 @@ fn is_open_lexical_error(error: &Diagnostic, source: &str, tokens: &[Token<'_>])
         // Some lexers take a line end between quotes as a character, or as part of a string.
         "char-constant" if rest.starts_with("'\n") => true,
         "string" if rest[1..].contains('"') => true,
-        "char-constant" | "string" => !rest.is_ascii() || rest.contains(['\t', '\\']),
+        // Some lexers have C's escapes, which start a character constant and may stand anywhere in a string.
+        "char-constant" => !rest.is_ascii() || rest.contains('\t') || rest.starts_with("'\\"),
+        "string" => !rest.is_ascii() || rest.contains(['\t', '\\']),
         // The handbook suggests Java's `isLowerCase` and `isDigit`, which take more than ASCII.
         _ => rest.starts_with(|c: char| {
             c.is_lowercase() && !c.is_ascii() || c.is_uppercase() && !c.is_ascii() || c.is_numeric()
@@ -68,11 +70,11 @@ fn is_open_program(tokens: &[Token<'_>]) -> bool {
 
 /// An error where another compiler's form of an extension may go on.
 fn is_open_syntax_error(error: &Diagnostic, source: &str, all: Options, tokens: &[Token<'_>]) -> bool {
-    if tokens.iter().any(|token| matches!(token, Keyword("SWITCH") | Token::String(_))) {
-        return true;
-    }
     let before =
         Scanned::from(k20::tokens(&source[..error.span.range().start], all)).listing.tokens().count();
+    if tokens.iter().any(|token| matches!(token, Token::String(_))) || is_in_body_of_switch(tokens, before) {
+        return true;
+    }
     let statement = tokens[..before].rsplit(|&token| token == Symbol(";")).next().unwrap_or_default();
     match tokens.get(before) {
         // `a[1, 2]`, or a list as the test of a `for`.
@@ -87,6 +89,18 @@ fn is_open_syntax_error(error: &Diagnostic, source: &str, all: Options, tokens: 
         Some(Symbol("+" | "-" | "*" | "/" | "%" | "(")) => statement.contains(&Keyword("INT")),
         _ => false,
     }
+}
+
+/// Whether token `at` may be in the body of a `switch`, which C lets be any statement. No statement starts with `}`.
+fn is_in_body_of_switch(tokens: &[Token<'_>], at: usize) -> bool {
+    let Some(start) = tokens[..at].iter().position(|&token| token == Keyword("SWITCH")) else { return false };
+    let mut depth = 0;
+    let mut closes_the_head = |token: &Token<'_>| {
+        depth += i32::from(*token == Symbol("(")) - i32::from(*token == Symbol(")"));
+        depth == 0
+    };
+    let Some(length) = tokens[start + 1..at].iter().position(&mut closes_the_head) else { return false };
+    at > start + length + 2 || tokens.get(at) != Some(&Symbol("}"))
 }
 
 #[cfg(test)]
@@ -104,11 +118,25 @@ mod tests {
             "int x = 1 + 2;",
             "for (int i; ;) ;",
             "0x;",
+            r"'\n';",
+            "switch (1) ;",
+            "switch (1) { case 1 + 1: ; }",
             "é;",
         ] {
             assert!(within_main(body), "{body}");
         }
-        for body in ["int a[2]; a[0];", "1 < 2 < 3;", "int x = y;", "break", "'ab';", "あ;", "007;"] {
+        for body in [
+            "int a[2]; a[0];",
+            "1 < 2 < 3;",
+            "int x = y;",
+            "break",
+            "'ab';",
+            "あ;",
+            "007;",
+            r"'a\';",
+            "switch (1)",
+            "default: ;",
+        ] {
             assert!(!within_main(body), "{body}");
         }
     }

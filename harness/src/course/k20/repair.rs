@@ -179,6 +179,10 @@ impl Repairer for VsmRepairer {
         self.code.iter().map(|instruction| instruction.op.mnemonic()).collect()
     }
 
+    fn lacks(&self, mnemonic: &str) -> bool {
+        self.lacking.iter().any(|op| op.mnemonic() == mnemonic)
+    }
+
     fn edits_at(&self, address: usize) -> Vec<Edit> {
         if !self.reached[address] {
             return Vec::new();
@@ -191,7 +195,7 @@ impl Repairer for VsmRepairer {
         let wrong = op.mnemonic();
         if let Some(family) = FAMILIES.iter().find(|family| family.split(' ').any(|member| member == wrong)) {
             let is_likely = |right: &&str| {
-                sample(right).is_some_and(|right| self.lacking.contains(&right.op) || right.op.has_operand())
+                sample(right).is_some_and(|right| self.lacking.contains(&right.op) || right.op.is_branch())
             };
             edits.extend(
                 family

@@ -3,65 +3,8 @@
 use serde_json::Value;
 
 use super::has_jdk;
-use crate::support::students::Student;
-use crate::support::{Ran, Sandbox};
-
-const PARSER: &str = "src/kc/Kc.java";
-
-/// The compiler `sprawl` in the folder `compiler` of a sandbox.
-struct Submission {
-    sandbox: Sandbox,
-    student: Student,
-}
-
-impl Submission {
-    fn with(faults: &[&str]) -> Self {
-        let (sandbox, student) = (Sandbox::new(), Student::load("sprawl"));
-        student.plant(&Vec::from_iter(faults.iter().map(|id| student.fault(id))), &sandbox.path("compiler"));
-        Self { sandbox, student }
-    }
-
-    fn parser(&self) -> String {
-        self.sandbox.read(&format!("compiler/{PARSER}"))
-    }
-
-    /// Replaces `old` in the parser, and gives the number of its line.
-    fn edit(&self, old: &str, new: &str) -> u64 {
-        let parser = self.parser();
-        assert_eq!(parser.matches(old).count(), 1, "{old}");
-        self.sandbox.write(&format!("compiler/{PARSER}"), parser.replace(old, new));
-        parser[..parser.find(old).unwrap()].matches('\n').count() as u64 + 1
-    }
-
-    fn run(&self, command: &str) -> Ran {
-        self.sandbox
-            .with_java(&format!("{command} --java compiler --ext {}", self.student.extensions()))
-            .exits(1)
-    }
-
-    fn problems(&self) -> Vec<Value> {
-        self.run("check --format json").json()["problems"].as_array().unwrap().clone()
-    }
-
-    #[track_caller]
-    fn only_problem(&self) -> Value {
-        let problems = self.problems();
-        assert_eq!(problems.len(), 1, "{:#?}", titles(&problems));
-        problems[0].clone()
-    }
-}
-
-fn titles(problems: &[Value]) -> Vec<&str> {
-    problems.iter().map(|problem| problem["title"].as_str().unwrap()).collect()
-}
-
-#[track_caller]
-fn assert_has_place(problem: &Value, method: &str, line: u64) {
-    let places = problem["places"].as_array().unwrap();
-    let is_it =
-        |place: &Value| place["method"] == method && place["line"].as_u64().unwrap().abs_diff(line) <= 3;
-    assert!(places.len() <= 3 && places.iter().any(is_it), "{method}:{line} is not among {places:#?}");
-}
+use super::submission::{PARSER, Submission, assert_has_place, titles};
+use crate::support::Ran;
 
 #[test]
 fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {

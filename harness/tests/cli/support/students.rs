@@ -137,11 +137,21 @@ impl Student {
     /// `count` mixes. They are dealt from a shuffled deck, so that all faults come up about equally often.
     /// A larger count gives the same mixes first.
     pub(crate) fn mixes(&self, seed: u64, count: usize) -> Vec<Vec<&Fault>> {
+        self.deal(FAULTS_IN_A_MIX, seed, count)
+    }
+
+    /// The same, with `size` faults in each.
+    #[allow(dead_code, reason = "only a benchmark uses it")]
+    pub(crate) fn mixes_of(&self, size: usize, seed: u64, count: usize) -> Vec<Vec<&Fault>> {
+        self.deal(size..=size, seed, count)
+    }
+
+    fn deal(&self, sizes: RangeInclusive<usize>, seed: u64, count: usize) -> Vec<Vec<&Fault>> {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut deck: Vec<&Fault> = Vec::new();
         let mut mixes = Vec::new();
         for _ in 0..count {
-            let size = random.usize(FAULTS_IN_A_MIX);
+            let size = random.usize(sizes.clone());
             let mut mix: Vec<&Fault> = Vec::new();
             while mix.len() < size {
                 // A fault that does not fit stays on top of the deck, for the next mix.
@@ -165,6 +175,11 @@ impl Student {
 impl Fault {
     pub(crate) fn can_be_mixed(&self) -> bool {
         self.id != HANGS_OFTEN && !self.missed_by_suite
+    }
+
+    #[allow(dead_code, reason = "only a benchmark uses it")]
+    pub(crate) fn is_in_the_parser(&self) -> bool {
+        self.edits.iter().all(|edit| edit.file.ends_with("/Kc.java"))
     }
 
     /// Two faults conflict if either says so, or if they edit the same text. So a fault conflicts with itself.

@@ -1,0 +1,179 @@
+//! One fuzzer's search, from its first input to its last.
+//!
+//! The inputs of a batch are tried side by side. What they showed is then taken up one by one: a passing
+//! input is evidence, and a failure that nothing known explains is shrunk and becomes known.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+
+use super::corpus::Corpus;
+use super::diagnosis::Evidence;
+use super::known::Known;
+use super::steer::{Attempt, Helm};
+use super::tester::{Ran, Tester, care_to_confirm};
+use super::{Effort, Finding, Kind, Plan, Subject, shrinking};
+use crate::compiler::{Limit, Warmth};
+use crate::diagnose::TrialResult;
+use crate::judge::Verdict;
+
+/// The search also ends after this many shrinkings for each finding asked for: more is rarely news.
+const SHRINKINGS_PER_FINDING: usize = 10;
+/// How many failures of a warm JVM are confirmed at once, in case the search is interrupted.
+const CONFIRMED_AT_ONCE: usize = 2;
+
+pub(super) struct Search<'a, 's> {
+    kind: Kind,
+    plan: Plan,
+    subject: &'a Subject<'s>,
+    tester: Tester<'a>,
+    known: Known,
+    corpus: Corpus,
+    evidence: Evidence,
+    start: Instant,
+    tried: u64,
+    shrinkings: usize,
+    /// How many shrunk failures were found to repeat another's fault, when they were last diagnosed.
+    repeats: usize,
+}
+
+impl<'a, 's> Search<'a, 's> {
+    pub(super) fn new(kind: Kind, plan: Plan, subject: &'a Subject<'s>, tester: Tester<'a>) -> Self {
+        Self {
+            kind,
+            plan,
+            subject,
+            tester,
+            known: Known::default(),
+            corpus: Corpus::default(),
+            evidence: Evidence::default(),
+            start: Instant::now(),
+            tried: 0,
+            shrinkings: 0,
+            repeats: 0,
+        }
+    }
+
+    pub(super) fn run(&mut self, progress: &ProgressBar) -> Result<()> {
+        let batch = if self.tester.judge.compiler.is_reference() { 1024 } else { 32 };
+        progress.reset();
+        progress.set_message(self.kind.name());
+        while self.tried < self.plan.count && !self.is_over() {
+            let indexes: Vec<u64> = (self.tried..self.plan.count.min(self.tried + batch)).collect();
+            let (helm, seed) = (self.helm(), self.plan.seed);
+            let attempts: Vec<_> = indexes.par_iter().map(|&index| helm.start(seed, index)).collect();
+            for attempt in attempts {
+                let attempt = attempt?;
+                self.tried += 1;
+                let Some(attempt) = attempt else { continue };
+                self.take_up(*attempt)?;
+                if self.is_over() {
+                    return Ok(());
+                }
+            }
+            self.known.choose_triggers();
+            progress.set_position(self.tried);
+        }
+        Ok(())
+    }
+
+    /// Hands over what was found.
+    pub(super) fn finish(self, evidence: &mut Evidence) -> Effort {
+        evidence.append(self.evidence);
+        Effort { kind: self.kind, tried: self.tried, kept: self.corpus.len() }
+    }
+
+    fn helm(&self) -> Helm<'_> {
+        Helm { tester: self.tester, known: &self.known, corpus: &self.corpus }
+    }
+
+    fn is_over(&self) -> bool {
+        let Plan { time, most_findings, .. } = self.plan;
+        self.evidence.shrunk.len() - self.repeats >= most_findings
+            || self.shrinkings >= most_findings * SHRINKINGS_PER_FINDING
+            || time.is_some_and(|time| self.start.elapsed() >= time)
+    }
+
+    fn take_up(&mut self, mut attempt: Attempt) -> Result<()> {
+        // More may be known than when its batch began.
+        self.helm().steer(&mut attempt)?;
+        while let Some(kind) =
+            attempt.ran.kind_of_failure().filter(|_| !attempt.is_given_up && !self.is_over())
+        {
+            self.learn_from(&mut attempt)?;
+            if !self.is_over() {
+                self.helm().try_another_form(&mut attempt, kind)?;
+                self.helm().steer(&mut attempt)?;
+            }
+        }
+        for &number in &attempt.shown {
+            self.evidence.shrunk[number].inputs += 1;
+            self.known.note_explained(number);
+        }
+        if attempt.ran.failure.is_none() {
+            self.known.note_pass(&attempt.features);
+            if let Some(trace) = &attempt.ran.trace {
+                self.corpus.offer(attempt.input, trace);
+            }
+            self.evidence.keep_latest(attempt.ran);
+        }
+        Ok(())
+    }
+
+    /// Shrinks a new failure, and makes it known.
+    fn learn_from(&mut self, attempt: &mut Attempt) -> Result<()> {
+        let Some(whole) = self.confirmed(attempt.ran.clone())? else { return Ok(()) };
+        let Some(kind) = whole.kind_of_failure() else { return Ok(()) };
+        if self.known.is_empty() {
+            self.learn_from_the_suite();
+        }
+        self.shrinkings += 1;
+        let shrunk = shrinking::shrink(self.tester, &self.known, attempt.input.clone(), whole.clone());
+        for ran in &shrunk.passed {
+            self.known.note_pass(&self.tester.features(&ran.case));
+        }
+        self.evidence.keep_near_misses(shrunk.passed);
+
+        // After an error such as Ctrl-C, the failure is still reported, in the form that was confirmed.
+        let smallest = if shrunk.error.is_none() { self.confirmed(shrunk.smallest)? } else { None };
+        self.add(attempt, kind, smallest.unwrap_or(whole));
+        shrunk.error.map_or(Ok(()), Err)
+    }
+
+    fn add(&mut self, attempt: &Attempt, kind: Verdict, ran: Ran) {
+        let features = self.tester.features(&ran.case);
+        let Some(finding) = Finding::new(self.tester.judge, self.kind, attempt.index, ran) else { return };
+        self.known.add(kind, features);
+        self.evidence.shrunk.push(finding);
+        // Only diagnosis can tell how many faults the failures are.
+        let shrunk = self.evidence.shrunk.len();
+        if shrunk > 1 && shrunk - self.repeats >= self.plan.most_findings {
+            self.repeats = shrunk - self.evidence.count_faults(self.subject);
+        }
+    }
+
+    fn learn_from_the_suite(&mut self) {
+        let trials = (self.subject.suite)();
+        let passing = trials.iter().filter(|trial| matches!(trial.result, TrialResult::Passed));
+        let cases = Vec::from_iter(passing.map(|trial| trial.case).filter(|case| !case.assembly));
+        let tester = self.tester;
+        let features: Vec<_> = cases.par_iter().map(|case| tester.features(case)).collect();
+        for features in &features {
+            self.known.note_pass(features);
+        }
+    }
+
+    /// A failure that may rest on a short wait or on a warm JVM is tried again. Gives it if it still fails.
+    fn confirmed(&self, quick: Ran) -> Result<Option<Ran>> {
+        let is_warm = self.tester.judge.compiler.warmth() != Warmth::Cold;
+        let is_sampled = is_warm && self.evidence.shrunk.len() < CONFIRMED_AT_ONCE;
+        if !is_sampled && quick.limit() != Some(Limit::Shortened) {
+            return Ok(Some(quick));
+        }
+        let careful = self.tester.run(quick.case.clone(), care_to_confirm(quick.limit()))?;
+        let is_confirmed = careful.kind_of_failure() == quick.kind_of_failure();
+        Ok(is_confirmed.then(|| Ran { trace: quick.trace, ..careful }))
+    }
+}

@@ -3,7 +3,7 @@
 //! The JSON file holds a fingerprint of everything that the marks depend on. A later run with the same
 //! fingerprint takes the result from the file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -30,6 +30,9 @@ pub(crate) struct Student {
     /// Why it could not be run at all.
     pub(super) error: Option<String>,
     pub(super) remarks: Vec<String>,
+    /// Why a person should look at it. The remarks say more. Records of the first release have none.
+    #[serde(default)]
+    pub(super) concerns: BTreeSet<Concern>,
     #[serde(flatten)]
     pub(super) marks: Marks,
     pub(super) failed: usize,
@@ -39,6 +42,20 @@ pub(crate) struct Student {
     pub(super) problems: Vec<Fault>,
     /// By the rule that a case cites first; only those with a failure.
     pub(super) rules: BTreeMap<String, Tally>,
+}
+
+/// A reason to doubt a mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Concern {
+    NotRun,
+    /// Some cases were skipped, because too many others had hung.
+    NotConfirmed,
+    /// It used up its time budget.
+    OutOfTime,
+    ChosenAmongCopies,
+    /// Confinement refused it something, and it lost marks.
+    DeniedAccess,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -87,6 +104,7 @@ impl Student {
             fingerprint: String::new(),
             error: None,
             remarks: Vec::new(),
+            concerns: BTreeSet::new(),
             marks: scheme.marks(&[]),
             failed: 0,
             extensions: BTreeMap::new(),
@@ -107,7 +125,10 @@ impl Student {
     ) -> Result<Self> {
         match &run {
             Ok(report) => self.take_in(report, scheme),
-            Err(error) => self.error = Some(harmless(error).into()),
+            Err(error) => {
+                self.error = Some(harmless(error).into());
+                self.concerns.insert(Concern::NotRun);
+            }
         }
         let findings = run.as_ref().ok().map(Findings::of);
         let compiler = run.as_ref().ok().map(|report| one_line(&report.checked.compiler));

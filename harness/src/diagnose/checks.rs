@@ -294,6 +294,9 @@ fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candida
             0.1
         },
     );
+    if !is_one_token && !ends_in_an_operator {
+        propose(consumer(offence.last), 0.7);
+    }
     // The branch that the token after it chooses.
     let branch = first.and_then(|first| {
         let mut later = run.rest_of_call(first).filter(|&step| run.token(step) == Some(offence.last + 1));

@@ -280,7 +280,7 @@ impl<'a> Spectrum<'a> {
             let Some(run) = self.study.run(index) else { continue };
             group.candidates.extend(self.of_spectrum(run, norms, &suspects, cases.len()));
             group.candidates.extend(self.of_unpatched_jump(run, norms, index, &suspects));
-            if let Some((repair, count)) = repair {
+            if let Some((repair, count)) = repair.filter(|&(repair, _)| self.is_credible(repair)) {
                 let weight = if self.is_proof(repair) && is_true_of_most(&(repair, count)) {
                     1.5 * SURE
                 } else if count > 1 {

@@ -98,6 +98,13 @@ impl<'a> Console<'a> {
         }
         value.map(|value| value as i32).ok_or(Cause::NotANumber)
     }
+
+    /// `%d`, and then the rest of that line is dropped.
+    pub(crate) fn read_int_line(&mut self) -> Result<i32, Cause> {
+        let value = self.read_int()?;
+        self.input.skip_until(b'\n')?;
+        Ok(value)
+    }
 }
 
 #[cfg(test)]

@@ -194,7 +194,7 @@ fn of_verdict(verdict: Verdict) -> &'static str {
         Verdict::WrongWarnings => "other warnings are given than the program earns",
         Verdict::AsmShape => "the code has another shape than the course's",
         Verdict::ErrorClass => "an error is reported with another class or line than it has",
-        Verdict::UndefinedValue => "the code relies on a value that the machine does not define",
+        Verdict::UndefinedValue => "the code relies on something that the handbook does not promise",
         Verdict::UnexpectedPass => "known failures now pass",
     }
 }

@@ -38,6 +38,34 @@ fn a_trace_shows_the_registers_and_an_unwritten_one_earns_a_note() {
 }
 
 #[test]
+fn code_with_no_halt_ends_normally_and_earns_a_note() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.asm", "loadi r0,7\nwrited r0\n");
+    let ran = sandbox.kconform("run --course pl0 --stats a.asm").exits(0).says("past the last instruction");
+    assert_eq!(ran.stdout, "7\nHALT at 2.\n;;; exec time = 3 micro sec.\n");
+}
+
+#[test]
+fn addresses_wrap_and_an_empty_stack_can_be_popped() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.asm", "loadi r0,7\nstore r0,-1(BR)\npop r1\nwrited r1\nload r2,65535\nwrited r2\nhalt\n");
+    let ran = sandbox.kconform("run --course pl0 a.asm").exits(0);
+    assert_eq!((ran.stdout.as_str(), ran.stderr.as_str()), ("77", ""));
+}
+
+#[test]
+fn read_takes_one_number_a_line() {
+    let sandbox = Sandbox::new();
+    sandbox.write("two.p", "program two; var a, b; begin read a, b; write a, b end.");
+    for line in ["run --course pl0 two.p", "run --course pl0 --interpret two.p"] {
+        let run = |input| Ran::of(&mut sandbox.command(KCONFORM, line), input);
+        assert_eq!(run("3 4\n5").exits(0).stdout, "3 5\n");
+        run("3 4\n").exits(1).says("runtime.end-of-input");
+    }
+}
+
+#[test]
 fn step_1_is_a_language_of_its_own() {
     let sandbox = Sandbox::new();
     sandbox.write("one.p", "program one; 6 * 7.");
@@ -146,6 +174,28 @@ echo 'No errors found.' >&2"#,
         slower.kconform("check --course pl0 write/one -- sh comp.sh").says("cycles: 18");
     }
 
+    #[test]
+    fn one_that_leaves_out_the_last_halt_gets_only_notes() {
+        let line = "check --course pl0 --format json write/ constants/ -- sh comp.sh";
+        let ran = submission("", "/halt/d").kconform(line).exits(0);
+        assert_eq!(ran.verdicts("note"), ["undefined-value"]);
+    }
+
+    #[test]
+    fn one_that_folds_a_negative_difference_to_zero_fails_at_step_2() {
+        submission("s/:= [0-9] - [0-9];/:= 0;/", "")
+            .kconform("check --course pl0 --step 2 negative-difference -- sh comp.sh")
+            .exits(1)
+            .says("wrong-output");
+    }
+
+    #[test]
+    fn a_missing_halt_is_not_blamed_for_another_fault() {
+        let ran =
+            submission("", "s/halt/again: jmp again/").kconform("check --course pl0 write/one -- sh comp.sh");
+        assert!(!ran.exits(1).says("step-limit").stdout.contains("no halt"));
+    }
+
     fn is_found(sandbox: &Sandbox, topic: &str) {
         let ran =
             sandbox.kconform(&format!("check --course pl0 --format json {topic} -- sh comp.sh")).exits(1);
@@ -178,7 +228,7 @@ echo 'No errors found.' >&2"#,
     fn a_common_mistake_is_named() {
         for (after, case, cause) in [
             ("1d", "frames/globals-below-stack", "the stack grows over a variable"),
-            ("/halt/d", "write/one", "the code has no halt"),
+            ("s/halt/return/", "write/one", "the code has no halt"),
             (
                 "s/loadi R1, 10/loadi R1, 32\\\nwritec R1\\\n&/",
                 "write/several",

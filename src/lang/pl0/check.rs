@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::SIGNIFICANT;
 use super::ast::{Condition, Expr, Name, Procedure, Program, Statement};
 use crate::diagnostic::{Class, Diagnostic, Phase};
-use crate::machine::register::ADDRESSES;
+use crate::machine::register::MEMORY;
 
 const UNDECLARED: Class = Phase::Semantic.class("undeclared");
 const REDECLARED: Class = Phase::Semantic.class("redeclared");
@@ -58,7 +58,7 @@ fn at_most(names: &[Name<'_>], most: usize, what: &str) -> Result {
 pub(super) fn check(program: &Program<'_>) -> Result {
     let arities = program.procedures.iter().rev().map(|it| (it.name.text, it.parameters.len())).collect();
     let mut checker = Checker { arities, ..Checker::default() };
-    at_most(&program.globals, ADDRESSES, "global variables")?;
+    at_most(&program.globals, MEMORY, "global variables")?;
     for (names, symbol) in [(&program.globals, Symbol::Variable), (&program.forwards, Symbol::Announced)] {
         for &name in names {
             if checker.globals.insert(name.text, symbol).is_some() {

@@ -56,6 +56,8 @@ pub(super) fn run(
     let (procedures, globals) = (&procedures.collect(), &slots(&program.globals));
     // decl.initial
     let initial = (advisory == Advisory::Follow).then_some(0);
+    // Another compiler's frames may be several times the size of ours.
+    let usual_stack = if advisory == Advisory::Follow { MEMORY } else { MEMORY / 4 };
     let mut interpreter = Interpreter {
         procedures,
         globals,
@@ -64,7 +66,7 @@ pub(super) fn run(
         tasks: Vec::new(),
         console,
         meter: Meter::new(advisory, limits),
-        stack_size: limits.stack.unwrap_or(MEMORY).min(limits::CELLS),
+        stack_size: limits.stack.unwrap_or(usual_stack).min(limits::CELLS),
     };
     interpreter.schedule(&program.body);
     let end = interpreter.finish();
@@ -114,7 +116,7 @@ impl<'a> Interpreter<'a, '_> {
             }
             Statement::Read(names) => {
                 for name in names {
-                    *self.cell(name) = Some(self.console.read_int()?);
+                    *self.cell(name) = Some(self.console.read_int_line()?);
                 }
             }
             Statement::Write(names) => {

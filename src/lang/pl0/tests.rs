@@ -110,7 +110,7 @@ fn a_long_sum_is_not_nesting() {
 }
 
 #[test]
-fn variables_reach_as_far_as_the_addresses_do() {
+fn variables_reach_as_far_as_the_memory_does() {
     let names = |count: usize| (1..=count).map(|number| format!("v{number}")).collect::<Vec<_>>().join(",");
     let body = |count| format!("begin v1 := 1; v{count} := 2; q(); write v1, v{count} end");
     let q = "procedure q(); var t; t := 9;";
@@ -120,10 +120,10 @@ fn variables_reach_as_far_as_the_addresses_do() {
         let arguments = vec!["g"; count].join(",");
         format!("program t; var g; {q} procedure p({}); {}; p({arguments}).", names(count), body(count))
     };
-    for fits in [globals(65_536), locals(32_767), parameters(30_000)] {
+    for fits in [globals(32_700), locals(32_700), parameters(30_000)] {
         assert_eq!(compiled(&fits).unwrap(), "1 2\n");
     }
-    for too_many in [globals(65_537), locals(32_768), parameters(32_768)] {
+    for too_many in [globals(32_769), locals(32_768), parameters(32_768)] {
         assert_eq!(compile(&too_many, Language::Full).unwrap_err().class, check::TOO_LARGE);
     }
 }

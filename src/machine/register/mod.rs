@@ -13,11 +13,11 @@ pub use simulator::{Outcome, Step, run};
 
 use crate::diagnostic::Class;
 
-/// The most words of code and `data` in a program, and the most cells that an absolute address reaches.
+/// The words of the program segment. It is also the limit of an address in the assembly.
 pub(crate) const ADDRESSES: usize = 1 << 16;
 
-/// The cells of the data segment, which holds the stack. The handbook gives no size.
-pub(crate) const MEMORY: usize = 1 << 20;
+/// The cells of the data segment, which holds the stack. An address wraps at this size.
+pub(crate) const MEMORY: usize = 1 << 15;
 
 /// The classes of error that the assembler and the simulator add to the common ones.
 pub fn classes() -> impl Iterator<Item = Class> {

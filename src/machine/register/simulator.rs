@@ -2,11 +2,14 @@
 //!
 //! A value that stems from a register that was never written carries a mark through copies, saves
 //! and restores. Only computing with it, or printing it, is reported.
+//!
+//! The course's simulator is forgiving, and so is this one: data addresses wrap, and the unused words of
+//! the program segment are `halt`s. Where that hides a likely mistake, the run goes on and earns a note.
 
 use std::fmt;
 
 use super::instruction::{Instruction, Op, Operand, Register};
-use super::{MEMORY, Program};
+use super::{ADDRESSES, MEMORY, Program};
 use crate::limits;
 use crate::machine::{Cause, Console, Fault, Limits, Run};
 
@@ -14,6 +17,9 @@ const DATA_AS_CODE: Cause = Cause::Other { kind: "data-as-code", message: "the r
 const CODE_AS_DATA: Cause =
     Cause::Other { kind: "code-as-data", message: "the label is on an instruction, not on a `data` word" };
 pub(super) const FAULTS: [Cause; 2] = [DATA_AS_CODE, CODE_AS_DATA];
+
+/// A stack that wraps never fills. Endless recursion is stopped when `SP` has gone this far.
+const RUNAWAY_STACK: usize = 32 * MEMORY;
 
 /// How a run went.
 #[derive(Clone, Debug)]
@@ -23,9 +29,9 @@ pub struct Outcome {
     pub run: Run,
     /// Its running time.
     pub cycles: u64,
-    /// The address of the `halt` that ended it.
+    /// The address of the `halt` that ended it, which may be an unused word after the program.
     pub halt: Option<usize>,
-    /// The first use of what one of `R0` to `R3` held at the start.
+    /// The first thing that it relied on and the handbook does not promise, such as what `R0` held at the start.
     pub undefined: Option<String>,
 }
 
@@ -57,11 +63,14 @@ impl From<i32> for Word {
 }
 
 struct Simulator<'a> {
+    /// The program up to its last instruction, without any `data` words after that.
     code: &'a [Instruction],
     /// The program's `data` words, which `store` may change.
     words: Vec<Option<Word>>,
     /// The data segment, as far as it has been used.
     memory: Vec<Word>,
+    /// The size of the data segment.
+    cells: usize,
     stack_size: usize,
     registers: [Word; 6],
     condition: i32,
@@ -81,7 +90,14 @@ pub fn run(
     let (mut steps, mut cycles, mut undefined) = (0, 0, None);
     let end = loop {
         let address = machine.counter;
-        let Some(&instruction) = machine.code.get(address) else { break Err(Cause::NoHalt.into()) };
+        let Some(&instruction) = machine.code.get(address) else {
+            undefined.get_or_insert_with(|| {
+                format!(
+                    "the run went past the last instruction, to address {address}; end the code with `halt`"
+                )
+            });
+            break Ok(address);
+        };
         if steps == limits.steps {
             break Err(Fault::at(Cause::StepLimit, address, instruction));
         }
@@ -94,10 +110,10 @@ pub fn run(
                 console,
             )
         });
-        if let Some(register) = machine.used_unset.filter(|_| undefined.is_none()) {
-            undefined = Some(format!(
-                "{register} is read before it is written (at address {address}: {instruction})"
-            ));
+        if undefined.is_none()
+            && let Some(what) = machine.likely_mistake(instruction)
+        {
+            undefined = Some(format!("{what} (at address {address}: {instruction})"));
         }
         match done {
             Err(cause) => break Err(Fault::at(cause, address, instruction)),
@@ -116,17 +132,30 @@ impl<'a> Simulator<'a> {
             _ => None,
         };
         let unset = |number| Word { value: 0, unset: Some(Register(number)) };
+        let length = code.iter().rposition(|word| word.op != Op::Data).map_or(0, |last| last + 1);
+        let stack = limits.stack.map(|size| size.min(limits::CELLS));
         Self {
-            code,
+            code: &code[..length],
             words: code.iter().map(data).collect(),
             memory: Vec::new(),
-            stack_size: limits.stack.unwrap_or(MEMORY).min(limits::CELLS),
+            cells: stack.unwrap_or(MEMORY).max(MEMORY),
+            stack_size: stack.unwrap_or(RUNAWAY_STACK),
             registers: [unset(0), unset(1), unset(2), unset(3), (-1).into(), 0.into()],
             condition: 0,
             counter: 0,
             stored: None,
             used_unset: None,
         }
+    }
+
+    /// What is doubtful about the run, now that `instruction` is done.
+    fn likely_mistake(&self, instruction: Instruction) -> Option<String> {
+        if let Some(register) = self.used_unset {
+            return Some(format!("{register} is read before it is written"));
+        }
+        let has_wrapped = matches!(instruction.op, Op::Push | Op::Call)
+            && i64::from(self.get(Register::SP).value) == self.cells as i64;
+        has_wrapped.then(|| format!("the stack outgrew the {} data cells, and wrapped to cell 0", self.cells))
     }
 
     fn execute(&mut self, instruction: Instruction, console: &mut Console<'_>) -> Result<(), Cause> {
@@ -140,7 +169,7 @@ impl<'a> Simulator<'a> {
             Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Cmp => self.calculate(instruction)?,
             Op::Store => match operand {
                 Operand::Label(address) => *self.data(address)? = self.get(register),
-                _ => self.store(self.address(operand), self.get(register))?,
+                _ => self.store(self.address(operand), self.get(register)),
             },
             Op::Jmp => self.jump(true, operand),
             Op::Jnz => self.jump(self.condition != 0, operand),
@@ -151,26 +180,26 @@ impl<'a> Simulator<'a> {
             Op::Jle => self.jump(self.condition <= 0, operand),
             Op::Call => {
                 let top = self.grow()?;
-                self.store(top, (self.counter as i32).into())?;
+                self.store(top, (self.counter as i32).into());
                 self.jump(true, operand);
             }
             Op::Return => {
-                let word = self.top()?;
+                let word = self.top();
                 let target = self.value(word);
                 self.shrink();
-                let inside = usize::try_from(target).ok().filter(|&target| target <= self.code.len());
+                let inside = usize::try_from(target).ok().filter(|&target| target < ADDRESSES);
                 self.counter = inside.ok_or(Cause::Jump(target.into()))?;
             }
             Op::Push => {
                 let top = self.grow()?;
-                self.store(top, self.get(register))?;
+                self.store(top, self.get(register));
             }
             Op::Pop => {
-                let word = self.top()?;
+                let word = self.top();
                 self.set(register, word);
                 self.shrink();
             }
-            Op::Read => self.set(register, console.read_int()?.into()),
+            Op::Read => self.set(register, console.read_int_line()?.into()),
             Op::Writec => console.write(&[self.value(self.get(register)) as u8])?,
             Op::Writed => console.write_int(self.value(self.get(register)), 0)?,
             Op::Halt => {}
@@ -225,7 +254,7 @@ impl<'a> Simulator<'a> {
             Operand::Register(register) => Ok(self.get(register)),
             Operand::Immediate(value) => Ok(value.into()),
             Operand::Label(address) => self.data(address).copied(),
-            _ => self.cell(self.address(operand)).copied(),
+            _ => Ok(self.load(self.address(operand))),
         }
     }
 
@@ -241,23 +270,22 @@ impl<'a> Simulator<'a> {
         self.words.get_mut(address).and_then(Option::as_mut).ok_or(CODE_AS_DATA)
     }
 
-    fn cell(&mut self, address: i64) -> Result<&mut Word, Cause> {
-        let size = self.stack_size.max(MEMORY);
-        let Some(index) = usize::try_from(address).ok().filter(|&index| index < size) else {
-            // A frame that `addi SP` made too high up is met here, and not by a `push`.
-            let is_on_stack = (0..=self.get(Register::SP).value.into()).contains(&address);
-            return Err(if is_on_stack { Cause::StackOverflow } else { Cause::Address(address) });
-        };
-        if index >= self.memory.len() {
-            self.memory.resize((index + 1).next_power_of_two(), Word::default());
-        }
-        Ok(&mut self.memory[index])
+    /// machine.memory: the cell that `address` wraps to.
+    fn cell(&self, address: i64) -> usize {
+        address.rem_euclid(self.cells as i64) as usize
     }
 
-    fn store(&mut self, address: i64, word: Word) -> Result<(), Cause> {
-        *self.cell(address)? = word;
-        self.stored = Some((address as usize, word.value));
-        Ok(())
+    fn load(&self, address: i64) -> Word {
+        self.memory.get(self.cell(address)).copied().unwrap_or_default()
+    }
+
+    fn store(&mut self, address: i64, word: Word) {
+        let cell = self.cell(address);
+        if cell >= self.memory.len() {
+            self.memory.resize((cell + 1).next_power_of_two(), Word::default());
+        }
+        self.memory[cell] = word;
+        self.stored = Some((cell, word.value));
     }
 
     /// Raises `SP`, and gives the new top's address.
@@ -270,11 +298,8 @@ impl<'a> Simulator<'a> {
         Ok(top)
     }
 
-    fn top(&mut self) -> Result<Word, Cause> {
-        match self.get(Register::SP).value {
-            ..0 => Err(Cause::StackUnderflow),
-            top => self.cell(top.into()).copied(),
-        }
+    fn top(&self) -> Word {
+        self.load(self.get(Register::SP).value.into())
     }
 
     fn shrink(&mut self) {

@@ -52,6 +52,28 @@ fn an_unwritten_register_is_reported_only_when_its_value_matters() {
 }
 
 #[test]
+fn a_run_halts_with_a_note_wherever_it_leaves_the_instructions() {
+    for (code, address) in [
+        ("", 0),
+        ("loadi R0, 7", 1),
+        ("jmp out\nhalt\nout:", 2),
+        ("load R0, big\nbig: data 100000", 1),
+        ("loadi R0, 99\npush R0\nreturn", 99),
+    ] {
+        let outcome = outcome(&assemble(code).unwrap());
+        assert_eq!((outcome.run.fault, outcome.halt), (None, Some(address)), "{code}");
+        assert!(outcome.undefined.unwrap().contains("past the last instruction"), "{code}");
+    }
+}
+
+#[test]
+fn only_a_stack_that_wraps_over_cell_0_earns_a_note() {
+    let note = |code: &str| outcome(&assemble(&format!("loadi R0, 1\n{code}\nhalt")).unwrap()).undefined;
+    assert_eq!(note("store R0, -1(BR)\npop R1\npush R1\nloadi SP, 32766\npush R0"), None);
+    assert!(note("loadi SP, 32767\npush R0").unwrap().contains("outgrew the 32768 data cells"));
+}
+
+#[test]
 fn a_lookalike_character_is_named() {
     for (line, name) in [
         ("loadi\u{3000}R0, 1", "full-width space"),

@@ -21,6 +21,8 @@ struct Watched {
     last_steps: VecDeque<Step>,
     /// The first variable that was read after the stack had grown over it, and the address of that push or call.
     overrun: Option<(usize, usize)>,
+    /// Whether a `return` ran with no call under way, as when the main statement runs on into a procedure.
+    returned_from_main: bool,
 }
 
 /// Runs `program` until it has printed more than `bytes`.
@@ -28,6 +30,7 @@ fn watch(program: &Program, mut stdin: &[u8], bytes: usize) -> Watched {
     let (mut watched, mut output) = (Watched::default(), Vec::new());
     // For each cell that was stored to by its address, what has been pushed over it since.
     let mut variables: FxHashMap<usize, Option<usize>> = FxHashMap::default();
+    let mut calls = 0_u64;
     let console = &mut Console::new(&mut stdin, &mut output);
     let outcome = register::run(program, console, Limits::steps(MOST_STEPS), |step, console| {
         match (step.instruction.op, step.instruction.operand, step.stored) {
@@ -39,6 +42,12 @@ fn watch(program: &Program, mut stdin: &[u8], bytes: usize) -> Watched {
                 let by = variables.get(&(cell as usize)).copied().flatten();
                 watched.overrun = watched.overrun.or(by.map(|by| (cell as usize, by)));
             }
+            _ => {}
+        }
+        match step.instruction.op {
+            Op::Call => calls += 1,
+            Op::Return if calls == 0 => watched.returned_from_main = true,
+            Op::Return => calls -= 1,
             _ => {}
         }
         if watched.last_steps.len() == Explanation::LAST_STEPS {
@@ -76,22 +85,29 @@ pub(super) fn explain(&Misbehaviour { code, stdin, expected, .. }: &Misbehaviour
     let wrong_spacing = if whole.fault.is_none() { spacing(&whole.output, expected) } else { None };
     let (observation, place) = if let Some(observation) = wrong_spacing {
         (observation, place)
+    } else if right == expected.len() && runs_on_for_lack_of_halt(&program, &whole) {
+        (Observation::NeverHalts { halt: "halt" }, place)
     } else if let Some((cell, by)) = overrun {
         (Observation::StackOverVariable { cell }, by)
     } else if printed_wrong {
         (Observation::FirstWrongOutput, place)
     } else {
-        (bad_ending(&program, fault), place)
+        (bad_ending(fault), place)
     };
     Some(Explanation::new(observation, code, place, State::Registers, last_steps))
 }
 
+/// Code with no `halt` is right as long as nothing follows the main statement, so that alone explains nothing.
+fn runs_on_for_lack_of_halt(program: &Program, run: &Watched) -> bool {
+    let place = run.fault.as_ref().and_then(|fault| fault.at.as_ref());
+    let word = place.and_then(|(address, _)| program.instructions().get(*address));
+    let met_data = word.is_some_and(|word| word.op == Op::Data);
+    (run.returned_from_main || met_data) && program.instructions().iter().all(|word| word.op != Op::Halt)
+}
+
 /// What went wrong with a run that printed nothing wrong.
-fn bad_ending(program: &Program, fault: Option<Fault>) -> Observation {
+fn bad_ending(fault: Option<Fault>) -> Observation {
     let Some(fault) = fault else { return Observation::OutputCutShort };
-    if !program.instructions().iter().any(|word| word.op == Op::Halt) {
-        return Observation::NeverHalts { halt: "halt" };
-    }
     match fault.cause {
         Cause::StepLimit => Observation::StillRunning { steps: MOST_STEPS },
         cause => Observation::Fault(cause),

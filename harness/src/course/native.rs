@@ -36,7 +36,10 @@ const SIGPROF: i32 = 27;
 const INSTALL: &str = "i386 code needs a `gcc -m32` that can link and run programs: \
     on Debian or Ubuntu install gcc-multilib, and on Fedora gcc, glibc-devel.i686 and libgcc.i686";
 
-pub(super) struct Native;
+pub(super) struct Native {
+    /// Assembly for the routines that the course links in beside the C library.
+    pub(super) library: &'static str,
+}
 
 const fn crash(message: &'static str) -> Cause {
     Cause::Other { kind: "signal", message }
@@ -62,7 +65,7 @@ impl Machine for Native {
         let is_limited = limits.steps != u64::MAX;
         let time = LEAST_TIME + Duration::from_micros(limits.steps / (STEPS_PER_SECOND / 1_000_000));
         let folder = process::scratch()?;
-        if let Some(messages) = build(code, is_limited.then_some(time), folder.path())? {
+        if let Some(messages) = build(code, self.library, is_limited.then_some(time), folder.path())? {
             // A full disk is no fault of the code either.
             probe()?;
             return Err(rejection(code, &messages).into());
@@ -85,7 +88,7 @@ fn probe() -> Result<()> {
     let attempt = || {
         let folder = process::scratch()?;
         if let Some(messages) =
-            build("\t.globl main\nmain:\n\tmovl $42, %eax\n\tret\n", Some(WAIT), folder.path())?
+            build("\t.globl main\nmain:\n\tmovl $42, %eax\n\tret\n", "", Some(WAIT), folder.path())?
         {
             anyhow::bail!("gcc said: {}", messages.lines().next().unwrap_or("nothing"));
         }
@@ -98,15 +101,18 @@ fn probe() -> Result<()> {
 
 /// Makes the program in `folder`, or gives gcc's messages. After `time` on the processor, the program
 /// gets SIGPROF; unlike time by the clock, that does not depend on how busy the computer is.
-fn build(code: &str, time: Option<Duration>, folder: &Path) -> Result<Option<String>> {
-    let (seconds, micros) = time.map_or((0, 0), |time| (time.as_secs().min(1 << 30), time.subsec_micros()));
-    let timer = format!("{}\t.long 0, 0, {seconds}, {micros}\n", include_str!("timer.s"));
-    for (name, text) in [("code.s", code), ("timer.s", &timer)] {
+fn build(code: &str, library: &str, time: Option<Duration>, folder: &Path) -> Result<Option<String>> {
+    let mut support = library.to_owned();
+    if let Some(time) = time {
+        let (seconds, micros) = (time.as_secs().min(1 << 30), time.subsec_micros());
+        support += &format!("{}\t.long 0, 0, {seconds}, {micros}\n", include_str!("limits.s"));
+    }
+    for (name, text) in [("code.s", code), ("support.s", &support)] {
         std::fs::write(folder.join(name), text)
             .with_context(|| format!("cannot write in {}", folder.display()))?;
     }
     let mut gcc = Command::new("gcc");
-    gcc.args(["-m32", "-no-pie", "-o", "program", "code.s", "timer.s"])
+    gcc.args(["-m32", "-no-pie", "-o", "program", "code.s", "support.s"])
         .env("LC_ALL", "C")
         .env("TMPDIR", folder);
     let Finished { status, stderr, .. } = process::run(&mut gcc, folder, None, WAIT)?;

@@ -55,8 +55,8 @@ fn nesting_and_recursion_are_bounded() {
 #[cfg(unix)]
 mod submissions {
     use super::*;
-    use crate::support::KCONFORM;
     use crate::support::small::{assert_fuzzer_finds, filter, has_gcc};
+    use crate::support::{KCONFORM, tools};
 
     #[test]
     fn one_with_its_own_instructions_for_globals_is_not_accused() {
@@ -85,12 +85,126 @@ mod submissions {
         assert_fuzzer_finds(&sandbox, "--course tinyc --step 3", ">");
     }
 
+    /// A compiler that lacks all that the course's own tools lack, and pipes its code through `back_end`.
+    fn as_limited_as_the_courses(back_end: &str) -> Sandbox {
+        let sandbox = Sandbox::new();
+        sandbox.write("registers.awk", include_str!("../fixtures/tinyc/registers.awk")).script(
+            "cc.sh",
+            &format!(
+                r#"refuse() {{ echo 'syntax error' >&2; exit 1; }}
+"$KCONFORM" compile --course tinyc "$1" > code || exit 1
+"$KCONFORM" compile --course tinyc --emit tokens "$1" | tr '\n' ' ' > tokens
+grep -Eq 'Name [A-Za-z]*[0-9_]|FOR|\[|[{{] (VAR [^;]*; )?[}}]|; VAR' tokens && refuse
+tr '\n' ' ' < code | grep -Eq 'GLOBAL|STORE[AL] [0-9]+ +([^ P]|P[^O])' && refuse
+{back_end} code"#
+            ),
+        );
+        sandbox
+    }
+
+    /// The same, writing i386 code that calls `println`, with a fault that `registers.awk` names.
+    fn with_registers(fault: &str) -> Sandbox {
+        as_limited_as_the_courses(&format!(r#"awk -v fault={fault} -f "$(dirname "$0")/registers.awk""#))
+    }
+
+    #[test]
+    fn one_that_lacks_what_the_courses_tools_lack_is_not_accused() {
+        let sandbox = as_limited_as_the_courses("cat");
+        let ran = sandbox.kconform("check --course tinyc --ext auto --format json -- sh cc.sh").exits(0);
+        assert_eq!(ran.verdicts("note"), ["rejected-valid"]);
+        assert_eq!(ran.json()["extensions"], serde_json::json!([]));
+        for (kind, count) in [("parser", 300), ("programs", 60)] {
+            sandbox
+                .kconform(&format!("fuzz {kind} --course tinyc --seed 1 --count {count} -- sh cc.sh"))
+                .exits(0);
+        }
+        sandbox.kconform("check loops/for-never --course tinyc --ext for -- sh cc.sh").exits(1);
+    }
+
+    #[test]
+    fn a_lexer_that_takes_only_letters_in_a_name_is_not_accused() {
+        let sandbox = filter("--course tinyc --emit tokens", "/^Name /s/[0-9_].*//; s/^FOR/Name for/");
+        sandbox.kconform("check --course tinyc --stage lex -- sh cc.sh").exits(0);
+        sandbox.kconform("fuzz lexer --course tinyc --seed 1 --count 100 -- sh cc.sh").exits(0);
+    }
+
+    #[test]
+    fn a_faulty_for_is_a_note_until_it_is_claimed() {
+        let sandbox = Sandbox::new();
+        sandbox.script("cc.sh", r#"sed '/for *(/s/ < / > /' | "$KCONFORM" compile --course tinyc -"#);
+        let ran = sandbox.kconform("check unclaimed-for --course tinyc --format json -- sh cc.sh").exits(0);
+        assert_eq!(ran.verdicts("note"), ["wrong-output"]);
+        sandbox.kconform("check loops/for-nested --course tinyc --ext for -- sh cc.sh").exits(1);
+        sandbox
+            .kconform(
+                "fuzz programs --course tinyc --ext for --seed 1 --count 30 --max-findings 1 -- sh cc.sh",
+            )
+            .exits(1)
+            .says("for (");
+    }
+
+    #[test]
+    fn native_code_may_call_println_or_define_its_own() {
+        if !has_gcc() {
+            return;
+        }
+        let sandbox = Sandbox::new();
+        let main = ".globl main\nmain: pushl $7\npushl $format\ncall println\naddl $8, %esp\nret\n\
+            format: .string \"%d%%\"\n";
+        for (more, printed) in
+            [("", "7%\n"), ("println: jmp printf\n", "7%"), (".globl println\nprintln: jmp printf\n", "7%")]
+        {
+            sandbox.write("a.s", format!("{main}{more}"));
+            assert_eq!(sandbox.kconform("run --course tinyc a.s").exits(0).stdout, printed);
+        }
+    }
+
+    #[test]
+    fn one_that_allocates_registers_and_calls_println_passes() {
+        if !has_gcc() || !tools::has("awk") {
+            return;
+        }
+        let ran = with_registers("none").kconform("check --course tinyc --format json -- sh cc.sh").exits(0);
+        assert!(ran.json()["summary"]["passed"].as_u64().unwrap() >= 100);
+    }
+
+    #[test]
+    fn each_fault_of_a_register_allocator_fails_the_case_that_is_named_for_it() {
+        if !has_gcc() || !tools::has("awk") {
+            return;
+        }
+        for (fault, case, verdict) in [
+            ("product-after-product", "arithmetic/product-right-of-product", "wrong-output"),
+            ("product-after-call", "recursion/call-right-of-product", "wrong-output"),
+            ("product-after-call", "functions/call-as-either-operand", "wrong-output"),
+            ("difference-after-sum", "arithmetic/compound-on-the-right", "wrong-output"),
+            ("comparison-after-product", "comparisons/compound-operands", "wrong-output"),
+            ("swaps-spilled-SUB", "arithmetic/many-pending-on-each-operator", "wrong-output"),
+            ("product-overwrites-edx", "arithmetic/many-pending-on-each-operator", "wrong-output"),
+            ("swaps-spilled-LT", "comparisons/pending-operands", "wrong-output"),
+            ("swaps-spilled-GT", "comparisons/pending-operands", "wrong-output"),
+            ("statement-keeps-arguments", "functions/arguments-dropped-after-statement", "runtime-fault"),
+        ] {
+            let ran = with_registers(fault)
+                .kconform(&format!("check {case} --course tinyc --format json -- sh cc.sh"));
+            assert_eq!(ran.verdicts("fail"), [verdict], "{fault}");
+        }
+    }
+
+    #[test]
+    fn stack_code_that_keeps_the_result_of_a_statement_s_call_is_found() {
+        filter("--course tinyc", "/POPR/{n;/POP$/d;}")
+            .kconform("check arguments-dropped-after-statement --course tinyc -- sh cc.sh")
+            .exits(1)
+            .says("stack overflow");
+    }
+
     #[test]
     fn our_native_code_agrees() {
         if !has_gcc() {
             return;
         }
-        let (sandbox, flags) = (Sandbox::new(), "--course tinyc --ext globals");
+        let (sandbox, flags) = (Sandbox::new(), "--course tinyc --ext all");
         let compiler = format!("-- '{KCONFORM}' compile --course tinyc --emit i386");
         let ran = sandbox.kconform(&format!("check {flags} --format json {compiler}")).exits(0);
         // The shapes are the stack machine's, and native code tells of any fault by a signal.

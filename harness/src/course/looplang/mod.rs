@@ -110,7 +110,7 @@ impl Reference for Loop {
 
 impl Machines for Loop {
     fn for_code(&self, _: &Variant, code: &str) -> &dyn Machine {
-        if i386::recognises(code) { &Native } else { &Accumulator }
+        if i386::recognises(code) { &Native { library: "" } } else { &Accumulator }
     }
 }
 

@@ -4,7 +4,9 @@
 use fastrand::Rng;
 use kconform_ref::lang::Advisory;
 
-use super::{ARRAYS, CONDITIONS, FUNCTIONS, GLOBALS, GLOBALS_EXTENSION, LOCALS, LOOPS};
+use super::{
+    ARRAYS, CONDITIONS, FOR_EXTENSION, FUNCTIONS, GLOBALS, GLOBALS_EXTENSION, LOCALS, LOOPS, lettered,
+};
 use crate::course::Scope;
 use crate::course::random::{self, pick};
 
@@ -24,6 +26,9 @@ enum Parameter {
 #[derive(Clone, Default)]
 struct Generator {
     step: u8,
+    has_for: bool,
+    /// Whether to use what the course's own tools lack: a second `var` line, and the value of an assignment.
+    goes_beyond_course: bool,
     /// Whether a local may be read before it is set.
     is_free: bool,
     variables: Vec<String>,
@@ -40,11 +45,17 @@ pub(super) fn program(rng: &mut Rng, scope: &Scope) -> String {
     } else {
         scope.step.min(FUNCTIONS)
     };
-    let mut generator = Generator { step, is_free: is_reference && rng.bool(), ..Generator::default() };
+    let mut generator = Generator {
+        step,
+        has_for: is_reference || scope.variant.has(FOR_EXTENSION),
+        goes_beyond_course: is_reference,
+        is_free: is_reference && rng.bool(),
+        ..Generator::default()
+    };
     let (mut source, mut start) = (String::new(), String::new());
-    let how_many = |rng: &mut Rng, from: u8, most: u8| if step >= from { rng.u8(..=most) } else { 0 };
+    let how_many = |rng: &mut Rng, from: u8, most: usize| if step >= from { rng.usize(..=most) } else { 0 };
     for index in 0..how_many(rng, GLOBALS, 2) {
-        let (name, value) = (format!("global{index}"), generator.constant(rng));
+        let (name, value) = (lettered("global", index), generator.constant(rng));
         match rng.bool() {
             true => source += &format!("var {name} = {value};\n"),
             false => {
@@ -55,7 +66,7 @@ pub(super) fn program(rng: &mut Rng, scope: &Scope) -> String {
         generator.variables.push(name);
     }
     for index in 0..how_many(rng, ARRAYS, 2) {
-        let name = format!("globals{index}");
+        let name = lettered("array", index);
         source += &format!("var {name}[{}];\n", LENGTH + rng.u8(..2));
         start.extend((0..LENGTH).map(|at| format!("{name}[{at}] = {};\n", rng.u8(..50))));
         generator.arrays.push(name);
@@ -78,25 +89,26 @@ pub(super) fn program(rng: &mut Rng, scope: &Scope) -> String {
 
 impl Generator {
     fn function(&mut self, rng: &mut Rng) -> String {
-        let name = format!("f{}", self.functions.len() + 1);
+        let name = lettered("f", self.functions.len());
         let mut inner = Self { may_return: true, ..self.clone() };
         let (mut kinds, mut names) = (Vec::new(), Vec::new());
-        for index in 0..rng.u8(..5) {
+        for index in 0..rng.usize(..5) {
             let (kind, names_of_kind) = match rng.u8(..3) {
                 0 if index == 0 => (Parameter::Depth, &mut inner.counters),
                 1 if !self.arrays.is_empty() => (Parameter::Array, &mut inner.arrays),
                 _ => (Parameter::Number, &mut inner.variables),
             };
-            names.push(format!("p{index}"));
-            names_of_kind.push(format!("p{index}"));
+            names.push(lettered("p", index));
+            names_of_kind.push(lettered("p", index));
             kinds.push(kind);
         }
         let (inner, locals) = inner.with_locals(rng, 2);
         let mut body = if rng.bool() { inner.statements(rng, 2) } else { String::new() };
         if kinds.first() == Some(&Parameter::Depth) {
-            let arguments = ["p0 - 1".into()].into_iter().chain(inner.arguments(rng, &kinds[1..], 1));
+            let depth = &names[0];
+            let arguments = [format!("{depth} - 1")].into_iter().chain(inner.arguments(rng, &kinds[1..], 1));
             let call = format!("{name}({})", Vec::from_iter(arguments).join(", "));
-            body += &format!("if (p0 > 0) return {call} * 3 - ({});\n", inner.expression(rng, 0));
+            body += &format!("if ({depth} > 0) return {call} * 3 - ({});\n", inner.expression(rng, 0));
         }
         let text = format!(
             "{name}({}) {{\n{locals}{body}return {};\n}}\n",
@@ -114,7 +126,7 @@ impl Generator {
         let names = &names[..if self.step >= LOCALS { rng.usize(..=most) } else { 0 }];
         let mut inner = self.clone();
         inner.variables.retain(|name| !names.contains(&name.as_str()));
-        let separator = *pick(rng, &[", ", ";\nvar "]);
+        let separator = if self.goes_beyond_course && rng.bool() { ";\nvar " } else { ", " };
         let mut text =
             if names.is_empty() { String::new() } else { format!("var {};\n", names.join(separator)) };
         for name in names {
@@ -151,13 +163,14 @@ impl Generator {
     }
 
     fn repetition(&self, rng: &mut Rng, depth: u8) -> String {
-        let (i, count, mut inner) = (format!("i{depth}"), rng.u8(..LENGTH), self.clone());
+        let (i, count, mut inner) = (lettered("i", depth.into()), rng.u8(..LENGTH), self.clone());
         inner.counters.push(i.clone());
         let body = inner.statement(rng, depth - 1);
         let repetition = match rng.u8(..3) {
-            0 => format!("{i} = {count};\nwhile ({i}) {{\n{i} = {i} - 1;\n{body}}}\n"),
-            1 => format!("{i} = {count};\nwhile (({i} = {i} - 1) > 0) {body}"),
-            _ => format!("for ({i} = 0; {i} < {count}; {i} = {i} + 1) {body}"),
+            0 if self.has_for => format!("for ({i} = 0; {i} < {count}; {i} = {i} + 1) {body}"),
+            1 if self.goes_beyond_course => format!("{i} = {count};\nwhile (({i} = {i} - 1) > 0) {body}"),
+            2 => format!("{i} = {count};\nwhile ({i}) {{\n{i} = {i} - 1;\n{body}}}\n"),
+            _ => format!("{i} = 0;\nwhile ({i} < {count}) {{\n{body}{i} = {i} + 1;\n}}\n"),
         };
         format!("{{\nvar {i};\n{repetition}}}\n")
     }
@@ -198,7 +211,9 @@ impl Generator {
             &["+", "+", "-", "-", "*", "*", "<", ">"][..if self.step >= CONDITIONS { 8 } else { 6 }];
         random::expression(rng, depth, operators, &|rng, depth| match (rng.u8(..32), self.target(rng)) {
             (0..=3, _) if depth > 0 && !self.functions.is_empty() => self.call(rng, depth),
-            (4, Some(target)) if depth > 0 => format!("({target} = {})", self.expression(rng, depth - 1)),
+            (4, Some(target)) if depth > 0 && self.goes_beyond_course => {
+                format!("({target} = {})", self.expression(rng, depth - 1))
+            }
             (5..=8, _) if !self.counters.is_empty() => pick(rng, &self.counters).clone(),
             (9..=22, Some(target)) => target,
             _ => random::number(rng, i32::MAX),

@@ -1,13 +1,16 @@
 //! Tiny C, its stack machine and its i386 code.
 //!
-//! The course leaves globals and arrays as an exercise, so a compiler is tested on them only when it
-//! claims the extension `globals`. The reference always has them.
+//! The course leaves `for`, and globals and arrays, as exercises. So a compiler is tested on them only when
+//! it claims the extension `for` or `globals`. The reference always has both. `open_points` finds what else
+//! a correct compiler may lack. The fuzzers use it with `generate`, `side_rules` and `simplify`.
 
 mod generate;
+mod open_points;
 mod side_rules;
+mod simplify;
 
 use fastrand::Rng;
-use kconform_ref::diagnostic::{Class, Phase};
+use kconform_ref::diagnostic::Class;
 use kconform_ref::lang::{Advisory, Compiled, tinyc};
 use kconform_ref::machine::{Cause, Console, Limits, Run, frame, i386};
 
@@ -15,7 +18,7 @@ use super::Token::{self, Keyword, Name, Symbol};
 use super::common::{SIMPLE_TOKENS, TOKEN_KINDS, strings};
 use super::native::{self, Native};
 use super::reference::{Emitter, Scanned, errors};
-use super::small::{Simulated, Slip, filter, has_more_of_c};
+use super::small::{Simulated, filter};
 use super::{
     About, Course, Errors, Extension, Generator, GrammarPart, Listing, Machine, Machines, Program, Reference,
     Scope, SideRules, Variant,
@@ -23,6 +26,7 @@ use super::{
 use crate::grammar::{Layout, Node};
 
 const GLOBALS_EXTENSION: &str = "globals";
+const FOR_EXTENSION: &str = "for";
 
 // The build steps after the first.
 const LOCALS: u8 = 2;
@@ -40,8 +44,7 @@ const LAYOUT: Layout = Layout {
     simple_tokens: SIMPLE_TOKENS,
 };
 
-/// Words of C that a compiler may well reserve.
-const OFTEN_RESERVED: &[&str] = &["int", "void", "char", "do", "break", "continue", "switch", "case", "goto"];
+const NATIVE: Native = Native { library: include_str!("println.s") };
 
 struct TinyC;
 
@@ -74,12 +77,16 @@ fn about() -> About {
             "global variables",
             "arrays",
         ]),
-        extensions: vec![Extension {
-            name: GLOBALS_EXTENSION.into(),
-            about: "global variables and arrays, as i386 code or with our instructions for the stack machine"
-                .into(),
-            parts: Vec::new(),
-        }],
+        extensions: vec![
+            Extension {
+                name: GLOBALS_EXTENSION.into(),
+                about:
+                    "global variables and arrays, as i386 code or with our instructions for the stack machine"
+                        .into(),
+                parts: Vec::new(),
+            },
+            Extension { name: FOR_EXTENSION.into(), about: "the `for` statement".into(), parts: Vec::new() },
+        ],
         error_classes: tinyc::classes().chain(native::CLASSES).collect(),
         trivial: "main() {\n    println(\"%d\", 1);\n}\n".into(),
         convention: filter(),
@@ -89,6 +96,12 @@ fn about() -> About {
 
 fn scan(source: &str) -> Scanned {
     tinyc::tokens(source).into()
+}
+
+/// The name that is number `index` of those with this `stem`. The course's tools take no digit in a name.
+fn lettered(stem: &str, index: usize) -> String {
+    let letters = index.to_string().into_bytes().into_iter().map(|digit| char::from(digit - b'0' + b'a'));
+    stem.chars().chain(letters).collect()
 }
 
 impl Reference for TinyC {
@@ -112,11 +125,11 @@ impl Reference for TinyC {
         console: &mut Console<'_>,
         limits: Limits,
     ) -> Result<Run, Errors> {
-        let refuses_globals = advisory == Advisory::Refuse && !variant.has(GLOBALS_EXTENSION);
-        if refuses_globals && self.step_of(source, variant, None) >= GLOBALS {
+        if advisory == Advisory::Refuse
+            && let Some(lack) = open_points::lacking_in_course(&scan(source).listing, variant)
+        {
             self.compile(source, variant)?;
-            let unclaimed = Cause::Advisory("globals or arrays, which `--ext globals` claims");
-            return Ok(Run::new(0, Err(unclaimed)));
+            return Ok(Run::new(0, Err(Cause::Advisory(lack))));
         }
         errors(tinyc::interpret(source, advisory, console, limits))
     }
@@ -146,7 +159,7 @@ impl Reference for TinyC {
 
 impl Machines for TinyC {
     fn for_code(&self, _: &Variant, code: &str) -> &dyn Machine {
-        if i386::recognises(code) { &Native } else { &Simulated(frame::run) }
+        if i386::recognises(code) { &NATIVE } else { &Simulated(frame::run) }
     }
 }
 
@@ -162,19 +175,15 @@ impl SideRules for TinyC {
     }
 
     fn repair(&self, tree: &mut Node, rng: &mut Rng, slip: &mut dyn FnMut() -> bool) {
+        // The reference is sent the open points too, so some sentences keep them.
+        if rng.u8(..4) > 0 {
+            simplify::remove_open_points(tree);
+        }
         side_rules::repair(tree, rng, slip);
     }
 
-    /// The handbook names no checks, so a compiler need not reject what breaks a side rule.
     fn is_contentious(&self, source: &str, variant: &Variant) -> bool {
-        let scanned = scan(source);
-        let is_open = match tinyc::open_point(source) {
-            Ok(Some(_)) => true,
-            Ok(None) => !variant.has(GLOBALS_EXTENSION) && has_globals(&scanned.listing),
-            Err(error) if error.class.phase == Phase::Semantic => true,
-            Err(error) => may_be_allowed(&Slip::of(source, &error, scan)),
-        };
-        is_open || has_more_of_c(source, &scanned) || scanned.listing.tokens().any(is_open_token)
+        open_points::is_contentious(source, variant)
     }
 }
 
@@ -198,31 +207,4 @@ fn placed_tokens(listing: &Listing) -> Vec<Placed<'_>> {
         }
     }
     placed
-}
-
-fn has_globals(listing: &Listing) -> bool {
-    let is_global =
-        |placed: &Placed<'_>| matches!((placed.token, placed.braces), (Symbol("["), _) | (Keyword("VAR"), 0));
-    placed_tokens(listing).iter().any(is_global)
-}
-
-fn is_open_token(token: Token<'_>) -> bool {
-    match token {
-        Name(name) => name.contains('_') || OFTEN_RESERVED.contains(&name),
-        Token::String(text) => text.contains('\\') || !text.is_ascii(),
-        _ => false,
-    }
-}
-
-/// Whether the handbook's own grammar, or one with a little more of C, takes the token that ours does not.
-fn may_be_allowed(slip: &Slip<'_>) -> bool {
-    let is_empty_part = matches!(
-        (slip.before(), slip.found, slip.expected),
-        (Some(Symbol("{" | "}" | ";" | "(" | ")") | Keyword("ELSE")), ";", _)
-            | (Some(Symbol(";")), ")", _)
-            | (_, ")" | ",", Some(","))
-    );
-    let is_more_of_c = slip.found.starts_with('"')
-        || matches!((slip.found, slip.expected), ("=" | "var", _) | ("," | "[", Some(";" | ")")));
-    slip.is_sign() || is_empty_part || (slip.before().is_some() && is_more_of_c)
 }

@@ -4,6 +4,7 @@
 use fastrand::Rng;
 use kconform_ref::limits::CELLS;
 
+use super::lettered;
 use crate::grammar::Node;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +28,7 @@ struct Walk<'a> {
     variables: Vec<(String, Sort)>,
     /// What repairing adds to the program, and to the locals of the current function.
     definitions: String,
-    locals: String,
+    locals: Vec<String>,
     fresh: usize,
 }
 
@@ -54,6 +55,19 @@ fn named<'a>(node: &'a mut Node, name: &'a str) -> impl Iterator<Item = &'a mut 
     node.children.iter_mut().filter(move |child| child.name == name)
 }
 
+/// Declares `names` in `block`, on the `var` line that it has if it has one.
+fn add_locals(block: &mut Node, names: &[String]) {
+    if names.is_empty() {
+        return;
+    }
+    let names = names.join(" , ");
+    if let Some(locals) = named(block, "Locals").next() {
+        locals.children.insert(1, tokens(&format!("{names} ,")));
+        return;
+    }
+    block.children.insert(1, tokens(&format!("var {names} ;")));
+}
+
 impl Walk<'_> {
     /// Notes that `rule` is broken, unless it `is_kept`. Tells whether to repair it.
     fn must_repair(&mut self, is_kept: bool, rule: &'static str) -> bool {
@@ -77,7 +91,7 @@ impl Walk<'_> {
     /// A name that is longer than any that a derivation makes.
     fn fresh_name(&mut self) -> String {
         self.fresh += 1;
-        format!("name{}", self.fresh)
+        lettered("name", self.fresh)
     }
 
     fn define(&mut self, name: &mut Node, taken: Vec<String>) -> String {
@@ -110,7 +124,7 @@ impl Walk<'_> {
             self.functions.push((name, parameters));
         }
         if self.must_repair(self.functions.contains(&("main".into(), 0)), "check.main") {
-            self.definitions += " main ( ) { }";
+            self.definitions += " main ( ) { 0 ; }";
         }
         let mut cells = 0;
         for global in named(tree, "Global") {
@@ -123,7 +137,7 @@ impl Walk<'_> {
             }
             for body in named(function, "Block") {
                 self.node(body);
-                body.children.insert(1, tokens(&std::mem::take(&mut self.locals)));
+                add_locals(body, &std::mem::take(&mut self.locals));
             }
             self.variables.truncate(first);
         }
@@ -213,18 +227,18 @@ impl Walk<'_> {
     fn add_variable(&mut self, fits: Fits) -> String {
         let name = self.fresh_name();
         if fits(Sort::Integer(0)) {
-            self.locals += &format!(" var {name} ;");
+            self.locals.push(name.clone());
         } else {
             self.definitions += &format!(" var {name} [ 2 ] ;");
         }
         name
     }
 
-    /// Defines a new, empty function with `count` parameters, and gives its name.
+    /// Defines a new function with `count` parameters, and gives its name.
     fn add_function(&mut self, count: usize) -> String {
         let name = self.fresh_name();
-        let parameters: Vec<String> = (0..count).map(|index| format!("p{index}")).collect();
-        self.definitions += &format!(" {name} ( {} ) {{ }}", parameters.join(" , "));
+        let parameters: Vec<String> = (0..count).map(|index| lettered("p", index)).collect();
+        self.definitions += &format!(" {name} ( {} ) {{ 0 ; }}", parameters.join(" , "));
         name
     }
 

@@ -108,7 +108,7 @@ impl External {
         for dialect in external.dialects() {
             let is_wanted = settings.dialect.is_none() || settings.dialect == dialect;
             if is_wanted && external.launcher.lacks(dialect.as_deref()).is_none() {
-                let habits = external.learn(Trials::new(course, dialect.as_deref(), stage))?;
+                let habits = external.learn_with_style(&Trials::new(course, dialect.as_deref(), stage))?;
                 external.habits.push(habits);
             }
         }
@@ -131,7 +131,7 @@ impl External {
         [None].into_iter().chain(dialects.map(|dialect| Some(dialect.name.clone()))).collect()
     }
 
-    fn learn(&self, trials: Trials) -> Result<Habits> {
+    pub(super) fn learn(&self, trials: Trials) -> Result<Habits> {
         let trivial = self.try_trivial(&trials)?;
         let twins: Vec<String> = (1..=FIRST_TWINS).map(|number| trials.valid(number)).collect();
         let sources = [twins.clone(), trials.faulty()].concat();
@@ -159,7 +159,8 @@ impl External {
 
     /// A compiler that handles nothing must earn no points for rejecting, so this is an error if it fails.
     fn try_trivial(&self, trials: &Trials) -> Result<Heard> {
-        let (request, start) = (trials.request(&trials.trivial), Instant::now());
+        let restyled = trials.restyled(&trials.trivial);
+        let (request, start) = (trials.request(restyled.as_ref().unwrap_or(&trials.trivial)), Instant::now());
         let try_with = |care| {
             let (heard, mut other_files, _) = self.hear_once(&Request { care, ..request })?;
             other_files.retain(|name| *name != self.course.about.source_name());
@@ -178,11 +179,11 @@ impl External {
                 self.launcher.stop_watching(trials.dialect.as_deref());
             }
         }
-        self.patience.note(start.elapsed(), heard.trace.as_ref().map_or(0, |trace| trace.work));
-        match trouble {
-            Some(trouble) => Err(self.unusable(trouble, trials, &heard)),
-            None => Ok(heard),
+        if let Some(trouble) = trouble {
+            return Err(self.unusable(trouble, trials, &heard));
         }
+        self.patience.note(start.elapsed(), heard.trace.as_ref().map_or(0, |trace| trace.work));
+        Ok(heard)
     }
 
     fn unusable(&self, trouble: Trouble, trials: &Trials, heard: &Heard) -> anyhow::Error {
@@ -217,8 +218,9 @@ impl External {
     }
 
     /// Runs one of our own trials. Gives nothing if the compiler does not finish it.
-    fn listen(&self, trials: &Trials, source: &str) -> Option<Heard> {
-        let request = trials.request(source);
+    pub(super) fn listen(&self, trials: &Trials, source: &str) -> Option<Heard> {
+        let restyled = trials.restyled(source);
+        let request = trials.request(restyled.as_deref().unwrap_or(source));
         let (mut heard, _, limit) = self.hear(&request).ok()?;
         let more_care = match limit {
             Limit::Shortened => Some(Care::Full),
@@ -298,17 +300,20 @@ impl Compiler for External {
         let dialect = self.course.about.dialect_of(request.variant).map(|dialect| &dialect.name);
         let habits = self.habits.iter().find(|habits| habits.trials.dialect.as_ref() == dialect);
         let habits = habits.context("the compiler was not started for this dialect")?;
-        let (heard, _, limit) = self.hear(request)?;
+        let restyled = habits.trials.restyled(request.source);
+        let source = restyled.as_deref().unwrap_or(request.source);
+        let (heard, _, limit) = self.hear(&Request { source, ..*request })?;
         if heard.status == Status::TimedOut {
             return Ok(Outcome {
                 transcript: heard.printed(),
                 trace: heard.trace,
+                restyled,
                 ..Outcome::new(End::Stopped(limit), Product::Nothing)
             });
         }
         let outcome =
             Reader { heard: &heard, habits, listen: &|source| self.listen(&habits.trials, source) }.read();
         process::check_interrupt()?;
-        Ok(outcome)
+        Ok(Outcome { restyled, ..outcome })
     }
 }

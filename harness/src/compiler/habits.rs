@@ -14,6 +14,7 @@ use std::sync::OnceLock;
 use super::heard::{Heard, Line, Role};
 use super::trial::{Ran, Trials};
 use super::{Stage, prose};
+use crate::course::Style;
 use crate::process::Status;
 
 /// How many twins of the trivial program are tried at first, and in all.
@@ -38,6 +39,8 @@ pub(crate) struct Learnt {
     pub(crate) status: Option<i32>,
     /// Lines that it prints among its code or its tokens, and that are left out of them.
     pub(crate) left_out: Vec<String>,
+    /// The style in which it is given its sources, if that is not ours.
+    pub(crate) style: Option<&'static Style>,
 }
 
 /// What a compiler does for valid programs.
@@ -204,7 +207,12 @@ impl Habits {
 
     pub(super) fn learnt(&self) -> Learnt {
         let left_out = self.first.chatter.iter().chain(&self.closing_token).cloned().collect();
-        Learnt { signals: self.signals.iter().copied().collect(), status: self.usual_status(), left_out }
+        Learnt {
+            signals: self.signals.iter().copied().collect(),
+            status: self.usual_status(),
+            left_out,
+            style: self.trials.style,
+        }
     }
 }
 

@@ -17,6 +17,7 @@ mod patience;
 mod prose;
 mod reader;
 mod reference;
+mod style;
 pub(crate) mod trace;
 mod trial;
 mod unusable;

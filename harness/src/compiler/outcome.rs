@@ -25,6 +25,8 @@ pub(crate) struct Outcome {
     pub(crate) crash: Option<Crash>,
     /// What it did on the way, if it was watched.
     pub(crate) trace: Option<Arc<Trace>>,
+    /// The source as it got it, if it has a style of its own.
+    pub(crate) restyled: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +96,7 @@ impl Outcome {
             transcript: String::new(),
             crash: None,
             trace: None,
+            restyled: None,
         }
     }
 }

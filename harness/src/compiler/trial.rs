@@ -10,7 +10,7 @@ use kconform_ref::lang::Advisory;
 use kconform_ref::machine::{Console, Limits};
 
 use super::{Compiler, End, ReferenceCompiler, Request, Stage};
-use crate::course::{Course, Listing, MachineError, Variant};
+use crate::course::{Course, Listing, MachineError, Style, Variant};
 use crate::suite::{self, Suite};
 
 /// Characters that no language has, phrases that none allows, and a name that is not declared.
@@ -27,6 +27,8 @@ pub(super) struct Trials {
     pub(super) variant: Variant,
     pub(super) stage: Stage,
     pub(super) trivial: String,
+    /// How a source is rewritten just before the compiler gets it.
+    pub(super) style: Option<&'static Style>,
 }
 
 /// What running a compiler's code for a valid program showed.
@@ -51,7 +53,13 @@ impl Trials {
             variant: Variant::new(dialect, None::<&str>),
             stage,
             trivial: of_dialect.map_or(&course.about.trivial, |dialect| &dialect.trivial).clone(),
+            style: None,
         }
+    }
+
+    /// `source` as the compiler gets it, if that is not as it stands.
+    pub(super) fn restyled(&self, source: &str) -> Option<String> {
+        self.style.map(|style| (style.rewrite)(source))
     }
 
     pub(super) fn request<'a>(&'a self, source: &'a str) -> Request<'a> {

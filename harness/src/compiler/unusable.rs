@@ -121,7 +121,7 @@ pub(super) fn trouble_with_habits(heard: &Heard, habits: &Habits) -> Option<Trou
     }
 }
 
-fn announces_an_error(heard: &Heard) -> bool {
+pub(super) fn announces_an_error(heard: &Heard) -> bool {
     heard
         .remarks()
         .any(|line| (line.has_phrase && line.reads_like_an_error) || prose::announces_an_error(&line.text))

@@ -26,6 +26,7 @@ mod recording;
 mod reference;
 mod repair;
 mod small;
+mod style;
 mod syntax;
 mod tinyc;
 mod variant;
@@ -41,6 +42,7 @@ pub(crate) use machine::{Execution, Machine, MachineError, Machines};
 pub(crate) use recording::{Recording, Take, Trouble};
 pub(crate) use reference::{Errors, Reference};
 pub(crate) use repair::{Edit, Repairer};
+pub(crate) use style::{Style, Styles};
 pub(crate) use syntax::{GrammarPart, SideRules, Syntax, Word};
 pub(crate) use variant::Variant;
 

@@ -7,7 +7,7 @@ use kconform_ref::diagnostic::{Class, Diagnostic};
 use kconform_ref::lang::{self, Advisory, Compiled, Variable};
 use kconform_ref::machine::{Console, Limits, Run};
 
-use super::{Listing, Variant};
+use super::{Listing, Styles, Variant};
 
 /// The errors of one source, in order. Never empty.
 pub(crate) type Errors = Vec<Diagnostic>;
@@ -46,6 +46,11 @@ pub(crate) trait Reference: Send + Sync {
     /// The variables of `source`, if the course prescribes the cells that they get.
     fn variables(&self, _source: &str, _variant: &Variant) -> Vec<Variable> {
         Vec::new()
+    }
+
+    /// The other ways in which a correct compiler may want this variant's programs written, if there are any.
+    fn styles(&self, _variant: &Variant) -> Option<Styles> {
+        None
     }
 
     /// What `compile --emit` offers beside `asm` and `tokens`.

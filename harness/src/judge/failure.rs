@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use crate::compiler::{Crash, Limit, Reported};
 use crate::course::{CodeCause, Explanation};
-use crate::suite::{ExpectedError, Warning};
+use crate::suite::{Case, ExpectedError, Warning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Verdict {
@@ -169,6 +169,8 @@ pub(crate) struct Failure {
     /// The code that went wrong.
     pub(crate) code: String,
     pub(crate) explanation: Option<Explanation>,
+    /// The source as the compiler got it, if the compiler has a style of its own.
+    pub(crate) restyled: Option<String>,
 }
 
 /// What one case shows about why it fails. Cases with equal causes very likely fail for one reason.
@@ -193,6 +195,7 @@ impl Failure {
             transcript: String::new(),
             code: String::new(),
             explanation: None,
+            restyled: None,
         }
     }
 
@@ -210,6 +213,11 @@ impl Failure {
             Mismatch::Stopped(limit) => Some(limit),
             _ => None,
         }
+    }
+
+    /// The source on which the compiler failed `case`.
+    pub(crate) fn source<'a>(&'a self, case: &'a Case) -> &'a str {
+        self.restyled.as_ref().unwrap_or(&case.source)
     }
 
     pub(crate) fn cause(&self) -> Option<Cause> {

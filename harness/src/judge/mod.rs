@@ -113,6 +113,7 @@ impl<'a> Judge<'a> {
             }
             failure.transcript = excerpt(&outcome.transcript, TRANSCRIPT_LINES);
             failure.code = outcome.product.code().into();
+            failure.restyled = outcome.restyled;
         }
         Ok(Judgement { failure, reported, cycles, product: outcome.product, trace: outcome.trace })
     }

@@ -24,7 +24,7 @@ fn numbered(source: &str) -> String {
 
 /// The source, what went wrong, and all that shows it; styled.
 pub(super) fn evidence(case: &Case, failure: &Failure) -> String {
-    let mut text = harmless(&numbered(&case.source)).into_owned();
+    let mut text = harmless(&numbered(failure.source(case))).into_owned();
     if !case.stdin.is_empty() {
         text += &section("input:", &excerpt(&case.stdin, 10));
     }

@@ -23,7 +23,8 @@ pub(crate) fn as_json(asked: Option<Kind>, seed: u64, fuzzed: &Fuzzed, files: &[
     let findings = fuzzed.findings.iter().enumerate().map(|(index, finding)| {
         let case = &finding.case;
         let mut object = json!({
-            "verdict": finding.failure.verdict(), "source": case.source, "stdin": case.stdin, "rules": case.rules,
+            "verdict": finding.failure.verdict(), "source": finding.failure.source(case),
+            "stdin": case.stdin, "rules": case.rules,
             "fuzzer": finding.fuzzer.name(), "input": finding.input, "inputs": finding.inputs,
             "title": title(finding), "places": json::places(finding.places()),
         });

@@ -110,7 +110,7 @@ fn case(result: &CaseResult<'_>) -> Value {
         object["reference_cycles"] = json!(cycles.reference);
     }
     if let Some(failure) = &result.failure {
-        object["source"] = json!(case.source);
+        object["source"] = json!(failure.source(case));
         add_failure(&mut object, failure);
     }
     object

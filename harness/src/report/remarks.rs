@@ -28,6 +28,12 @@ impl Report<'_> {
                     .into(),
             );
         }
+        if let Some(style) = checked.learnt.as_ref().and_then(|learnt| learnt.style) {
+            remarks.push(format!(
+                "This compiler takes programs with {}, so each case was given in that style.",
+                style.about
+            ));
+        }
         if checked.went_cold {
             remarks.push("The compiler gave other results in a warm JVM than in a new one, so every case was run cold.".into());
         }

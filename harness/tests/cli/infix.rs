@@ -51,6 +51,7 @@ fn long_chains_are_flat_and_deep_nesting_is_an_error() {
 
 #[cfg(unix)]
 mod submissions {
+    use crate::support::Sandbox;
     use crate::support::small::{assert_fuzzer_finds, filter};
 
     #[test]
@@ -60,6 +61,82 @@ mod submissions {
         filter("--course infix", "$s/$/\\\nhalt/")
             .kconform("check --course infix --strict -- sh cc.sh")
             .exits(0);
+    }
+
+    /// A translator, `sh cc.sh`, that takes only the `style` that `style.awk` names.
+    /// It writes its code through the `sed` script `after`, and runs `on_error` when it rejects a source.
+    fn translator(style: &str, after: &str, on_error: &str) -> Sandbox {
+        let sandbox = Sandbox::new();
+        sandbox.write("style.awk", include_str!("../fixtures/infix/style.awk")).script(
+            "cc.sh",
+            &format!(
+                r#"refuse() {{ echo 'line 1: syntax error' >&2; {on_error}; }}
+"$KCONFORM" compile --course infix --emit tokens "$1" > tokens 2> errors || refuse
+awk -v style={style} -f "$(dirname "$0")/style.awk" tokens > plain || refuse
+"$KCONFORM" compile --course infix plain | sed -e '{after}'"#
+            ),
+        );
+        sandbox
+    }
+
+    #[test]
+    fn a_translator_is_checked_in_its_own_style() {
+        if !crate::support::tools::has("awk") {
+            return;
+        }
+        for (style, named) in [
+            ("every", "`;` after every statement, so"),
+            ("assignments", "none after `end`"),
+            ("program", "after the program's last"),
+            ("blocks", "every statement of a block"),
+            ("nested", "one more for each `if`"),
+        ] {
+            let sandbox = translator(style, "", "exit 1");
+            sandbox.kconform("check --course infix -- sh cc.sh").exits(0).says(named);
+            for (kind, count) in [("parser", 100), ("programs", 15)] {
+                sandbox
+                    .kconform(&format!("fuzz {kind} --course infix --seed 1 --count {count} -- sh cc.sh"))
+                    .exits(0);
+            }
+        }
+    }
+
+    #[test]
+    fn a_style_is_learnt_from_one_that_writes_code_before_its_error_and_exits_with_0() {
+        if !crate::support::tools::has("awk") {
+            return;
+        }
+        let on_error = r#""$KCONFORM" compile --course infix - 2> errors; exit 0"#;
+        let sandbox = translator("every", "", on_error);
+        sandbox.kconform("check --course infix -- sh cc.sh").exits(0).says("after every statement, so");
+    }
+
+    #[test]
+    fn a_fault_is_shown_and_graded_in_the_translator_s_style() {
+        if !crate::support::tools::has("awk") {
+            return;
+        }
+        let sandbox = translator("every", "s/gotrue/gofalse/", "exit 1");
+        sandbox.kconform("check or/truth-table --course infix -- sh cc.sh").exits(1).says("| end;");
+        let line =
+            "fuzz programs --course infix --seed 1 --count 20 --max-findings 1 --format json -- sh cc.sh";
+        let report = sandbox.kconform(line).exits(1).json();
+        assert!(report["findings"][0]["source"].as_str().unwrap().trim_end().ends_with(';'), "{report}");
+
+        for name in ["cc.sh", "style.awk"] {
+            sandbox.write(&format!("class/ana/{name}"), sandbox.read(name));
+        }
+        sandbox.kconform("grade class --out marks --course infix --only control/ -- sh cc.sh").exits(0);
+        let marks: serde_json::Value =
+            serde_json::from_str(&sandbox.read("marks/students/ana.json")).unwrap();
+        assert_eq!(marks["score"], 100.0);
+    }
+
+    #[test]
+    fn one_in_the_book_s_style_is_given_the_cases_as_they_stand() {
+        let ran = filter("--course infix", "s/gofalse/gotrue/")
+            .kconform("check control/if --course infix -- sh cc.sh");
+        assert!(!ran.exits(1).stdout.contains("style"));
     }
 
     #[test]

@@ -2,9 +2,10 @@
 //!
 //! `course` puts the course together: its description, and adapters for the reference in `kconform-ref`.
 //! The dialect `postfix` is a list of expressions, and its translation is compared as text. The full
-//! language has statements, and its code is run.
+//! language has statements, and its code is run. `semicolons` has the other styles of those statements.
 
 mod generate;
+mod semicolons;
 
 use fastrand::Rng;
 use kconform_ref::diagnostic::{Class, Phase};
@@ -18,7 +19,7 @@ use super::reference::{Emitter, Scanned, errors};
 use super::small::{Simulated, Slip, filter, has_pair};
 use super::{
     About, Convention, Course, Dialect, ErrorPhrase, Errors, Generator, GrammarPart, Listing, Machine,
-    Machines, Program, Reference, Scope, SideRules, Variant,
+    Machines, Program, Reference, Scope, SideRules, Styles, Variant,
 };
 use crate::grammar::Layout;
 
@@ -106,6 +107,10 @@ impl Reference for Infix {
 
     fn step_of(&self, _: &str, variant: &Variant, _: Option<Class>) -> u8 {
         if variant.has(POSTFIX) { 1 } else { 2 }
+    }
+
+    fn styles(&self, variant: &Variant) -> Option<Styles> {
+        (!variant.has(POSTFIX)).then_some(semicolons::STYLES)
     }
 
     fn emitters(&self) -> &'static [(&'static str, Emitter)] {

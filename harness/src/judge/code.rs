@@ -35,7 +35,9 @@ pub(super) fn judge(
             && expect.also_stdout.as_ref().is_some_and(|also| also.as_bytes() == output);
         let output = expect.stdout.as_ref().filter(|_| is_other_way).unwrap_or(&output);
         failures.extend(compare_run(expect, execution.run.fault.as_ref(), output));
-        failures.extend(execution.undefined.map(|what| Failure::new(Mismatch::Undefined(what))));
+        // A case in assembly tests the machine, and may be about the very thing that earns a note.
+        let undefined = execution.undefined.filter(|_| !case.assembly);
+        failures.extend(undefined.map(|what| Failure::new(Mismatch::Undefined(what))));
     }
     failures.extend(compare_shape(judge, expect, code)?);
     failures.extend(compare_warnings(expect, &outcome.warnings));

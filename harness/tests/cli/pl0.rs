@@ -176,7 +176,8 @@ echo 'No errors found.' >&2"#,
 
     #[test]
     fn one_that_leaves_out_the_last_halt_gets_only_notes() {
-        let line = "check --course pl0 --format json write/ constants/ -- sh comp.sh";
+        // From step 4 on, our code has procedures after the `halt`.
+        let line = "check --course pl0 --step 3 --format json write/ constants/ -- sh comp.sh";
         let ran = submission("", "/halt/d").kconform(line).exits(0);
         assert_eq!(ran.verdicts("note"), ["undefined-value"]);
     }
@@ -228,7 +229,7 @@ echo 'No errors found.' >&2"#,
     fn a_common_mistake_is_named() {
         for (after, case, cause) in [
             ("1d", "frames/globals-below-stack", "the stack grows over a variable"),
-            ("s/halt/return/", "write/one", "the code has no halt"),
+            ("/halt/d", "constants/in-procedures", "the code has no halt"),
             (
                 "s/loadi R1, 10/loadi R1, 32\\\nwritec R1\\\n&/",
                 "write/several",

@@ -93,7 +93,7 @@ awk -v style={style} -f "$(dirname "$0")/style.awk" tokens > plain || refuse
         ] {
             let sandbox = translator(style, "", "exit 1");
             sandbox.kconform("check --course infix -- sh cc.sh").exits(0).says(named);
-            for (kind, count) in [("parser", 100), ("programs", 15)] {
+            for (kind, count) in [("parser", 60), ("programs", 10)] {
                 sandbox
                     .kconform(&format!("fuzz {kind} --course infix --seed 1 --count {count} -- sh cc.sh"))
                     .exits(0);

@@ -93,7 +93,7 @@ mod submissions {
             &format!(
                 r#"refuse() {{ echo 'syntax error' >&2; exit 1; }}
 "$KCONFORM" compile --course tinyc "$1" > code || exit 1
-"$KCONFORM" compile --course tinyc --emit tokens "$1" | tr '\n' ' ' > tokens
+"$KCONFORM" compile --course tinyc --emit tokens "$1" | sed 's/^String .*/String/' | tr '\n' ' ' > tokens
 grep -Eq 'Name [A-Za-z]*[0-9_]|FOR|\[|[{{] (VAR [^;]*; )?[}}]|; VAR' tokens && refuse
 tr '\n' ' ' < code | grep -Eq 'GLOBAL|STORE[AL] [0-9]+ +([^ P]|P[^O])' && refuse
 {back_end} code"#
@@ -123,7 +123,14 @@ tr '\n' ' ' < code | grep -Eq 'GLOBAL|STORE[AL] [0-9]+ +([^ P]|P[^O])' && refuse
 
     #[test]
     fn a_lexer_that_takes_only_letters_in_a_name_is_not_accused() {
-        let sandbox = filter("--course tinyc --emit tokens", "/^Name /s/[0-9_].*//; s/^FOR/Name for/");
+        let sandbox = Sandbox::new();
+        sandbox.script(
+            "cc.sh",
+            r#""$KCONFORM" compile --course tinyc --emit tokens - > tokens
+status=$?
+sed '/^Name /s/[0-9_].*//; s/^FOR/Name for/' tokens
+exit $status"#,
+        );
         sandbox.kconform("check --course tinyc --stage lex -- sh cc.sh").exits(0);
         sandbox.kconform("fuzz lexer --course tinyc --seed 1 --count 100 -- sh cc.sh").exits(0);
     }

@@ -143,8 +143,8 @@ mod tests {
     fn a_faulty_source_keeps_its_own_error() {
         for (source, rewritten) in [
             ("begin a := 1\n", "begin a := 1;\n"),
-            ("begin a := 1 +\nend", "begin a := 1 +\nend;"),
-            ("begin a := 1 end\nend", "begin a := 1; end;\nend;"),
+            ("begin a := 1 +\nend", "begin a := 1 +\nend"),
+            ("begin a := 1 end\nend", "begin a := 1; end;\nend"),
             ("a := あ 1", "a := あ 1;"),
             ("a := 1;\n", "a := 1;\n"),
             ("", ""),

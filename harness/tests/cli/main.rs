@@ -11,6 +11,7 @@ mod grade;
 mod habits;
 mod infix;
 mod java;
+mod kinds;
 mod layers;
 mod limits;
 mod looplang;

@@ -101,6 +101,14 @@ impl Ran {
             .unwrap_or_else(|error| panic!("{error}\n{}{}", self.stdout, self.stderr))
     }
 
+    /// The ids of the cases with this status in a JSON report.
+    #[track_caller]
+    pub(crate) fn ids(&self, status: &str) -> Vec<String> {
+        let report = self.json();
+        let cases = report["cases"].as_array().unwrap().iter().filter(|case| case["status"] == status);
+        cases.map(|case| case["id"].as_str().unwrap().to_owned()).collect()
+    }
+
     /// The different verdicts of the cases with this status in a JSON report, sorted.
     #[track_caller]
     pub(crate) fn verdicts(&self, status: &str) -> Vec<String> {

@@ -38,8 +38,6 @@ pub(crate) struct Fault {
     pub(crate) method: String,
     #[serde(default)]
     conflicts: Vec<String>,
-    #[serde(default)]
-    missed_by_suite: bool,
     /// The first one is the true place.
     #[serde(rename = "edit")]
     edits: Vec<Edit>,
@@ -174,7 +172,7 @@ impl Student {
 
 impl Fault {
     pub(crate) fn can_be_mixed(&self) -> bool {
-        self.id != HANGS_OFTEN && !self.missed_by_suite
+        self.id != HANGS_OFTEN
     }
 
     #[allow(dead_code, reason = "only a benchmark uses it")]

@@ -3,6 +3,7 @@
 //! `cargo bench` runs them all, and `cargo bench -- vsm java` those named. A figure is the best of
 //! a few runs, and the runs of the two sides alternate. `docs/measurements.md` has the results.
 
+mod cases;
 mod diagnosis;
 mod findings;
 mod java;
@@ -34,6 +35,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("students", &["javac", "time"], java::student_style),
     ("diagnosis", &["javac"], diagnosis::mixes),
     ("findings", &["javac"], findings::ten_faults),
+    ("cases", &["javac"], cases::worth),
     ("grade", &["javac"], java::class),
 ];
 

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::compiler::{ReferenceCompiler, Stage};
 use crate::judge::{Failure, Judge, Mismatch, Verdict, interpret};
 use crate::spec::Rule;
-use crate::suite::{Case, ExpectedError, Suite};
+use crate::suite::{Case, ExpectedError, Suite, Unfit, why_unfit};
 
 const MOST_STEPS: u64 = 10_000_000;
 
@@ -52,6 +52,8 @@ pub(crate) enum Flaw<'a> {
     },
     /// It depends on this, in the interpreter's words, and is not marked `advisory`.
     NotMarkedAdvisory(&'static str),
+    /// The twin that its file gives could cost a correct compiler marks.
+    Twin(Unfit<'a>),
 }
 
 /// The rules that `suite` has to cover, each with the cases that cite it. A team's folder on its own has
@@ -134,6 +136,9 @@ fn flaws_of<'a>(case: &'a Case, suite: &'a Suite) -> Result<Vec<Flaw<'a>>> {
     if let (Ok(reference), false) = (ReferenceCompiler::new(&suite.course), is_teams_own) {
         let judge = Judge::for_case(case, &suite.course, &reference, Stage::Run, &case.requires);
         flaws.extend(flaws_on_reference(case, suite, &judge)?);
+        // A derived twin has passed the same test.
+        flaws
+            .extend(case.twin.as_ref().and_then(|twin| why_unfit(&suite.course, case, twin)).map(Flaw::Twin));
     }
     Ok(flaws)
 }

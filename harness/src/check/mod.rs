@@ -10,6 +10,7 @@ mod marks;
 mod probe;
 mod run;
 mod select;
+mod twins;
 
 use std::sync::Arc;
 
@@ -112,7 +113,9 @@ pub(crate) fn check<'a>(
 ) -> Result<Checked<'a>> {
     let extensions = resolve_claim(suite, settings, compiler)?;
     let subject = Subject { course: &suite.course, settings, compiler, extensions: &extensions };
-    let run::Ran { results, went_cold } = run::run(&subject, cases, progress)?;
+    let mut ran = run::run(&subject, cases, progress)?;
+    twins::skip_unearned(&subject, suite, &mut ran)?;
+    let run::Ran { results, went_cold } = ran;
     Ok(Checked {
         suite,
         settings: settings.clone(),

@@ -44,6 +44,26 @@ pub(super) fn run<'a>(subject: &Subject<'_>, cases: &[&'a Case], progress: &Prog
     Ok(Ran { results, went_cold })
 }
 
+/// Tries valid twins after the cases have run. Only a rejection of a twin matters, so no hang is waited out.
+pub(super) fn run_twins<'a>(
+    subject: &Subject<'_>,
+    twins: &[&'a Case],
+    cases: &Ran<'_>,
+) -> Result<Vec<CaseResult<'a>>> {
+    let hidden = ProgressBar::hidden();
+    let mut results =
+        try_all(subject, twins, if cases.went_cold { Care::Cold } else { Care::Quick }, &hidden)?;
+    // If valid cases were rejected too, their sample has already shown that the warm JVM is not the cause.
+    if !cases.went_cold && !cases.results.iter().any(CaseResult::rejects_valid) {
+        let rejected = Vec::from_iter(results.iter().filter(|result| result.rejects_valid()).cloned());
+        if differs_when_cold(subject, &rejected)? {
+            let mut doubtful = Vec::from_iter(results.iter_mut().filter(|result| result.rejects_valid()));
+            try_again(subject, &mut doubtful, Care::Cold, &hidden)?;
+        }
+    }
+    Ok(results)
+}
+
 fn verdict(result: &CaseResult<'_>) -> Option<Verdict> {
     result.failure.as_ref().map(|failure| failure.verdict())
 }

@@ -57,6 +57,8 @@ pub(crate) enum Skip {
     Lack(Lack),
     /// It outlasted a short wait, after other cases had shown that the compiler hangs.
     NotConfirmed,
+    /// The compiler rejected its faulty program, but also this valid twin of it.
+    TwinRejected(String),
 }
 
 fn glob(filter: &str) -> Result<Option<GlobMatcher>> {

@@ -11,7 +11,7 @@ use crate::{lint, report, terminal};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Print which cases cover each rule, as a Markdown table
+    /// Print which cases cover each rule, and the valid twin of each rejection case, as Markdown tables
     #[arg(long)]
     coverage: bool,
     #[command(flatten)]

@@ -86,6 +86,10 @@ impl Syntax {
         }
     }
 
+    pub(crate) fn spellings(&self) -> &[&'static str] {
+        &self.spellings
+    }
+
     /// The word that `token` is.
     pub(crate) fn word_of(&self, token: &grammar::Token<'_>) -> Word {
         match self.spellings.iter().find(|spelling| **spelling == token.text) {

@@ -151,6 +151,10 @@ impl Student {
         let checked = report.checked;
         self.marks = scheme.marks(&checked.results);
         self.remarks.extend(words::withheld_points(&self.marks));
+        let unearned = checked.results.iter().filter(|result| result.rejected_twin().is_some());
+        self.remarks.extend(words::unearned(
+            unearned.filter(|result| scheme.topic_of(result.case).is_some()).count(),
+        ));
         self.failed = checked.summary().failed;
         self.cycles = checked.cycles().map(|cycles| cycles.own);
         self.reference_cycles = checked.cycles().map(|cycles| cycles.reference);

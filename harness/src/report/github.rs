@@ -83,6 +83,9 @@ fn literal(text: &str) -> String {
 fn summary(report: &Report<'_>) -> String {
     let (checked, course) = (report.checked, report.course_name());
     let mut text = format!("## kconform: {course}, {}\n\n{}\n\n", literal(&checked.compiler), report.tally());
+    if let Some(remark) = report.twins_remark() {
+        text += &format!("{}\n\n", literal(&remark));
+    }
     let steps = checked.steps();
     if steps.len() > 1 {
         text += "| step | adds | cases passed | |\n|--:|---|--:|---|\n";

@@ -17,7 +17,7 @@ pub(super) fn render(report: &Report<'_>, weights: &Weights) -> Result<String> {
     let scheme = Scheme::new(checked.suite, &cases, &checked.settings, weights)?;
     let marks = scheme.marks(&checked.results);
     let mut output = report.tally();
-    if let Some(remark) = words::withheld_points(&marks) {
+    for remark in words::withheld_points(&marks).into_iter().chain(report.twins_remark()) {
         output += &format!("\n{remark}");
     }
     let marked_topics = marks.topics.iter().filter(|topic| topic.max > 0.0);

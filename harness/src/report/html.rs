@@ -74,11 +74,14 @@ impl<'a> Findings<'a> {
         Self {
             tally: report.tally(),
             verdict: match problems.len() {
+                0 if report.has_unexplained_twins() => {
+                    "No case fails, but a valid program is rejected".into()
+                }
                 0 if any_ran => "No problems".into(),
                 0 => "No case ran".into(),
                 problems => count(problems, "problem"),
             },
-            is_ok: problems.is_empty() && any_ran,
+            is_ok: problems.is_empty() && any_ran && !report.has_unexplained_twins(),
             extensions: Vec::from_iter(checked.extension_progress().into_iter().map(extension)).join(", "),
             remarks: report.remarks().iter().map(|remark| one_line(remark)).collect(),
             cycles: checked.cycles(),

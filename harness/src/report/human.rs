@@ -136,6 +136,9 @@ fn skips(checked: &Checked<'_>) -> Option<String> {
 fn conclusion(report: &Report<'_>) -> String {
     let summary = report.checked.summary();
     let verdict = match (summary.failed, summary.passed + summary.notes) {
+        (0, _) if report.has_unexplained_twins() => {
+            paint(YELLOW.bold(), "no case fails, but a valid program is rejected")
+        }
         (0, 0) => paint(YELLOW.bold(), "no case ran"),
         (0, _) => paint(GREEN.bold(), "ok"),
         _ => paint(RED.bold(), &count(report.problems.len(), "problem")),

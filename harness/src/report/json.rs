@@ -98,6 +98,7 @@ fn case(result: &CaseResult<'_>) -> Value {
         "advisory": case.advisory,
     });
     add_if_known(&mut object, "skip_reason", json!(result.skip.as_ref().map(words::skip)));
+    add_if_known(&mut object, "rejected_twin", json!(result.rejected_twin()));
     if result.known_failure {
         object["known_failure"] = json!(true);
     }

@@ -1,8 +1,8 @@
 //! What `kconform lint` prints: a line for each complaint, and if asked a table of the rules' cases.
 
-use super::words;
+use super::{twins, words};
 use crate::lint::{self, CaseKind, Complaint, Flaw};
-use crate::suite::{Case, Suite};
+use crate::suite::{Case, Suite, Unfit};
 use crate::text::{count, suggestion};
 
 pub(crate) fn render(suite: &Suite, complaints: &[Complaint<'_>]) -> String {
@@ -11,14 +11,26 @@ pub(crate) fn render(suite: &Suite, complaints: &[Complaint<'_>]) -> String {
     format!("{lines}{}: {cases}, {rules}, {}\n", suite.course.about.name, count(complaints.len(), "problem"))
 }
 
-/// A Markdown table of the cases that cite each rule.
+/// Two Markdown tables: the cases that cite each rule, and the valid twin of each rejection case.
 pub(crate) fn coverage(suite: &Suite) -> String {
     let mut table = "| rule | count | cases |\n|---|---|---|\n".to_owned();
     for (rule, cases) in lint::coverage(suite) {
         let ids: Vec<&str> = cases.iter().map(|case| case.id.as_str()).collect();
         table += &format!("| {} | {} | {} |\n", rule.id, ids.len(), ids.join(", "));
     }
-    table
+    table + &twins_table(suite)
+}
+
+fn twins_table(suite: &Suite) -> String {
+    let cases = Vec::from_iter(suite.cases.iter().filter(|case| case.wants_twin()));
+    let found = suite.twins(&cases);
+    let mut table = "\n| rejection case | valid twin |\n|---|---|\n".to_owned();
+    for (case, twin) in cases.iter().zip(&found) {
+        let twin = twin.map_or("none".into(), |twin| twins::quoted(twin).replace('|', "\\|"));
+        table += &format!("| {} | {twin} |\n", case.id);
+    }
+    let with_twin = found.iter().flatten().count();
+    table + &format!("\nvalid twins: {with_twin} of {}\n", count(cases.len(), "rejection case"))
 }
 
 fn complaint(suite: &Suite, complaint: &Complaint<'_>) -> String {
@@ -59,5 +71,13 @@ fn flaw(suite: &Suite, case: &Case, flaw: &Flaw<'_>) -> String {
             format!("it {what} with {}, which is not under `unless`", extensions.join(", "))
         }
         Flaw::NotMarkedAdvisory(what) => format!("it depends on {what}, and is not marked `advisory`"),
+        Flaw::Twin(Unfit::Invalid(error)) => format!("its `twin` is not valid: {}", error.message),
+        Flaw::Twin(Unfit::LaterStep(needed)) => {
+            format!("`step` is {}, but its `twin` uses what step {needed} builds", case.step)
+        }
+        Flaw::Twin(Unfit::OtherPart(part)) => format!("its `twin` uses {part}, and its source does not"),
+        Flaw::Twin(Unfit::InvalidWithExtensions(error)) => {
+            format!("its `twin` is not valid with every extension on: {}", error.message)
+        }
     }
 }

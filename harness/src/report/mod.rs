@@ -20,6 +20,7 @@ pub(crate) mod replay;
 mod set_up;
 mod tap;
 mod titles;
+mod twins;
 pub(crate) mod words;
 
 use std::path::PathBuf;

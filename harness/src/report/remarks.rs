@@ -46,6 +46,7 @@ impl Report<'_> {
                 count(unconfirmed, "case")
             ));
         }
+        remarks.extend(self.twins_remark());
         remarks
     }
 }

@@ -201,6 +201,7 @@ pub(crate) fn skip(skip: &Skip) -> String {
         Skip::NeedsPart(part) => format!("needs {part}, which the compiler lacks"),
         Skip::Lack(what) => lack(what),
         Skip::NotConfirmed => "not confirmed: it outlasted a short wait".into(),
+        Skip::TwinRejected(twin) => format!("{}: {}", kind_of_skip(skip), super::twins::quoted(twin)),
     }
 }
 
@@ -209,6 +210,7 @@ pub(super) fn kind_of_skip(reason: &Skip) -> String {
     match reason {
         Skip::NeedsExtension(_) => "needs --ext".into(),
         Skip::ChangedByExtension(_) => "does not apply with these extensions".into(),
+        Skip::TwinRejected(_) => "its valid twin is rejected too".into(),
         other => skip(other),
     }
 }
@@ -232,4 +234,9 @@ pub(crate) fn withheld_points(marks: &Marks) -> Option<String> {
     (marks.rejection_credit < 1.0).then(|| {
         format!("The compiler refuses most valid programs, so rejecting faulty ones earns {percent:.0}% of its points.")
     })
+}
+
+/// For the marks, how many cases earn nothing because their valid twin was rejected.
+pub(crate) fn unearned(cases: usize) -> Option<String> {
+    (cases > 0).then(|| format!("No points for {} whose valid twin is rejected too.", count(cases, "case")))
 }

@@ -4,6 +4,7 @@
 //! this point treats them alike.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use kconform_ref::diagnostic::{Class, Phase};
 use kconform_ref::machine::Cause;
@@ -34,6 +35,9 @@ pub(crate) struct Case {
     /// Whether the source is code for the machine.
     pub(crate) assembly: bool,
     pub(crate) probe: bool,
+    /// The source with its fault put right, if the file gives that. `Suite::twins` derives the others.
+    pub(crate) twin: Option<String>,
+    pub(crate) derived_twin: OnceLock<Option<String>>,
     pub(crate) expect: Expect,
 }
 

@@ -22,6 +22,7 @@ struct CaseFile {
     #[serde(default)]
     rules: Vec<String>,
     source: String,
+    twin: Option<Spanned<String>>,
     #[serde(default)]
     stdin: String,
     step: Option<Spanned<u8>>,
@@ -112,6 +113,8 @@ impl<'a> Vocabulary<'a> {
         let requires = self.extension_names(file.requires)?;
         let unless = self.extension_names(file.unless)?;
         let expect = self.expect(file.expect)?;
+        let can_have_twin = expect.is_empty() || (expect.rejection().is_some() && expect.tokens.is_none());
+        only_if(&file.twin, can_have_twin, "`twin` needs a compile-time `error`, and no `tokens`")?;
         let step = match file.step {
             Some(step) => step.into_inner(),
             None => {
@@ -132,6 +135,7 @@ impl<'a> Vocabulary<'a> {
             dialect,
             assembly,
             probe,
+            twin: file.twin.map(Spanned::into_inner),
             expect,
             ..Case::default()
         })

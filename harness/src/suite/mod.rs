@@ -7,6 +7,7 @@
 mod case;
 mod file;
 mod shape;
+mod twin;
 mod write;
 
 use std::collections::BTreeMap;
@@ -19,6 +20,7 @@ pub(crate) use file::{Vocabulary, parse as parse_case};
 use rayon::prelude::*;
 use serde::Deserialize;
 pub(crate) use shape::Shape;
+pub(crate) use twin::{Unfit, why_unfit};
 pub(crate) use write::{to_toml, with_expectations};
 
 use crate::course::{self, Course};

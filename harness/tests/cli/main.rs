@@ -21,5 +21,6 @@ mod replay;
 mod reports;
 mod stand_ins;
 mod tinyc;
+mod twins;
 mod unruly;
 mod verdicts;

@@ -4,21 +4,50 @@
 //! rejects the twin too, the case has shown nothing, and is skipped. It is no failure: the fault is that valid
 //! programs are rejected, and the cases with valid programs report that.
 //!
-//! Many cases have the same twin, or one that is a case itself. Each program is compiled only once.
+//! Many cases have the same twin, or one that is a case itself. An accepted program is not tried again.
 
 use anyhow::Result;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::run::{self, Ran};
 use super::{CaseResult, Skip, Status, Subject};
 use crate::judge::{Failure, Verdict};
-use crate::suite::{Case, Suite};
+use crate::suite::Suite;
 
-/// What makes two programs the same for this purpose: the dialect, and the text without its layout.
-type Program<'a> = (Option<&'a str>, String);
+/// A dialect, and a source in it.
+type Program<'a> = (Option<&'a str>, &'a str);
 
-fn program<'a>(case: &'a Case, source: &str) -> Program<'a> {
-    (case.dialect.as_deref(), source.replace([' ', '\n'], ""))
+/// The valid programs that the compiler has been given.
+#[derive(Default)]
+struct Tried<'a> {
+    /// Each of these speaks for every program that differs from it only in layout.
+    accepted: FxHashSet<(Option<&'a str>, String)>,
+    /// Each of these speaks only for itself, since its layout may be what the compiler rejects.
+    rejected: FxHashSet<Program<'a>>,
+}
+
+fn without_layout<'a>((dialect, source): Program<'a>) -> (Option<&'a str>, String) {
+    (dialect, source.replace([' ', '\n'], ""))
+}
+
+impl<'a> Tried<'a> {
+    fn add(&mut self, program: Program<'a>, result: &CaseResult<'_>) {
+        if result.rejects_valid() {
+            self.rejected.insert(program);
+        } else {
+            self.accepted.insert(without_layout(program));
+        }
+    }
+
+    fn has(&self, program: Program<'a>) -> bool {
+        self.rejected.contains(&program) || self.accepted.contains(&without_layout(program))
+    }
+}
+
+struct Twin<'a> {
+    /// The place of its case among the results.
+    index: usize,
+    program: Program<'a>,
 }
 
 impl CaseResult<'_> {
@@ -40,42 +69,50 @@ pub(super) fn skip_unearned(subject: &Subject<'_>, suite: &Suite, ran: &mut Ran<
     if subject.compiler.is_reference() {
         return Ok(());
     }
-    // For each valid program that was tried, its text if the compiler rejected it.
-    let mut tried: FxHashMap<Program<'_>, Option<String>> = FxHashMap::default();
-    let rejected = |result: &CaseResult<'_>| result.rejects_valid().then(|| result.case.source.clone());
-    let mut earning = Vec::new();
+    let (mut tried, mut earning) = (Tried::default(), Vec::new());
     for (index, result) in ran.results.iter().enumerate() {
         let case = result.case;
         if result.status == Status::Skip || case.is_for_lexer() || case.assembly {
             continue;
         }
         if !case.wants_twin() {
-            tried.insert(program(case, &case.source), rejected(result));
+            tried.add((case.dialect.as_deref(), &case.source), result);
         } else if has_earned_credit(result, subject) {
             earning.push((index, case));
         }
     }
-
-    let twins = suite.twins(&Vec::from_iter(earning.iter().map(|&(_, case)| case)));
-    let (mut programs, mut new_programs, mut new_cases) = (Vec::new(), Vec::new(), Vec::new());
-    for (&(index, case), twin) in earning.iter().zip(twins) {
-        let Some(twin) = twin else { continue };
-        let program = program(case, twin);
-        if !tried.contains_key(&program) {
-            tried.insert(program.clone(), None);
-            new_programs.push(program.clone());
-            new_cases.push(case.accepting(twin));
-        }
-        programs.push((index, program));
+    let sources = suite.twins(&Vec::from_iter(earning.iter().map(|&(_, case)| case)));
+    let mut twins = Vec::new();
+    for ((index, case), source) in earning.into_iter().zip(sources) {
+        twins.extend(source.map(|source| Twin { index, program: (case.dialect.as_deref(), source) }));
     }
-    let results = run::run_twins(subject, &Vec::from_iter(&new_cases), ran)?;
-    tried.extend(new_programs.into_iter().zip(results.iter().map(rejected)));
 
-    for (index, program) in programs {
-        if let Some(twin) = &tried[&program] {
-            let result = &mut ran.results[index];
-            *result = CaseResult::skipped(result.case, Skip::TwinRejected(twin.clone()));
-        }
+    // First one layout of each program is tried, and then the other layouts of those that were rejected.
+    let mut seen = FxHashSet::default();
+    let firsts = twins.iter().filter(|twin| seen.insert(without_layout(twin.program)));
+    try_new(subject, ran, firsts, &mut tried)?;
+    let mut seen = FxHashSet::default();
+    try_new(subject, ran, twins.iter().filter(|twin| seen.insert(twin.program)), &mut tried)?;
+
+    for twin in twins.iter().filter(|twin| tried.rejected.contains(&twin.program)) {
+        let (result, (_, source)) = (&mut ran.results[twin.index], twin.program);
+        *result = CaseResult::skipped(result.case, Skip::TwinRejected(source.into()));
+    }
+    Ok(())
+}
+
+/// Gives the compiler those of `twins` that it has not been given yet.
+fn try_new<'t, 'a: 't>(
+    subject: &Subject<'_>,
+    ran: &Ran<'_>,
+    twins: impl Iterator<Item = &'t Twin<'a>>,
+    tried: &mut Tried<'a>,
+) -> Result<()> {
+    let twins = Vec::from_iter(twins.filter(|twin| !tried.has(twin.program)));
+    let case = |twin: &&Twin<'_>| ran.results[twin.index].case.accepting(twin.program.1);
+    let cases = Vec::from_iter(twins.iter().map(case));
+    for (twin, result) in twins.iter().zip(run::run_twins(subject, &Vec::from_iter(&cases), ran)?) {
+        tried.add(twin.program, &result);
     }
     Ok(())
 }

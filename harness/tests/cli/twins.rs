@@ -87,6 +87,21 @@ fn a_written_twin_is_used_and_each_program_is_compiled_once() {
 }
 
 #[test]
+fn rejecting_one_layout_of_a_program_costs_nothing_for_a_twin_in_another() {
+    if !tools::has("sh") {
+        return;
+    }
+    let ran = Sandbox::new()
+        .write("s/spaced.toml", "source = 'main() { 7   ; }'\nexpect.output = []\n")
+        .write("s/a-spaced.toml", "source = 'main() {   7 }'\nexpect.error = 'syntax'\n")
+        .write("s/plain.toml", "source = 'main() { 7 }'\nexpect.error = 'syntax'\n")
+        .script("kc.sh", r#"grep -qE '7   |   7' "$1" && { echo error; exit 1; }; exec "$KC" "$1""#)
+        .kconform("check --suite s --format json -- sh kc.sh")
+        .exits(1);
+    assert_eq!([ran.ids("fail"), ran.ids("skip"), ran.ids("pass")], [["spaced"], ["a-spaced"], ["plain"]]);
+}
+
+#[test]
 fn lint_refuses_a_written_twin_that_a_correct_compiler_may_reject() {
     let sandbox = Sandbox::new();
     let case = |head: &str, body: &str, twin: &str| {

@@ -189,6 +189,8 @@ impl<'a> Draft<'a> {
             Phase::Syntax => {
                 add(&before, error.expected_token().as_slice());
                 add(&place, error.expected_token().as_slice());
+                // A number is valid wherever it fits, which a name may turn out not to be.
+                add(&before, &[NUMBER]);
                 add(&before, &self.operands);
                 add(&place, &[""]);
                 add(&before, &self.punctuation);

@@ -8,6 +8,7 @@
 //! | variable | meaning | default |
 //! |---|---|---|
 //! | `CASES_KCONFORM` | the binary whose cases are measured | the one built with this benchmark |
+//! | `CASES_COMPILERS` | whose planted faults are tried | `fixture,sprawl,ladder` |
 //! | `CASES_FOLDER` | keeps builds and results, and gets the lists of cases | `cases` in Cargo's temporary folder |
 //! | `CASES_MUTANTS` | a `mutants.out` folder | none |
 
@@ -21,6 +22,9 @@ use sha2::{Digest, Sha256};
 use crate::diagnosis::setting;
 use crate::students::{self, Student};
 use crate::{KCONFORM, Target, command, report, timed, write};
+
+/// The compiler in `tests/fixtures/java`.
+const FIXTURE: &str = "fixture";
 
 /// The ids of some cases.
 type Cases = BTreeSet<String>;
@@ -41,9 +45,12 @@ pub(crate) fn worth(_temporary: &Path) {
     let bench = Bench { kconform, folder, all };
 
     let mut catches = Catches::default();
-    bench.add_fixture(&mut catches);
-    for name in students::NAMES {
-        bench.add_student(&Student::load(name), &mut catches);
+    for name in setting("CASES_COMPILERS", format!("{FIXTURE},{}", students::NAMES.join(","))).split(',') {
+        if name == FIXTURE {
+            bench.add_fixture(&mut catches);
+        } else {
+            bench.add_student(&Student::load(name), &mut catches);
+        }
     }
     let (planted, caught) = (catches.faults.len(), catches.caught().count());
     report(

@@ -96,7 +96,10 @@ pub(super) fn skip_unearned(subject: &Subject<'_>, suite: &Suite, ran: &mut Ran<
 
     for twin in twins.iter().filter(|twin| tried.rejected.contains(&twin.program)) {
         let (result, (_, source)) = (&mut ran.results[twin.index], twin.program);
-        *result = CaseResult::skipped(result.case, Skip::TwinRejected(source.into()));
+        // The error that the compiler reported stays in the report, but its run is no example of a right one.
+        result.status = Status::Skip;
+        result.skip = Some(Skip::TwinRejected(source.into()));
+        result.trace = None;
     }
     Ok(())
 }

@@ -15,7 +15,11 @@ fn they_pass_without_a_fault() {
     for name in students::NAMES {
         let (student, sandbox) = (Student::load(name), Sandbox::new());
         student.plant(&[], &sandbox.path(name));
-        sandbox.with_java(&format!("check --java {name} --ext {}", student.extensions())).exits(0);
+        // A rejected twin leaves the exit status at 0, but not the verdict at `ok`.
+        sandbox
+            .with_java(&format!("check --java {name} --ext {}", student.extensions()))
+            .exits(0)
+            .says(": ok\n");
     }
 }
 

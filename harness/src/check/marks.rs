@@ -9,6 +9,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::{CaseResult, Claim, Settings, claimed, skip_reason};
+use crate::compiler::Stage;
 use crate::judge::{Failure, Verdict, stage_for};
 use crate::suite::{Case, Suite};
 use crate::text::suggestion;
@@ -20,6 +21,8 @@ const DEFAULT_TOTAL: f64 = 100.0;
 /// Rejecting faulty programs earns nothing from a compiler that accepts no more than the first share
 /// of the valid ones, and earns in full from the second on.
 const ACCEPTED_SHARES: (f64, f64) = (0.2, 0.5);
+/// That share is taken of at least this many programs.
+const FEWEST_VALID: usize = 20;
 
 /// What each topic is worth, where the instructor has said.
 pub(crate) type Weights = BTreeMap<String, f64>;
@@ -30,6 +33,8 @@ pub(crate) struct Scheme<'a> {
     /// Each topic that has such cases, with its points.
     points: BTreeMap<&'a str, f64>,
     extensions_are_free: bool,
+    /// Valid programs that earn nothing, and only show whether a compiler accepts anything.
+    pub(crate) controls: Vec<&'a Case>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,7 +63,7 @@ pub(crate) fn hundredths(points: f64) -> f64 {
 
 impl<'a> Scheme<'a> {
     pub(crate) fn new(
-        suite: &Suite,
+        suite: &'a Suite,
         cases: &[&'a Case],
         settings: &Settings,
         weights: &Weights,
@@ -91,7 +96,9 @@ impl<'a> Scheme<'a> {
                 None => DEFAULT_TOTAL / required_topics.max(1) as f64,
             };
         }
-        Ok(Self { counted, points, extensions_are_free })
+        let counting =
+            Vec::from_iter(cases.iter().copied().filter(|case| counted.contains_key(case.id.as_str())));
+        Ok(Self { controls: controls(suite, &counting, settings), counted, points, extensions_are_free })
     }
 
     /// The topic in which `case` counts, if it does.
@@ -110,8 +117,16 @@ impl<'a> Scheme<'a> {
 
     /// A case that counts and has no result earns nothing.
     pub(crate) fn marks(&self, results: &[CaseResult<'_>]) -> Marks {
+        self.marks_with_controls(results, &[])
+    }
+
+    pub(crate) fn marks_with_controls(
+        &self,
+        results: &[CaseResult<'_>],
+        controls: &[CaseResult<'_>],
+    ) -> Marks {
         let results = Vec::from_iter(results.iter().filter(|result| self.topic_of(result.case).is_some()));
-        let credit = rejection_credit(&results);
+        let credit = rejection_credit(&Vec::from_iter(results.iter().copied().chain(controls)));
         let mark = |(&name, &max): (&&str, &f64)| {
             let passed =
                 results.iter().filter(|result| result.passes() && self.topic_of(result.case) == Some(name));
@@ -138,6 +153,27 @@ impl<'a> Scheme<'a> {
     }
 }
 
+fn is_plain_and_valid(case: &Case) -> bool {
+    case.expect.rejection().is_none() && case.requires.is_empty()
+}
+
+/// Where few of the `counted` cases are valid programs, others of the suite make up the number.
+fn controls<'a>(suite: &'a Suite, counted: &[&Case], settings: &Settings) -> Vec<&'a Case> {
+    let wanted = FEWEST_VALID.saturating_sub(counted.iter().filter(|case| is_plain_and_valid(case)).count());
+    let rejections = counted.iter().filter(|case| case.expect.rejection().is_some());
+    let Some(last_step) = rejections.map(|case| case.step).max().filter(|_| wanted > 0) else {
+        return Vec::new();
+    };
+    let is_like_them = |case: &&Case| {
+        let is_at_their_stage = case.is_for_lexer() == (settings.stage == Stage::Lex) && !case.assembly;
+        let is_required = !case.advisory && case.unless.is_empty() && case.dialect == settings.dialect;
+        is_plain_and_valid(case) && is_at_their_stage && is_required && case.step <= last_step
+    };
+    let others = Vec::from_iter(suite.cases.iter().filter(is_like_them));
+    let stride = others.len().div_ceil(wanted).max(1);
+    others.into_iter().step_by(stride).collect()
+}
+
 fn check_weights(suite: &Suite, weights: &Weights) -> Result<()> {
     let has_extras = suite.cases.iter().any(|case| !case.requires.is_empty());
     let mut known =
@@ -160,9 +196,7 @@ fn check_weights(suite: &Suite, weights: &Weights) -> Result<()> {
 }
 
 fn rejection_credit(results: &[&CaseResult<'_>]) -> f64 {
-    let valid = results
-        .iter()
-        .filter(|result| result.case.expect.rejection().is_none() && result.case.requires.is_empty());
+    let valid = results.iter().filter(|result| is_plain_and_valid(result.case));
     let is_refused = |result: &&&CaseResult<'_>| {
         let verdict = result.failure.as_ref().map(Failure::verdict);
         matches!(verdict, Some(Verdict::RejectedValid | Verdict::CompilerCrash | Verdict::CompilerTimeout))

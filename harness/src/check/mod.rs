@@ -24,7 +24,7 @@ pub(crate) use select::{Shard, Skip, filter_for, select, skip_reason};
 use serde::Serialize;
 
 use crate::compiler::trace::Trace;
-use crate::compiler::{Care, Compiler, Learnt, Product, Reported, Stage};
+use crate::compiler::{Care, Compiler, Decision, Learnt, Product, Reported, Stage};
 use crate::course::Course;
 use crate::diagnose::{self, Problem, Trial, TrialResult};
 use crate::judge::{Failure, Judge, Judgement};
@@ -82,6 +82,9 @@ pub(crate) struct Checked<'a> {
     pub(crate) learnt: Option<Learnt>,
     /// Whether the warm JVM gave other results than a new one, so that every case was run cold.
     pub(crate) went_cold: bool,
+    /// Whether the time budget ended before every case had its verdict.
+    pub(crate) is_out_of_time: bool,
+    pub(crate) decisions: Vec<Decision>,
     pub(crate) extensions: Extensions,
     /// In the order of the ids.
     pub(crate) results: Vec<CaseResult<'a>>,
@@ -121,6 +124,8 @@ pub(crate) fn check<'a>(
         settings: settings.clone(),
         compiler: compiler.name(),
         learnt: compiler.learnt(),
+        is_out_of_time: compiler.is_out_of_time(),
+        decisions: compiler.decisions(),
         went_cold,
         extensions,
         results,
@@ -216,6 +221,11 @@ impl<'a> CaseResult<'a> {
 impl<'a> Checked<'a> {
     pub(crate) fn with_status(&self, status: Status) -> impl Iterator<Item = &CaseResult<'a>> + Clone {
         self.results.iter().filter(move |result| result.status == status)
+    }
+
+    /// How many cases have no verdict, because they were not waited for.
+    pub(crate) fn unconfirmed(&self) -> usize {
+        self.results.iter().filter(|result| result.skip == Some(Skip::NotConfirmed)).count()
     }
 
     pub(crate) fn summary(&self) -> Summary {

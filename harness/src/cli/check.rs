@@ -25,6 +25,9 @@ pub(super) struct Arguments {
     suite: SuiteOptions,
     #[command(flatten)]
     report: ReportOptions,
+    /// Skip the cases that are left after this long
+    #[arg(long, value_name = "SECS", help_heading = "Compiler")]
+    time_budget: Option<f64>,
     /// Rewrite the known-failures file to list what fails now
     #[arg(long, help_heading = "Report")]
     update_known_failures: bool,
@@ -33,13 +36,22 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments { filter, language, compiler, suite, report, update_known_failures: update, verbosity } =
-        arguments;
+    let Arguments {
+        filter,
+        language,
+        compiler,
+        suite,
+        report,
+        time_budget,
+        update_known_failures: update,
+        verbosity,
+    } = arguments;
     let mut settings = Options { language, suite, compiler, report }.resolve()?;
     ensure!(
         !update || settings.known_failures.is_some(),
         "--update-known-failures needs --known-failures FILE"
     );
+    settings.set_time_budget(time_budget)?;
     start_jobs(settings.jobs)?;
     let suite = settings.load_suite()?;
     let cases = check::select(&suite, &filter, settings.shard)?;
@@ -61,7 +73,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     }
     settings.report.verbosity = verbosity;
     Report::new(&checked, &settings.flags).emit(&settings.report)?;
-    Ok(Exit::failure_if(checked.summary().failed > 0))
+    Ok(Exit::failure_if(checked.summary().failed > 0 || checked.is_out_of_time))
 }
 
 /// Token cases alone, such as the lexer fuzzer saves, mean the lexer stage if the compiler has one.

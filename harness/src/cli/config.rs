@@ -30,9 +30,11 @@ pub(super) struct Config {
     pub(super) java: Option<PathBuf>,
     #[serde(alias = "main_class")]
     pub(super) main_class: Option<String>,
+    pub(super) starter: Option<PathBuf>,
     pub(super) cold: bool,
     pub(super) stage: Option<Stage>,
     pub(super) timeout: Option<f64>,
+    pub(super) time_budget: Option<f64>,
     pub(super) jobs: Option<NonZeroUsize>,
     #[serde(deserialize_with = "words")]
     pub(super) command: Vec<String>,
@@ -43,6 +45,9 @@ pub(super) struct Config {
     pub(super) known_failures: Option<PathBuf>,
     #[serde(deserialize_with = "words")]
     pub(super) build: Vec<String>,
+    pub(super) confine: Option<bool>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub(super) allow: Vec<String>,
     pub(super) weights: Weights,
     /// The folder that holds the file, unless that is the current one.
     #[serde(skip)]

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
 use super::resolve::{Resolved, seconds_of};
@@ -13,7 +13,7 @@ use super::{Exit, STACK_BYTES, start_jobs};
 use crate::check::{self, Claim};
 use crate::compiler::Choice;
 use crate::folder::CONFIG_FILE;
-use crate::grade::{self, Grading};
+use crate::grade::{self, Confinement, Grading};
 
 #[derive(clap::Args)]
 #[command(
@@ -40,6 +40,11 @@ pub(super) struct Arguments {
     /// The time limit for the `build` command of kconform.toml
     #[arg(long, value_name = "SECS", default_value_t = 120.0)]
     build_timeout: f64,
+    /// The most time that one submission gets
+    #[arg(long, value_name = "SECS")]
+    time_budget: Option<f64>,
+    #[command(flatten)]
+    confinement: ConfinementOptions,
     #[command(flatten)]
     language: LanguageOptions,
     #[command(flatten)]
@@ -48,11 +53,51 @@ pub(super) struct Arguments {
     suite: SuiteOptions,
 }
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "Confinement")]
+struct ConfinementOptions {
+    /// Keep each submission to its own folders, and off the network [default for Java]
+    #[arg(long, conflicts_with = "no_confine")]
+    confine: bool,
+    /// Run the submissions with all your rights
+    #[arg(long)]
+    no_confine: bool,
+    /// Let confined submissions read and write this file or folder as well
+    #[arg(long, value_name = "PATH")]
+    allow: Vec<PathBuf>,
+}
+
+impl ConfinementOptions {
+    fn over(self, file: &Resolved) -> Result<Confinement> {
+        let given = (self.confine || self.no_confine).then_some(self.confine);
+        let mut allowed = Vec::new();
+        for path in if self.allow.is_empty() { &file.allow } else { &self.allow } {
+            allowed
+                .push(dunce::canonicalize(path).with_context(|| format!("cannot allow {}", path.display()))?);
+        }
+        Ok(Confinement { asked: given.or(file.confine), allowed, private: Vec::new() })
+    }
+}
+
 pub(super) fn run(arguments: Arguments) -> Result<Exit> {
-    let Arguments { dir, out, only, strict, fresh, build_timeout, language, compiler, suite } = arguments;
+    let Arguments {
+        dir,
+        out,
+        only,
+        strict,
+        fresh,
+        build_timeout,
+        time_budget,
+        confinement,
+        language,
+        compiler,
+        suite,
+    } = arguments;
     refuse_students_config(&dir)?;
     let report = ReportOptions { strict, ..ReportOptions::default() };
-    let settings = for_submissions(Options { language, suite, compiler, report }.resolve()?)?;
+    let mut settings = for_submissions(Options { language, suite, compiler, report }.resolve()?)?;
+    settings.set_time_budget(time_budget)?;
+    let confinement = confinement.over(&settings)?;
     let build_limit = seconds_of(build_timeout, "the build's time-out")?;
     start_jobs(settings.jobs)?;
     let suite = settings.load_suite()?;
@@ -69,6 +114,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             build_limit,
             weights: settings.report.weights,
             flags: settings.flags,
+            confinement,
             fresh,
             stack_bytes: STACK_BYTES,
         },
@@ -112,6 +158,7 @@ fn for_submissions(mut settings: Resolved) -> Result<Resolved> {
             flags.extend(["--java", "."]);
         }
     }
+    settings.compiler.batch = Some(Default::default());
     if settings.check.claim.is_none() {
         settings.check.claim = Some(Claim::Auto);
         flags.extend(["--ext", "auto"]);

@@ -53,6 +53,9 @@ pub(super) struct CompilerOptions {
     /// The Java class to run, if it is not the course's
     #[arg(long, value_name = "NAME")]
     pub(super) main_class: Option<String>,
+    /// The course's own files, used where a submission lacks them
+    #[arg(long, value_name = "DIR")]
+    pub(super) starter: Option<PathBuf>,
     /// Start a new JVM for every case
     #[arg(long)]
     pub(super) cold: bool,
@@ -123,6 +126,7 @@ impl Options {
             ("--timeout", compiler.timeout.map(|seconds| seconds.to_string())),
             ("--known-failures", report.known_failures.as_ref().map(path)),
             ("--java", compiler.java.as_ref().map(path)),
+            ("--starter", compiler.starter.as_ref().map(path)),
             ("--main-class", compiler.main_class.clone()),
         ];
         valued.extend(suite.add_suite.iter().map(|folder| ("--add-suite", Some(path(folder)))));

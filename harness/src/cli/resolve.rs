@@ -30,6 +30,10 @@ pub(super) struct Resolved {
     pub(super) known_failures: Option<PathBuf>,
     /// What `grade` runs in a submission's folder before checking it.
     pub(super) build: Vec<String>,
+    /// These three are from `kconform.toml`, for the commands that have such options.
+    time_budget: Option<f64>,
+    pub(super) confine: Option<bool>,
+    pub(super) allow: Vec<PathBuf>,
     /// The flags that ask for the same judging again.
     pub(super) flags: Vec<String>,
 }
@@ -38,6 +42,14 @@ impl Resolved {
     pub(super) fn set_stage(&mut self, stage: Stage) {
         self.compiler.stage = stage;
         self.check.stage = stage;
+    }
+
+    /// Bounds the compiler's time, by `--time-budget` or else by the file's key.
+    pub(super) fn set_time_budget(&mut self, given: Option<f64>) -> Result<()> {
+        let seconds = given.or(self.time_budget);
+        self.compiler.time_budget =
+            seconds.map(|seconds| seconds_of(seconds, "the time budget")).transpose()?;
+        Ok(())
     }
 
     pub(super) fn load_suite(&self) -> Result<Suite> {
@@ -87,7 +99,14 @@ impl Options {
         let claim = claim(if language.ext.is_empty() { &config.ext } else { &language.ext })?;
         let choice = choice(&compiler, &config, here);
         let submission = if let Choice::Java(folder) = &choice { folder.clone() } else { PathBuf::new() };
+        let starter = compiler.starter.or(config.starter.as_ref().map(|path| config.path(path)));
+        if let Some(starter) = starter.as_ref().filter(|starter| !starter.is_dir()) {
+            bail!("the starter {} is not a folder", starter.display());
+        }
         Ok(Resolved {
+            time_budget: config.time_budget,
+            confine: config.confine,
+            allow: config.allow.iter().map(|path| config.path(path)).collect(),
             course: course.into(),
             suite: suite_settings(suite, &config),
             known_failures: report
@@ -100,6 +119,8 @@ impl Options {
                 stage,
                 dialect: dialect.clone(),
                 timeout,
+                starter,
+                ..compiler::Settings::default()
             },
             check: check::Settings { stage, step, dialect, claim, strict: report.strict || config.strict },
             report: report::Settings {

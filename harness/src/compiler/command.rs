@@ -11,13 +11,13 @@ use std::path::{self, Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::external::{Launched, Launcher};
 use super::patience::Wait;
-use super::{Lack, Request, Settings, Trouble, Unusable};
+use super::{Decision, Lack, Request, Settings, Trouble, Unusable};
 use crate::course::Course;
-use crate::process;
+use crate::process::{self, SetUpFault, Workspace};
 use crate::text::shell_words;
 
 const SOURCE: &str = "{source}";
@@ -33,9 +33,15 @@ pub(super) struct CommandLine {
     is_behind_shell: bool,
     arguments: Vec<String>,
     base: PathBuf,
+    /// Where a path that is not in `base` is looked for.
+    starter: Option<PathBuf>,
+    /// The files that were found there.
+    from_starter: Vec<PathBuf>,
+    /// Whether the command names anything in `base`.
+    is_anchored: bool,
     /// Folders of `base` that an argument names by a bare word. Such a word may as well be a
     /// subcommand or a module, so it stays as it is, and the folder is linked into each run's own.
-    links: Vec<String>,
+    links: Vec<PathBuf>,
 }
 
 impl CommandLine {
@@ -48,22 +54,62 @@ impl CommandLine {
         let Some((program, arguments)) = words.split_first() else {
             bail!("the compiler's command is empty")
         };
-        let program = find_program(program, base)?;
-        let names_a_shell = |line: String| {
-            line.starts_with("#!") && line.split_whitespace().any(|word| is_shell(Path::new(word)))
-        };
         let mut line = Self {
             course: Arc::clone(course),
             dialect: settings.dialect.clone(),
             shown: shell_words(words),
-            is_behind_shell: is_shell(&program) || first_line(&program).is_some_and(names_a_shell),
-            program,
+            is_behind_shell: false,
+            program: PathBuf::new(),
             arguments: Vec::new(),
             base: base.into(),
+            starter: settings.starter.as_deref().map(path::absolute).transpose()?,
+            from_starter: Vec::new(),
+            is_anchored: false,
             links: Vec::new(),
         };
         line.arguments = arguments.iter().map(|argument| line.anchor(argument)).collect();
+        line.program = match settings.batch {
+            Some(_) => line.find_in_a_submission(program)?,
+            None if program.contains(path::is_separator) => find_program(program, &line.folder_of(program))?,
+            None => find_program(program, base)?,
+        };
+        let names_a_shell = |line: String| {
+            line.starts_with("#!") && line.split_whitespace().any(|word| is_shell(Path::new(word)))
+        };
+        line.is_behind_shell =
+            is_shell(&line.program) || first_line(&line.program).is_some_and(names_a_shell);
         Ok(line)
+    }
+
+    /// The program of a submission's command. A command that has nothing of the submission in it would give
+    /// every student the same mark.
+    fn find_in_a_submission(&self, name: &str) -> Result<PathBuf> {
+        let is_bare = !name.contains(path::is_separator);
+        if is_bare && let Ok(own) = which::which_in(name, Some(&self.base), &self.base) {
+            return Ok(own);
+        }
+        if !is_bare && Path::new(name).is_relative() {
+            return find_program(name, &self.base);
+        }
+        // Java finds its classes in the submission, through the class path that we set.
+        let runs_the_submission = self.is_anchored || is_java(Path::new(name));
+        ensure!(
+            runs_the_submission,
+            "cannot start `{}`: it names no file that the submission has",
+            self.shown
+        );
+        find_program(name, &self.base).map_err(|error| SetUpFault(format!("{error:#}")).into())
+    }
+
+    /// The folder that a relative `path` starts at: the compiler's own, or the starter if only that has it.
+    fn folder_of(&mut self, path: &str) -> PathBuf {
+        match &self.starter {
+            Some(starter) if !self.base.join(path).exists() && starter.join(path).exists() => {
+                self.from_starter.push(path.into());
+                starter.clone()
+            }
+            _ => self.base.clone(),
+        }
     }
 
     /// `argument`, changed so that what it names in `base` is found from any folder.
@@ -84,19 +130,24 @@ impl CommandLine {
         // A stale copy of the output must not draw the new one out of its folder.
         let is_output =
             self.course.about.convention.code_file.as_deref() == Some(text.trim_start_matches("./"));
-        // Java takes `lib/*` for every archive in a folder.
-        let found = self
-            .base
-            .join(text.strip_suffix('*').filter(|rest| rest.ends_with(path::is_separator)).unwrap_or(text));
-        if text.is_empty() || is_output || Path::new(text).is_absolute() || !found.exists() {
+        if text.is_empty() || is_output || Path::new(text).is_absolute() {
             return None;
         }
+        // Java takes `lib/*` for every archive in a folder.
+        let named = text.strip_suffix('*').filter(|rest| rest.ends_with(path::is_separator)).unwrap_or(text);
+        let folder = self.folder_of(named);
+        let found = Some(folder.join(named)).filter(|found| found.exists())?;
+        self.is_anchored = true;
         if cfg!(unix) && found.is_dir() && !text.contains(path::is_separator) && !matches!(text, "." | "..") {
-            self.links.push(text.into());
+            self.links.push(found);
             return Some(text.into());
         }
-        Some(self.base.join(text).to_string_lossy().into())
+        Some(folder.join(text).to_string_lossy().into())
     }
+}
+
+fn is_java(program: &Path) -> bool {
+    program.file_stem().is_some_and(|stem| stem == "java")
 }
 
 fn is_shell(program: &Path) -> bool {
@@ -141,15 +192,16 @@ impl Launcher for CommandLine {
     }
 
     fn launch(&self, request: &Request<'_>, wait: Wait) -> Result<Launched> {
-        let (convention, folder) = (&self.course.about.convention, process::scratch()?);
-        let source = folder.path().join(self.course.about.source_name());
-        std::fs::write(&source, request.source)
-            .with_context(|| format!("cannot write {}", source.display()))?;
-        let output = folder.path().join(convention.code_file.as_deref().unwrap_or("case.out"));
+        let (convention, workspace) = (&self.course.about.convention, Workspace::new()?.writing(&self.base));
+        let source = workspace.write(&self.course.about.source_name(), request.source)?;
+        let output = workspace.path().join(convention.code_file.as_deref().unwrap_or("case.out"));
         #[cfg(unix)]
-        for name in &self.links {
+        for folder in &self.links {
             // It fails only if the name is given twice.
-            let _ = std::os::unix::fs::symlink(self.base.join(name), folder.path().join(name));
+            let _ = std::os::unix::fs::symlink(
+                folder,
+                workspace.path().join(folder.file_name().unwrap_or_default()),
+            );
         }
 
         let mentions = |placeholder| self.arguments.iter().any(|argument| argument.contains(placeholder));
@@ -163,11 +215,11 @@ impl Launcher for CommandLine {
         let mut command = Command::new(&self.program);
         command.args(self.arguments.iter().map(fill)).args((!mentions(SOURCE)).then_some(&source));
         // Java's default class path is the working folder, which the user takes to be theirs.
-        if env::var_os("CLASSPATH").is_none() && self.program.file_stem().is_some_and(|stem| stem == "java") {
+        if env::var_os("CLASSPATH").is_none() && is_java(&self.program) {
             command.env("CLASSPATH", &self.base);
         }
-        let finished = match process::run(&mut command, folder.path(), request.stdin(convention), wait.time) {
-            Err(error) if !error.is::<process::Interrupted>() => {
+        let finished = match process::run(&mut command, &workspace, request.stdin(convention), wait.time) {
+            Err(error) if !process::is_not_the_students(&error) => {
                 return Err(self
                     .script_trouble()
                     .map_or(error, |trouble| Unusable::new(self.name(), trouble).into()));
@@ -175,7 +227,11 @@ impl Launcher for CommandLine {
             finished => finished?,
         };
         let code_on_stdout = convention.code_file.is_none() && !mentions(OUTPUT);
-        Ok(Launched::collect(finished, folder.path(), Some(&*output).filter(|_| !code_on_stdout)))
+        Ok(Launched::collect(finished, workspace.path(), Some(&*output).filter(|_| !code_on_stdout)))
+    }
+
+    fn decisions(&self) -> Vec<Decision> {
+        Vec::from_iter((!self.from_starter.is_empty()).then(|| Decision::Starter(self.from_starter.clone())))
     }
 
     fn is_behind_shell(&self) -> bool {

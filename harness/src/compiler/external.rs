@@ -20,7 +20,8 @@ use super::trace::{Ending, Trace};
 use super::trial::Trials;
 use super::unusable::{self, Trouble, Unusable};
 use super::{
-    Care, Compiler, Crash, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage, Warmth,
+    Care, Compiler, Crash, Decision, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage,
+    Warmth,
 };
 use crate::course::Course;
 use crate::process::{self, Finished, Status};
@@ -34,6 +35,10 @@ pub(super) trait Launcher: Sync {
 
     fn warmth(&self) -> Warmth {
         Warmth::Cold
+    }
+
+    fn decisions(&self) -> Vec<Decision> {
+        Vec::new()
     }
 
     /// Whether a shell starts the real compiler, and so may speak of its death.
@@ -93,6 +98,7 @@ pub(super) struct External {
 impl External {
     pub(super) fn start(
         launcher: Box<dyn Launcher>,
+        patience: Patience,
         course: &Arc<Course>,
         settings: &Settings,
     ) -> Result<Self> {
@@ -101,7 +107,7 @@ impl External {
             launcher,
             course: Arc::clone(course),
             stage,
-            patience: Patience::new(settings.timeout),
+            patience,
             hangs_on_trials: false.into(),
             habits: Vec::new(),
         };
@@ -165,6 +171,7 @@ impl External {
             let (heard, mut other_files, _) = self.hear_once(&Request { care, ..request })?;
             other_files.retain(|name| *name != self.course.about.source_name());
             let trouble = match heard.status {
+                Status::TimedOut if self.patience.must_give_up() => Some(Trouble::OutOfTime),
                 Status::TimedOut => Some(Trouble::TimedOut(self.patience.whole())),
                 _ => unusable::trouble_with(&heard, trials, &other_files),
             };
@@ -219,6 +226,9 @@ impl External {
 
     /// Runs one of our own trials. Gives nothing if the compiler does not finish it.
     pub(super) fn listen(&self, trials: &Trials, source: &str) -> Option<Heard> {
+        if self.patience.must_give_up() {
+            return None;
+        }
         let restyled = trials.restyled(source);
         let request = trials.request(restyled.as_deref().unwrap_or(source));
         let (mut heard, _, limit) = self.hear(&request).ok()?;
@@ -296,7 +306,18 @@ impl Compiler for External {
         self.launcher.warmth()
     }
 
+    fn decisions(&self) -> Vec<Decision> {
+        self.launcher.decisions()
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.patience.is_out_of_time()
+    }
+
     fn compile(&self, request: &Request<'_>) -> Result<Outcome> {
+        if self.patience.must_give_up() {
+            return Ok(Outcome::new(End::Stopped(Limit::Shortened), Product::Nothing));
+        }
         let dialect = self.course.about.dialect_of(request.variant).map(|dialect| &dialect.name);
         let habits = self.habits.iter().find(|habits| habits.trials.dialect.as_ref() == dialect);
         let habits = habits.context("the compiler was not started for this dialect")?;
@@ -304,6 +325,7 @@ impl Compiler for External {
         let source = restyled.as_deref().unwrap_or(request.source);
         let (heard, _, limit) = self.hear(&Request { source, ..*request })?;
         if heard.status == Status::TimedOut {
+            self.patience.must_give_up();
             return Ok(Outcome {
                 transcript: heard.printed(),
                 trace: heard.trace,

@@ -28,7 +28,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 pub(crate) use habits::{Learnt, Signal};
-pub(crate) use java::check_set_up as check_java_set_up;
+pub(crate) use java::{SetUp as JavaSetUp, check_set_up as check_java_set_up};
 pub(crate) use outcome::{Crash, End, Limit, Outcome, Product, Reported};
 pub(crate) use reference::ReferenceCompiler;
 use serde::{Deserialize, Serialize};
@@ -89,8 +89,27 @@ pub(crate) trait Compiler: Sync {
         Warmth::Cold
     }
 
+    /// What had to be decided about its files.
+    fn decisions(&self) -> Vec<Decision> {
+        Vec::new()
+    }
+
+    /// Whether it has used up its time budget, so that some request was not tried in full.
+    fn is_out_of_time(&self) -> bool {
+        false
+    }
+
     /// An error here is ours or the set-up's. Whatever the compiler does is an outcome.
     fn compile(&self, request: &Request<'_>) -> Result<Outcome>;
+}
+
+/// Something about a submission's files that was not plain, and how it was settled.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Decision {
+    /// One of several different copies was taken. If it is not the first choice, that one does not build.
+    Copy { chosen: PathBuf, others: Vec<PathBuf>, is_first_choice: bool },
+    /// These files were taken from the starter.
+    Starter(Vec<PathBuf>),
 }
 
 /// Whether a compiler's quick runs differ from plain ones, by sharing a process or by being watched.
@@ -173,7 +192,7 @@ impl Lack {
 }
 
 /// Which compiler is tested, and how it is started.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) choice: Choice,
     /// The Java class to run, if it is not the course's.
@@ -184,10 +203,29 @@ pub(crate) struct Settings {
     pub(crate) dialect: Option<String>,
     /// The time limit for one run, if the user gave one.
     pub(crate) timeout: Option<Duration>,
+    /// The most time for all its runs together, by the wall.
+    pub(crate) time_budget: Option<Duration>,
+    /// The course's own files, which are used where it lacks them.
+    pub(crate) starter: Option<PathBuf>,
+    /// It is there if the compiler is one of a class's submissions.
+    pub(crate) batch: Option<Arc<Batch>>,
 }
 
-#[derive(Clone, Debug)]
+/// What the submissions of a class share.
+#[derive(Default)]
+pub(crate) struct Batch {
+    builders: java::Builders,
+}
+
+impl std::fmt::Debug for Batch {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Batch")
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) enum Choice {
+    #[default]
     Reference,
     /// A command, whose relative paths start at `base`.
     Command {
@@ -199,6 +237,7 @@ pub(crate) enum Choice {
 
 /// Gets the chosen compiler ready. Someone else's is tried on a few small programs first.
 pub(crate) fn open(course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn Compiler>> {
+    let patience = patience::Patience::new(settings.timeout, settings.time_budget);
     let launcher: Box<dyn external::Launcher> = match &settings.choice {
         Choice::Reference => return Ok(Box::new(ReferenceCompiler::new(course)?)),
         Choice::Command { words, base } => {
@@ -206,7 +245,7 @@ pub(crate) fn open(course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn 
         }
         Choice::Java(folder) => java::open(folder, course, settings)?,
     };
-    Ok(Box::new(external::External::start(launcher, course, settings)?))
+    Ok(Box::new(external::External::start(launcher, patience, course, settings)?))
 }
 
 #[cfg(all(test, unix))]
@@ -218,9 +257,7 @@ mod tests {
         let course = Arc::new(crate::course::named("loop").unwrap());
         let choice =
             Choice::Command { words: ["sh", "-c", "cat"].map(String::from).into(), base: "/".into() };
-        let timeout = None;
-        let settings =
-            Settings { choice, main_class: None, cold: false, stage: Stage::Run, dialect: None, timeout };
+        let settings = Settings { choice, ..Settings::default() };
         let (cat, variant) = (open(&course, &settings).unwrap(), Variant::default());
         let request = Request { care: Care::Full, ..Request::new("x = y;\n", Stage::Run, &variant) };
         assert_eq!(cat.compile(&request).unwrap().product.code(), "x = y;\n");

@@ -8,7 +8,8 @@
 //! Exceeding that limit is a verdict, unless the user has asked for a time limit instead.
 
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use super::{Care, Limit, Request};
 
@@ -29,6 +30,9 @@ pub(super) struct Patience {
     given: Option<Duration>,
     /// How long the trivial program took, and how much work if it was watched.
     usual: OnceLock<(Duration, u64)>,
+    /// When the time budget ends, and whether that has cut a run short.
+    deadline: Option<Instant>,
+    is_out_of_time: AtomicBool,
 }
 
 /// What one run is allowed.
@@ -43,8 +47,24 @@ pub(super) struct Wait {
 }
 
 impl Patience {
-    pub(super) fn new(given: Option<Duration>) -> Self {
-        Self { given, usual: OnceLock::new() }
+    pub(super) fn new(given: Option<Duration>, budget: Option<Duration>) -> Self {
+        let deadline = budget.and_then(|budget| Instant::now().checked_add(budget));
+        Self { given, usual: OnceLock::new(), deadline, is_out_of_time: false.into() }
+    }
+
+    fn time_left(&self) -> Duration {
+        self.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Whether the budget is used up. The caller then gives up a run, which is remembered.
+    pub(super) fn must_give_up(&self) -> bool {
+        let is_used_up = self.time_left().is_zero();
+        self.is_out_of_time.fetch_or(is_used_up, Relaxed);
+        is_used_up
+    }
+
+    pub(super) fn is_out_of_time(&self) -> bool {
+        self.is_out_of_time.load(Relaxed)
     }
 
     pub(super) fn may_cut_waits(&self) -> bool {
@@ -73,6 +93,9 @@ impl Patience {
         let programs = (WORK_MARGIN + request.source.len() as u64 / 2) * factor;
         let work = usual.map(|(_, work)| work.saturating_mul(programs));
         let out_of_work = work.filter(|_| self.given.is_none()).map_or(Limit::Shortened, Limit::Work);
+        // The end of the budget accuses nobody.
+        let left = self.time_left().max(SHORTEST_WAIT);
+        let (time, out_of_time) = if left < time { (left, Limit::Shortened) } else { (time, out_of_time) };
         Wait { time, work, out_of_time, out_of_work }
     }
 }

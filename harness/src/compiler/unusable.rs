@@ -39,6 +39,8 @@ pub(crate) enum Trouble {
         running: u32,
     },
     TimedOut(Duration),
+    /// The time budget ended first.
+    OutOfTime,
     Crashed {
         crash: Crash,
         after_code: bool,

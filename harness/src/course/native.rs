@@ -4,7 +4,6 @@
 //! a timer that is linked into each program stands in for the step limit. A signal that ends the program
 //! is reported as a run-time fault, and a `gcc` that does not work as a fault of the set-up.
 
-use std::path::Path;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -15,7 +14,7 @@ use kconform_ref::lookalike_hint;
 use kconform_ref::machine::{Cause, Console, Limits, Run};
 
 use super::{Execution, Machine, MachineError};
-use crate::process::{self, Finished, Status};
+use crate::process::{self, Finished, SetUpFault, Status, Workspace};
 
 const REJECTED: Class = Phase::Assembly.class("gcc");
 pub(super) const CLASSES: [Class; 2] = [REJECTED, crash("").class()];
@@ -64,8 +63,8 @@ impl Machine for Native {
         }
         let is_limited = limits.steps != u64::MAX;
         let time = LEAST_TIME + Duration::from_micros(limits.steps / (STEPS_PER_SECOND / 1_000_000));
-        let folder = process::scratch()?;
-        if let Some(messages) = build(code, self.library, is_limited.then_some(time), folder.path())? {
+        let folder = Workspace::new()?;
+        if let Some(messages) = build(code, self.library, is_limited.then_some(time), &folder)? {
             // A full disk is no fault of the code either.
             probe()?;
             return Err(rejection(code, &messages).into());
@@ -74,7 +73,7 @@ impl Machine for Native {
         let may_read = is_limited || ["scanf", "get", "read", "0x80"].iter().any(|word| code.contains(word));
         let end = match if may_read { console.read_rest() } else { Ok(Vec::new()) } {
             Ok(input) => ending(
-                &launch(folder.path(), &input, if is_limited { WAIT + time } else { Duration::MAX })?,
+                &launch(&folder, &input, if is_limited { WAIT + time } else { Duration::MAX })?,
                 console,
             ),
             Err(cause) => Err(cause),
@@ -86,35 +85,31 @@ impl Machine for Native {
 /// Fails unless a program that is known to be right can be built and run.
 fn probe() -> Result<()> {
     let attempt = || {
-        let folder = process::scratch()?;
+        let folder = Workspace::new()?;
         if let Some(messages) =
-            build("\t.globl main\nmain:\n\tmovl $42, %eax\n\tret\n", "", Some(WAIT), folder.path())?
+            build("\t.globl main\nmain:\n\tmovl $42, %eax\n\tret\n", "", Some(WAIT), &folder)?
         {
             anyhow::bail!("gcc said: {}", messages.lines().next().unwrap_or("nothing"));
         }
-        let status = launch(folder.path(), b"", WAIT)?.status;
+        let status = launch(&folder, b"", WAIT)?.status;
         ensure!(status == Status::Exited(42), "a trivial program did not run: {status:?}");
         Ok(())
     };
-    attempt().context(INSTALL)
+    attempt().context(SetUpFault(INSTALL.into()))
 }
 
 /// Makes the program in `folder`, or gives gcc's messages. After `time` on the processor, the program
 /// gets SIGPROF; unlike time by the clock, that does not depend on how busy the computer is.
-fn build(code: &str, library: &str, time: Option<Duration>, folder: &Path) -> Result<Option<String>> {
+fn build(code: &str, library: &str, time: Option<Duration>, folder: &Workspace) -> Result<Option<String>> {
     let mut support = library.to_owned();
     if let Some(time) = time {
         let (seconds, micros) = (time.as_secs().min(1 << 30), time.subsec_micros());
         support += &format!("{}\t.long 0, 0, {seconds}, {micros}\n", include_str!("limits.s"));
     }
-    for (name, text) in [("code.s", code), ("support.s", &support)] {
-        std::fs::write(folder.join(name), text)
-            .with_context(|| format!("cannot write in {}", folder.display()))?;
-    }
+    folder.write("code.s", code)?;
+    folder.write("support.s", support)?;
     let mut gcc = Command::new("gcc");
-    gcc.args(["-m32", "-no-pie", "-o", "program", "code.s", "support.s"])
-        .env("LC_ALL", "C")
-        .env("TMPDIR", folder);
+    gcc.args(["-m32", "-no-pie", "-o", "program", "code.s", "support.s"]).env("LC_ALL", "C");
     let Finished { status, stderr, .. } = process::run(&mut gcc, folder, None, WAIT)?;
     Ok(match status {
         Status::Exited(0) => None,
@@ -124,8 +119,8 @@ fn build(code: &str, library: &str, time: Option<Duration>, folder: &Path) -> Re
     })
 }
 
-fn launch(folder: &Path, input: &[u8], limit: Duration) -> Result<Finished> {
-    process::run(&mut Command::new(folder.join("program")), folder, Some(input), limit)
+fn launch(folder: &Workspace, input: &[u8], limit: Duration) -> Result<Finished> {
+    process::run(&mut Command::new(folder.path().join("program")), folder, Some(input), limit)
 }
 
 /// Passes on what a program printed, and says how it ended. Its exit status is whatever `main` left behind.

@@ -5,6 +5,8 @@
 //! record; only a fault of the set-up ends the run.
 
 mod class;
+mod confinement;
+mod prepare;
 mod run;
 mod student;
 mod submission;
@@ -14,11 +16,12 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+pub(crate) use self::confinement::Confinement;
 use self::run::Run;
 use self::student::Student;
 use self::submission::Submission;
 use crate::check::{self, Scheme, Weights};
-use crate::compiler::{self, Choice};
+use crate::compiler::{self, Choice, JavaSetUp};
 use crate::suite::{Case, Suite};
 use crate::terminal;
 use crate::text::{Fingerprint, count};
@@ -42,6 +45,7 @@ pub(crate) struct Settings {
     pub(crate) weights: Weights,
     /// The flags with which a student can run a case again.
     pub(crate) flags: Vec<String>,
+    pub(crate) confinement: Confinement,
     /// Whether to grade again what an earlier run has done.
     pub(crate) fresh: bool,
     /// The stack of each job's thread.
@@ -51,16 +55,21 @@ pub(crate) struct Settings {
 impl Grading<'_> {
     /// Grades the submissions in `folder`, writes the output folder, and prints a line for each.
     pub(crate) fn run(&self, folder: &Path) -> Result<Vec<Student>> {
+        let java = match self.compiler.choice {
+            Choice::Java(_) => Some(compiler::check_java_set_up(&self.suite.course.about, self.compiler)?),
+            Choice::Command { .. } | Choice::Reference => None,
+        };
         let run = Run {
             grading: self,
             scheme: self.scheme()?,
-            fingerprint: self.fingerprint()?,
+            fingerprint: self.fingerprint(java.as_ref())?,
             resumed: 0.into(),
         };
         let submissions = self.submissions(folder)?;
         let pages = self.settings.out.join(student::FOLDER);
         std::fs::create_dir_all(&pages)
             .with_context(|| format!("cannot make the folder {}", pages.display()))?;
+        confinement::start(self, folder, java.as_ref());
         let students = run.all(&submissions)?;
         class::write(&self.settings.out, self.suite, &students)?;
 
@@ -102,12 +111,9 @@ impl Grading<'_> {
     }
 
     /// Also finds what is wrong with the set-up, which no student should lose marks for.
-    fn fingerprint(&self) -> Result<Fingerprint> {
-        let Settings { build, weights, .. } = self.settings;
-        let java = match self.compiler.choice {
-            Choice::Java(_) => Some(compiler::check_java_set_up(&self.suite.course.about, self.compiler)?),
-            Choice::Command { .. } | Choice::Reference => None,
-        };
+    fn fingerprint(&self, java: Option<&JavaSetUp>) -> Result<Fingerprint> {
+        let (Settings { build, weights, confinement, .. }, java) =
+            (self.settings, java.map(|java| &java.identity));
         if let Some(program) = build.first().filter(|program| !program.contains(std::path::is_separator)) {
             which::which(program)
                 .ok()
@@ -120,7 +126,16 @@ impl Grading<'_> {
             .map(|file| (file.len(), file.modified().ok()));
         let mut fingerprint = Fingerprint::default();
         fingerprint.add(format!("{:?}", (us, &self.suite.course.about.name, java, build, weights)));
-        fingerprint.add(format!("{:?}", (self.check, self.compiler)));
+        // Whoever ran out of time is graded again anyway.
+        let compiler = compiler::Settings { time_budget: None, ..self.compiler.clone() };
+        fingerprint.add(format!("{:?}", (self.check, compiler, confinement.asked, &confinement.allowed)));
+        if let Some(starter) = &self.compiler.starter {
+            for file in prepare::starter_files(starter)? {
+                fingerprint
+                    .add(file.as_os_str().as_encoded_bytes())
+                    .add(crate::text::read_bytes(&starter.join(&file))?);
+            }
+        }
         fingerprint.add(format!("{:?}", (self.cases, &self.suite.rules, &self.suite.extensions)));
         Ok(fingerprint)
     }

@@ -1,26 +1,28 @@
 //! Grading the submissions, one by one in each of several lanes.
+//!
+//! Whatever is wrong with a submission goes into its record. An error that is the computer's or the
+//! instructor's ends the run instead, so that nobody gets a mark from it.
 
 use std::io::ErrorKind;
-use std::path::{Component, Path};
-use std::process::Command;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 
-use super::student::Student;
+use super::student::{Concern, Student};
 use super::submission::{Files, Submission};
-use super::{Grading, Settings};
-use crate::check::{self, Checked, Scheme, Status};
-use crate::compiler::{self, Choice};
-use crate::process;
+use super::{Grading, Settings, confinement, prepare};
+use crate::check::{self, Checked, Claim, Marks, Scheme, Status};
+use crate::compiler::{self, Choice, Compiler, Decision};
+use crate::process::{self, Workspace};
 use crate::report::{self, Report, one_line};
-use crate::terminal::{self, indent};
-use crate::text::{Fingerprint, decode_lossy, excerpt, shell_words};
+use crate::terminal;
+use crate::text::Fingerprint;
 
 /// How many of the files that were left out of a submission are named.
 const MOST_REMARKS: usize = 5;
+const DENIED: &str = "confinement may have refused it a file or a connection that it needs; see --allow";
 
 pub(super) struct Run<'a> {
     pub(super) grading: &'a Grading<'a>,
@@ -69,11 +71,11 @@ impl Run<'_> {
 
     /// An error here ends the whole run. Whatever is wrong with the submission is in the result.
     fn one(&self, submission: &Submission) -> Result<Student> {
-        let Settings { out, fresh, flags, build, .. } = self.grading.settings;
+        let Settings { out, fresh, flags, build, confinement, .. } = self.grading.settings;
         let choice = &self.grading.compiler.choice;
         process::check_interrupt()?;
         let mut student = Student::new(submission, &self.scheme);
-        let files = submission.read(|folder| names_folder(choice, build, folder));
+        let files = submission.read(|folder| prepare::names_folder(choice, build, folder));
         if let Ok(files) = &files {
             let mut fingerprint = self.fingerprint.clone();
             files.add_to(&mut fingerprint);
@@ -84,11 +86,18 @@ impl Run<'_> {
                 return Ok(done);
             }
         }
-        let copy = process::scratch()?;
-        let checked = files.and_then(|files| self.check(&files, copy.path()));
+        let (copy, start) = (prepare::workspace(confinement.asked == Some(true))?, Instant::now());
+        let checked = files.and_then(|files| self.check(&files, &copy, start, &mut student.marks));
         process::check_interrupt()?;
+        if checked.is_err() && self.time_left(start) == Some(Duration::ZERO) {
+            student.concerns.insert(Concern::OutOfTime);
+        }
+        if confinement::may_have_cost_marks(&checked, copy.path()) {
+            student.concerns.insert(Concern::DeniedAccess);
+            student.remarks.push(DENIED.into());
+        }
         let report = match checked {
-            Err(error) if is_io(&error, ErrorKind::StorageFull) => return Err(error),
+            Err(error) if process::is_not_the_students(&error) => return Err(error),
             Err(error) => {
                 Err(report::error_text(&error).replace(&*copy.path().to_string_lossy(), &submission.name))
             }
@@ -97,70 +106,63 @@ impl Run<'_> {
         student.finish(report, &self.scheme, out, submission)
     }
 
-    /// Builds the submission in `copy`, and gets its compiler ready.
-    fn open(&self, copy: &Path) -> Result<Box<dyn compiler::Compiler>> {
-        let Grading { suite, compiler, settings, .. } = *self.grading;
-        build(&settings.build, copy, settings.build_limit)?;
-        let choice = match &compiler.choice {
-            Choice::Command { words, .. } => Choice::Command { words: words.clone(), base: copy.into() },
-            Choice::Java(inner) => Choice::Java(copy.join(inner)),
-            Choice::Reference => Choice::Reference,
-        };
-        compiler::open(&suite.course, &compiler::Settings { choice, ..compiler.clone() })
+    /// What is left of the time budget of a submission that was begun at `start`.
+    fn time_left(&self, start: Instant) -> Option<Duration> {
+        Some(self.grading.compiler.time_budget?.saturating_sub(start.elapsed()))
     }
 
-    fn check(&self, files: &Files, copy: &Path) -> Result<Checked<'_>> {
-        files.write(copy)?;
-        let compiler = match self.open(copy) {
+    /// Builds the submission in `copy`, and gets its compiler ready.
+    fn open(&self, copy: &Workspace, start: Instant) -> Result<Box<dyn Compiler>> {
+        let Grading { suite, compiler, settings, .. } = *self.grading;
+        let limit = settings.build_limit.min(self.time_left(start).unwrap_or(Duration::MAX));
+        prepare::build(&settings.build, copy, limit)?;
+        let choice = match &compiler.choice {
+            Choice::Command { words, .. } => {
+                Choice::Command { words: words.clone(), base: copy.path().into() }
+            }
+            Choice::Java(inner) => Choice::Java(copy.path().join(inner)),
+            Choice::Reference => Choice::Reference,
+        };
+        let time_budget = self.time_left(start);
+        compiler::open(&suite.course, &compiler::Settings { choice, time_budget, ..compiler.clone() })
+    }
+
+    fn check(
+        &self,
+        files: &Files,
+        copy: &Workspace,
+        start: Instant,
+        marks: &mut Marks,
+    ) -> Result<Checked<'_>> {
+        let Grading { suite, cases, check, compiler, .. } = *self.grading;
+        files.write(copy.path())?;
+        // A Java source is found by its class, wherever it lies, so `compiler` sees to that.
+        let from_starter = match (&compiler.starter, &compiler.choice) {
+            (Some(starter), Choice::Command { .. }) => prepare::fill_from(starter, copy.path())?,
+            _ => Vec::new(),
+        };
+        let compiler = match self.open(copy, start) {
             // A program that was just written is busy while a child that another job is starting still has it open.
-            Err(error) if is_io(&error, ErrorKind::ExecutableFileBusy) => self.open(copy)?,
+            Err(error) if is_busy(&error) => self.open(copy, start)?,
             opened => opened?,
         };
-        let Grading { suite, cases, check, .. } = *self.grading;
-        let mut checked = check::check(suite, cases, check, &*compiler, &ProgressBar::hidden())?;
+        let hidden = ProgressBar::hidden();
+        let plain = check::Settings { claim: Some(Claim::Named(Vec::new())), ..check.clone() };
+        let controls = check::check(suite, &self.scheme.controls, &plain, &*compiler, &hidden)?;
+        let mut checked = check::check(suite, cases, check, &*compiler, &hidden)?;
         for result in checked.results.iter_mut().filter(|result| result.status == Status::Fail) {
             if self.scheme.excuses(result.case) {
                 result.status = Status::Note;
             }
         }
+        if !from_starter.is_empty() {
+            checked.decisions.push(Decision::Starter(from_starter));
+        }
+        *marks = self.scheme.marks_with_controls(&checked.results, &controls.results);
         Ok(checked)
     }
 }
 
-fn is_io(error: &anyhow::Error, kind: ErrorKind) -> bool {
-    error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == kind)
-}
-
-/// Whether the compiler or the build is looked for in `folder`, at the top of a submission.
-fn names_folder(choice: &Choice, build: &[String], folder: &str) -> bool {
-    let starts_there = |path: &Path| {
-        path.components()
-            .find(|part| *part != Component::CurDir)
-            .is_some_and(|part| part.as_os_str() == folder)
-    };
-    let in_words = |words: &[String]| {
-        words.iter().flat_map(|word| word.split([':', ';', '='])).any(|word| starts_there(Path::new(word)))
-    };
-    in_words(build)
-        || match choice {
-            Choice::Java(inner) => starts_there(inner),
-            // What a build makes may have the name of the wrapping folder.
-            Choice::Command { words, .. } => build.is_empty() && in_words(words),
-            Choice::Reference => false,
-        }
-}
-
-fn build(words: &[String], folder: &Path, limit: Duration) -> Result<()> {
-    let Some((program, arguments)) = words.split_first() else { return Ok(()) };
-    let program =
-        if program.contains(std::path::is_separator) { folder.join(program) } else { program.into() };
-    let finished = process::run(Command::new(program).args(arguments), folder, None, limit)?;
-    let what = match finished.status {
-        process::Status::Exited(0) => return Ok(()),
-        process::Status::Exited(_) | process::Status::Killed(_) => "failed".into(),
-        process::Status::TimedOut => format!("did not finish in {limit:?}"),
-        process::Status::Overran(what) => what.description().into(),
-    };
-    let printed = excerpt(&decode_lossy(&[finished.stdout, finished.stderr].concat()), 40);
-    bail!("the build (`{}`) {what}:\n{}", shell_words(words), indent("    ", &printed).trim_end())
+fn is_busy(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::ExecutableFileBusy)
 }

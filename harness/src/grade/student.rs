@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::submission::Submission;
-use crate::check::{Marks, Progress, Scheme, Status};
+use crate::check::{Checked, Marks, Progress, Scheme, Status};
+use crate::compiler::Decision;
 use crate::report::html::Findings;
-use crate::report::{Report, json, one_line, words};
-use crate::text::{self, harmless};
+use crate::report::{Report, json, one_line, remarks, words};
+use crate::text::{self, count, harmless};
 
 /// Where the students' files are in the output folder.
 pub(super) const FOLDER: &str = "students";
@@ -88,11 +89,13 @@ fn record_path(out: &Path, submission: &Submission) -> PathBuf {
 }
 
 impl Student {
-    /// The result of an earlier run, if it is for the same `fingerprint`. One that could not be run is tried again.
+    /// The result of an earlier run, if it is for the same `fingerprint`. One that could not be run, or
+    /// ran out of time, is tried again.
     pub(super) fn resume(out: &Path, submission: &Submission, fingerprint: &str) -> Option<Self> {
         let student: Self =
             serde_json::from_slice(&std::fs::read(record_path(out, submission)).ok()?).ok()?;
-        (student.fingerprint == fingerprint && student.error.is_none() && out.join(&student.page).is_file())
+        let is_done = student.error.is_none() && !student.concerns.contains(&Concern::OutOfTime);
+        (student.fingerprint == fingerprint && is_done && out.join(&student.page).is_file())
             .then_some(student)
     }
 
@@ -149,7 +152,7 @@ impl Student {
 
     fn take_in(&mut self, report: &Report<'_>, scheme: &Scheme<'_>) {
         let checked = report.checked;
-        self.marks = scheme.marks(&checked.results);
+        self.take_in_doubts(checked);
         self.remarks.extend(words::withheld_points(&self.marks));
         let unearned = checked.results.iter().filter(|result| result.rejected_twin().is_some());
         self.remarks.extend(words::unearned(
@@ -178,8 +181,27 @@ impl Student {
         }
     }
 
+    fn take_in_doubts(&mut self, checked: &Checked<'_>) {
+        for decision in &checked.decisions {
+            self.remarks.push(one_line(&remarks::decision(decision)));
+            if matches!(decision, Decision::Copy { .. }) {
+                self.concerns.insert(Concern::ChosenAmongCopies);
+            }
+        }
+        let unconfirmed = count(checked.unconfirmed(), "case");
+        if checked.is_out_of_time {
+            self.concerns.insert(Concern::OutOfTime);
+            self.remarks.push(format!("the time budget was used up, so {unconfirmed} earned nothing"));
+        } else if checked.unconfirmed() > 0 {
+            self.concerns.insert(Concern::NotConfirmed);
+            self.remarks.push(format!(
+                "{unconfirmed} outlasted a short wait and earned nothing; --timeout waits for each"
+            ));
+        }
+    }
+
     pub(crate) fn is_faultless(&self) -> bool {
-        self.error.is_none() && self.failed == 0
+        self.error.is_none() && self.failed == 0 && !self.concerns.contains(&Concern::OutOfTime)
     }
 
     /// The first line of why it could not be run.

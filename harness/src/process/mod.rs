@@ -1,10 +1,12 @@
 //! Running other people's programs, so that an unruly one costs its own run and no more.
 //!
-//! Each gets a process group and a folder of its own. Its output goes to files, not pipes, so a
+//! Each gets a process group and a workspace of its own. Its output goes to files, not pipes, so a
 //! child that it leaves behind cannot keep us waiting.
 
 mod clock;
+mod confine;
 mod watchdog;
+mod workspace;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -14,14 +16,32 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use tempfile::TempDir;
+pub(crate) use confine::{Policy, Reach, confine, is_confining, tells_of_a_denial};
 pub(crate) use watchdog::{Interrupted, Watched, catch_interrupts, check_interrupt};
+use workspace::WRITTEN_BYTES;
+pub(crate) use workspace::{Workspace, scratch};
 
 /// How much of each output stream is kept: half from its start and half from its end.
 const CAPTURED_BYTES: u64 = 4 << 20;
 
-/// The most that a run may print and write, together.
-const WRITTEN_BYTES: u64 = 64 << 20;
+/// An error of the computer or of how it is set up, for which no student must lose marks.
+#[derive(Debug)]
+pub(crate) struct SetUpFault(pub(crate) String);
+
+impl std::fmt::Display for SetUpFault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for SetUpFault {}
+
+/// Whether `error` must end the command, and not just one submission's run.
+pub(crate) fn is_not_the_students(error: &anyhow::Error) -> bool {
+    let is_full =
+        |error: &io::Error| matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded);
+    error.is::<Interrupted>() || error.is::<SetUpFault>() || error.downcast_ref().is_some_and(is_full)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -70,33 +90,27 @@ pub(crate) struct Finished {
     pub(crate) stderr: Vec<u8>,
 }
 
-/// A new folder that is removed when it is dropped, also after Ctrl-C.
-pub(crate) fn scratch() -> Result<TempDir> {
-    catch_interrupts();
-    let made = tempfile::Builder::new().prefix("kconform-").tempdir();
-    made.with_context(|| format!("cannot make a folder in {}", std::env::temp_dir().display()))
-}
-
-/// Runs `command` in `folder` for at most `limit`. Without `stdin` its input is empty.
+/// Runs `command` in `workspace` for at most `limit`. Without `stdin` its input is empty.
 pub(crate) fn run(
     command: &mut Command,
-    folder: &Path,
+    workspace: &Workspace,
     stdin: Option<&[u8]>,
     limit: Duration,
 ) -> Result<Finished> {
-    let new_file = || tempfile::tempfile().context("cannot make a temporary file");
     let input = match stdin {
         None => Stdio::null(),
         Some(bytes) => {
-            let mut file = new_file()?;
-            file.write_all(bytes).and_then(|()| file.rewind()).context("cannot write a temporary file")?;
+            let mut file = workspace.nameless_file()?;
+            let written = file.write_all(bytes).and_then(|()| file.rewind());
+            written.context(SetUpFault("cannot write a temporary file".into()))?;
             file.into()
         }
     };
-    let logs = [Arc::new(new_file()?), Arc::new(new_file()?)];
-    command.current_dir(folder).stdin(input).stdout(logs[0].try_clone()?).stderr(logs[1].try_clone()?);
-    let mut child = Watched::spawn(command)?;
-    child.arm(limit, folder, &logs);
+    let logs = [Arc::new(workspace.nameless_file()?), Arc::new(workspace.nameless_file()?)];
+    let copy = |log: &File| log.try_clone().context(SetUpFault("cannot open a temporary file".into()));
+    command.stdin(input).stdout(copy(&logs[0])?).stderr(copy(&logs[1])?);
+    let mut child = Watched::spawn(command, workspace)?;
+    child.arm(limit, workspace, &logs);
     let status = child.finish()?;
     Ok(Finished { status, stdout: captured(&logs[0])?, stderr: captured(&logs[1])? })
 }
@@ -119,7 +133,9 @@ pub(crate) fn captured(mut file: &File) -> io::Result<Vec<u8>> {
 /// The file that a finished run wrote at `path`, if any. One past the limit changes the run's status.
 pub(crate) fn collect(path: &Path, finished: &mut Finished) -> Option<Vec<u8>> {
     // Opening a pipe could block, and a device may have no end.
-    let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+    // A link could lead to what is hidden from a confined process.
+    let metadata = if is_confining() { path.symlink_metadata() } else { path.metadata() };
+    let metadata = metadata.ok().filter(|metadata| metadata.is_file())?;
     if metadata.len() > WRITTEN_BYTES {
         finished.status = Status::Overran(Overrun::Output);
         return None;

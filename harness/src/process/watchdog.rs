@@ -5,7 +5,8 @@
 
 use std::fmt;
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::io::ErrorKind;
+use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
@@ -15,9 +16,10 @@ use anyhow::{Context, Result};
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::clock::Clock;
-use super::{Overrun, Status, WRITTEN_BYTES};
+use super::{Overrun, SetUpFault, Status, Workspace, confine};
 
 const MEMORY_BYTES: u64 = 1 << 30;
+const TEMPORARY_FOLDER_VARIABLES: &[&str] = if cfg!(windows) { &["TMP", "TEMP"] } else { &["TMPDIR"] };
 const TICK: Duration = Duration::from_millis(10);
 
 static CHILDREN: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
@@ -33,6 +35,7 @@ struct Entry {
 struct Run {
     clock: Clock,
     folder: PathBuf,
+    most_bytes: u64,
     logs: Vec<Arc<File>>,
 }
 
@@ -79,14 +82,17 @@ pub(crate) struct Watched {
 }
 
 impl Watched {
-    pub(crate) fn spawn(command: &mut Command) -> Result<Self> {
+    pub(crate) fn spawn(command: &mut Command, workspace: &Workspace) -> Result<Self> {
         static WATCHDOG: Once = Once::new();
         WATCHDOG.call_once(|| drop(std::thread::spawn(patrol)));
         catch_interrupts();
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
-        let child =
-            command.spawn().with_context(|| format!("cannot start {}", command.get_program().display()))?;
+        command.current_dir(workspace.path());
+        for variable in TEMPORARY_FOLDER_VARIABLES {
+            command.env(variable, workspace.outer());
+        }
+        let child = confine::spawn(command, workspace).map_err(|error| cannot_start(command, error))?;
         children().push(Entry { pid: child.id(), run: None, stopped: None });
         let watched = Self { child, reaped: false };
         check_interrupt()?;
@@ -97,9 +103,10 @@ impl Watched {
         children().iter_mut().find(|entry| entry.pid == self.child.id()).map(change)
     }
 
-    /// Starts the clock. The child is stopped if it uses more than `limit`, or `folder` and `logs` grow too large.
-    pub(crate) fn arm(&self, limit: Duration, folder: &Path, logs: &[Arc<File>]) {
-        let run = Run { clock: Clock::start(limit), folder: folder.into(), logs: logs.into() };
+    /// Starts the clock. The child is stopped if it uses more than `limit`, or its files and `logs` grow too large.
+    pub(crate) fn arm(&self, limit: Duration, workspace: &Workspace, logs: &[Arc<File>]) {
+        let (folder, most_bytes) = (workspace.outer().into(), workspace.most_bytes);
+        let run = Run { clock: Clock::start(limit), folder, most_bytes, logs: logs.into() };
         self.entry(|entry| entry.run = Some(run));
     }
 
@@ -118,6 +125,24 @@ impl Watched {
         kill_group(self.child.id());
         check_interrupt()?;
         Ok(self.disarm().unwrap_or(status.into()))
+    }
+}
+
+/// A program that is missing or is no program may be the student's. Any other failure is the computer's.
+fn cannot_start(command: &Command, error: std::io::Error) -> anyhow::Error {
+    const NOT_A_PROGRAM: i32 = if cfg!(windows) { 193 } else { 8 };
+    let message = format!("cannot start {}", command.get_program().display());
+    let is_about_the_program = error.raw_os_error() == Some(NOT_A_PROGRAM)
+        || matches!(
+            error.kind(),
+            ErrorKind::NotFound
+                | ErrorKind::PermissionDenied
+                | ErrorKind::NotADirectory
+                | ErrorKind::ExecutableFileBusy
+        );
+    match is_about_the_program {
+        true => anyhow::Error::new(error).context(message),
+        false => anyhow::Error::new(error).context(SetUpFault(message)),
     }
 }
 
@@ -142,7 +167,7 @@ fn patrol() {
             let Some(run) = entry.run.as_mut().filter(|run| run.clock.needs_measuring()) else { continue };
             let family = family(entry.pid, &system);
             run.clock.measure(&family);
-            entry.stopped = if written(run) > WRITTEN_BYTES {
+            entry.stopped = if written(run) > run.most_bytes {
                 Some(Status::Overran(Overrun::Output))
             } else if family.iter().map(|process| process.memory()).sum::<u64>() > MEMORY_BYTES {
                 Some(Status::Overran(Overrun::Memory))
@@ -165,7 +190,7 @@ fn written(run: &Run) -> u64 {
         .flatten()
         .filter_map(|entry| Some(entry.metadata().ok()?.len()));
     let logs = run.logs.iter().filter_map(|log| Some(log.metadata().ok()?.len()));
-    files.chain(logs).take((WRITTEN_BYTES / BLOCK) as usize + 1).map(|length| length.max(BLOCK)).sum()
+    files.chain(logs).take((run.most_bytes / BLOCK) as usize + 1).map(|length| length.max(BLOCK)).sum()
 }
 
 fn snapshot() -> System {

@@ -15,7 +15,7 @@ pub(crate) mod json;
 mod junit;
 pub(crate) mod lint;
 mod places;
-mod remarks;
+pub(crate) mod remarks;
 pub(crate) mod replay;
 mod set_up;
 mod tap;

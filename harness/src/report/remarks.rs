@@ -2,9 +2,11 @@
 //!
 //! Each remark is said once, however many cases it touches. The terminal, JSON and HTML all show them.
 
+use std::path::PathBuf;
+
 use super::Report;
-use crate::check::{Checked, Claim, Probed, Skip, State, Status};
-use crate::compiler::{Learnt, Signal};
+use crate::check::{Checked, Claim, Probed, State, Status};
+use crate::compiler::{Decision, Learnt, Signal};
 use crate::text::count;
 
 /// How many failing cases of a partly built extension are named.
@@ -37,9 +39,14 @@ impl Report<'_> {
         if checked.went_cold {
             remarks.push("The compiler gave other results in a warm JVM than in a new one, so every case was run cold.".into());
         }
-        let unconfirmed =
-            checked.results.iter().filter(|result| result.skip == Some(Skip::NotConfirmed)).count();
-        if unconfirmed > 0 {
+        remarks.extend(checked.decisions.iter().map(decision));
+        let unconfirmed = checked.unconfirmed();
+        if checked.is_out_of_time {
+            remarks.push(format!(
+                "Out of time: the time budget was used up, so {} neither passed nor failed.",
+                count(unconfirmed, "case")
+            ));
+        } else if unconfirmed > 0 {
             remarks.push(format!(
                 "Not confirmed: {} outlasted a short wait after the compiler had hung on others, and so neither \
                  passed nor failed. Give --timeout to wait for each.",
@@ -48,6 +55,19 @@ impl Report<'_> {
         }
         remarks.extend(self.twins_remark());
         remarks
+    }
+}
+
+/// A remark on a submission's files.
+pub(crate) fn decision(decision: &Decision) -> String {
+    let list =
+        |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|path| path.display().to_string())).join(", ");
+    match decision {
+        Decision::Copy { chosen, others, is_first_choice } => {
+            let why = if *is_first_choice { "" } else { ", because a likelier copy does not build" };
+            format!("{} was chosen over {}{why}", chosen.display(), list(others))
+        }
+        Decision::Starter(files) => format!("taken from the starter: {}", list(files)),
     }
 }
 

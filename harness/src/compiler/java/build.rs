@@ -7,22 +7,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use tempfile::TempDir;
 
-use super::jdk::Jdk;
-use crate::process::{self, Status};
-use crate::terminal::indent;
-use crate::text::{Fingerprint, decode_lossy, excerpt};
+use super::javac::{self, Javac};
+use crate::process::{self, SetUpFault};
+use crate::text::Fingerprint;
 
-const BUILD_LIMIT: Duration = Duration::from_secs(120);
 const KEPT_UNUSED: Duration = Duration::from_secs(30 * 24 * 60 * 60);
 /// The file in an entry that tells when it was last used.
 const STAMP: &str = "used";
-
-/// Concatenation by `invokedynamic` is linked again for each class loader, which takes longer than a case.
-const JAVAC_OPTIONS: &[&str] =
-    &["-encoding", "UTF-8", "-proc:none", "-nowarn", "-Xmaxerrs", "10", "-XDstringConcat=inline"];
 
 /// A source in UTF-8, or a class file.
 pub(super) struct Input {
@@ -65,21 +59,22 @@ impl Classes {
     }
 }
 
-fn cache() -> Option<PathBuf> {
+pub(super) fn cache() -> Option<PathBuf> {
     let named = env::var_os("KCONFORM_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
     let cache = std::path::absolute(named.or_else(|| Some(dirs::cache_dir()?.join("kconform")))?).ok()?;
     // A class path cannot hold its own separator.
     env::join_paths([&cache]).is_ok().then(|| cache.join("java"))
 }
 
-pub(super) fn build(jdk: &Jdk, inputs: &[Input]) -> Result<Classes> {
+/// Builds sources, or lays out class files. A class's submissions are each built once, so they are not cached.
+pub(super) fn build(javac: Javac<'_>, inputs: &[Input]) -> Result<Classes> {
     let mut key = Fingerprint::default();
-    key.add(jdk.identity()).add(JAVAC_OPTIONS.concat());
+    key.add(javac.jdk.identity()).add(javac::OPTIONS.concat());
     for input in inputs {
         key.add(&input.place).add(&input.contents).add([u8::from(input.is_root)]);
     }
     process::catch_interrupts();
-    let cache = cache();
+    let cache = cache().filter(|_| javac.warm.is_none());
     let entry = cache.as_ref().map(|cache| cache.join(key.finish()));
     if let Some(entry) = entry.as_ref().filter(|entry| entry.join(STAMP).is_file()) {
         // A cache that can only be read is still of use.
@@ -93,7 +88,7 @@ pub(super) fn build(jdk: &Jdk, inputs: &[Input]) -> Result<Classes> {
     });
     let draft = draft.map_or_else(process::scratch, Ok)?;
     if inputs.iter().any(|input| input.is_root) {
-        compile(jdk, inputs, draft.path())?;
+        lay_out(&javac.compile(inputs)?, draft.path())?;
     } else {
         lay_out(inputs, draft.path())?;
     }
@@ -117,38 +112,24 @@ fn prune(cache: &Path) {
     }
 }
 
-fn lay_out(inputs: &[Input], folder: &Path) -> Result<()> {
+pub(super) fn lay_out(inputs: &[Input], folder: &Path) -> Result<()> {
     inputs.iter().try_for_each(|input| {
         let path = folder.join(&input.place);
         fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(|()| fs::write(&path, &input.contents))
-            .with_context(|| format!("cannot write {}", path.display()))
+            .with_context(|| SetUpFault(format!("cannot write {}", path.display())))
     })
 }
 
-fn compile(jdk: &Jdk, inputs: &[Input], out: &Path) -> Result<()> {
-    let mut javac = jdk.javac()?;
-    let sources = process::scratch()?;
-    lay_out(inputs, sources.path())?;
-    javac.args(JAVAC_OPTIONS).args(["-cp", ".", "-d"]).arg(out);
-    javac.args(inputs.iter().filter(|input| input.is_root).map(|input| &input.place));
-    let finished = process::run(&mut javac, sources.path(), None, BUILD_LIMIT)?;
-    match finished.status {
-        Status::Exited(0) => return Ok(()),
-        Status::TimedOut => bail!("javac did not finish in {BUILD_LIMIT:?}"),
-        _ => {}
+/// The class files in `folder`, in the order of their names.
+pub(super) fn class_files(folder: &Path) -> Option<Vec<Input>> {
+    let mut files = Vec::new();
+    for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
+        let path = entry.ok()?.into_path();
+        if path.extension().is_some_and(|suffix| suffix == "class") {
+            let place = path.strip_prefix(folder).ok()?.to_str()?.replace('\\', "/");
+            files.push(Input { shown: place.clone(), place, contents: fs::read(path).ok()?, is_root: false });
+        }
     }
-    let in_users_terms = |line: &str| {
-        let Some((place, rest)) = line.split_once(".java:") else { return format!("{line}\n") };
-        let place = place.replace('\\', "/") + ".java";
-        let input = inputs.iter().find(|input| input.place == place.trim_start_matches("./"));
-        input.map_or(format!("{line}\n"), |input| format!("{}:{rest}\n", input.shown))
-    };
-    let printed: String =
-        decode_lossy(&[finished.stdout, finished.stderr].concat()).lines().map(in_users_terms).collect();
-    bail!(
-        "the sources do not build:\n{}hint: fix the first error, or add the file that it misses. \
-         Eclipse runs a project that has errors, but javac does not",
-        indent("    ", &excerpt(&printed, 40))
-    )
+    Some(files)
 }

@@ -3,7 +3,7 @@
 //! The user's environment must not change a verdict, so options from it are dropped and text is UTF-8.
 
 use std::env;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use crate::process;
+use crate::process::{self, SetUpFault, Workspace};
 use crate::text::decode_lossy;
 
 const INSTALL: &str =
@@ -41,6 +41,13 @@ fn tool(home: &Path, name: &str) -> PathBuf {
     home.join("bin").join(format!("{name}{}", env::consts::EXE_SUFFIX))
 }
 
+/// The option that sets a system property to a path.
+pub(super) fn property(name: &str, path: &Path) -> OsString {
+    let mut option = OsString::from(format!("-D{name}="));
+    option.push(path);
+    option
+}
+
 impl Jdk {
     /// The one in `JAVA_HOME`, else that of `javac` or `java` on the `PATH`. One that can build comes first.
     pub(super) fn find() -> Result<Self> {
@@ -51,12 +58,13 @@ impl Jdk {
             ["javac", "java"].into_iter().flat_map(|name| [in_home(name), on_path(name)]).flatten();
         let found = tools.find_map(|path| Self::around(&path).or_else(|| Self::behind(&path)));
         process::check_interrupt()?;
-        found.with_context(|| match named {
+        let missing = || match named {
             Some(home) => {
                 format!("there is no Java in JAVA_HOME ({}) or on the PATH; {INSTALL}", home.display())
             }
             None => format!("there is no Java on the PATH; {INSTALL}"),
-        })
+        };
+        found.with_context(|| SetUpFault(missing()))
     }
 
     /// The JDK whose `bin` folder holds `program`.
@@ -71,9 +79,9 @@ impl Jdk {
     fn behind(program: &Path) -> Option<Self> {
         let mut java = Command::new(program.with_file_name("java"));
         java.args(["-XshowSettings:properties", "-version"]);
-        let folder = process::scratch().ok()?;
+        let workspace = Workspace::new().ok()?;
         let settings =
-            decode_lossy(&process::run(&mut java, folder.path(), None, Duration::from_secs(30)).ok()?.stderr);
+            decode_lossy(&process::run(&mut java, &workspace, None, Duration::from_secs(30)).ok()?.stderr);
         let property = |name| settings.lines().find_map(|line| line.trim().strip_prefix(name));
         let home = Path::new(property("java.home = ")?);
         // Up to version 8, the runtime is a folder inside the JDK.
@@ -82,6 +90,10 @@ impl Jdk {
             .filter(|outer| home.ends_with("jre") && tool(outer, "javac").is_file())
             .unwrap_or(home);
         Some(Self { home: home.into(), version: property("java.version = ")?.into() })
+    }
+
+    pub(super) fn home(&self) -> &Path {
+        &self.home
     }
 
     /// What tells it from any other JDK.
@@ -109,17 +121,20 @@ impl Jdk {
         command
     }
 
-    pub(super) fn java(&self, class_path: impl AsRef<OsStr>) -> Command {
+    pub(super) fn java(&self, class_path: impl AsRef<OsStr>, workspace: &Workspace) -> Command {
         let mut command = self.command("java");
-        command.args(VM_OPTIONS).arg("-cp").arg(class_path);
+        command
+            .args(VM_OPTIONS)
+            .arg(property("java.io.tmpdir", workspace.outer()))
+            .arg("-cp")
+            .arg(class_path);
         command
     }
 
     pub(super) fn javac(&self) -> Result<Command> {
         anyhow::ensure!(
             tool(&self.home, "javac").is_file(),
-            "{} has no javac, so it cannot build sources; {INSTALL}",
-            self.identity()
+            SetUpFault(format!("{} has no javac, so it cannot build sources; {INSTALL}", self.identity()))
         );
         let mut command = self.command("javac");
         command.args(VM_OPTIONS.iter().map(|option| format!("-J{option}")));

@@ -6,7 +6,10 @@
 //! dialect, so a submission can be several programs.
 
 mod build;
+mod channel;
 mod class;
+mod copies;
+mod javac;
 mod jdk;
 mod program;
 mod project;
@@ -15,17 +18,18 @@ mod stack_trace;
 mod warm;
 mod watch;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
+pub(super) use self::javac::Builders;
 use self::jdk::Jdk;
 use self::program::{Program, Runtime};
 use self::project::Project;
 use super::external::{Launched, Launcher};
 use super::patience::Wait;
-use super::{Lack, Request, Settings, Stage, Warmth};
+use super::{Decision, Lack, Request, Settings, Stage, Warmth};
 use crate::course::{About, Course};
 use crate::{process, terminal};
 
@@ -37,12 +41,45 @@ struct Java {
     programs: Vec<(Option<String>, Result<Program, Lack>)>,
     // After the programs, so that their workers have ended when the worker's classes are removed.
     runtime: Runtime,
+    decisions: Vec<Decision>,
 }
 
-/// Says which JDK `--java` uses. It is an error if there is none, or there is no class to run.
-pub(crate) fn check_set_up(about: &About, settings: &Settings) -> Result<String> {
+/// What the Java submissions of a class are run with.
+pub(crate) struct SetUp {
+    /// What tells the JDK from any other.
+    pub(crate) identity: String,
+    pub(crate) home: PathBuf,
+    /// Where classes that were built earlier lie.
+    pub(crate) cache: Option<PathBuf>,
+}
+
+/// It is an error if there is no JDK, no class to run, or no source in the starter.
+pub(crate) fn check_set_up(about: &About, settings: &Settings) -> Result<SetUp> {
     main_class(about, settings)?;
-    Ok(Jdk::find()?.identity())
+    starter(settings)?;
+    let jdk = Jdk::find()?;
+    if jdk.can_build_the_worker() && !settings.cold {
+        warm::worker_classes(&jdk)?;
+    }
+    Ok(SetUp { identity: jdk.identity(), home: jdk.home().into(), cache: build::cache() })
+}
+
+fn starter(settings: &Settings) -> Result<Option<Project>> {
+    let Some(folder) = &settings.starter else { return Ok(None) };
+    let starter = Project::scan(folder)?;
+    ensure!(starter.has_sources(), "the starter {} holds no .java file", folder.display());
+    Ok(Some(starter))
+}
+
+fn project(folder: &Path, about: &About, settings: &Settings) -> Result<Project> {
+    let mut project = Project::scan(folder)?;
+    if let Some(starter) = starter(settings)? {
+        project.fill_from(starter);
+    }
+    if let Some(classes) = &about.convention.java_classes {
+        project.require_own(&classes.compiler);
+    }
+    Ok(project)
 }
 
 /// The class that takes the language and stage of `settings`.
@@ -79,19 +116,23 @@ fn dialects_along<'a>(about: &'a About, settings: &Settings) -> Vec<(&'a str, &'
 
 pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn Launcher>> {
     let class = main_class(&course.about, settings)?;
-    let (project, jdk) = (Project::scan(folder)?, Jdk::find()?);
+    let (project, jdk) = (project(folder, &course.about, settings)?, Jdk::find()?);
     let along = dialects_along(&course.about, settings);
     let worker = jdk.can_build_the_worker().then(|| warm::worker_classes(&jdk));
     let worker = if settings.cold { worker.and_then(Result::ok) } else { worker.transpose()? };
     let is_warm = !settings.cold && worker.is_some();
-    let runtime = Runtime { course: Arc::clone(course), jdk, worker, is_warm };
-    let build = |class: &str| match project.find(class)? {
-        Some(found) => Program::build(&runtime, class, &found).map(Ok),
-        None => Ok(Err(Lack::JavaClass(class.into()))),
+    let runtime = Runtime { course: Arc::clone(course), jdk, worker, is_warm, batch: settings.batch.clone() };
+    let mut decisions = Vec::new();
+    let mut build = |class: &str| {
+        let Some((program, decided)) = copies::build(&project, class, &runtime)? else {
+            return anyhow::Ok(Err(Lack::JavaClass(class.into())));
+        };
+        decisions.extend(decided);
+        Ok(Ok(program))
     };
 
     let first = match (build(class), along.first()) {
-        (Err(error), Some((name, _))) if !error.is::<process::Interrupted>() => {
+        (Err(error), Some((name, _))) if !process::is_not_the_students(&error) => {
             bail!("{error:#}\nhint: to test only the subset {name}, add --dialect {name}")
         }
         (first, _) => first?,
@@ -102,8 +143,10 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
     let mut programs = vec![(settings.dialect.clone(), first)];
     for (dialect, class) in along {
         let does_not_build = Lack::JavaBuild { class: class.into(), dialect: dialect.into() };
-        let built = build(class).unwrap_or(Err(does_not_build));
-        process::check_interrupt()?;
+        let built = match build(class) {
+            Err(error) if process::is_not_the_students(&error) => return Err(error),
+            built => built.unwrap_or(Err(does_not_build)),
+        };
         programs.push((Some(dialect.into()), built));
     }
     if programs.iter().all(|(_, program)| program.is_err()) {
@@ -116,7 +159,7 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
             "{jdk} starts again for each case; a JDK of version 11 or later is much faster"
         ));
     }
-    Ok(Box::new(Java { programs, runtime }))
+    Ok(Box::new(Java { programs, runtime, decisions }))
 }
 
 fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) -> anyhow::Error {
@@ -124,7 +167,7 @@ fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) ->
     if let Some(classes) = &about.convention.java_classes
         && stage != Stage::Lex
         && classes.token_lister != class
-        && matches!(project.find(&classes.token_lister), Ok(Some(_)))
+        && project.find(&classes.token_lister).is_ok_and(|copies| !copies.is_empty())
     {
         message += "\nhint: if there is only a lexer so far, use --stage lex";
     }
@@ -153,6 +196,10 @@ impl Launcher for Java {
 
     fn lacks(&self, dialect: Option<&str>) -> Option<Lack> {
         self.program(dialect).err()
+    }
+
+    fn decisions(&self) -> Vec<Decision> {
+        self.decisions.clone()
     }
 
     fn warmth(&self) -> Warmth {

@@ -12,19 +12,22 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use anyhow::{Context, Result};
 
 use super::build::{self, Classes};
-use super::jdk::Jdk;
+use super::javac::Javac;
+use super::jdk::{Jdk, property};
 use super::project::Found;
 use super::warm::{Job, Pool};
 use super::watch::{self, Allowance};
-use crate::compiler::Request;
 use crate::compiler::external::Launched;
 use crate::compiler::patience::Wait;
 use crate::compiler::trace::{Ending, Map};
+use crate::compiler::{Batch, Request};
 use crate::course::Course;
-use crate::process::{self, Status};
+use crate::process::{self, Status, Workspace};
 
 /// How much is kept of each stream of a run that was stopped. A loop may print without end.
 const KEPT_IF_STOPPED: usize = 2000;
+/// The file in which a cold run leaves its record, outside its working folder.
+const RECORD: &str = "kconform-record";
 
 /// What the programs of a submission have in common.
 pub(super) struct Runtime {
@@ -33,6 +36,14 @@ pub(super) struct Runtime {
     /// Our own classes, if this JDK can build them.
     pub(super) worker: Option<Classes>,
     pub(super) is_warm: bool,
+    pub(super) batch: Option<Arc<Batch>>,
+}
+
+impl Runtime {
+    fn javac(&self) -> Javac<'_> {
+        let builders = self.batch.as_ref().map(|batch| &batch.builders);
+        Javac { jdk: &self.jdk, warm: builders.zip(self.worker.as_ref().map(Classes::path)) }
+    }
 }
 
 pub(super) struct Program {
@@ -55,13 +66,13 @@ struct Watched {
 
 impl Program {
     pub(super) fn build(runtime: &Runtime, main_class: &str, found: &Found) -> Result<Self> {
-        let classes = build::build(&runtime.jdk, &found.inputs)?;
+        let classes = build::build(runtime.javac(), &found.inputs)?;
         let names = runtime.course.about.convention.java_classes.as_ref();
         let mut watched = None;
         if runtime.worker.is_some()
             && let Some(copy) = watch::instrument(classes.path(), &found.inputs, names)
         {
-            let classes = build::build(&runtime.jdk, &copy.classes)?;
+            let classes = build::build(runtime.javac(), &copy.classes)?;
             watched = Some(Watched { classes, map: Arc::new(copy.map), is_given_up: false.into() });
         }
         Ok(Self {
@@ -108,7 +119,16 @@ impl Program {
     }
 
     pub(super) fn launch(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Launched> {
-        let plain = || self.run_cold(runtime, runtime.jdk.java(self.classes.path()), request, wait);
+        let plain = || {
+            let workspace = Workspace::new()?.reading([self.classes.path()]);
+            self.run_cold(
+                runtime,
+                runtime.jdk.java(self.classes.path(), &workspace),
+                &workspace,
+                request,
+                wait,
+            )
+        };
         if request.care.is_plain() {
             return plain();
         }
@@ -123,13 +143,12 @@ impl Program {
         }
         let (Some(watched), Some(worker)) = (self.watched(), &runtime.worker) else { return plain() };
 
-        // The record must not lie in the folder that the submission sees.
-        let record =
-            tempfile::NamedTempFile::with_prefix("kconform-").context("cannot make a temporary file")?;
-        let java =
-            watching_java(&runtime.jdk, [watched.classes.path(), worker.path()], record.path(), allowance)?;
-        let launched = self.run_cold(runtime, java, request, wait)?;
-        let launched = self.with_trace(launched, &fs::read(record.path()).unwrap_or_default());
+        let class_path = [watched.classes.path(), worker.path()];
+        let workspace = Workspace::new()?.reading(class_path);
+        let java = watching_java(&runtime.jdk, class_path, &workspace, allowance)?;
+        let launched = self.run_cold(runtime, java, &workspace, request, wait)?;
+        let launched =
+            self.with_trace(launched, &fs::read(workspace.outer().join(RECORD)).unwrap_or_default());
         if self.is_suspect && launched.finished.status != Status::TimedOut {
             let mut plain = plain()?;
             plain.trace = launched.trace;
@@ -142,18 +161,17 @@ impl Program {
         &self,
         runtime: &Runtime,
         mut java: Command,
+        workspace: &Workspace,
         request: &Request<'_>,
         wait: Wait,
     ) -> Result<Launched> {
         let (convention, source_name) =
             (&runtime.course.about.convention, runtime.course.about.source_name());
-        let folder = process::scratch()?;
-        let path = folder.path().join(&source_name);
-        fs::write(&path, request.source).with_context(|| format!("cannot write {}", path.display()))?;
+        workspace.write(&source_name, request.source)?;
         java.args([&self.main_class, &source_name]);
-        let finished = process::run(&mut java, folder.path(), request.stdin(convention), wait.time)?;
-        let output = convention.code_file.as_ref().map(|name| folder.path().join(name));
-        Ok(Launched::collect(finished, folder.path(), output.as_deref()))
+        let finished = process::run(&mut java, workspace, request.stdin(convention), wait.time)?;
+        let output = convention.code_file.as_ref().map(|name| workspace.path().join(name));
+        Ok(Launched::collect(finished, workspace.path(), output.as_deref()))
     }
 
     /// Adds what a run has recorded. One that was stopped for its work counts as timed out.
@@ -174,11 +192,14 @@ impl Program {
 }
 
 /// A JVM that runs watched classes once, and leaves its record in a file.
-fn watching_java(jdk: &Jdk, class_path: [&Path; 2], record: &Path, allowance: Allowance) -> Result<Command> {
-    let mut java = jdk.java(std::env::join_paths(class_path).context("cannot make a class path")?);
-    let mut property = std::ffi::OsString::from("-Dkconform.record=");
-    property.push(record);
-    java.arg(property);
+fn watching_java(
+    jdk: &Jdk,
+    class_path: [&Path; 2],
+    workspace: &Workspace,
+    allowance: Allowance,
+) -> Result<Command> {
+    let mut java = jdk.java(std::env::join_paths(class_path).context("cannot make a class path")?, workspace);
+    java.arg(property("kconform.record", &workspace.outer().join(RECORD)));
     java.args([
         format!("-Dkconform.work={}", allowance.work),
         format!("-Dkconform.words={}", allowance.words),

@@ -5,8 +5,9 @@
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use walkdir::WalkDir;
 
 use super::build::Input;
@@ -32,6 +33,9 @@ struct Source {
     stem: String,
     text: String,
     outline: Outline,
+    /// Whether it is the course's, from `--starter`. Its path then starts at that folder.
+    is_starter: bool,
+    modified: Option<SystemTime>,
 }
 
 /// A main class with all that it needs.
@@ -39,6 +43,11 @@ pub(super) struct Found {
     /// The main class's file, from the project's folder.
     pub(super) path: PathBuf,
     pub(super) inputs: Vec<Input>,
+    /// Whether no other copy of the main class lies in a likelier place.
+    pub(super) is_preferred: bool,
+    /// The classes of which different versions are equally near, each with their paths. The first was taken.
+    pub(super) unclear: Vec<(String, Vec<PathBuf>)>,
+    pub(super) from_starter: Vec<PathBuf>,
 }
 
 fn stem(path: &Path) -> String {
@@ -80,6 +89,25 @@ fn best<T, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec
 }
 
 impl Project {
+    /// Adds the sources of `starter` that the project has no version of.
+    pub(super) fn fill_from(&mut self, starter: Self) {
+        let is_own = |given: &Source| {
+            let declares = |own: &Source| own.stem == given.stem || own.outline.types.contains(&given.stem);
+            self.sources.iter().any(|own| declares(own) && own.outline.package == given.outline.package)
+        };
+        let lacking = Vec::from_iter(starter.sources.into_iter().filter(|given| !is_own(given)));
+        self.sources.extend(lacking.into_iter().map(|given| Source { is_starter: true, ..given }));
+    }
+
+    pub(super) fn has_sources(&self) -> bool {
+        !self.sources.is_empty()
+    }
+
+    /// Forgets the course's own version of `class`, which is the student's to write.
+    pub(super) fn require_own(&mut self, class: &str) {
+        self.sources.retain(|source| !source.is_starter || source.stem != split(class).1);
+    }
+
     pub(super) fn scan(root: &Path) -> Result<Self> {
         root.read_dir().with_context(|| {
             format!("cannot read the folder {}; --java takes a Java project's folder", root.display())
@@ -109,6 +137,8 @@ impl Project {
                         outline: Outline::of(&text),
                         text,
                         path,
+                        is_starter: false,
+                        modified: entry.metadata().ok().and_then(|metadata| metadata.modified().ok()),
                     });
                 }
                 _ => {}
@@ -117,31 +147,40 @@ impl Project {
         Ok(project)
     }
 
-    /// `class` from its source if there is one, or else from class files that no source has outdated.
-    pub(super) fn find(&self, class: &str) -> Result<Option<Found>> {
+    /// The different copies of `class`, the likeliest first and of those the newest. They are its sources if it
+    /// has any, or else class files that no source has outdated.
+    pub(super) fn find(&self, class: &str) -> Result<Vec<Found>> {
         let (package, name) = split(class);
-        let sources =
-            self.sources.iter().filter(|source| source.stem == name && source.outline.package == package);
-        let entries = best(sources, |source| rank(&source.path, package));
-        let mut found =
-            entries.into_iter().map(|entry| self.with_sources(entry)).collect::<Result<Vec<_>>>()?;
-        if found.is_empty() {
-            let files = self.classes.iter().filter(|path| stem(path) == name);
-            found =
-                files.filter_map(|path| self.with_classes(path, class).transpose()).collect::<Result<_>>()?;
+        let mut entries = Vec::from_iter(
+            self.sources.iter().filter(|source| source.stem == name && source.outline.package == package),
+        );
+        entries.sort_by_key(|source| (rank(&source.path, package), Reverse(source.modified)));
+        let mut copies = Vec::new();
+        for entry in &entries {
+            let is_preferred = rank(&entry.path, package) == rank(&entries[0].path, package);
+            copies.push(Found { is_preferred, ..self.with_sources(entry) });
         }
-        let same = |a: &Found, b: &Found| {
-            a.inputs.iter().map(|input| &input.contents).eq(b.inputs.iter().map(|input| &input.contents))
-        };
-        if found.iter().any(|other| !same(other, &found[0])) {
-            bail!(ambiguity(class, found.iter().map(|found| &found.path)));
+        // With nothing of the student's in it, it is the course's program.
+        copies.retain(|copy| copy.from_starter.len() < copy.inputs.len());
+        if entries.is_empty() {
+            for path in self.classes.iter().filter(|path| stem(path) == name) {
+                copies.extend(self.with_classes(path, class)?);
+            }
         }
-        Ok(found.into_iter().next())
+        let mut different: Vec<Found> = Vec::new();
+        for copy in copies {
+            let contents =
+                |found: &Found| Vec::from_iter(found.inputs.iter().map(|input| input.contents.clone()));
+            if different.iter().all(|earlier| contents(earlier) != contents(&copy)) {
+                different.push(copy);
+            }
+        }
+        Ok(different)
     }
 
-    fn with_sources(&self, entry: &Source) -> Result<Found> {
+    fn with_sources(&self, entry: &Source) -> Found {
         let usable = || self.sources.iter().filter(|source| is_identifier(&source.stem));
-        let mut needed = vec![(entry, true)];
+        let (mut needed, mut unclear) = (vec![(entry, true)], Vec::new());
         let mut next = 0;
         while let Some(&(user, _)) = needed.get(next) {
             next += 1;
@@ -169,7 +208,7 @@ impl Project {
                     other.stem == chosen.stem && other.outline.package == chosen.outline.package
                 };
                 if nearest.iter().any(|other| is_twin(other) && other.text != chosen.text) {
-                    bail!(ambiguity(word, nearest.iter().map(|source| &source.path)));
+                    unclear.push((word.into(), nearest.iter().map(|source| source.path.clone()).collect()));
                 }
                 if !needed.iter().any(|(source, _)| is_twin(source)) {
                     // javac looks for a type only in the file of its name.
@@ -180,10 +219,13 @@ impl Project {
         let input = |(source, is_root): (&Source, bool)| Input {
             place: place(&source.outline.package, &format!("{}.java", source.stem)),
             contents: source.text.clone().into_bytes(),
-            shown: source.path.display().to_string(),
+            shown: format!("{}{}", if source.is_starter { "(starter)/" } else { "" }, source.path.display()),
             is_root,
         };
-        Ok(Found { path: entry.path.clone(), inputs: needed.into_iter().map(input).collect() })
+        let of_starter = needed.iter().filter(|(source, _)| source.is_starter);
+        let from_starter = of_starter.map(|(source, _)| source.path.clone()).collect();
+        let inputs = needed.into_iter().map(input).collect();
+        Found { path: entry.path.clone(), inputs, is_preferred: true, unclear, from_starter }
     }
 
     /// The tree of classes around `entry`, or the files beside it if they are not in their package's folder.
@@ -203,13 +245,19 @@ impl Project {
             let is_its_source = |source: &Source| {
                 place == self::place(&source.outline.package, &format!("{}.class", source.stem))
             };
-            if self.sources.iter().any(is_its_source) {
+            if self.sources.iter().any(|source| !source.is_starter && is_its_source(source)) {
                 return Ok(None);
             }
             let contents = read_bytes(&self.root.join(path))?;
             inputs.push(Input { place, contents, shown: path.display().to_string(), is_root: false });
         }
-        Ok(Some(Found { path: entry.into(), inputs }))
+        Ok(Some(Found {
+            path: entry.into(),
+            inputs,
+            is_preferred: true,
+            unclear: Vec::new(),
+            from_starter: Vec::new(),
+        }))
     }
 
     /// What to do about a class that [`Self::find`] does not find.
@@ -250,7 +298,7 @@ impl Project {
     }
 }
 
-fn ambiguity<'a>(class: &str, paths: impl Iterator<Item = &'a PathBuf>) -> String {
+pub(super) fn ambiguity<'a>(class: &str, paths: impl Iterator<Item = &'a PathBuf>) -> String {
     let list: String = paths.map(|path| format!("    {}\n", path.display())).collect();
     format!(
         "there are different versions of {class}:\n{list}\

@@ -4,24 +4,25 @@
 //! process would, it says so, and the caller runs that case cold. `worker/Worker.java` is the other end,
 //! and describes the protocol.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::Path;
-use std::process::{Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use tempfile::TempDir;
 
 use super::build::{Classes, Input, build};
+use super::channel::Channel;
+use super::javac::Javac;
 use super::jdk::Jdk;
 use super::stack_trace;
 use super::watch::Allowance;
 use crate::compiler::external::Launched;
-use crate::process::{self, Finished, Status, Watched};
+use crate::process::{self, Finished, SetUpFault, Status, Workspace};
 
-const SOURCES: [(&str, &str); 8] = [
+const SOURCES: [(&str, &str); 9] = [
+    ("kconform/Builder.java", include_str!("worker/Builder.java")),
     ("kconform/Worker.java", include_str!("worker/Worker.java")),
     ("kconform/Run.java", include_str!("worker/Run.java")),
     ("kconform/MainRun.java", include_str!("worker/MainRun.java")),
@@ -49,8 +50,8 @@ pub(super) fn worker_classes(jdk: &Jdk) -> Result<Classes> {
         shown: place.into(),
         is_root: true,
     };
-    build(jdk, &SOURCES.map(input))
-        .with_context(|| format!("cannot build the warm JVM with {}; try --cold", jdk.identity()))
+    build(Javac { jdk, warm: None }, &SOURCES.map(input))
+        .with_context(|| SetUpFault(format!("cannot build the warm JVM with {}; try --cold", jdk.identity())))
 }
 
 /// What the workers of a pool run.
@@ -110,7 +111,7 @@ impl Pool {
         let mut worker = idle.map_or_else(|| Worker::start(job), Ok)?;
         let answer = worker.run(job, source, stdin, limit, allowance);
         process::check_interrupt()?;
-        let Answer { finished, record, lives_on } = match (worker.process.disarm(), answer) {
+        let Answer { finished, record, lives_on } = match (worker.channel.process.disarm(), answer) {
             (Some(status), _) => {
                 let finished = Finished { status, stdout: Vec::new(), stderr: Vec::new() };
                 Answer { finished, record: Vec::new(), lives_on: false }
@@ -121,13 +122,13 @@ impl Pool {
                 return Ok(None);
             }
         };
-        let output = job.code_file.map(|name| worker.folder.path().join(name));
+        let output = job.code_file.map(|name| worker.workspace.path().join(name));
         let streams = stack_trace::as_if_cold(finished.stdout).zip(stack_trace::as_if_cold(finished.stderr));
         let ran = streams.map(|(stdout, stderr)| {
             let finished = Finished { status: finished.status, stdout, stderr };
-            (Launched::collect(finished, worker.folder.path(), output.as_deref()), record)
+            (Launched::collect(finished, worker.workspace.path(), output.as_deref()), record)
         });
-        let worker = (lives_on && worker.clean(&job.source_name).is_ok()).then_some(worker);
+        let worker = (lives_on && worker.workspace.clean(&job.source_name).is_ok()).then_some(worker);
         let mut state = self.state();
         state.answered += 1;
         state.idle.extend(worker);
@@ -144,45 +145,30 @@ struct Answer {
 }
 
 struct Worker {
-    // Before the folder, so that it has ended when that is removed.
-    process: Watched,
-    /// Both of its output streams. Anything there but an answer spoils the run.
-    answers: BufReader<PipeReader>,
-    mark: String,
+    // Before the workspace, so that it has ended when that is removed.
+    channel: Channel,
     is_ready: bool,
-    folder: TempDir,
+    workspace: Workspace,
 }
 
 impl Worker {
     fn start(job: &Job<'_>) -> Result<Self> {
-        let (folder, mark) = (process::scratch()?, format!("{:016x}", fastrand::u64(..)));
-        let (answers, pipe) = io::pipe().context("cannot make a pipe")?;
-        let mut command: Command = job.jdk.java(job.worker);
-        command
-            .args(WORKER_OPTIONS)
-            .args(["kconform.Worker", &mark, &std::process::id().to_string()])
-            .arg(job.classes);
-        command.args([job.main_class, &job.source_name]);
-        command.current_dir(folder.path()).stdin(Stdio::piped()).stdout(pipe.try_clone()?).stderr(pipe);
-        let process = Watched::spawn(&mut command)?;
-        // It holds the pipe open, which would hide the worker's end.
-        drop(command);
-        Ok(Self {
-            process,
-            answers: BufReader::with_capacity(1 << 16, answers),
-            mark,
-            is_ready: false,
-            folder,
-        })
+        let workspace = Workspace::new()?.reading([job.worker, job.classes]);
+        let channel = Channel::open(&workspace, |mark| {
+            let mut java = job.jdk.java(job.worker, &workspace);
+            java.args(WORKER_OPTIONS).args(["kconform.Worker", mark, &std::process::id().to_string()]);
+            java.arg(job.classes).args([job.main_class, &job.source_name]);
+            java
+        })?;
+        Ok(Self { channel, is_ready: false, workspace })
     }
 
     fn wait_until_ready(&mut self, job: &Job<'_>) -> io::Result<()> {
-        self.process.arm(START_LIMIT, self.folder.path(), &[]);
-        // The JVM may have warnings to give first. If it ends instead, the first run finds that out.
-        let mut lines = (&mut self.answers).split(b'\n').map_while(Result::ok);
-        self.is_ready = lines.any(|line| line.ends_with(self.mark.as_bytes()));
+        self.channel.process.arm(START_LIMIT, &self.workspace, &[]);
+        // If the JVM ends instead, the first run finds that out.
+        self.is_ready = self.channel.wait_for_the_mark();
         // It has run the submission's static initialisers, which may have made files.
-        self.clean(&job.source_name)
+        self.workspace.clean(&job.source_name)
     }
 
     fn run(
@@ -201,56 +187,20 @@ impl Worker {
             .write(true)
             .create(true)
             .truncate(false)
-            .open(self.folder.path().join(&job.source_name))?;
+            .open(self.workspace.path().join(&job.source_name))?;
         file.write_all(source.as_bytes())?;
         file.set_len(source.len() as u64)?;
         drop(file);
-        self.process.arm(limit, self.folder.path(), &[]);
+        self.channel.process.arm(limit, &self.workspace, &[]);
         let Allowance { work, words } = allowance;
-        let request =
-            [&work.to_be_bytes()[..], &words.to_be_bytes(), &(stdin.len() as u32).to_be_bytes(), stdin]
-                .concat();
-        self.process.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.write_all(&request)?;
+        self.channel.ask(&[&work.to_be_bytes()[..], &words.to_be_bytes()].concat(), stdin)?;
 
-        // Byte by byte, since stray output may be shorter than the mark.
-        for expected in self.mark.bytes() {
-            if (&mut self.answers).bytes().next().transpose()? != Some(expected) {
-                return Err(io::ErrorKind::InvalidData.into());
-            }
-        }
-        let (answer, status) = (self.number()?, self.number()?);
+        let (answer, status) = (self.channel.number()?, self.channel.number()?);
         if !matches!(answer, DONE | DONE_AND_SPENT) {
             return Err(io::ErrorKind::Unsupported.into());
         }
         let status = Status::Exited(if cfg!(unix) { status & 0xFF } else { status });
-        let finished = Finished { status, stdout: self.stream()?, stderr: self.stream()? };
-        Ok(Answer { finished, record: self.stream()?, lives_on: answer == DONE })
-    }
-
-    fn number(&mut self) -> io::Result<i32> {
-        let mut bytes = [0; 4];
-        self.answers.read_exact(&mut bytes)?;
-        Ok(i32::from_be_bytes(bytes))
-    }
-
-    fn stream(&mut self) -> io::Result<Vec<u8>> {
-        let (length, mut bytes) = (self.number()?.cast_unsigned(), Vec::new());
-        match (&mut self.answers).take(length.into()).read_to_end(&mut bytes)? {
-            read if read == length as usize => Ok(bytes),
-            _ => Err(io::ErrorKind::UnexpectedEof.into()),
-        }
-    }
-
-    /// Removes all that the last run left.
-    fn clean(&self, source_name: &str) -> io::Result<()> {
-        for entry in self.folder.path().read_dir()? {
-            let entry = entry?;
-            match entry.file_type()? {
-                kind if kind.is_dir() => fs::remove_dir_all(entry.path())?,
-                kind if kind.is_file() && entry.file_name() == source_name => {}
-                _ => fs::remove_file(entry.path())?,
-            }
-        }
-        Ok(())
+        let finished = Finished { status, stdout: self.channel.bytes()?, stderr: self.channel.bytes()? };
+        Ok(Answer { finished, record: self.channel.bytes()?, lives_on: answer == DONE })
     }
 }

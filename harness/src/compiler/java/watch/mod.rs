@@ -10,12 +10,11 @@ mod probes;
 mod record;
 mod survey;
 
-use std::fs;
 use std::path::Path;
 
 pub(super) use self::record::{Allowance, read as read_record};
 use self::survey::{Role, Survey};
-use super::build::Input;
+use super::build::{Input, class_files};
 use super::class::{Class, Member};
 use crate::compiler::trace::{Map, Method};
 use crate::course::JavaClasses;
@@ -55,19 +54,6 @@ pub(super) fn instrument(
         file.contents = contents;
     }
     Some(Instrumented { classes: files, map })
-}
-
-/// In the order of their names, so that the map is the same every time.
-fn class_files(folder: &Path) -> Option<Vec<Input>> {
-    let mut files = Vec::new();
-    for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
-        let path = entry.ok()?.into_path();
-        if path.extension().is_some_and(|suffix| suffix == "class") {
-            let place = path.strip_prefix(folder).ok()?.to_str()?.replace('\\', "/");
-            files.push(Input { shown: place.clone(), place, contents: fs::read(path).ok()?, is_root: false });
-        }
-    }
-    Some(files)
 }
 
 /// The path of the class's source. If we have its text, that is put into the map.

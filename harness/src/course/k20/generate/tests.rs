@@ -101,10 +101,10 @@ fn a_c_compiler_agrees_with_the_interpreter() {
     let table: String = (0..programs.len()).map(|number| format!("program{number},")).collect();
     let main =
         format!("int main(int count, char **words) {{ (void (*[])(void)){{{table}}}[atoi(words[1])](); }}\n");
-    let folder = process::scratch().unwrap();
+    let folder = process::Workspace::new().unwrap();
     std::fs::write(folder.path().join("all.c"), format!("{PRELUDE}{functions}{main}")).unwrap();
     let run = |command: &mut Command, stdin: &str| {
-        process::run(command, folder.path(), Some(stdin.as_bytes()), Duration::from_secs(300)).unwrap()
+        process::run(command, &folder, Some(stdin.as_bytes()), Duration::from_secs(300)).unwrap()
     };
     let built = run(Command::new("cc").args(["-fwrapv", "-w", "all.c", "-o", "all"]), "");
     assert_eq!(built.status, process::Status::Exited(0), "{}", String::from_utf8_lossy(&built.stderr));

@@ -1,0 +1,157 @@
+//! Running javac: in a JVM of its own, or in one that is kept warm across the submissions of a class.
+//!
+//! The sources are laid out in a workspace, and the classes are written beside them. javac runs none of a
+//! submission's code, so one JVM can serve them all. If that JVM fails in any way, a new one has the last word.
+
+use std::fs;
+use std::io;
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+
+use super::build::{Input, class_files, lay_out};
+use super::channel::Channel;
+use super::jdk::Jdk;
+use crate::process::{self, SetUpFault, Status, Workspace};
+use crate::terminal::indent;
+use crate::text::{decode_lossy, excerpt};
+
+const BUILD_LIMIT: Duration = Duration::from_secs(120);
+/// From the working folder.
+const CLASSES: &str = "../classes";
+
+/// Concatenation by `invokedynamic` is linked again for each class loader, which takes longer than a case.
+pub(super) const OPTIONS: &[&str] =
+    &["-encoding", "UTF-8", "-proc:none", "-nowarn", "-Xmaxerrs", "10", "-XDstringConcat=inline"];
+
+/// The JVMs that are kept warm. There are never more than there are builds at once.
+#[derive(Default)]
+pub(crate) struct Builders(Mutex<Vec<Builder>>);
+
+struct Builder {
+    // Before the workspace, so that it has ended when that is removed.
+    channel: Channel,
+    workspace: Workspace,
+}
+
+/// How to build.
+#[derive(Clone, Copy)]
+pub(super) struct Javac<'a> {
+    pub(super) jdk: &'a Jdk,
+    /// The warm JVMs, and the folder of our own classes.
+    pub(super) warm: Option<(&'a Builders, &'a Path)>,
+}
+
+/// The classes, or else javac's messages.
+type Built = Result<Vec<Input>, String>;
+
+impl Javac<'_> {
+    /// The class files that `inputs` give.
+    pub(super) fn compile(self, inputs: &[Input]) -> Result<Vec<Input>> {
+        let mut built = None;
+        if let Some((builders, our_classes)) = self.warm {
+            built = builders.compile(self.jdk, our_classes, inputs)?;
+        }
+        match built.map_or_else(|| compile_cold(self.jdk, inputs), Ok)? {
+            Ok(classes) => Ok(classes),
+            Err(messages) => Err(DoesNotBuild(in_users_terms(&messages, inputs)).into()),
+        }
+    }
+}
+
+/// Sources that javac refuses, with its messages.
+#[derive(Debug)]
+pub(super) struct DoesNotBuild(pub(super) String);
+
+impl std::fmt::Display for DoesNotBuild {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "the sources do not build:\n{}hint: fix the first error, or add the file that it misses. \
+             Eclipse runs a project that has errors, but javac does not",
+            indent("    ", &excerpt(&self.0, 40))
+        )
+    }
+}
+
+impl std::error::Error for DoesNotBuild {}
+
+/// Lays out the sources, and gives javac's arguments.
+fn prepare<'a>(workspace: &Workspace, inputs: &'a [Input]) -> Result<Vec<&'a str>> {
+    lay_out(inputs, workspace.path())?;
+    fs::create_dir(workspace.path().join(CLASSES))
+        .context(SetUpFault("cannot make a folder for classes".into()))?;
+    let roots = inputs.iter().filter(|input| input.is_root).map(|input| input.place.as_str());
+    Ok(OPTIONS.iter().copied().chain(["-cp", ".", "-d", CLASSES]).chain(roots).collect())
+}
+
+fn classes_in(workspace: &Workspace) -> Result<Vec<Input>> {
+    class_files(&workspace.path().join(CLASSES))
+        .context(SetUpFault("cannot read the classes that javac wrote".into()))
+}
+
+fn compile_cold(jdk: &Jdk, inputs: &[Input]) -> Result<Built> {
+    let (mut javac, workspace) = (jdk.javac()?, Workspace::new()?);
+    let finished = process::run(javac.args(prepare(&workspace, inputs)?), &workspace, None, BUILD_LIMIT)?;
+    Ok(match finished.status {
+        Status::Exited(0) => Ok(classes_in(&workspace)?),
+        Status::TimedOut => bail!("javac did not finish in {BUILD_LIMIT:?}"),
+        _ => Err(decode_lossy(&[finished.stdout, finished.stderr].concat())),
+    })
+}
+
+fn in_users_terms(messages: &str, inputs: &[Input]) -> String {
+    let reworded = |line: &str| {
+        let Some((place, rest)) = line.split_once(".java:") else { return format!("{line}\n") };
+        let place = place.replace('\\', "/") + ".java";
+        let input = inputs.iter().find(|input| input.place == place.trim_start_matches("./"));
+        input.map_or(format!("{line}\n"), |input| format!("{}:{rest}\n", input.shown))
+    };
+    messages.lines().map(reworded).collect()
+}
+
+impl Builders {
+    fn idle(&self) -> MutexGuard<'_, Vec<Builder>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Gives nothing if it takes a new JVM to tell.
+    fn compile(&self, jdk: &Jdk, our_classes: &Path, inputs: &[Input]) -> Result<Option<Built>> {
+        let idle = self.idle().pop();
+        let mut builder = idle.map_or_else(|| Builder::start(jdk, our_classes), Ok)?;
+        let arguments = prepare(&builder.workspace, inputs)?;
+        builder.channel.process.arm(BUILD_LIMIT, &builder.workspace, &[]);
+        let answer = builder.ask(&arguments);
+        builder.channel.process.disarm();
+        process::check_interrupt()?;
+        let built = match answer {
+            Ok((0, _)) => Ok(classes_in(&builder.workspace)?),
+            Ok((1, messages)) => Err(messages),
+            _ => return Ok(None),
+        };
+        if builder.workspace.clean("").is_ok() {
+            self.idle().push(builder);
+        }
+        Ok(Some(built))
+    }
+}
+
+impl Builder {
+    fn start(jdk: &Jdk, our_classes: &Path) -> Result<Self> {
+        let workspace = Workspace::new()?.reading([our_classes]);
+        let channel = Channel::open(&workspace, |mark| {
+            let mut java = jdk.java(our_classes, &workspace);
+            java.args(["kconform.Builder", mark]);
+            java
+        })?;
+        Ok(Self { channel, workspace })
+    }
+
+    /// javac's exit status and messages.
+    fn ask(&mut self, arguments: &[&str]) -> io::Result<(i32, String)> {
+        self.channel.ask(&[], arguments.join("\n").as_bytes())?;
+        Ok((self.channel.number()?, decode_lossy(&self.channel.bytes()?)))
+    }
+}

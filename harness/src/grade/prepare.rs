@@ -1,0 +1,84 @@
+//! Getting the copy of a submission ready to be checked: the starter's files, and the instructor's `build`.
+
+use std::path::{Component, Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+
+use crate::compiler::Choice;
+use crate::process::{self, Overrun, SetUpFault, Status, Workspace};
+use crate::terminal::indent;
+use crate::text::{decode_lossy, excerpt, shell_words};
+
+/// How large a submission's folder may grow while it is built.
+const BUILD_GIBIBYTES: u64 = 2;
+
+/// An empty folder to copy a submission into, and to build it in.
+pub(super) fn workspace(is_confined: bool) -> Result<Workspace> {
+    Ok(Workspace::new()?.for_a_build(BUILD_GIBIBYTES << 30, is_confined))
+}
+
+/// The files of `starter`, from that folder.
+pub(super) fn starter_files(starter: &Path) -> Result<Vec<PathBuf>> {
+    let is_visible = |entry: &walkdir::DirEntry| {
+        entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.')
+    };
+    let mut files = Vec::new();
+    for entry in walkdir::WalkDir::new(starter).sort_by_file_name().into_iter().filter_entry(is_visible) {
+        let entry =
+            entry.with_context(|| SetUpFault(format!("cannot read the starter {}", starter.display())))?;
+        if entry.path().is_file() {
+            files.push(entry.path().strip_prefix(starter)?.into());
+        }
+    }
+    Ok(files)
+}
+
+/// Copies the files of `starter` that `copy` lacks, and gives their paths.
+pub(super) fn fill_from(starter: &Path, copy: &Path) -> Result<Vec<PathBuf>> {
+    let mut lacking = starter_files(starter)?;
+    lacking.retain(|file| !copy.join(file).exists());
+    for file in &lacking {
+        let target = copy.join(file);
+        std::fs::create_dir_all(target.parent().unwrap_or(copy))
+            .and_then(|()| std::fs::copy(starter.join(file), &target))
+            .with_context(|| format!("cannot copy the starter's {}", file.display()))?;
+    }
+    Ok(lacking)
+}
+
+/// Whether the compiler or the build is looked for in `folder`, at the top of a submission.
+pub(super) fn names_folder(choice: &Choice, build: &[String], folder: &str) -> bool {
+    let starts_there = |path: &Path| {
+        path.components()
+            .find(|part| *part != Component::CurDir)
+            .is_some_and(|part| part.as_os_str() == folder)
+    };
+    let in_words = |words: &[String]| {
+        words.iter().flat_map(|word| word.split([':', ';', '='])).any(|word| starts_there(Path::new(word)))
+    };
+    in_words(build)
+        || match choice {
+            Choice::Java(inner) => starts_there(inner),
+            // What a build makes may have the name of the wrapping folder.
+            Choice::Command { words, .. } => build.is_empty() && in_words(words),
+            Choice::Reference => false,
+        }
+}
+
+pub(super) fn build(words: &[String], copy: &Workspace, limit: Duration) -> Result<()> {
+    let Some((program, arguments)) = words.split_first() else { return Ok(()) };
+    let program =
+        if program.contains(std::path::is_separator) { copy.path().join(program) } else { program.into() };
+    let finished = process::run(Command::new(program).args(arguments), copy, None, limit)?;
+    let what = match finished.status {
+        Status::Exited(0) => return Ok(()),
+        Status::Exited(_) | Status::Killed(_) => "failed".into(),
+        Status::TimedOut => format!("did not finish in {limit:.0?}"),
+        Status::Overran(Overrun::Output) => format!("wrote more than {BUILD_GIBIBYTES} GiB"),
+        Status::Overran(what) => what.description().into(),
+    };
+    let printed = excerpt(&decode_lossy(&[finished.stdout, finished.stderr].concat()), 40);
+    bail!("the build (`{}`) {what}:\n{}", shell_words(words), indent("    ", &printed).trim_end())
+}

@@ -4,6 +4,7 @@
 //! a few runs, and the runs of the two sides alternate. `docs/measurements.md` has the results.
 
 mod cases;
+mod class;
 mod diagnosis;
 mod findings;
 mod java;
@@ -36,7 +37,8 @@ const BENCHMARKS: &[Benchmark] = &[
     ("diagnosis", &["javac"], diagnosis::mixes),
     ("findings", &["javac"], findings::ten_faults),
     ("cases", &["javac"], cases::worth),
-    ("grade", &["javac"], java::class),
+    ("grade", &["javac", "time"], class::hundred),
+    ("thousand", &["javac", "time"], class::thousand),
 ];
 
 fn main() {

@@ -1,6 +1,11 @@
 //! `kconform grade`
 
 mod archives;
+#[cfg(target_os = "linux")]
+mod confinement;
+#[cfg(unix)]
+mod fairness;
+mod java_sources;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -189,7 +194,7 @@ fn java_submissions_are_marked_and_an_extension_costs_nothing() {
     let (scores, students) = (scores(&sandbox), students(&sandbox));
     assert_eq!([scores[0], scores[1], scores[4]], [20.0, 25.0, 0.0]);
     let checks = &students["d"]["topics"][0];
-    assert!(checks["name"] == "checks" && checks["held"] != 0 && checks["score"] == 0.0, "{checks}");
+    assert!(checks["name"] == "checks" && checks["cases"] != 0 && checks["score"] == 0.0, "{checks}");
     assert!(20.0 <= scores[2] && scores[2] < 25.0, "{scores:?}");
     assert_eq!(students["b"]["extensions"]["else"]["failed"], 0);
     assert_ne!(students["c"]["extensions"]["else"]["failed"].as_u64().unwrap(), 0);

@@ -47,11 +47,11 @@ struct Graded {
 
 fn grade(folder: &Path, size: usize) -> Graded {
     let compilers = students::NAMES.map(Student::load);
-    let mixes = compilers.each_ref().map(|student| student.mixes(1, size));
-    for number in 0..size {
+    let [first, second] = compilers.each_ref().map(|student| student.mixes(1, size));
+    for (number, mixes) in first.into_iter().zip(second).map(<[_; 2]>::from).enumerate() {
         // Twenty with one compiler, and then twenty with the other.
         let which = number / 20 % 2;
-        hand_in(folder, number, &submission(number, &compilers[which], &mixes[which][number]));
+        hand_in(folder, number, &submission(number, &compilers[which], &mixes[which]));
     }
     let mut grade = command("time", folder, "--quiet -f %M -o peak");
     grade.args([KCONFORM, "grade", "class", "--out", "marks"]).env("KCONFORM_CACHE", folder.join("cache"));

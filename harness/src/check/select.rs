@@ -117,7 +117,8 @@ pub(super) fn skip_reason_for(
     extensions: &[String],
 ) -> Option<Skip> {
     let lack = || compiler.lacks(stage_for(case, settings.stage), case.dialect.as_deref()).map(Skip::Lack);
-    skip_reason(case, about, settings, extensions, compiler.is_reference()).or_else(lack)
+    let lacks_input = (!case.stdin.is_empty() && !compiler.takes_input()).then_some(Skip::Lack(Lack::Input));
+    skip_reason(case, about, settings, extensions, compiler.is_reference()).or_else(lack).or(lacks_input)
 }
 
 /// Why `case` does not apply with these settings and extensions, if it does not.
@@ -150,7 +151,8 @@ fn by_stage(case: &Case, stage: Stage) -> Option<Skip> {
         is_semantic || case.assembly || expect.warnings.is_some() || expect.require_shape;
     match (stage, case.is_for_lexer()) {
         (Stage::Lex, false) => Some(Skip::NotForLexer),
-        (Stage::Parse, true) => Some(Skip::Lack(Lack::Stage(Stage::Lex))),
+        (Stage::Interpret, false) if !case.can_be_interpreted() => Some(Skip::Lack(Lack::Stage(Stage::Run))),
+        (Stage::Parse | Stage::Interpret, true) => Some(Skip::Lack(Lack::Stage(Stage::Lex))),
         (Stage::Parse, false) if needs_whole_compiler => Some(Skip::Lack(Lack::Stage(Stage::Run))),
         _ => None,
     }

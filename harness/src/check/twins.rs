@@ -7,12 +7,14 @@
 //! Many cases have the same twin, or one that is a case itself. An accepted program is not tried again.
 
 use anyhow::Result;
+use kconform_ref::lang::Advisory;
 use rustc_hash::FxHashSet;
 
 use super::run::{self, Ran};
 use super::{CaseResult, Skip, Status, Subject};
-use crate::judge::{Failure, Verdict};
-use crate::suite::Suite;
+use crate::compiler::Stage;
+use crate::judge::{Failure, Verdict, interpret};
+use crate::suite::{Case, Suite};
 
 /// A dialect, and a source in it.
 type Program<'a> = (Option<&'a str>, &'a str);
@@ -112,12 +114,27 @@ fn try_new<'t, 'a: 't>(
     tried: &mut Tried<'a>,
 ) -> Result<()> {
     let twins = Vec::from_iter(twins.filter(|twin| !tried.has(twin.program)));
-    let case = |twin: &&Twin<'_>| ran.results[twin.index].case.accepting(twin.program.1);
-    let cases = Vec::from_iter(twins.iter().map(case));
+    let with_case = |twin: &'t Twin<'a>| {
+        let case = ran.results[twin.index].case.accepting(twin.program.1);
+        Some((
+            twin,
+            if subject.settings.stage == Stage::Interpret { with_output(case, subject)? } else { case },
+        ))
+    };
+    let (twins, cases): (Vec<_>, Vec<_>) = twins.into_iter().filter_map(with_case).unzip();
     for (twin, result) in twins.iter().zip(run::run_twins(subject, &Vec::from_iter(&cases), ran)?) {
         tried.add(twin.program, &result);
     }
     Ok(())
+}
+
+/// An interpreter runs the twin, so it is of use only if that run ends and is well defined.
+fn with_output(mut case: Case, subject: &Subject<'_>) -> Option<Case> {
+    const MOST_STEPS: u64 = 10_000;
+    let variant = case.variant(&subject.extensions.tested);
+    let (run, output) = interpret(subject.course, &variant, &case, Advisory::Refuse, MOST_STEPS)?;
+    case.expect.stdout = Some(output);
+    run.fault.is_none().then_some(case)
 }
 
 /// Whether the compiler rejected the case's program, and that counts for something.

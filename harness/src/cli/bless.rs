@@ -11,7 +11,7 @@ use kconform_ref::diagnostic::Phase;
 use super::Exit;
 use super::options::{CompilerOptions, LanguageOptions, Options, SuiteOptions};
 use crate::check;
-use crate::compiler::{self, Care, End, Reported, Stage};
+use crate::compiler::{self, Care, End, Outcome, Reported, Stage};
 use crate::course::MachineError;
 use crate::judge::Judge;
 use crate::suite::{Case, Expect, ExpectedError, Suite, with_expectations};
@@ -100,6 +100,14 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite) -> Result<Observed> {
     let mut expect = Expect { tokens: outcome.product.tokens().cloned(), ..Expect::default() };
     match outcome.end {
         End::Accepted | End::Unclear { complains: false } if judge.stage == Stage::Lex => {}
+        End::Accepted | End::Unclear { complains: false } if judge.stage == Stage::Interpret => {
+            expect.stdout = Some(outcome.product.output().into());
+        }
+        End::Rejected | End::Unclear { complains: true } if has_failed_in_its_run(judge, &outcome) => {
+            let first = outcome.errors.first().cloned().unwrap_or_default();
+            expect.stdout = Some(outcome.product.output().into());
+            expect.error = Some(expected_error(judge, &Reported { phases: vec![Phase::Runtime], ..first }));
+        }
         End::Accepted | End::Unclear { complains: false } => {
             return observe_run(judge, case, outcome.product.code());
         }
@@ -113,6 +121,13 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite) -> Result<Observed> {
         }
     }
     Ok(Observed::New(expect.into()))
+}
+
+/// Whether an interpreter's error came while the program ran, as far as it tells.
+fn has_failed_in_its_run(judge: &Judge<'_>, outcome: &Outcome) -> bool {
+    let statuses = &judge.course.about.convention.runtime_statuses;
+    outcome.status.is_some_and(|status| statuses.contains(&status))
+        || outcome.errors.first().is_some_and(|error| error.phases == [Phase::Runtime])
 }
 
 fn observe_run(judge: &Judge<'_>, case: &Case, code: &str) -> Result<Observed> {

@@ -114,7 +114,7 @@ impl External {
         for dialect in external.dialects() {
             let is_wanted = settings.dialect.is_none() || settings.dialect == dialect;
             if is_wanted && external.launcher.lacks(dialect.as_deref()).is_none() {
-                let habits = external.learn_with_style(&Trials::new(course, dialect.as_deref(), stage))?;
+                let habits = external.learn_how_it_reads(Trials::new(course, dialect.as_deref(), stage))?;
                 external.habits.push(habits);
             }
         }
@@ -124,6 +124,17 @@ impl External {
             return Err(Unusable::new(external.name(), Trouble::Lacks(lack)).into());
         }
         Ok(external)
+    }
+
+    /// An interpreter that cannot take its source as a path is given it on standard input, if the course does that.
+    fn learn_how_it_reads(&self, trials: Trials) -> Result<Habits> {
+        let may_read_input = self.stage == Stage::Interpret && self.course.about.convention.source_on_stdin;
+        match self.learn_with_style(&trials) {
+            Err(error) if may_read_input && error.is::<Unusable>() => {
+                self.learn_with_style(&Trials { source_is_input: true, ..trials })
+            }
+            learnt => learnt,
+        }
     }
 
     /// The course's own language, and its dialects that have this stage.
@@ -306,6 +317,10 @@ impl Compiler for External {
         self.launcher.warmth()
     }
 
+    fn takes_input(&self) -> bool {
+        self.habits.iter().all(|habits| !habits.trials.source_is_input)
+    }
+
     fn decisions(&self) -> Vec<Decision> {
         self.launcher.decisions()
     }
@@ -321,6 +336,8 @@ impl Compiler for External {
         let dialect = self.course.about.dialect_of(request.variant).map(|dialect| &dialect.name);
         let habits = self.habits.iter().find(|habits| habits.trials.dialect.as_ref() == dialect);
         let habits = habits.context("the compiler was not started for this dialect")?;
+        let request =
+            &Request { input: request.input.filter(|_| !habits.trials.source_is_input), ..*request };
         let restyled = habits.trials.restyled(request.source);
         let source = restyled.as_deref().unwrap_or(request.source);
         let (heard, _, limit) = self.hear(&Request { source, ..*request })?;

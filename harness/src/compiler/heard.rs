@@ -16,6 +16,7 @@ pub(super) struct Heard {
     pub(super) status: Status,
     /// The output file, if it was written.
     pub(super) file: Option<String>,
+    /// Whether its product is on standard output. That of an interpreter always is.
     pub(super) code_on_stdout: bool,
     /// Standard output, then standard error.
     pub(super) lines: Vec<Line>,
@@ -50,7 +51,8 @@ impl Heard {
     ) -> Self {
         let stdout = decode_lossy(&launched.finished.stdout);
         let stderr = messages::without_launcher_noise(&decode_lossy(&launched.finished.stderr));
-        let file = launched.file.as_deref().map(decode_lossy);
+        let interprets = request.stage == Stage::Interpret;
+        let file = launched.file.as_deref().map(decode_lossy).filter(|_| !interprets);
         let line = |text: &str, role| Line::new(text, role, request.source, course);
         let mut lines = Vec::new();
         if request.stage == Stage::Lex {
@@ -58,7 +60,11 @@ impl Heard {
             lines.extend(listed.lines().map(|text| line(text, role_in_listing(text, request, course))));
         }
         if request.stage != Stage::Lex || file.is_some() {
-            let role = if launched.code_on_stdout { role_in_code } else { |_: &str| Role::Message };
+            let role = match (interprets, launched.code_on_stdout) {
+                (true, _) => role_in_output,
+                (false, true) => role_in_code,
+                (false, false) => |_: &str| Role::Message,
+            };
             lines.extend(stdout.lines().map(|text| line(text, role(text))));
         }
         lines.extend(stderr.lines().map(|text| line(text, Role::Message)));
@@ -67,7 +73,7 @@ impl Heard {
         Self {
             status,
             file,
-            code_on_stdout: launched.code_on_stdout,
+            code_on_stdout: launched.code_on_stdout || interprets,
             lines,
             crash,
             trace: launched.trace.clone(),
@@ -122,6 +128,10 @@ impl Line {
     pub(super) fn token(&self) -> Option<Token<'_>> {
         Token::recognise(self.text.trim_end()).filter(|_| self.role != Role::Message)
     }
+}
+
+fn role_in_output(text: &str) -> Role {
+    if text.contains(char::is_alphabetic) { Role::Either } else { Role::Product }
 }
 
 fn role_in_code(text: &str) -> Role {

@@ -49,6 +49,8 @@ pub(crate) enum Stage {
     /// The code, by running it
     #[default]
     Run,
+    /// The submission runs the program itself, and what it prints is judged
+    Interpret,
 }
 
 impl Stage {
@@ -57,6 +59,7 @@ impl Stage {
             Self::Lex => "lex",
             Self::Parse => "parse",
             Self::Run => "run",
+            Self::Interpret => "interpret",
         }
     }
 }
@@ -87,6 +90,11 @@ pub(crate) trait Compiler: Sync {
 
     fn warmth(&self) -> Warmth {
         Warmth::Cold
+    }
+
+    /// Whether a program that it runs can be given input. It cannot if the source takes the input's place.
+    fn takes_input(&self) -> bool {
+        true
     }
 
     /// What had to be decided about its files.
@@ -176,6 +184,8 @@ pub(crate) enum Lack {
     Step(u8),
     /// It was started for a dialect, and not for the course's own language.
     WholeLanguage,
+    /// It reads its source from standard input, where the case has its input.
+    Input,
     /// The submission has no Java class of this name.
     JavaClass(String),
     /// The Java class for a dialect does not build.

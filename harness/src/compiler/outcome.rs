@@ -23,6 +23,8 @@ pub(crate) struct Outcome {
     pub(crate) transcript: String,
     /// How it crashed. One that had written its code by then has still accepted the source.
     pub(crate) crash: Option<Crash>,
+    /// Its exit status, if it is a process that exited.
+    pub(crate) status: Option<i32>,
     /// What it did on the way, if it was watched.
     pub(crate) trace: Option<Arc<Trace>>,
     /// The source as it got it, if it has a style of its own.
@@ -63,6 +65,8 @@ pub(crate) enum Product {
     /// The tokens up to the end of the source, or up to an error.
     Tokens(Listing),
     Code(String),
+    /// What the program printed when the submission ran it.
+    Output(String),
 }
 
 /// How a compiler crashed. It is the same value for every crash at one place.
@@ -95,6 +99,7 @@ impl Outcome {
             warnings: Vec::new(),
             transcript: String::new(),
             crash: None,
+            status: None,
             trace: None,
             restyled: None,
         }
@@ -106,14 +111,22 @@ impl Product {
     pub(crate) fn code(&self) -> &str {
         match self {
             Self::Code(code) => code,
-            Self::Nothing | Self::Tokens(_) => "",
+            Self::Nothing | Self::Tokens(_) | Self::Output(_) => "",
+        }
+    }
+
+    /// The program's output, which is empty if the product is something else.
+    pub(crate) fn output(&self) -> &str {
+        match self {
+            Self::Output(output) => output,
+            Self::Nothing | Self::Tokens(_) | Self::Code(_) => "",
         }
     }
 
     pub(crate) fn tokens(&self) -> Option<&Listing> {
         match self {
             Self::Tokens(listing) => Some(listing),
-            Self::Nothing | Self::Code(_) => None,
+            Self::Nothing | Self::Code(_) | Self::Output(_) => None,
         }
     }
 }

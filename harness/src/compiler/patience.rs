@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::{Care, Limit, Request};
+use super::{Care, Limit, Request, Stage};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 const SHORTEST_WAIT: Duration = Duration::from_millis(300);
@@ -89,10 +89,13 @@ impl Patience {
             Care::Cold if short < whole => (short, Limit::Shortened),
             Care::Cold | Care::Full => (whole, Limit::Time(whole)),
         };
-        let factor = if request.care == Care::Patient { PATIENT_WORK } else { 1 };
+        // An interpreter's work is that of the program, so only the clock can accuse it.
+        let interprets = request.stage == Stage::Interpret;
+        let factor = if request.care == Care::Patient || interprets { PATIENT_WORK } else { 1 };
         let programs = (WORK_MARGIN + request.source.len() as u64 / 2) * factor;
         let work = usual.map(|(_, work)| work.saturating_mul(programs));
-        let out_of_work = work.filter(|_| self.given.is_none()).map_or(Limit::Shortened, Limit::Work);
+        let out_of_work =
+            work.filter(|_| self.given.is_none() && !interprets).map_or(Limit::Shortened, Limit::Work);
         // The end of the budget accuses nobody.
         let left = self.time_left().max(SHORTEST_WAIT);
         let (time, out_of_time) = if left < time { (left, Limit::Shortened) } else { (time, out_of_time) };

@@ -23,6 +23,7 @@ impl Reader<'_> {
             Stage::Lex => self.read_tokens(),
             Stage::Parse if !self.habits.writes_code_file => (self.answer(), Product::Nothing),
             Stage::Parse | Stage::Run => self.read_code(),
+            Stage::Interpret => self.read_output(),
         };
         // A compiler that crashes after writing a code file which proves success has still accepted the source.
         let file_proves_success = heard.file.is_some() && !trials.course.about.convention.leaves_partial_code;
@@ -44,6 +45,7 @@ impl Reader<'_> {
         }
         outcome.warnings = messages::warnings(&news);
         outcome.transcript = text_of(heard.lines.iter().filter(is_shown));
+        outcome.status = if let Status::Exited(status) = heard.status { Some(status) } else { None };
         outcome.crash = heard.crash.clone();
         outcome.trace = heard.trace.clone();
         outcome
@@ -58,6 +60,11 @@ impl Reader<'_> {
             answer = End::Unclear { complains: true };
         }
         (answer, Product::Code(code))
+    }
+
+    fn read_output(&self) -> (End, Product) {
+        let output = self.heard.code(|line| self.habits.is_chatter(line, self.listen));
+        (self.answer(), Product::Output(output.unwrap_or_default()))
     }
 
     /// It has not accepted the source. Has it said why?
@@ -120,12 +127,22 @@ impl Reader<'_> {
         self.heard.remarks().any(|line| is_wanted(line) && self.habits.is_news(line, self.listen))
     }
 
+    /// Whether it exited as its course says that an error must end.
+    fn has_a_prescribed_status(&self) -> bool {
+        let convention = &self.habits.trials.course.about.convention;
+        let mut statuses = convention.rejected_statuses.iter().chain(&convention.runtime_statuses);
+        statuses.any(|&status| self.heard.status == Status::Exited(status))
+    }
+
     /// Whether the compiler accepted the source, apart from what its product shows.
     fn answer(&self) -> End {
         let (habits, doubt) = (self.habits, End::Unclear { complains: true });
         // A signal that the compiler is known to use decides. Any other only raises a doubt.
         let by = |signal| if habits.uses(signal) { End::Rejected } else { doubt };
 
+        if self.has_a_prescribed_status() {
+            return End::Rejected;
+        }
         let status_may_tell = habits.status_tells || !habits.uses(Signal::NoCodeFile);
         let has_failing_status = status_may_tell && habits.has_failing_status(self.heard, self.listen);
         if has_failing_status && habits.uses(Signal::Status) {

@@ -6,9 +6,16 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use kconform_ref::diagnostic::Diagnostic;
+use kconform_ref::lang::Advisory;
+use kconform_ref::machine::{Console, Limits};
 
 use super::{Compiler, End, Outcome, Product, Reported, Request, Stage};
-use crate::course::Course;
+use crate::course::{Course, Errors, Reference};
+use crate::text::decode_lossy;
+
+/// Enough for any case, and still an end to a program that has none.
+const MOST_STEPS: u64 = 500_000_000;
+const MOST_OUTPUT_BYTES: u64 = 64 << 20;
 
 pub(crate) struct ReferenceCompiler(Arc<Course>);
 
@@ -28,8 +35,8 @@ impl Compiler for ReferenceCompiler {
         true
     }
 
-    fn compile(&self, &Request { source, stage, variant, .. }: &Request<'_>) -> Result<Outcome> {
-        let reference = self.0.require_reference()?;
+    fn compile(&self, request: &Request<'_>) -> Result<Outcome> {
+        let (&Request { source, stage, variant, .. }, reference) = (request, self.0.require_reference()?);
         let (product, errors, warnings) = match stage {
             Stage::Lex => {
                 let scanned = reference.tokens(source, variant);
@@ -38,6 +45,10 @@ impl Compiler for ReferenceCompiler {
             Stage::Parse => {
                 (Product::Nothing, reference.parse(source, variant).err().unwrap_or_default(), Vec::new())
             }
+            Stage::Interpret => match interpret(reference, request) {
+                Ok(outcome) => return Ok(outcome),
+                Err(errors) => (Product::Nothing, errors, Vec::new()),
+            },
             Stage::Run => match reference.compile(source, variant) {
                 Ok(compiled) => (Product::Code(compiled.code), Vec::new(), compiled.warnings),
                 Err(errors) => (Product::Nothing, errors, Vec::new()),
@@ -51,4 +62,29 @@ impl Compiler for ReferenceCompiler {
             ..Outcome::new(if errors.is_empty() { End::Accepted } else { End::Rejected }, product)
         })
     }
+}
+
+/// Runs the program. A fault of the run is reported as an error, as someone else's interpreter would report it.
+fn interpret(reference: &dyn Reference, request: &Request<'_>) -> Result<Outcome, Errors> {
+    let (mut input, mut output) = (request.input.unwrap_or_default().as_bytes(), Vec::new());
+    let console = &mut Console::new(&mut input, &mut output).limited(MOST_OUTPUT_BYTES);
+    let run = reference.interpret(
+        request.source,
+        request.variant,
+        Advisory::Follow,
+        console,
+        Limits::steps(MOST_STEPS),
+    )?;
+    let mut outcome = Outcome::new(End::Accepted, Product::Output(decode_lossy(&output)));
+    if let Some(fault) = run.fault {
+        let class = fault.cause.class();
+        outcome.end = End::Rejected;
+        outcome.errors.push(Reported {
+            phases: vec![class.phase],
+            kind: Some(class.kind.into()),
+            line: None,
+        });
+        outcome.transcript = format!("{fault}\n");
+    }
+    Ok(outcome)
 }

@@ -76,8 +76,9 @@ impl External {
             let outcome = Reader { heard: &heard, habits, listen: &listen }.read();
             fit.note(matches!(outcome.end, End::Accepted | End::Unclear { complains: false }));
             fit.note(!announces_an_error(&heard));
-            if trials.stage == Stage::Run {
-                fit.note(matches!(trials.run(source, outcome.product.code()), Ran::Right));
+            if trials.stage >= Stage::Run {
+                let product = [outcome.product.code(), outcome.product.output()].concat();
+                fit.note(matches!(trials.run(source, &product), Ran::Right));
             }
         }
         fit

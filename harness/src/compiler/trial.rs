@@ -12,6 +12,7 @@ use kconform_ref::machine::{Console, Limits};
 use super::{Compiler, End, ReferenceCompiler, Request, Stage};
 use crate::course::{Course, Listing, MachineError, Style, Variant};
 use crate::suite::{self, Suite};
+use crate::text::decode_lossy;
 
 /// Characters that no language has, phrases that none allows, and a name that is not declared.
 const NONSENSE: &[&str] = &["@", "1 ` 1", "1 + )", "1 1", "zz"];
@@ -29,6 +30,8 @@ pub(super) struct Trials {
     pub(super) trivial: String,
     /// How a source is rewritten just before the compiler gets it.
     pub(super) style: Option<&'static Style>,
+    /// Whether an interpreter gets its source on standard input, in place of the program's input.
+    pub(super) source_is_input: bool,
 }
 
 /// What running a compiler's code for a valid program showed.
@@ -54,6 +57,7 @@ impl Trials {
             stage,
             trivial: of_dialect.map_or(&course.about.trivial, |dialect| &dialect.trivial).clone(),
             style: None,
+            source_is_input: false,
         }
     }
 
@@ -63,7 +67,8 @@ impl Trials {
     }
 
     pub(super) fn request<'a>(&'a self, source: &'a str) -> Request<'a> {
-        Request::new(source, self.stage, &self.variant)
+        let has_input = self.stage == Stage::Interpret && !self.source_is_input;
+        Request { input: has_input.then_some(""), ..Request::new(source, self.stage, &self.variant) }
     }
 
     /// The trivial program, with `text` in place of its first number.
@@ -99,7 +104,9 @@ impl Trials {
             let is_plain =
                 !case.advisory && !case.assembly && case.requires.is_empty() && case.stdin.is_empty();
             let suits_stage = self.stage == Stage::Lex || !case.is_for_lexer();
-            is_plain && suits_stage && case.dialect == self.dialect && case.expect.error.is_none()
+            // A program that is only there to be accepted may never end.
+            let can_run = self.stage != Stage::Interpret || case.expect.stdout.is_some();
+            is_plain && suits_stage && can_run && case.dialect == self.dialect && case.expect.error.is_none()
         });
         let stride = cases.len().div_ceil(CASES_TRIED).max(1);
         cases.into_iter().step_by(stride).map(|case| case.source).collect()
@@ -111,24 +118,37 @@ impl Trials {
 
     /// Whether the course's machine refuses `line` as code.
     pub(super) fn cannot_read(&self, line: &str) -> bool {
-        matches!(self.run(&self.trivial, line), Ran::Unreadable(_))
+        self.stage != Stage::Interpret && matches!(self.run(&self.trivial, line), Ran::Unreadable(_))
     }
 
-    /// Runs `code`, which a compiler wrote for the valid `source`.
-    pub(super) fn run(&self, source: &str, code: &str) -> Ran {
-        let (Some(reference), Ok(machine)) =
-            (&self.course.reference, self.course.machine(&self.variant, code))
+    /// What the valid `source` prints, if there is a reference to tell.
+    pub(super) fn expected_output(&self, source: &str) -> Option<Vec<u8>> {
+        let (mut input, mut output) = (&b""[..], Vec::new());
+        let console = &mut Console::new(&mut input, &mut output);
+        let reference = self.course.reference.as_ref()?;
+        reference.interpret(source, &self.variant, Advisory::Follow, console, Limits::steps(STEPS)).ok()?;
+        Some(output)
+    }
+
+    /// Judges `product`, which is the code or the output that a compiler gave for the valid `source`.
+    pub(super) fn run(&self, source: &str, product: &str) -> Ran {
+        if self.stage != Stage::Interpret {
+            return self.run_code(source, product);
+        }
+        match self.expected_output(source).map(|expected| decode_lossy(&expected)) {
+            Some(expected) if expected.lines().eq(product.lines()) => Ran::Right,
+            Some(expected) => Ran::Printed { actual: product.into(), expected },
+            None => Ran::Unknown,
+        }
+    }
+
+    pub(super) fn run_code(&self, source: &str, code: &str) -> Ran {
+        let (Ok(machine), Some(expected)) =
+            (self.course.machine(&self.variant, code), self.expected_output(source))
         else {
             return Ran::Unknown;
         };
-        let (mut expected, mut actual, limits) = (Vec::new(), Vec::new(), Limits::steps(STEPS));
-        let _ = reference.interpret(
-            source,
-            &self.variant,
-            Advisory::Follow,
-            &mut Console::new(&mut &b""[..], &mut expected),
-            limits,
-        );
+        let (mut actual, limits) = (Vec::new(), Limits::steps(STEPS));
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         let ran =
             machine.run(code, &mut Console::new(&mut &b""[..], &mut actual).limited(STEPS), limits, false);

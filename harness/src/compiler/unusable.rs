@@ -10,9 +10,10 @@ use std::time::Duration;
 use super::habits::{Habits, Signal, chatter_of_right_product};
 use super::heard::{Heard, Line};
 use super::messages::pattern;
-use super::trial::Trials;
+use super::trial::{Ran, Trials};
 use super::{Crash, Lack, Stage, prose};
 use crate::process::Status;
+use crate::text::decode_lossy;
 
 #[derive(Debug)]
 pub(crate) struct Unusable {
@@ -63,6 +64,12 @@ pub(crate) enum Trouble {
         expected: String,
     },
     NoTokens,
+    /// It ran the program, where code was expected.
+    Interprets,
+    /// It wrote code, where it should have run the program.
+    Compiles,
+    /// It did not print what the program prints.
+    WrongOutput,
     Rejected,
     /// It wrote no code into this file, or onto standard output, and reported no error.
     NoCode(Option<String>),
@@ -97,9 +104,38 @@ pub(super) fn trouble_with(heard: &Heard, trials: &Trials, other_files: &[String
     match trials.stage {
         Stage::Lex => (!lists_its_tokens(heard, trials)).then_some(Trouble::NoTokens),
         Stage::Parse => None,
+        Stage::Interpret => trouble_with_output(heard, trials),
+        Stage::Run if is_only_the_output(heard, trials) && !has_right_code(heard, trials) => {
+            Some(Trouble::Interprets)
+        }
         Stage::Run if heard.has_code() => None,
         Stage::Run => Some(why_no_code(heard, trials, other_files)),
     }
+}
+
+/// Whether it printed what the trivial program prints, with no more beside it than a greeting.
+fn is_only_the_output(heard: &Heard, trials: &Trials) -> bool {
+    const MOST_OTHER_LINES: usize = 2;
+    let Some(expected) = trials.expected_output(&trials.trivial).filter(|_| heard.file.is_none()) else {
+        return false;
+    };
+    let expected = decode_lossy(&expected);
+    let is_printed = |line: &str| heard.lines.iter().any(|printed| printed.text.trim() == line.trim());
+    let count = expected.lines().count();
+    count > 0 && expected.lines().all(is_printed) && heard.lines.len() <= count + MOST_OTHER_LINES
+}
+
+fn trouble_with_output(heard: &Heard, trials: &Trials) -> Option<Trouble> {
+    let is_known = trials.expected_output(&trials.trivial).is_some();
+    if !is_known || chatter_of_right_product(trials, &trials.trivial, heard).is_some() {
+        return None;
+    }
+    let code = heard.code(|_| false).unwrap_or_default();
+    Some(match trials.run_code(&trials.trivial, &code) {
+        Ran::Right => Trouble::Compiles,
+        _ if announces_an_error(heard) => Trouble::Rejected,
+        _ => Trouble::WrongOutput,
+    })
 }
 
 /// What is wrong with the same run, now that the compiler's habits are known. A failing status or the word
@@ -130,7 +166,7 @@ pub(super) fn announces_an_error(heard: &Heard) -> bool {
 }
 
 pub(super) fn has_right_code(heard: &Heard, trials: &Trials) -> bool {
-    trials.stage == Stage::Run && chatter_of_right_product(trials, &trials.trivial, heard).is_some()
+    trials.stage >= Stage::Run && chatter_of_right_product(trials, &trials.trivial, heard).is_some()
 }
 
 /// Mnemonics look like keywords and postfix has operators, so one token in common shows nothing.
@@ -161,7 +197,7 @@ fn why_no_code(heard: &Heard, trials: &Trials, other_files: &[String]) -> Troubl
         return Trouble::OnlyTokens;
     }
     match code_file {
-        Some(expected) if matches!(trials.run(&trials.trivial, &printed), super::trial::Ran::Right) => {
+        Some(expected) if matches!(trials.run(&trials.trivial, &printed), Ran::Right) => {
             Trouble::CodeOnStdout { expected }
         }
         file => Trouble::NoCode(file),

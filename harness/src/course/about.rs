@@ -64,6 +64,10 @@ pub(crate) struct Convention {
     /// messages tell that the source was rejected.
     pub(crate) leaves_partial_code: bool,
     pub(crate) error_phrases: Vec<ErrorPhrase>,
+    /// The exit statuses for an error in the source, and for an error while an interpreter runs it, if the course
+    /// prescribes any.
+    pub(crate) rejected_statuses: Vec<i32>,
+    pub(crate) runtime_statuses: Vec<i32>,
     pub(crate) java_classes: Option<JavaClasses>,
 }
 

@@ -65,7 +65,7 @@ pub(super) fn gap(run: &Run<'_>, address: usize) -> Vec<usize> {
 
 impl Patient {
     fn new(study: &Study<'_>, index: usize) -> Option<Self> {
-        let trial = &study.trials[index];
+        let trial = Some(&study.trials[index]).filter(|trial| !trial.code.is_empty())?;
         let (case, variant) = (trial.case, trial.case.variant(study.settings.extensions));
         let reference = study.course.reference.as_ref()?.compile(&case.source, &variant).ok()?;
         let repairer = study.course.machine(&variant, trial.code).ok()?.repairer(&Misbehaviour {

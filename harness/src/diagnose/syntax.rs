@@ -112,11 +112,12 @@ fn one_round_too_many(
     consumer: usize,
     word: Word,
 ) -> Option<Clue> {
-    let in_call = window.iter().copied().filter(|&step| run.steps[step].frame == run.steps[consumer].frame);
+    let mut in_call =
+        window.iter().copied().filter(|&step| run.steps[step].frame == run.steps[consumer].frame);
     let goes_back = |&step: &usize| {
         run.steps[step].before != super::run::ENTRY && run.steps[step].before > run.point(step)
     };
-    let head = run.point(in_call.filter(goes_back).next_back()?);
+    let head = run.point(in_call.rfind(goes_back)?);
     let is_taken_again =
         |step: usize| run.token(step) < run.token(consumer) && run.point(step) == run.point(consumer);
     let earlier = (0..consumer).rev().take_while(|&step| run.frame(step).depth >= run.frame(consumer).depth);

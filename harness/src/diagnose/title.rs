@@ -70,6 +70,8 @@ pub(crate) enum Symptom {
     Needs(Edit),
     Cause(Cause),
     WrongResult,
+    /// The submission runs programs itself, and they print the wrong thing.
+    WrongRun,
     /// The failures have this verdict, and nothing more is known.
     Verdict(Verdict),
     /// The failures are of several kinds.
@@ -84,14 +86,15 @@ fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
 
 pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
     let symptom = symptom(study, group);
-    let wants_a_subject = match symptom {
+    let wants_a_subject = !matches!(
+        symptom,
         Symptom::UnclaimedExtensions(_)
-        | Symptom::PartlyBuilt(_)
-        | Symptom::NeverRejects
-        | Symptom::Misread { .. } => false,
-        Symptom::Unchecked { .. } | Symptom::Cause(Cause::UnexpectedPass) => false,
-        _ => true,
-    };
+            | Symptom::PartlyBuilt(_)
+            | Symptom::NeverRejects
+            | Symptom::Misread { .. }
+            | Symptom::Unchecked { .. }
+            | Symptom::Cause(Cause::UnexpectedPass)
+    );
     let subject = wants_a_subject.then(|| subject(study, group, &symptom)).flatten();
     let (plainest, source) = (group.trials[0], &study.sources[group.trials[0]]);
     let stopped_at = || {
@@ -153,6 +156,9 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
         (_, Some(Verdict::CompilerCrash)) => {
             let crash = if let Some(Cause::Crash(crash)) = cause { Some(crash) } else { None };
             Symptom::Crashes(crash, error.filter(|error| error.phase == Phase::Semantic))
+        }
+        (_, Some(Verdict::WrongOutput)) if failures().all(|failure| failure.code.is_empty()) => {
+            Symptom::WrongRun
         }
         (_, Some(Verdict::WrongOutput)) => wrong_code(group, cause),
         (_, Some(Verdict::AcceptedInvalid)) => missed_error(study, group, verdict),

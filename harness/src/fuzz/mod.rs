@@ -72,6 +72,7 @@ impl Kind {
             Stage::Lex => &[Self::Lexer],
             Stage::Parse => &[Self::Lexer, Self::Parser],
             Stage::Run => &[Self::Lexer, Self::Parser, Self::Programs],
+            Stage::Interpret => &[Self::Programs],
         }
     }
 
@@ -79,8 +80,12 @@ impl Kind {
     pub(crate) fn stage(self, asked: Stage) -> Result<Stage> {
         ensure!(self == Self::Lexer || asked != Stage::Lex, "a lexer can only be fuzzed with `fuzz lexer`");
         ensure!(
-            self != Self::Programs || asked == Stage::Run,
-            "`fuzz programs` runs the code, so it needs --stage run"
+            self != Self::Programs || asked >= Stage::Run,
+            "`fuzz programs` runs the code, so it needs --stage run or --stage interpret"
+        );
+        ensure!(
+            self != Self::Parser || asked != Stage::Interpret,
+            "the sentences of `fuzz parser` may never end, so it needs --stage parse or --stage run"
         );
         Ok(if self == Self::Lexer { Stage::Lex } else { asked })
     }
@@ -187,7 +192,7 @@ impl Fuzzed {
             let fuzzer: Box<dyn Fuzzer> = match kind {
                 Kind::Lexer => Box::new(lexer::LexerFuzzer::new(&oracle, plan.seed)),
                 Kind::Parser => Box::new(parser::ParserFuzzer::new(&oracle, stage, strict)?),
-                Kind::Programs => Box::new(programs::ProgramFuzzer::new(&oracle)?),
+                Kind::Programs => Box::new(programs::ProgramFuzzer::new(&oracle, compiler.takes_input())?),
             };
             let tester = Tester { fuzzer: &*fuzzer, oracle: &oracle, judge: &judge, strict };
             let mut search = Search::new(kind, plan, subject, tester);

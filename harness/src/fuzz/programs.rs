@@ -19,12 +19,14 @@ const MOST_STEPS: u64 = 50_000;
 pub(super) struct ProgramFuzzer<'a> {
     oracle: &'a Oracle<'a>,
     generator: &'a dyn Generator,
+    /// Whether the programs may read anything.
+    has_input: bool,
 }
 
 impl<'a> ProgramFuzzer<'a> {
-    pub(super) fn new(oracle: &'a Oracle<'a>) -> Result<Self> {
+    pub(super) fn new(oracle: &'a Oracle<'a>, has_input: bool) -> Result<Self> {
         oracle.course.require_reference()?;
-        Ok(Self { generator: oracle.course.require_generator()?, oracle })
+        Ok(Self { generator: oracle.course.require_generator()?, oracle, has_input })
     }
 }
 
@@ -52,6 +54,7 @@ impl Fuzzer for ProgramFuzzer<'_> {
     fn case(&self, program: &Program) -> Option<Case> {
         let oracle = self.oracle;
         if !oracle.is_within_step(&program.source)
+            || (!self.has_input && !program.stdin.is_empty())
             || (!oracle.is_for_reference() && oracle.lex(&program.source).is_none())
         {
             return None;

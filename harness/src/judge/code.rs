@@ -76,7 +76,7 @@ pub(super) fn compare_run(expect: &Expect, fault: Option<&Fault>, output: &[u8])
 }
 
 /// `bytes` as text, with those that are not UTF-8 written as escapes.
-fn escaped(bytes: &[u8]) -> String {
+pub(super) fn escaped(bytes: &[u8]) -> String {
     bytes.utf8_chunks().map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }
 

@@ -93,6 +93,11 @@ pub(crate) enum Mismatch {
         expected: ErrorAt,
         reported: Reported,
     },
+    /// It reported the error with another exit status than the course asks for.
+    ExitStatus {
+        expected: Vec<i32>,
+        actual: i32,
+    },
     Warnings {
         expected: Vec<Warning>,
         reported: Vec<Reported>,
@@ -143,7 +148,9 @@ impl Mismatch {
             Self::Rejected(_) | Self::NoCode => Verdict::RejectedValid,
             Self::WrongTokens => Verdict::WrongTokens,
             Self::ErrorCount { .. } => Verdict::WrongErrors,
-            Self::ErrorLines { .. } | Self::ErrorClass { .. } => Verdict::ErrorClass,
+            Self::ErrorLines { .. } | Self::ErrorClass { .. } | Self::ExitStatus { .. } => {
+                Verdict::ErrorClass
+            }
             Self::Warnings { .. } => Verdict::WrongWarnings,
             Self::BadCode { .. } => Verdict::BadAssembly,
             Self::Endless => Verdict::StepLimit,

@@ -2,12 +2,15 @@
 //!
 //! [`Judge::judge`] gives one case to the compiler. A crash or a time-out fails at any stage. Otherwise
 //! the stage has its own judge: `tokens` compares listings, `acceptance` asks whether the right programs
-//! were rejected, and `code` goes on to run what was accepted. None of them needs a reference.
+//! were rejected, `code` goes on to run what was accepted, and `interpreted` compares what an
+//! interpreter printed. None of them needs a reference.
 
 mod acceptance;
 mod code;
 mod failure;
+mod interpreted;
 mod run;
+mod status;
 mod tokens;
 
 use std::sync::Arc;
@@ -76,7 +79,12 @@ impl<'a> Judge<'a> {
         if case.assembly {
             return Ok(Outcome::new(End::Accepted, Product::Code(case.source.clone())));
         }
-        self.compiler.compile(&Request { care, ..Request::new(&case.source, self.stage, &self.variant) })
+        let input = (self.stage == Stage::Interpret).then_some(case.stdin.as_str());
+        self.compiler.compile(&Request {
+            care,
+            input,
+            ..Request::new(&case.source, self.stage, &self.variant)
+        })
     }
 
     /// Judges one case on its own. A compiler that exceeds the limits of a first try gets higher ones.
@@ -93,7 +101,9 @@ impl<'a> Judge<'a> {
         let mut outcome = self.outcome(case, care)?;
         let complains = outcome.end == End::Unclear { complains: true };
         if let End::Unclear { .. } = outcome.end {
-            outcome.end = if case.expect.rejection().is_some() { End::Rejected } else { End::Accepted };
+            let may_fail =
+                if self.stage == Stage::Interpret { case.expect.error } else { case.expect.rejection() };
+            outcome.end = if may_fail.is_some() { End::Rejected } else { End::Accepted };
         }
         let mut cycles = None;
         let mut failure = match (outcome.end, self.stage) {
@@ -102,7 +112,12 @@ impl<'a> Judge<'a> {
             (_, Stage::Lex) => tokens::judge(&case.expect, &outcome, self.compiler.is_reference()),
             (_, Stage::Parse) => acceptance::judge(&case.expect, &outcome),
             (_, Stage::Run) => code::judge(self, case, &outcome, &mut cycles)?,
+            (_, Stage::Interpret) => interpreted::judge(&case.expect, &outcome),
         };
+        if failure.as_ref().is_none_or(|failure| failure.is_minor) {
+            failure =
+                status::judge(&self.course.about.convention, self.stage, &case.expect, &outcome).or(failure);
+        }
         let reported = outcome.errors.first().cloned();
         if let Some(failure) = &mut failure {
             // A compiler that crashed or complained while it made its product has a wrong one because of that.
@@ -120,7 +135,7 @@ impl<'a> Judge<'a> {
 
     /// Adds to a failure of the running code where it went wrong, and why.
     pub(crate) fn explain(&self, case: &Case, failure: &mut Failure) {
-        if !failure.verdict().is_at_run_time() {
+        if !failure.verdict().is_at_run_time() || self.stage == Stage::Interpret {
             return;
         }
         let Ok(machine) = self.course.machine(&self.variant, &failure.code) else { return };

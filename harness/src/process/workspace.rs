@@ -86,9 +86,10 @@ impl Workspace {
     pub(crate) fn clean(&self, kept: &str) -> io::Result<()> {
         for entry in self.outer().read_dir()?.chain(self.working.read_dir()?) {
             let (entry_path, kind) = entry.and_then(|entry| Ok((entry.path(), entry.file_type()?)))?;
+            let is_kept = kind.is_file() && entry_path == self.working.join(kept);
             if kind.is_dir() && entry_path != self.working {
                 fs::remove_dir_all(entry_path)?;
-            } else if !kind.is_dir() && !(kind.is_file() && entry_path == self.working.join(kept)) {
+            } else if !kind.is_dir() && !is_kept {
                 fs::remove_file(entry_path)?;
             }
         }

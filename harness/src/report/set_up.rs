@@ -74,6 +74,14 @@ fn cause_and_hint(trouble: &Trouble) -> (String, String) {
             &format!("wrote right code, and then reported an error and exited with {status}"),
             "it ends a faulty program in the same way; for a valid one, print no error and exit with 0",
         ),
+        Trouble::Interprets => {
+            ("ran the program, and wrote no code", "for an interpreter, use --stage interpret")
+        }
+        Trouble::Compiles => ("wrote code, and did not run the program", "for a compiler, use --stage run"),
+        Trouble::WrongOutput => (
+            "did not print what the program prints",
+            "an interpreter gets the source's path as its last argument; for a compiler, use --stage run",
+        ),
         Trouble::OnlyTokens => ("listed tokens, and wrote no code", "for a lexer, use --stage lex"),
         Trouble::CodeOnStdout { expected } => {
             (&format!("printed its code, which is expected in {expected}"), "write the code into that file")

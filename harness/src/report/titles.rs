@@ -94,6 +94,7 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
             None => words::cause(cause),
         },
         Symptom::WrongResult => format!("{} gives a wrong result", code_of(subject.as_deref())),
+        Symptom::WrongRun => format!("{} give a wrong result", programs("valid")),
         Symptom::Verdict(verdict) => format!("{}{on_subject}", of_verdict(*verdict)),
         Symptom::Mixed => match &subject {
             Some(subject) => format!("{subject} is not handled as the language defines"),
@@ -111,7 +112,7 @@ fn says_too_little(Title { symptom, subject, .. }: &Title) -> bool {
         Symptom::Rejected | Symptom::FalseError(_) | Symptom::Mixed | Symptom::Hangs { .. } => {
             subject.is_none()
         }
-        Symptom::WrongResult | Symptom::Needs(_) => subject.is_none(),
+        Symptom::WrongResult | Symptom::WrongRun | Symptom::Needs(_) => subject.is_none(),
         _ => false,
     }
 }

@@ -48,6 +48,10 @@ pub(crate) fn message(mismatch: &Mismatch) -> String {
         Mismatch::ErrorClass { expected, reported: error } => {
             format!("expected {}, not {}", error_at(expected), reported(error))
         }
+        Mismatch::ExitStatus { expected, actual } => {
+            let expected = Vec::from_iter(expected.iter().map(i32::to_string)).join(" or ");
+            format!("this error must end with the exit status {expected}, not {actual}")
+        }
         Mismatch::Warnings { expected, reported } => warnings(expected, reported),
         Mismatch::BadCode { line, error, .. } => {
             format!("line {line} of the code cannot be read: {}", error.message)
@@ -220,6 +224,7 @@ pub(super) fn lack(lack: &Lack) -> String {
         Lack::Stage(stage) => format!("needs --stage {}", stage.name()),
         Lack::Dialect(name) => format!("needs --dialect {name}"),
         Lack::Step(step) => format!("needs --step {step}"),
+        Lack::Input => "needs input, and the interpreter reads its source from there".into(),
         Lack::WholeLanguage => "not in this dialect".into(),
         Lack::JavaClass(class) => format!("there is no {class}"),
         Lack::JavaBuild { class, dialect } => {

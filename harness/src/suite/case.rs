@@ -74,6 +74,21 @@ pub(crate) struct Warning {
 }
 
 impl Case {
+    /// Whether it says what running its program must show. One that asks only for code may never end.
+    pub(crate) fn can_be_interpreted(&self) -> bool {
+        let expect = &self.expect;
+        let is_too_large = expect.error.is_some_and(|error| error.kind == Some("too-large"));
+        let is_about_the_code =
+            self.assembly || is_too_large || expect.require_shape || expect.warnings.is_some();
+        let is_about_the_run = match expect.error {
+            Some(error) => {
+                expect.rejection().is_some() || error.is_programs_own() || error == Phase::Runtime.into()
+            }
+            None => expect.stdout.is_some(),
+        };
+        is_about_the_run && !is_about_the_code
+    }
+
     /// The first folder of its id.
     pub(crate) fn topic(&self) -> &str {
         self.id.split_once('/').map_or("other", |(topic, _)| topic)

@@ -10,6 +10,8 @@ mod gate;
 mod grade;
 mod habits;
 mod infix;
+#[cfg(unix)]
+mod interpret;
 mod java;
 mod kinds;
 mod layers;

@@ -88,7 +88,7 @@ fn main_class<'a>(about: &'a About, settings: &'a Settings) -> Result<&'a str> {
     let of_dialect = dialect.and_then(|dialect| dialect.java_class.as_ref());
     let of_course = about.convention.java_classes.as_ref().map(|classes| match settings.stage {
         Stage::Lex => &classes.token_lister,
-        Stage::Parse | Stage::Run => &classes.compiler,
+        Stage::Parse | Stage::Run | Stage::Interpret => &classes.compiler,
     });
     let Some(class) = settings.main_class.as_ref().or(of_dialect).or(of_course) else {
         bail!("the course {} names no Java class to run; give one with --main-class", about.name);

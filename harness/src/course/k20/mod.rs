@@ -79,6 +79,8 @@ fn about() -> About {
         number_width: 15,
         trivial: "main() {\n    outputint(1);\n}\n".into(),
         convention: Convention {
+            rejected_statuses: Vec::new(),
+            runtime_statuses: Vec::new(),
             source_on_stdin: false,
             code_file: Some("OpCode.asm".into()),
             leaves_partial_code: false,

@@ -69,7 +69,9 @@ fn marks_are_the_same_for_any_jobs_and_under_load() {
         for _ in 0..4 {
             scope.spawn(|| {
                 let start = std::time::Instant::now();
-                while !is_done.load(std::sync::atomic::Ordering::Relaxed) && start.elapsed().as_secs() < 60 {}
+                while !is_done.load(std::sync::atomic::Ordering::Relaxed) && start.elapsed().as_secs() < 60 {
+                    std::hint::spin_loop();
+                }
             });
         }
         let busy = marks(8);

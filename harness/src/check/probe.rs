@@ -144,7 +144,7 @@ impl Prober<'_> {
 
     fn answer(&self, case: &Case, extensions: &[String]) -> Result<Answer> {
         let judge = Judge::for_case(case, self.course, self.compiler, self.settings.stage, extensions);
-        let Some(failure) = judge.judge(case)?.failure.filter(|failure| !failure.is_minor) else {
+        let Some(failure) = judge.probe(case)?.failure.filter(|failure| !failure.is_minor) else {
             return Ok(Answer::Right);
         };
         let wrote_code = failure.verdict().is_at_run_time() || failure.verdict() == Verdict::BadAssembly;
@@ -153,7 +153,7 @@ impl Prober<'_> {
 
     fn accepts(&self, case: &Case) -> Result<bool> {
         let judgement =
-            Judge::for_case(case, self.course, self.compiler, self.settings.stage, &[]).judge(case)?;
+            Judge::for_case(case, self.course, self.compiler, self.settings.stage, &[]).probe(case)?;
         Ok(judgement.failure.is_some_and(|failure| matches!(failure.mismatch, Mismatch::Accepted { .. })))
     }
 

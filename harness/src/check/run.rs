@@ -20,7 +20,7 @@ use crate::process;
 use crate::suite::Case;
 
 /// How many failures are tried again cold, and how many if the compiler's code gives cause for doubt.
-const COLD_SAMPLE: usize = 4;
+const COLD_SAMPLE: usize = 2;
 const COLD_SAMPLE_IF_SUSPECT: usize = 32;
 /// Without `--timeout`, how many hangs are waited out before the other slow cases are left unconfirmed.
 const HANGS_WAITED_OUT: usize = 4;

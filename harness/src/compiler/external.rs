@@ -179,17 +179,22 @@ impl External {
         let restyled = trials.restyled(&trials.trivial);
         let (request, start) = (trials.request(restyled.as_ref().unwrap_or(&trials.trivial)), Instant::now());
         let try_with = |care| {
-            let (heard, mut other_files, _) = self.hear_once(&Request { care, ..request })?;
+            let (heard, mut other_files, limit) = self.hear_once(&Request { care, ..request })?;
             other_files.retain(|name| *name != self.course.about.source_name());
             let trouble = match heard.status {
                 Status::TimedOut if self.patience.must_give_up() => Some(Trouble::OutOfTime),
+                Status::TimedOut if matches!(limit, Limit::Work(_)) => Some(Trouble::Endless),
                 Status::TimedOut => Some(Trouble::TimedOut(self.patience.whole())),
                 _ => unusable::trouble_with(&heard, trials, &other_files),
             };
             anyhow::Ok((heard, trouble))
         };
         let (mut heard, mut trouble) = try_with(Care::Quick)?;
-        if (trouble.is_some() || heard.crash.is_some()) && self.launcher.warmth() != Warmth::Cold {
+        let is_endless = matches!(trouble, Some(Trouble::Endless));
+        if (trouble.is_some() || heard.crash.is_some())
+            && !is_endless
+            && self.launcher.warmth() != Warmth::Cold
+        {
             let quick_crash = heard.crash;
             let had_trouble = trouble.is_some();
             (heard, trouble) = try_with(Care::Full)?;
@@ -245,7 +250,7 @@ impl External {
         let (mut heard, _, limit) = self.hear(&request).ok()?;
         let more_care = match limit {
             Limit::Shortened => Some(Care::Full),
-            Limit::Work(_) => Some(Care::Patient),
+            Limit::Work(_) => Some(Care::Lenient),
             Limit::Time(_) => None,
         };
         if let Some(care) = more_care

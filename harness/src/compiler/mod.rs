@@ -135,6 +135,8 @@ pub(crate) enum Care {
     /// A short wait, watched and in a shared process if that can be done.
     #[default]
     Quick,
+    /// The same, with a higher limit on its work.
+    Lenient,
     /// The same, with the whole time limit and a far higher limit on its work.
     Patient,
     /// A short wait, unwatched and in a process of its own.

@@ -22,8 +22,11 @@ const MARGIN: u32 = 4;
 const LEAST_USUAL_WORK: u64 = 1000;
 /// A first try may do as much work as this many trivial programs, and one more for every two bytes.
 const WORK_MARGIN: u64 = 40;
-/// A patient try may do this many times as much.
+/// A lenient try and a patient one may do this many times as much.
+const LENIENT_WORK: u64 = 10;
 const PATIENT_WORK: u64 = 300;
+/// The trivial program may take this much. It needs some ten thousand times less.
+const MOST_TRIVIAL_WORK: u64 = 30_000_000;
 
 pub(super) struct Patience {
     /// The user's `--timeout`.
@@ -40,7 +43,7 @@ pub(super) struct Patience {
 pub(super) struct Wait {
     pub(super) time: Duration,
     /// It holds only for a run that is watched.
-    pub(super) work: Option<u64>,
+    pub(super) work: u64,
     /// What it means to be stopped at each of these.
     pub(super) out_of_time: Limit,
     pub(super) out_of_work: Limit,
@@ -85,17 +88,22 @@ impl Patience {
         let short = usual.map_or(whole, |(time, _)| SHORTEST_WAIT.max(*time * MARGIN));
         let (time, out_of_time) = match request.care {
             Care::Quick => (short.min(whole), Limit::Shortened),
-            Care::Patient => (whole, Limit::Shortened),
+            Care::Lenient | Care::Patient => (whole, Limit::Shortened),
             Care::Cold if short < whole => (short, Limit::Shortened),
             Care::Cold | Care::Full => (whole, Limit::Time(whole)),
         };
         // An interpreter's work is that of the program, so only the clock can accuse it.
         let interprets = request.stage == Stage::Interpret;
-        let factor = if request.care == Care::Patient || interprets { PATIENT_WORK } else { 1 };
+        let factor = match request.care {
+            _ if interprets => PATIENT_WORK,
+            Care::Patient => PATIENT_WORK,
+            Care::Lenient => LENIENT_WORK,
+            Care::Quick | Care::Cold | Care::Full => 1,
+        };
         let programs = (WORK_MARGIN + request.source.len() as u64 / 2) * factor;
-        let work = usual.map(|(_, work)| work.saturating_mul(programs));
+        let work = usual.map_or(MOST_TRIVIAL_WORK, |(_, work)| work.saturating_mul(programs));
         let out_of_work =
-            work.filter(|_| self.given.is_none() && !interprets).map_or(Limit::Shortened, Limit::Work);
+            if self.given.is_none() && !interprets { Limit::Work(work) } else { Limit::Shortened };
         // The end of the budget accuses nobody.
         let left = self.time_left().max(SHORTEST_WAIT);
         let (time, out_of_time) = if left < time { (left, Limit::Shortened) } else { (time, out_of_time) };

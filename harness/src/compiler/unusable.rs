@@ -40,6 +40,8 @@ pub(crate) enum Trouble {
         running: u32,
     },
     TimedOut(Duration),
+    /// It was watched, and did far more work than any compiler needs.
+    Endless,
     /// The time budget ended first.
     OutOfTime,
     Crashed {

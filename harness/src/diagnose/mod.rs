@@ -140,6 +140,7 @@ fn first_look(study: &Study<'_>, index: usize, failure: &Failure) -> Result<Clue
     let missed_the_error =
         matches!(verdict, Verdict::AcceptedInvalid | Verdict::CompilerCrash | Verdict::CompilerTimeout);
     let clue = match error {
+        Some(_) if stopped::is_in_error_handling(study, index) => None,
         Some(Phase::Semantic)
             if verdict == Verdict::AcceptedInvalid || checks::crashed_at_the_error(study, index) =>
         {

@@ -139,6 +139,12 @@ impl<'a> Norms<'a> {
         self.repeated.contains(&point)
     }
 
+    /// Whether any run of a valid program calls `method`.
+    pub(super) fn is_usual_method(&self, method: MethodId) -> bool {
+        let first = self.map.points.partition_point(|point| point.method < method);
+        self.usual.get(first).is_some_and(|usual| usual.cases > 0)
+    }
+
     pub(super) fn is_rule(&self, method: MethodId) -> bool {
         self.is_rule[usize::from(method)]
     }

@@ -59,7 +59,7 @@ impl<'a> Run<'a> {
         let mut run = Self {
             trace,
             steps,
-            frames: Vec::new(),
+            frames: Vec::with_capacity(trace.events.len() / 4),
             readers: Vec::new(),
             origins: Vec::new(),
             reached: vec![false; trace.map.points.len()],

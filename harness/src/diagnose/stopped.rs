@@ -19,6 +19,29 @@ pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option
     Some(Clue { key, candidates })
 }
 
+/// Whether the compiler threw or looped inside a method that no valid program runs. It has then noticed the
+/// error in the source, and the fault is in how it reports errors or recovers from them.
+pub(super) fn is_in_error_handling(study: &Study<'_>, index: usize) -> bool {
+    let Some((run, norms)) = study.watched(index) else { return false };
+    let is_never_usual =
+        |step: usize| !norms.is_usual_method(run.frame(step).method) && !run.frame(step).in_lexer;
+    let last = match run.trace.ending {
+        Ending::Threw => Some(run.last()),
+        Ending::Stopped => outermost_late_step(run),
+        Ending::Returned | Ending::Exited | Ending::TooLong => None,
+    };
+    last.is_some_and(|last| run.stack(last).any(is_never_usual))
+}
+
+/// Among the last steps of a run that was stopped, one in the call that never returned.
+fn outermost_late_step(run: &Run<'_>) -> Option<usize> {
+    late_steps(run).min_by_key(|&step| run.frame(step).depth)
+}
+
+fn late_steps(run: &Run<'_>) -> std::ops::Range<usize> {
+    run.steps.len() * 2 / 3..run.steps.len()
+}
+
 pub(super) fn candidates(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
     match run.trace.ending {
         Ending::Threw => thrower(run, norms),
@@ -31,8 +54,9 @@ fn thrower(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
     // The last step may be in a call that has returned to the line which threw.
     let thrower = run.stack(run.last()).find(|&step| !run.frame(step).returned).unwrap_or(run.last());
     let site = norms.site(run, thrower);
-    if site == thrower {
-        return vec![Candidate::new(run.point(site), Reason::Throws, SURE)];
+    // A method that reports errors has many callers, and none of them is at fault.
+    if site == thrower || !norms.is_usual_method(run.frame(thrower).method) {
+        return vec![Candidate::new(run.point(thrower), Reason::Throws, SURE)];
     }
     vec![
         Candidate::new(run.point(site), Reason::CallsThrower, 0.7),
@@ -41,9 +65,8 @@ fn thrower(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
 }
 
 fn endless_loop(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
-    let late = run.steps.len() * 2 / 3..run.steps.len();
-    let Some(outermost) = late.clone().min_by_key(|&step| run.frame(step).depth) else { return Vec::new() };
-    let mut round: Vec<_> = late
+    let Some(outermost) = outermost_late_step(run) else { return Vec::new() };
+    let mut round: Vec<_> = late_steps(run)
         .filter(|&step| run.frame(step).method == run.frame(outermost).method)
         .map(|step| run.point(step))
         .collect();

@@ -89,10 +89,19 @@ impl<'a> Judge<'a> {
 
     /// Judges one case on its own. A compiler that exceeds the limits of a first try gets higher ones.
     pub(crate) fn judge(&self, case: &Case) -> Result<Judgement> {
+        self.judge_twice(case, Care::Patient)
+    }
+
+    /// The same for a small program that only asks what a compiler has. An endless loop is given up sooner.
+    pub(crate) fn probe(&self, case: &Case) -> Result<Judgement> {
+        self.judge_twice(case, Care::Lenient)
+    }
+
+    fn judge_twice(&self, case: &Case, care_after_much_work: Care) -> Result<Judgement> {
         let quick = self.judge_with(case, Care::Quick)?;
-        match quick.failure.as_ref().map(|failure| &failure.mismatch) {
-            Some(Mismatch::Stopped(Limit::Shortened)) => self.judge_with(case, Care::Full),
-            Some(Mismatch::Stopped(Limit::Work(_))) => self.judge_with(case, Care::Patient),
+        match quick.failure.as_ref().and_then(Failure::limit) {
+            Some(Limit::Shortened) => self.judge_with(case, Care::Full),
+            Some(Limit::Work(_)) => self.judge_with(case, care_after_much_work),
             _ => Ok(quick),
         }
     }

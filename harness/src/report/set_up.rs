@@ -55,6 +55,9 @@ fn cause_and_hint(trouble: &Trouble) -> (String, String) {
             &format!("did not finish within its time limit of {} s", limit.as_secs_f64()),
             "if it is only slow, raise --timeout",
         ),
+        Trouble::Endless => {
+            ("did not finish, and seems to be in an endless loop", "if it is only slow, give --timeout")
+        }
         Trouble::OutOfTime => ("used up its time budget before the first case", "raise --time-budget"),
         Trouble::Crashed { crash, after_code: false } => {
             (&format!("crashed ({})", words::crash(crash)), run_it)

@@ -208,3 +208,20 @@ fn a_compiler_is_watched_in_a_cold_jvm_and_from_its_classes() {
         assert_has_place(&report["problems"][0], &fault.method, line);
     }
 }
+
+#[test]
+fn a_fault_in_the_method_that_reports_errors_is_one_problem_in_that_method() {
+    if !has_jdk() {
+        return;
+    }
+    for fault in
+        ["while (!token.checkSymbol(Symbol.SEMICOLON)) token = lexer.nextToken();", r#""".charAt(1);"#]
+    {
+        let (submission, start) = (Submission::with(&[]), "void syntaxError(String message) {");
+        let line = submission.edit(start, &format!("{start} {fault}"));
+        let report = submission.run("check syntax/ if/ checks/undeclared --format json").json();
+        let problems = report["problems"].as_array().unwrap();
+        assert_eq!(problems.len(), 1, "{:#?}", titles(problems));
+        assert_has_place(&problems[0], "syntaxError", line);
+    }
+}

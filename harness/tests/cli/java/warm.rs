@@ -60,7 +60,7 @@ fn nothing_that_a_run_does_shows_in_its_verdict_or_the_next() {
         assert!(log.contains(&format!("\n{word} cold")) || !needs_process, "{word}");
     }
     let is_sampled = |act: &&(&str, &str, bool)| !act.2 && log.contains(&format!("\n{} cold", act.0));
-    assert!(ACTS.iter().filter(is_sampled).count() <= 4, "only a sample of the others is run cold:\n{log}");
+    assert!(ACTS.iter().filter(is_sampled).count() <= 2, "only a sample of the others is run cold:\n{log}");
     assert_eq!(log.matches("plain warm").count(), ACTS.len());
     assert_eq!(warm["cases"][0]["compiler_output"], "日本語 case.k main\n");
 

@@ -37,9 +37,9 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
-    pub(crate) fn new(work: Option<u64>, source: &str) -> Self {
+    pub(crate) fn new(work: u64, source: &str) -> Self {
         let words = (WORDS + WORDS_PER_BYTE * source.len()).min(MOST_WORDS);
-        Self { work: work.unwrap_or(u64::MAX).min(i64::MAX as u64), words: words as u32 }
+        Self { work: work.min(i64::MAX as u64), words: words as u32 }
     }
 }
 

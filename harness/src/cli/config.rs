@@ -49,6 +49,7 @@ pub(super) struct Config {
     #[serde(deserialize_with = "one_or_many")]
     pub(super) allow: Vec<String>,
     pub(super) weights: Weights,
+    pub(super) roster: Option<PathBuf>,
     /// The folder that holds the file, unless that is the current one.
     #[serde(skip)]
     folder: Option<PathBuf>,

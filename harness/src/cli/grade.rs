@@ -23,11 +23,17 @@ use crate::grade::{self, Confinement, Grading};
     mut_arg("reference", |arg| arg.hide(true))
 )]
 pub(super) struct Arguments {
-    /// A folder that holds a folder or a zip for each student
+    /// The class as downloaded: a folder or an archive, with a submission for each student
     dir: PathBuf,
     /// Where to write the marks and the pages
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// The class list as CSV; its columns go into the marks
+    #[arg(long, value_name = "FILE")]
+    roster: Option<PathBuf>,
+    /// Take DIR as one submission, and write Gradescope's results.json to FILE
+    #[arg(long, value_name = "FILE", conflicts_with = "roster")]
+    gradescope: Option<PathBuf>,
     /// Only the cases whose id contains this text, or matches this glob
     #[arg(long, value_name = "FILTER")]
     only: Vec<String>,
@@ -83,6 +89,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let Arguments {
         dir,
         out,
+        roster,
+        gradescope,
         only,
         strict,
         fresh,
@@ -97,7 +105,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let report = ReportOptions { strict, ..ReportOptions::default() };
     let mut settings = for_submissions(Options { language, suite, compiler, report }.resolve()?)?;
     settings.set_time_budget(time_budget)?;
-    let confinement = confinement.over(&settings)?;
+    let roster = roster.or(settings.roster.take()).filter(|_| gradescope.is_none());
+    let mut confinement = confinement.over(&settings)?;
+    confinement.private.extend(roster.clone());
     let build_limit = seconds_of(build_timeout, "the build's time-out")?;
     start_jobs(settings.jobs)?;
     let suite = settings.load_suite()?;
@@ -115,12 +125,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             weights: settings.report.weights,
             flags: settings.flags,
             confinement,
-            fresh,
+            fresh: fresh || gradescope.is_some(),
+            roster,
+            gradescope,
             stack_bytes: STACK_BYTES,
         },
     };
-    let students = grading.run(&dir)?;
-    Ok(Exit::failure_if(students.iter().any(|student| !student.is_faultless())))
+    Ok(Exit::failure_if(!grading.run(&dir)?))
 }
 
 /// From inside a submission, the nearest kconform.toml would be the student's.

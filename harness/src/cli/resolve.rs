@@ -30,10 +30,11 @@ pub(super) struct Resolved {
     pub(super) known_failures: Option<PathBuf>,
     /// What `grade` runs in a submission's folder before checking it.
     pub(super) build: Vec<String>,
-    /// These three are from `kconform.toml`, for the commands that have such options.
+    /// These four are from `kconform.toml`, for the commands that have such options.
     time_budget: Option<f64>,
     pub(super) confine: Option<bool>,
     pub(super) allow: Vec<PathBuf>,
+    pub(super) roster: Option<PathBuf>,
     /// The flags that ask for the same judging again.
     pub(super) flags: Vec<String>,
 }
@@ -106,6 +107,7 @@ impl Options {
         Ok(Resolved {
             time_budget: config.time_budget,
             confine: config.confine,
+            roster: config.roster.as_ref().map(|path| config.path(path)),
             allow: config.allow.iter().map(|path| config.path(path)).collect(),
             course: course.into(),
             suite: suite_settings(suite, &config),

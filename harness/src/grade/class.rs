@@ -1,6 +1,8 @@
-//! What is written about the whole class: `scores.csv`, `scores.json` and `index.html`.
+//! What is written about the whole class: `scores.csv`, `scores.json`, `index.html`, and with a
+//! roster the table that the course site imports.
 //!
-//! All three are made from the students' records alone, so a run that resumes writes the same files.
+//! All are made from the students' records, the download's names and the roster, so a run that resumes writes
+//! the same files.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,21 +10,39 @@ use std::path::Path;
 
 use anyhow::Result;
 use askama::Template;
-use serde_json::json;
+use serde_json::{Value, json};
 
+use super::attention::Look;
+use super::download::Download;
+use super::roster::{Matches, Roster, Standing};
 use super::student::{Student, Tally};
+use super::{leftovers, tables};
 use crate::check::hundredths;
-use crate::report::{json, one_line};
+use crate::report::json;
 use crate::suite::Suite;
 use crate::text::{self, count};
 
 const COMMONEST_FAULTS: usize = 15;
+
+const SCORES: &str = "scores.csv";
+const RECORDS: &str = "scores.json";
+const IMPORT: &str = "scores-import.csv";
+const PAGE: &str = "index.html";
+pub(super) const FILES: [&str; 4] = [SCORES, RECORDS, IMPORT, PAGE];
+
+pub(super) struct Class<'a> {
+    pub(super) download: &'a Download,
+    /// One for each of its submissions, in the same order. There is at least one.
+    pub(super) students: &'a [Student],
+    pub(super) roster: Option<(Roster, Matches)>,
+}
 
 #[derive(Template)]
 #[template(path = "class.html")]
 struct Page<'a> {
     title: String,
     overview: String,
+    looks: &'a [Look],
     students: &'a [Student],
     has_cycles: bool,
     has_extensions: bool,
@@ -36,13 +56,94 @@ struct CommonFault<'a> {
     students: Vec<&'a Student>,
 }
 
-pub(super) fn write(out: &Path, suite: &Suite, students: &[Student]) -> Result<()> {
-    let course = &suite.course.about.name;
-    let has_cycles = students.iter().any(|student| student.cycles.is_some());
-    text::write(&out.join("scores.csv"), csv(students, has_cycles)?)?;
-    let scores = json!({ "version": json::VERSION, "course": course, "students": students });
-    text::write(&out.join("scores.json"), json::to_text(&scores)?)?;
+impl<'a> Class<'a> {
+    pub(super) fn new(download: &'a Download, students: &'a [Student], roster: Option<Roster>) -> Self {
+        let matches = roster.as_ref().map(|roster| roster.matches(&download.submissions));
+        Self { download, students, roster: roster.zip(matches) }
+    }
 
+    /// Why the roster has no one person for the submission at `index`.
+    pub(super) fn doubts(&self, index: usize) -> &[String] {
+        self.roster.as_ref().map_or(&[], |(_, matches)| &matches.doubts[index])
+    }
+
+    /// The roster's cells of those who handed in the submission at `index`.
+    pub(super) fn people_of(&self, index: usize) -> Vec<&[String]> {
+        let Some((roster, matches)) = &self.roster else { return Vec::new() };
+        let people = roster.people.iter().zip(&matches.standings);
+        people
+            .filter(|(_, standing)| **standing == Standing::HandedIn(index))
+            .map(|(cells, _)| &cells[..])
+            .collect()
+    }
+
+    pub(super) fn has_cycles(&self) -> bool {
+        self.students.iter().any(|student| student.cycles.is_some())
+    }
+
+    pub(super) fn is_faultless(&self) -> bool {
+        let is_paired = self.roster.as_ref().is_none_or(|(_, matches)| {
+            matches.doubts.iter().all(Vec::is_empty)
+                && matches.standings.iter().all(|standing| matches!(standing, Standing::HandedIn(_)))
+        });
+        is_paired && self.students.iter().all(Student::is_faultless)
+    }
+
+    /// Writes the class's files, and names those that are for people.
+    pub(super) fn write(&self, out: &Path, suite: &Suite, looks: &[Look]) -> Result<Vec<String>> {
+        text::write(&out.join(SCORES), tables::scores(self)?)?;
+        text::write(&out.join(RECORDS), json::to_text(&self.json(&suite.course.about.name, looks))?)?;
+        text::write(&out.join(PAGE), page(self, suite, looks).render()? + "\n")?;
+        let mut written = vec![format!("{} and {}", out.join(SCORES).display(), out.join(PAGE).display())];
+
+        let Some((roster, matches)) = &self.roster else {
+            // One from an earlier run would hold old marks.
+            leftovers::remove(&out.join(IMPORT))?;
+            return Ok(written);
+        };
+        let mut marks = Vec::new();
+        for (person, standing) in matches.standings.iter().enumerate() {
+            if let Standing::HandedIn(index) = standing {
+                marks.push((person, self.students[*index].marks.score));
+            }
+        }
+        let import = roster.import(&marks, self.students[0].marks.max);
+        text::write(&out.join(IMPORT), tables::csv(&import.rows)?)?;
+        written.push(format!("{} for {}", out.join(IMPORT).display(), import.purpose));
+        Ok(written)
+    }
+
+    fn json(&self, course: &str, looks: &[Look]) -> Value {
+        let mut students = Vec::new();
+        for (student, submission) in self.students.iter().zip(&self.download.submissions) {
+            let mut student = json!(student);
+            student["files"] = submission.parts.iter().map(|part| part.item.shown.as_str()).collect();
+            students.push(student);
+        }
+        let roster = self.roster.as_ref().map(|(roster, matches)| {
+            let person = |(cells, standing): (&Vec<String>, &Standing)| {
+                let page = match standing {
+                    Standing::HandedIn(index) => Some(&self.students[*index].page),
+                    Standing::Nothing | Standing::Unclear => None,
+                };
+                json!({ "cells": cells, "status": standing.status(), "page": page })
+            };
+            let people = Vec::from_iter(roster.people.iter().zip(&matches.standings).map(person));
+            json!({ "columns": roster.headings, "people": people })
+        });
+        json!({
+            "version": json::VERSION,
+            "course": course,
+            "attention": looks,
+            "students": students,
+            "unused": self.download.unused,
+            "roster": roster,
+        })
+    }
+}
+
+fn page<'a>(class: &Class<'a>, suite: &'a Suite, looks: &'a [Look]) -> Page<'a> {
+    let students = class.students;
     let text_of = |id: &str| suite.rule(id).map_or("", |rule| rule.text.as_str());
     let mut rules = Vec::from_iter(
         students.iter().flat_map(|student| student.rules.keys()).map(|id| (id.as_str(), text_of(id))),
@@ -64,16 +165,16 @@ pub(super) fn write(out: &Path, suite: &Suite, students: &[Student]) -> Result<(
     }));
     faults.sort_by_key(|fault| Reverse(fault.students.len()));
     faults.truncate(COMMONEST_FAULTS);
-    let page = Page {
-        title: format!("{course}: the class"),
+    Page {
+        title: format!("{}: the class", suite.course.about.name),
+        looks,
         overview: overview(students),
         students,
-        has_cycles,
+        has_cycles: class.has_cycles(),
         has_extensions: students.iter().any(|student| !student.extensions.is_empty()),
         faults,
         rules,
-    };
-    text::write(&out.join("index.html"), page.render()? + "\n")
+    }
 }
 
 /// The class in one line. There is at least one student.
@@ -96,49 +197,4 @@ impl Tally {
     fn heat(&self) -> usize {
         (4 * self.failed).div_ceil(self.ran.max(1))
     }
-}
-
-/// `text` as a cell that a spreadsheet does not take for a formula.
-fn cell(text: &str) -> String {
-    let text = one_line(text);
-    if text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
-        format!("'{text}")
-    } else {
-        text
-    }
-}
-
-fn csv(students: &[Student], has_cycles: bool) -> Result<Vec<u8>> {
-    // Without the mark, Japanese Excel reads the file as Shift_JIS.
-    let start = Vec::from("\u{FEFF}");
-    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(start);
-    for (index, student) in students.iter().enumerate() {
-        let (marks, optional) =
-            (&student.marks, |number: Option<u64>| number.map_or(String::new(), |n| n.to_string()));
-        let status = if student.error.is_some() { "not-run" } else { "graded" };
-        let mut row = vec![
-            ("name", cell(&student.name)),
-            ("score", marks.score.to_string()),
-            ("max", marks.max.to_string()),
-            ("percent", marks.percent().to_string()),
-            ("status", status.into()),
-            ("failed", student.failed.to_string()),
-        ];
-        row.extend(marks.topics.iter().map(|topic| (topic.name.as_str(), topic.score.to_string())));
-        row.push(("extensions", cell(&student.extension_list())));
-        if has_cycles {
-            row.extend([
-                ("cycles", optional(student.cycles)),
-                ("reference cycles", optional(student.reference_cycles)),
-            ]);
-        }
-        let remarks =
-            Vec::from_iter(student.trouble().into_iter().chain(student.remarks.iter().map(String::as_str)));
-        row.push(("remarks", cell(&remarks.join("; "))));
-        if index == 0 {
-            writer.write_record(row.iter().map(|(heading, _)| cell(heading)))?;
-        }
-        writer.write_record(row.iter().map(|(_, value)| value))?;
-    }
-    Ok(writer.into_inner()?)
 }

@@ -1,30 +1,40 @@
-//! Marks for a folder of submissions. `docs/instructors.md` tells how they are worked out.
+//! Marks for the download of a class. `docs/instructors.md` tells how they are worked out.
 //!
 //! Each submission is copied, built and checked, and gets a record and a page of its own. When all are done,
 //! the class's files are written from those records. Whatever is wrong with a submission goes into its
 //! record; only a fault of the set-up ends the run.
 
+mod archive;
+mod attention;
 mod class;
 mod confinement;
+mod download;
+mod item;
+mod leftovers;
 mod prepare;
+mod roster;
 mod run;
 mod student;
 mod submission;
+mod summary;
+mod tables;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
+use self::class::Class;
 pub(crate) use self::confinement::Confinement;
+use self::download::Download;
+use self::roster::Roster;
 use self::run::Run;
-use self::student::Student;
-use self::submission::Submission;
+use self::submission::Landmarks;
 use crate::check::{self, Scheme, Weights};
 use crate::compiler::{self, Choice, JavaSetUp};
 use crate::suite::{Case, Suite};
 use crate::terminal;
-use crate::text::{Fingerprint, count};
+use crate::text::Fingerprint;
 
 pub(crate) struct Grading<'a> {
     pub(crate) suite: &'a Suite,
@@ -39,6 +49,9 @@ pub(crate) struct Settings {
     pub(crate) out: PathBuf,
     /// The folders of the instructor's own cases, which are no submissions.
     pub(crate) suites: Vec<PathBuf>,
+    pub(crate) roster: Option<PathBuf>,
+    /// Where to write Gradescope's results. The download is then one submission.
+    pub(crate) gradescope: Option<PathBuf>,
     /// What is run in a submission's folder before it is checked.
     pub(crate) build: Vec<String>,
     pub(crate) build_limit: Duration,
@@ -53,8 +66,9 @@ pub(crate) struct Settings {
 }
 
 impl Grading<'_> {
-    /// Grades the submissions in `folder`, writes the output folder, and prints a line for each.
-    pub(crate) fn run(&self, folder: &Path) -> Result<Vec<Student>> {
+    /// Grades the download at `folder`, writes the output folder, and prints a summary. Tells whether everybody
+    /// has a submission without a failure.
+    pub(crate) fn run(&self, folder: &Path) -> Result<bool> {
         let java = match self.compiler.choice {
             Choice::Java(_) => Some(compiler::check_java_set_up(&self.suite.course.about, self.compiler)?),
             Choice::Command { .. } | Choice::Reference => None,
@@ -65,35 +79,20 @@ impl Grading<'_> {
             fingerprint: self.fingerprint(java.as_ref())?,
             resumed: 0.into(),
         };
-        let submissions = self.submissions(folder)?;
+        let roster = self.settings.roster.as_deref().map(Roster::read).transpose()?;
+        let download = self.download(folder)?;
         let pages = self.settings.out.join(student::FOLDER);
         std::fs::create_dir_all(&pages)
             .with_context(|| format!("cannot make the folder {}", pages.display()))?;
+        leftovers::clear(&self.settings.out, &download.submissions)?;
         confinement::start(self, folder, java.as_ref());
-        let students = run.all(&submissions)?;
-        class::write(&self.settings.out, self.suite, &students)?;
+        let students = run.all(&download.submissions)?;
 
-        let mut text = String::new();
-        for student in &students {
-            let state = match (student.trouble(), student.problems.len()) {
-                (Some(trouble), _) => format!("not run: {trouble}"),
-                (None, 0) => "ok".into(),
-                (None, problems) => count(problems, "problem"),
-            };
-            text += &format!("{:>7.2}  {}: {state}\n", student.marks.score, student.name);
-        }
-        text += &format!("\n{}\n", class::overview(&students));
-        let resumed = run.resumed.into_inner();
-        if resumed > 0 {
-            text += &format!("{resumed} unchanged since an earlier run (--fresh grades all again)\n");
-        }
-        text += &format!(
-            "wrote {} and {}\n",
-            self.settings.out.join("scores.csv").display(),
-            self.settings.out.join("index.html").display()
-        );
-        terminal::print(&crate::text::harmless(&text))?;
-        Ok(students)
+        let class = Class::new(&download, &students, roster);
+        let looks = attention::looks(&class);
+        let written = class.write(&self.settings.out, self.suite, &looks)?;
+        terminal::print(&summary::render(&class, &looks, run.resumed.into_inner(), &written))?;
+        Ok(class.is_faultless())
     }
 
     fn scheme(&self) -> Result<Scheme<'_>> {
@@ -140,7 +139,7 @@ impl Grading<'_> {
         Ok(fingerprint)
     }
 
-    fn submissions(&self, folder: &Path) -> Result<Vec<Submission>> {
+    fn download(&self, folder: &Path) -> Result<Download> {
         let real = |path: &Path| {
             let path = std::path::absolute(path).ok()?;
             path.ancestors()
@@ -157,14 +156,22 @@ impl Grading<'_> {
             !top.starts_with(out.join(student::FOLDER)),
             "the students' pages would be written among the submissions; choose another --out"
         );
-        let ours: Vec<PathBuf> =
-            self.settings.suites.iter().filter_map(|suite| real(suite)).chain([out]).collect();
-        let submissions = submission::list(folder, &ours)?;
+        let Settings { suites, roster, gradescope, build, .. } = self.settings;
         ensure!(
-            !submissions.is_empty(),
-            "{} holds no submissions: each is a folder or a zip in it",
-            folder.display()
+            !class::FILES.iter().any(|name| roster.as_deref().and_then(real) == Some(out.join(name))),
+            "the marks would be written over the roster; choose another --out"
         );
-        Ok(submissions)
+        let course_classes = self.suite.course.about.convention.java_classes.iter();
+        let course_classes = course_classes.flat_map(|classes| [&classes.compiler, &classes.token_lister]);
+        let classes = match &self.compiler.main_class {
+            Some(class) => vec![class.as_str()],
+            None => course_classes.map(String::as_str).collect(),
+        };
+        let landmarks = Landmarks::new(&self.compiler.choice, build, &classes);
+        if let Some(results) = gradescope {
+            return Download::for_gradescope(folder, results, landmarks);
+        }
+        let ours = suites.iter().chain(roster).chain(&self.compiler.starter).filter_map(|path| real(path));
+        Download::open(folder, &Vec::from_iter(ours.chain([out])), landmarks)
     }
 }

@@ -20,8 +20,6 @@ use crate::report::{self, Report, one_line};
 use crate::terminal;
 use crate::text::Fingerprint;
 
-/// How many of the files that were left out of a submission are named.
-const MOST_REMARKS: usize = 5;
 const DENIED: &str = "confinement may have refused it a file or a connection that it needs; see --allow";
 
 pub(super) struct Run<'a> {
@@ -80,7 +78,7 @@ impl Run<'_> {
             let mut fingerprint = self.fingerprint.clone();
             files.add_to(&mut fingerprint);
             student.fingerprint = fingerprint.finish();
-            student.remarks.extend(files.left_out.iter().take(MOST_REMARKS).map(|remark| one_line(remark)));
+            student.take_in_files(files);
             if let Some(done) = Student::resume(out, submission, &student.fingerprint).filter(|_| !fresh) {
                 self.resumed.fetch_add(1, Relaxed);
                 return Ok(done);

@@ -11,18 +11,18 @@ use askama::Template;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::submission::Submission;
+use super::submission::{Files, Submission};
 use crate::check::{Checked, Marks, Progress, Scheme, Status};
 use crate::compiler::Decision;
 use crate::report::html::Findings;
-use crate::report::{Report, json, one_line, remarks, words};
+use crate::report::{Report, gradescope, json, one_line, remarks, words};
 use crate::text::{self, count, harmless};
 
 /// Where the students' files are in the output folder.
 pub(super) const FOLDER: &str = "students";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Student {
+pub(super) struct Student {
     pub(super) name: String,
     /// Its page, from the output folder.
     pub(super) page: String,
@@ -118,6 +118,14 @@ impl Student {
         }
     }
 
+    pub(super) fn take_in_files(&mut self, files: &Files) {
+        let remarks = files.choices.iter().chain(&files.left_out).chain(&files.remarks);
+        self.remarks.extend(remarks.map(|remark| one_line(remark)));
+        if !files.choices.is_empty() {
+            self.concerns.insert(Concern::ChosenAmongCopies);
+        }
+    }
+
     /// Takes in how the run went, and writes the student's files.
     pub(super) fn finish(
         mut self,
@@ -137,6 +145,10 @@ impl Student {
         let compiler = run.as_ref().ok().map(|report| one_line(&report.checked.compiler));
         let page = Page { title: &self.name, student: &self, compiler, findings };
         text::write(&out.join(&self.page), page.render()? + "\n")?;
+        if let Some(path) = &submission.gradescope {
+            let run = run.as_ref().map_err(|_| self.error.as_deref().unwrap_or_default());
+            text::write(path, gradescope::results(run, scheme, &self.marks, &self.remarks)?)?;
+        }
 
         // Written last, since it says that the student is done.
         let mut record = json!({ "version": json::VERSION });
@@ -200,7 +212,7 @@ impl Student {
         }
     }
 
-    pub(crate) fn is_faultless(&self) -> bool {
+    pub(super) fn is_faultless(&self) -> bool {
         self.error.is_none() && self.failed == 0 && !self.concerns.contains(&Concern::OutOfTime)
     }
 

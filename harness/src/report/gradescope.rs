@@ -1,57 +1,149 @@
 //! Gradescope's `results.json`: a test for each topic, marked as `grade` marks it.
 //!
 //! Each test's output lists the problems that cost points in that topic, and tells the first few in full.
+//! The instructor's own cases form tests apart from the built-in ones, which students do not see until the
+//! grades are published. Gradescope adds up the tests' points, so they are rounded to give the right totals.
+
+use std::ops::RangeInclusive;
 
 use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{Report, words};
-use crate::check::{Scheme, TopicMark, Weights};
+use crate::check::{CaseResult, Marks, Scheme, TopicMark, Weights};
 
 /// How many of a topic's problems are told in full.
 const PROBLEMS_IN_FULL: usize = 3;
+
+/// The built-in cases of a topic, or the instructor's own.
+struct Test<'a> {
+    name: String,
+    is_private: bool,
+    results: Vec<&'a CaseResult<'a>>,
+    /// Its points before rounding, and the share of them that was earned.
+    weight: f64,
+    share: f64,
+}
 
 pub(super) fn render(report: &Report<'_>, weights: &Weights) -> Result<String> {
     let checked = report.checked;
     let cases = Vec::from_iter(checked.results.iter().map(|result| result.case));
     let scheme = Scheme::new(checked.suite, &cases, &checked.settings, weights)?;
     let marks = scheme.marks(&checked.results);
-    let mut output = report.tally();
-    for remark in words::withheld_points(&marks).into_iter().chain(report.twins_remark()) {
-        output += &format!("\n{remark}");
-    }
-    let marked_topics = marks.topics.iter().filter(|topic| topic.max > 0.0);
+    results(Ok(report), &scheme, &marks, &Vec::from_iter(words::withheld_points(&marks)))
+}
+
+/// The file for a submission with these `marks`, or for one that could not be run for the given reason.
+pub(crate) fn results(
+    run: Result<&Report<'_>, &str>,
+    scheme: &Scheme<'_>,
+    marks: &Marks,
+    remarks: &[String],
+) -> Result<String> {
+    let (outcome, tests) = match run {
+        Ok(report) => (report.tally(), tests(report, scheme, marks)),
+        Err(why) => (format!("The submission could not be run: {why}"), Vec::new()),
+    };
     super::json::to_text(&json!({
         "score": marks.score,
-        "output": output,
+        "output": ([&[outcome], remarks].concat().join("\n")),
         "output_format": "text",
         "test_output_format": "text",
         "test_name_format": "text",
-        "tests": Vec::from_iter(marked_topics.map(|topic| test(report, &scheme, topic))),
+        "visibility": "visible",
+        "stdout_visibility": "hidden",
+        "tests": tests,
     }))
 }
 
-fn test(report: &Report<'_>, scheme: &Scheme<'_>, topic: &TopicMark) -> Value {
-    let mut output = format!("{} of {} cases pass.\n", topic.passed, topic.cases);
+fn tests(report: &Report<'_>, scheme: &Scheme<'_>, marks: &Marks) -> Vec<Value> {
+    let topics = marks.topics.iter().filter(|topic| topic.max > 0.0);
+    let tests = Vec::from_iter(topics.flat_map(|topic| tests_of(topic, report, scheme, marks)));
+    let total: f64 = tests.iter().map(|test| test.weight).sum();
+    let exact = Vec::from_iter(tests.iter().map(|test| 100.0 * marks.max * test.weight / total));
+    let maxima = rounded(&exact, marks.max, |_| 0.0..=f64::MAX);
+
+    let exact = Vec::from_iter(tests.iter().zip(&maxima).map(|(test, max)| test.share * max));
+    // A test that is all right or all wrong does not take up the rounding.
+    let scores = rounded(&exact, marks.score, |index| match tests[index].share {
+        0.0 | 1.0 => exact[index]..=exact[index],
+        _ => 0.0..=maxima[index],
+    });
+    let value = |(index, test): (usize, &Test<'_>)| {
+        json!({
+            "name": test.name,
+            "score": scores[index] / 100.0,
+            "max_score": maxima[index] / 100.0,
+            "status": if test.share == 1.0 { "passed" } else { "failed" },
+            "visibility": if test.is_private { "after_published" } else { "visible" },
+            "output": output(report, test),
+        })
+    };
+    tests.iter().enumerate().map(value).collect()
+}
+
+fn tests_of<'a>(topic: &TopicMark, report: &Report<'a>, scheme: &Scheme<'_>, marks: &Marks) -> Vec<Test<'a>> {
+    let counted =
+        report.checked.results.iter().filter(|result| scheme.topic_of(result.case) == Some(&topic.name));
+    let (built_in, private): (Vec<_>, Vec<_>) = counted.partition(|result| result.case.built_in);
+    let private_name =
+        if built_in.is_empty() { topic.name.clone() } else { format!("{} (private cases)", topic.name) };
+    let worth = |result: &&CaseResult<'_>| match result.case.expect.rejection() {
+        _ if !result.passes() => 0.0,
+        Some(_) => marks.rejection_credit,
+        None => 1.0,
+    };
+    let mut tests = Vec::new();
+    for (name, is_private, results) in [(topic.name.clone(), false, built_in), (private_name, true, private)]
+    {
+        if !results.is_empty() {
+            let cases = results.len() as f64;
+            let share = results.iter().map(worth).sum::<f64>() / cases;
+            tests.push(Test {
+                name,
+                is_private,
+                results,
+                weight: topic.max * cases / topic.cases as f64,
+                share,
+            });
+        }
+    }
+    tests
+}
+
+/// Whole hundredths near the `exact` ones that add up to `points`, as far as the range of each allows.
+fn rounded(exact: &[f64], points: f64, range: impl Fn(usize) -> RangeInclusive<f64>) -> Vec<f64> {
+    let mut whole = Vec::from_iter(exact.iter().map(|hundredths| hundredths.round()));
+    let lacking = (points * 100.0).round() - whole.iter().sum::<f64>();
+    let step = lacking.signum();
+    for _ in 0..lacking.abs() as usize {
+        let movable = (0..whole.len()).filter(|&index| range(index).contains(&(whole[index] + step)));
+        let error = |index: usize| step * (whole[index] - exact[index]);
+        let Some(furthest) = movable.min_by(|&a, &b| error(a).total_cmp(&error(b))) else { break };
+        whole[furthest] += step;
+    }
+    whole
+}
+
+fn output(report: &Report<'_>, test: &Test<'_>) -> String {
+    let passed = test.results.iter().filter(|result| result.passes()).count();
+    let mut output = format!("{passed} of {} cases pass.\n", test.results.len());
     let mut told = 0;
     for problem in &report.problems {
         let results = report.results_of(problem);
-        let Some(here) = results.iter().find(|result| scheme.topic_of(result.case) == Some(&topic.name))
-        else {
-            continue;
-        };
-        output += &format!("\nProblem: {}\n", report.heading(problem));
+        let is_here =
+            |result: &&&CaseResult<'_>| test.results.iter().any(|own| own.case.id == result.case.id);
+        let Some(here) = results.iter().find(is_here) else { continue };
+        // A title may quote any case of its problem.
+        if test.is_private || results.iter().all(|result| result.case.built_in) {
+            output += &format!("\nProblem: {}\n", report.heading(problem));
+        } else {
+            output += &format!("\nProblem: {} fails\n", super::one_line(&here.case.id));
+        }
         if told < PROBLEMS_IN_FULL {
             output += &report.plain_details(here);
             told += 1;
         }
     }
-    let is_full = topic.passed == topic.cases && topic.score == topic.max;
-    json!({
-        "name": topic.name,
-        "score": topic.score,
-        "max_score": topic.max,
-        "status": if is_full { "passed" } else { "failed" },
-        "output": output,
-    })
+    output
 }

@@ -8,7 +8,7 @@ mod details;
 mod diff;
 pub(crate) mod fuzz;
 mod github;
-mod gradescope;
+pub(crate) mod gradescope;
 pub(crate) mod html;
 mod human;
 pub(crate) mod json;

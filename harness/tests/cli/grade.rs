@@ -5,7 +5,17 @@ mod archives;
 mod confinement;
 #[cfg(unix)]
 mod fairness;
+#[cfg(unix)]
+mod gradescope;
 mod java_sources;
+#[cfg(unix)]
+mod layouts;
+#[cfg(unix)]
+mod resuming;
+#[cfg(unix)]
+mod roster;
+#[cfg(unix)]
+mod uploads;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -1,0 +1,66 @@
+//! What a person should look at before the marks are handed out.
+//!
+//! The summary and the class page both open with this one list: marks that are in doubt, submissions and people
+//! that the roster could not pair, and files that are in nobody's submission.
+
+use serde::Serialize;
+
+use super::class::Class;
+use super::roster::Standing;
+use super::student::{Concern, Student};
+use crate::report::one_line;
+
+#[derive(Serialize)]
+pub(super) struct Look {
+    /// A student or a file.
+    pub(super) name: String,
+    pub(super) page: Option<String>,
+    pub(super) reason: String,
+    pub(super) details: Vec<String>,
+}
+
+impl Concern {
+    fn words(self) -> &'static str {
+        match self {
+            Self::NotRun => "not run",
+            Self::NotConfirmed => "not confirmed",
+            Self::OutOfTime => "out of time",
+            Self::ChosenAmongCopies => "chosen among copies",
+            Self::DeniedAccess => "denied access",
+        }
+    }
+}
+
+fn at_student(student: &Student, doubts: &[String]) -> Option<Look> {
+    let mut reasons = Vec::from_iter(student.concerns.iter().map(|concern| concern.words()));
+    let mut details = Vec::from_iter(student.trouble().map(one_line));
+    if !reasons.is_empty() {
+        details.extend_from_slice(&student.remarks);
+    }
+    if !doubts.is_empty() {
+        reasons.push("not matched");
+        details.extend(doubts.iter().map(|doubt| one_line(doubt)));
+    }
+    let (name, page) = (student.name.clone(), Some(student.page.clone()));
+    (!reasons.is_empty()).then(|| Look { name, page, reason: reasons.join(", "), details })
+}
+
+pub(super) fn looks(class: &Class<'_>) -> Vec<Look> {
+    let students = class.students.iter().enumerate();
+    let mut looks =
+        Vec::from_iter(students.filter_map(|(index, student)| at_student(student, class.doubts(index))));
+    let mut add = |name: &str, reason: &str, details: Vec<String>| {
+        looks.push(Look { name: one_line(name), page: None, reason: reason.into(), details });
+    };
+    if let Some((roster, matches)) = &class.roster {
+        for (person, standing) in matches.standings.iter().enumerate() {
+            if *standing == Standing::Nothing {
+                add(&roster.name_and_id(person), "no submission", Vec::new());
+            }
+        }
+    }
+    for unused in &class.download.unused {
+        add(&unused.file, "not used", vec![one_line(&format!("{} {}", unused.file, unused.why))]);
+    }
+    looks
+}

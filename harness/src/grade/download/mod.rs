@@ -1,0 +1,232 @@
+//! From the download of a class to its submissions.
+//!
+//! The download is a folder or an archive. Each thing at its top is one of four: a part of the submission of
+//! a student whom its name tells (`layout.rs`), a site's whole export that is looked into in turn, a plain
+//! folder or archive that is one student's, or something that is not used. Nothing is dropped in silence,
+//! except litter and the instructor's own files.
+
+mod gradescope;
+mod layout;
+mod names;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use serde::Serialize;
+
+use self::layout::Label;
+use super::archive::{self, Kind};
+use super::item::Item;
+use super::submission::{Landmarks, Owner, Part, SiteId, Submission, is_document};
+use crate::folder::CONFIG_FILE;
+use crate::{process, terminal};
+
+/// How many folders and archives may stand around a site's export.
+const MOST_WRAPPERS: usize = 3;
+
+pub(super) struct Download {
+    /// By name.
+    pub(super) submissions: Vec<Submission>,
+    pub(super) unused: Vec<Unused>,
+    landmarks: Arc<Landmarks>,
+}
+
+/// A file or folder that is in nobody's submission.
+#[derive(Serialize)]
+pub(super) struct Unused {
+    pub(super) file: String,
+    /// The rest of a sentence that starts with the file's name.
+    pub(super) why: String,
+}
+
+impl Download {
+    /// The class at `path`, without the files and folders that are `ours`.
+    pub(super) fn open(path: &Path, ours: &[PathBuf], landmarks: Landmarks) -> Result<Self> {
+        let top = Item::top(path);
+        let mut items = top.children().with_context(|| match top.kind {
+            Kind::File => archive::cannot_unpack(&path.display().to_string()),
+            Kind::Folder | Kind::Other => format!("cannot read the folder {}", path.display()),
+        })?;
+        let mut download = Self::empty(landmarks);
+        if top.kind == Kind::File {
+            items = download.without_wrapper(items)?;
+        }
+        download.gather(items, ours, 0)?;
+        ensure!(
+            !download.submissions.is_empty(),
+            "{} holds no submissions: each is a folder or an archive in it, or files named by a course site",
+            path.display()
+        );
+        if let [Submission { name, parts, .. }] = &download.submissions[..]
+            && parts.iter().all(|part| part.upload.is_none() && part.item.is_archive())
+        {
+            terminal::note(&format!(
+                "{name} is taken as one student's; if it holds the class, name it as DIR"
+            ));
+        }
+        names::settle(&mut download.submissions);
+        download.submissions.sort_by(|a, b| (&a.name, &a.slug).cmp(&(&b.name, &b.slug)));
+        Ok(download)
+    }
+
+    /// The one submission at `path`, whose result goes to Gradescope's file `results`.
+    pub(super) fn for_gradescope(path: &Path, results: &Path, landmarks: Landmarks) -> Result<Self> {
+        ensure!(path.exists(), "there is no submission at {}", path.display());
+        let mut download = Self::empty(landmarks);
+        download.add("submission".into(), Vec::new(), vec![Part { item: Item::top(path), upload: None }]);
+        for submission in &mut download.submissions {
+            (submission.slug, submission.gradescope) = (submission.name.clone(), Some(results.into()));
+        }
+        Ok(download)
+    }
+
+    fn empty(landmarks: Landmarks) -> Self {
+        Self { submissions: Vec::new(), unused: Vec::new(), landmarks: landmarks.into() }
+    }
+
+    fn add(&mut self, name: String, owners: Vec<Owner>, parts: Vec<Part>) {
+        let landmarks = self.landmarks.clone();
+        self.submissions.push(Submission {
+            name,
+            slug: String::new(),
+            owners,
+            parts,
+            landmarks,
+            gradescope: None,
+        });
+    }
+
+    fn leave(&mut self, item: &Item, why: impl Into<String>) {
+        self.unused.push(Unused { file: item.shown.clone(), why: why.into() });
+    }
+
+    /// Zipping the folder of a class puts that folder around the submissions.
+    fn without_wrapper(&mut self, items: Vec<Item>) -> Result<Vec<Item>> {
+        let is_plain = layout::labels(&items).iter().all(Option::is_none);
+        let Some(wrapper) = only_container(&items).filter(|item| item.kind == Kind::Folder && is_plain)
+        else {
+            return Ok(items);
+        };
+        let inside = wrapper.children()?;
+        if inside.iter().filter(|item| is_container(item)).count() < 2 {
+            return Ok(items);
+        }
+        for item in items.iter().filter(|item| item.name != wrapper.name) {
+            self.leave(item, why_unused(item));
+        }
+        Ok(inside)
+    }
+
+    fn gather(&mut self, mut items: Vec<Item>, ours: &[PathBuf], depth: usize) -> Result<()> {
+        items.retain(|item| {
+            let real = item.on_disk().and_then(|path| dunce::canonicalize(path).ok());
+            item.name != CONFIG_FILE && !real.is_some_and(|path| ours.contains(&path))
+        });
+        let mut submitters = self.submitters(&mut items);
+        let labels = layout::labels(&items);
+        let is_alone = only_container(&items).is_some() && labels.iter().all(Option::is_none);
+        let mut uploads = BTreeMap::<Owner, Vec<Part>>::new();
+        for (item, label) in items.iter().zip(labels) {
+            process::check_interrupt()?;
+            let whole = || vec![Part { item: item.clone(), upload: None }];
+            if let Some(Label { owner, upload }) = label {
+                uploads.entry(owner).or_default().push(Part { item: item.clone(), upload: Some(upload) });
+            } else if !is_container(item) {
+                self.leave(item, why_unused(item));
+            } else if let Some(owners) = submitters.remove(&item.name) {
+                let names = Vec::from_iter(owners.iter().map(|owner| owner.name.as_str()));
+                let name = if names.contains(&"") { item.name.clone() } else { names.join(" & ") };
+                self.add(name, owners, whole());
+            } else if let Some(inside) = export_in(item, is_alone, depth) {
+                self.gather(inside, ours, depth + 1)?;
+            } else {
+                let name = names::of_plain(item, &items);
+                let stem = archive::stem(&name).filter(|_| item.is_archive()).unwrap_or(&name);
+                let (ids, github_users) = (vec![stem.into()], layout::user_names(stem, &items));
+                let owner = Owner { name: stem.into(), site_id: None, ids, github_users };
+                self.add(name, vec![owner], whole());
+            }
+        }
+        for (owner, mut parts) in uploads {
+            parts.sort_by_key(|part| part.upload.as_ref().map(|upload| upload.number));
+            self.add(owner.name.clone(), vec![owner], parts);
+        }
+        for folder in submitters.into_keys() {
+            let why = format!("is listed in {}, but is not in the download", gradescope::METADATA);
+            self.unused.push(Unused { file: folder, why });
+        }
+        Ok(())
+    }
+
+    /// Takes Gradescope's list of people out of `items`, and reads it.
+    fn submitters(&mut self, items: &mut Vec<Item>) -> gradescope::Submitters {
+        let Some(index) = items.iter().position(is_metadata) else { return Default::default() };
+        let metadata = items.remove(index);
+        gradescope::submitters(&metadata).unwrap_or_else(|error| {
+            self.leave(&metadata, format!("cannot be read, so the rows have no students' names: {error:#}"));
+            Default::default()
+        })
+    }
+}
+
+fn is_metadata(item: &Item) -> bool {
+    item.kind == Kind::File && item.name == gradescope::METADATA
+}
+
+/// Whether `item` could be a submission by itself.
+fn is_container(item: &Item) -> bool {
+    !item.name.starts_with('.') && (item.kind == Kind::Folder || item.is_archive())
+}
+
+fn only_container(items: &[Item]) -> Option<&Item> {
+    let mut containers = items.iter().filter(|item| is_container(item));
+    containers.next().filter(|_| containers.next().is_none())
+}
+
+fn why_unused(item: &Item) -> &'static str {
+    match item.kind {
+        Kind::Other => "is a link or a device, or its path leads out of the download",
+        _ if item.name.starts_with('.') => "is hidden",
+        _ if item.name.starts_with("reportlist.xls") => {
+            "is manaba's sheet; saved as CSV, it can be the --roster"
+        }
+        _ => "is neither a folder nor an archive, and no student is named in its name",
+    }
+}
+
+/// What `item` holds, if that is a site's export and not one student's work. `is_alone` tells that nothing
+/// beside it could be a submission.
+fn export_in(item: &Item, is_alone: bool, depth: usize) -> Option<Vec<Item>> {
+    // Other archives must be unpacked to be listed, which is too slow to do for each student.
+    let is_quick = item.kind == Kind::Folder || (item.on_disk().is_some() && archive::is_zip(&item.name));
+    if depth >= MOST_WRAPPERS || !(is_quick || is_alone) {
+        return None;
+    }
+    // If it cannot be read, its row will say why.
+    let inside = item.children().ok()?;
+    let is_numbered = |item: &Item| item.kind == Kind::Folder && item.name.starts_with("submission_");
+    let is_gradescope = inside.iter().any(is_metadata) && inside.iter().any(is_numbered);
+    let is_export = is_gradescope
+        || layout::is_github_classroom(&item.name, &inside)
+        || are_named_by_a_site(&inside, if is_alone { 1 } else { 2 });
+    let wraps_one = || match Vec::from_iter(inside.iter().filter(|item| !is_aside(item)))[..] {
+        [only] => is_container(only) && export_in(only, is_alone, depth + 1).is_some(),
+        _ => false,
+    };
+    (is_export || wraps_one()).then_some(inside)
+}
+
+fn is_aside(item: &Item) -> bool {
+    item.name.starts_with('.') || (item.kind == Kind::File && is_document(&item.name))
+}
+
+fn are_named_by_a_site(items: &[Item], fewest_owners: usize) -> bool {
+    let labels = layout::labels(items);
+    let owners = BTreeSet::from_iter(labels.iter().flatten().map(|label| &label.owner));
+    let others = items.iter().zip(&labels).filter(|(item, label)| label.is_none() && !is_aside(item)).count();
+    // A student's own samples can have names like Canvas's, such as `test_1_2_if.k`, but then a program is beside them.
+    let is_canvas = owners.iter().any(|owner| matches!(owner.site_id, Some(SiteId::Canvas(_))));
+    owners.len() >= fewest_owners && others <= if is_canvas { 0 } else { owners.len() }
+}

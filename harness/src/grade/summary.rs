@@ -1,0 +1,56 @@
+//! What `grade` prints when it is done: first what needs a look, then a line for each student.
+
+use std::fmt::Write;
+
+use super::attention::Look;
+use super::class::{self, Class};
+use crate::text::{count, harmless};
+
+/// How many things of one kind are listed. The class page has them all.
+const MOST_OF_A_KIND: usize = 20;
+
+pub(super) fn render(class: &Class<'_>, looks: &[Look], resumed: usize, written: &[String]) -> String {
+    let mut text = attention(looks);
+    for student in class.students {
+        let state = match (student.trouble(), student.problems.len()) {
+            (Some(trouble), _) => format!("not run: {trouble}"),
+            (None, 0) if student.is_faultless() => "ok".into(),
+            (None, 0) => "not finished".into(),
+            (None, problems) => count(problems, "problem"),
+        };
+        let _ = writeln!(text, "{:>7.2}  {}: {state}", student.marks.score, student.name);
+    }
+    let _ = writeln!(text, "\n{}", class::overview(class.students));
+    if resumed > 0 {
+        let _ = writeln!(text, "{resumed} unchanged since an earlier run (--fresh grades all again)");
+    }
+    if !looks.is_empty() {
+        let _ = writeln!(text, "{} to look at, listed at the top", count(looks.len(), "thing"));
+    }
+    for files in written {
+        let _ = writeln!(text, "wrote {files}");
+    }
+    harmless(&text).into()
+}
+
+fn attention(looks: &[Look]) -> String {
+    if looks.is_empty() {
+        return String::new();
+    }
+    let mut text = String::from("Needs a look:\n");
+    let mut seen = std::collections::BTreeMap::<&str, usize>::new();
+    for look in looks {
+        let of_its_kind = seen.entry(&look.reason).or_default();
+        *of_its_kind += 1;
+        if *of_its_kind <= MOST_OF_A_KIND {
+            let _ = writeln!(text, "  {}: {}", look.name, look.reason);
+            for detail in &look.details {
+                let _ = writeln!(text, "      {detail}");
+            }
+        }
+    }
+    for (reason, number) in seen.into_iter().filter(|(_, number)| *number > MOST_OF_A_KIND) {
+        let _ = writeln!(text, "  and {} more on the class page: {reason}", number - MOST_OF_A_KIND);
+    }
+    text + "\n"
+}

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
+use unicode_normalization::UnicodeNormalization;
 use walkdir::WalkDir;
 
 use super::build::Input;
@@ -68,7 +69,8 @@ fn place(package: &str, file: &str) -> String {
 }
 
 fn is_secondary(path: &Path) -> bool {
-    let folders = folder(path).to_string_lossy().to_lowercase();
+    // macOS stores the marks of ピ and バ apart from their letters.
+    let folders: String = folder(path).to_string_lossy().to_lowercase().nfc().collect();
     folders.split(|c: char| !c.is_ascii_alphabetic()).any(|word| SECONDARY.contains(&word))
         || SECONDARY_IN_JAPANESE.iter().any(|word| folders.contains(word))
 }

@@ -109,7 +109,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let mut confinement = confinement.over(&settings)?;
     confinement.private.extend(roster.clone());
     let build_limit = seconds_of(build_timeout, "the build's time-out")?;
-    start_jobs(settings.jobs)?;
+    // A job and its compiler wait for each other in turn, and one more job fills those gaps.
+    start_jobs(settings.jobs.or_else(|| std::thread::available_parallelism().ok()?.checked_add(1)))?;
     let suite = settings.load_suite()?;
     let cases = check::select(&suite, &only, None)?;
     let grading = Grading {

@@ -74,6 +74,8 @@ fn a_second_copy_matters_only_if_it_may_be_the_one_meant() {
         .java_sources("a/again/src/kc", "")
         .java_sources("a/old/src/kc", FAULT);
     check(&sandbox, "a").exits(0);
+    sandbox.java_sources("a/課題のコヒ\u{309A}ー/src/kc", FAULT);
+    check(&sandbox, "a").exits(0);
     sandbox.java_sources("a/again/src/kc", FAULT);
     check(&sandbox, "a")
         .exits(2)

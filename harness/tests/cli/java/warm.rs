@@ -75,9 +75,9 @@ fn a_worker_full_of_exited_runs_is_replaced() {
     if !has_jdk() {
         return;
     }
-    let (report, log) = perform(&[&["finally"; 450][..], &["plain"]].concat(), "");
-    assert_eq!((&report["summary"]["failed"], &report["summary"]["passed"]), (&450.into(), &1.into()));
-    assert_eq!(log.matches("finally warm").count(), 450);
+    let (report, log) = perform(&[&["finally"; 1050][..], &["plain"]].concat(), "");
+    assert_eq!((&report["summary"]["failed"], &report["summary"]["passed"]), (&1050.into(), &1.into()));
+    assert_eq!(log.matches("finally warm").count(), 1050);
     // One that ran out of memory would go on, and pass.
     assert_eq!(perform(&["hoard"; 10], "").0["summary"]["failed"], 10);
 }

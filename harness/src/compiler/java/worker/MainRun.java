@@ -7,7 +7,7 @@ import java.lang.reflect.Modifier;
 
 /** One case: a call of the submission's main method, and the answer to the request for it. */
 final class MainRun extends Run {
-    private static final int MOST_PARKED = 400;
+    private static final int MOST_PARKED = 1000;
 
     private final Shared shared;
     /** Whether the JVM must not be used again. */

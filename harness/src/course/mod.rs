@@ -13,6 +13,7 @@
 
 mod about;
 mod common;
+mod data;
 mod explanation;
 mod infix;
 pub(crate) mod k20;
@@ -101,6 +102,9 @@ pub(crate) fn built_in_names() -> Vec<&'static str> {
 pub(crate) fn named(name: &str) -> Result<Course> {
     if let Some((_, make)) = BUILT_IN.iter().find(|(known, _)| *known == name) {
         return Ok(make());
+    }
+    if std::path::Path::new(name).join(data::COURSE_FILE).is_file() {
+        return data::load(name.as_ref());
     }
     let names = built_in_names();
     bail!("`{name}` is not a course ({}){}", names.join(", "), suggestion(name, &names))

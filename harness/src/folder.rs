@@ -16,7 +16,7 @@ pub(crate) const CONFIG_FILE: &str = "kconform.toml";
 /// The files of `spec/` and `conformance/`, by their path from the repository's root.
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Folder {
     /// The embedded files whose path starts with this and a `/`.
     Embedded(String),

@@ -65,10 +65,23 @@ pub(crate) fn coverage(suite: &Suite) -> Vec<(&Rule, Vec<&Case>)> {
         .collect()
 }
 
+fn uncited_rules(suite: &Suite) -> impl Iterator<Item = &Rule> {
+    coverage(suite).into_iter().filter(|(_, cases)| cases.is_empty()).map(|(rule, _)| rule)
+}
+
+fn has_lost_cases(suite: &Suite, rule: &Rule) -> bool {
+    suite.left_out.iter().any(|left_out| left_out.case.rules.contains(&rule.id))
+}
+
+/// The rules of a variation whose cases are all left out. That is worth knowing, and is nobody's mistake.
+pub(crate) fn rules_left_untested(suite: &Suite) -> Vec<&Rule> {
+    uncited_rules(suite).filter(|rule| has_lost_cases(suite, rule)).collect()
+}
+
 /// Everything that is wrong with `suite`.
 pub(crate) fn lint(suite: &Suite) -> Result<Vec<Complaint<'_>>> {
-    let uncited = coverage(suite).into_iter().filter(|(_, cases)| cases.is_empty());
-    let mut complaints: Vec<Complaint<'_>> = uncited.map(|(rule, _)| Complaint::UncitedRule(rule)).collect();
+    let uncited = uncited_rules(suite).filter(|rule| !has_lost_cases(suite, rule));
+    let mut complaints: Vec<Complaint<'_>> = uncited.map(Complaint::UncitedRule).collect();
     complaints.extend(missing_cases(suite));
     complaints.extend(duplicates(suite));
     let flaws: Vec<Vec<Flaw<'_>>> =
@@ -89,7 +102,8 @@ fn missing_cases(suite: &Suite) -> Vec<Complaint<'_>> {
                 CaseKind::Rejecting => case.requires.contains(name) && case.expect.error.is_some(),
                 CaseKind::SwitchedOff => case.unless.contains(name),
             };
-            if !suite.cases.iter().any(is_of_kind) {
+            let left_out = suite.left_out.iter().map(|left_out| &left_out.case);
+            if !suite.cases.iter().chain(left_out).any(is_of_kind) {
                 complaints.push(Complaint::MissingCase { extension: name, kind });
             }
         }

@@ -30,7 +30,9 @@ pub(crate) fn claimed(suite: &Suite, claim: Option<&Claim>) -> Result<Vec<String
         Some(Claim::All) => Ok(names(|_| true)),
         Some(Claim::Auto) => Ok(names(|extension| extension.built_in)),
         Some(Claim::Named(names)) => {
-            names.iter().map(|name| Ok(suite.extension(name)?.name.clone())).collect()
+            // Claiming what the course requires anyway is harmless.
+            let optional = names.iter().filter(|name| !suite.is_required(name));
+            optional.map(|name| Ok(suite.extension(name)?.name.clone())).collect()
         }
     }
 }

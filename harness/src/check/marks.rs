@@ -11,11 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::{CaseResult, Claim, Settings, claimed, skip_reason};
 use crate::compiler::Stage;
 use crate::judge::{Failure, Verdict, stage_for};
-use crate::suite::{Case, Suite};
+use crate::suite::{Case, EXTENSIONS_TOPIC as EXTENSIONS, Suite};
 use crate::text::suggestion;
 
-/// The topic of every case that needs an extension which nobody was asked to have.
-const EXTENSIONS: &str = "ext";
 const DEFAULT_TOTAL: f64 = 100.0;
 
 /// Rejecting faulty programs earns nothing from a compiler that accepts no more than the first share

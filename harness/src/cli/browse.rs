@@ -169,6 +169,8 @@ pub(super) fn explain(ExplainArguments { rule: wanted, language, suite }: Explai
         family.into_iter().map(rule_text).collect()
     } else if wanted == "errors" {
         suite.course.about.all_classes().iter().map(|class| format!("{class}\n")).collect()
+    } else if let Some(why) = crate::report::variation::why_missing(&suite, &wanted) {
+        bail!(why);
     } else {
         let known = suite.rules.iter().map(|rule| &rule.id).chain(suite.cases.iter().map(|case| &case.id));
         bail!("`{wanted}` is not a rule (`kconform list --rules` shows them){}", suggestion(&wanted, known));

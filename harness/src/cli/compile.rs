@@ -96,7 +96,7 @@ pub(super) fn run(Arguments { file, output, emit, language }: Arguments) -> Resu
             }
         }
     } else if let Some((_, emitter)) = emitters.iter().find(|(kind, _)| *kind == emit) {
-        source.shown(emitter(&source.text, &source.variant))
+        source.shown(emitter(&source.text, &source.course.in_full(&source.variant)))
     } else {
         let kinds: Vec<&str> =
             ["asm", "tokens"].into_iter().chain(emitters.iter().map(|(kind, _)| *kind)).collect();

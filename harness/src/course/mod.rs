@@ -31,6 +31,9 @@ mod style;
 mod syntax;
 mod tinyc;
 mod variant;
+mod variation;
+
+use std::sync::Arc;
 
 pub(crate) use about::{About, CodeBuffer, Convention, Dialect, ErrorPhrase, Extension, JavaClasses};
 use anyhow::{Context, Result, bail};
@@ -46,6 +49,7 @@ pub(crate) use repair::{Edit, Repairer};
 pub(crate) use style::{Style, Styles};
 pub(crate) use syntax::{GrammarPart, SideRules, Syntax, Word};
 pub(crate) use variant::Variant;
+pub(crate) use variation::{Separable, Switches, Variation};
 
 use crate::folder::Folder;
 use crate::spec::{self, Rule};
@@ -71,6 +75,8 @@ pub(crate) struct Course {
     pub(crate) machines: Option<Box<dyn Machines>>,
     pub(crate) grammar: Option<GrammarPart>,
     pub(crate) generator: Option<Box<dyn Generator>>,
+    /// How it differs from the built-in course that it is based on, if it is based on one.
+    pub(crate) variation: Option<Arc<Variation>>,
 }
 
 pub(crate) trait Generator: Send + Sync {
@@ -110,6 +116,19 @@ pub(crate) fn named(name: &str) -> Result<Course> {
     bail!("`{name}` is not a course ({}){}", names.join(", "), suggestion(name, &names))
 }
 
+fn rules_in(folder: &Folder) -> Result<Vec<Rule>> {
+    let mut rules: Vec<Rule> = Vec::new();
+    for name in folder.list(".md")? {
+        for rule in spec::parse(&folder.read(&name)?) {
+            if rules.iter().any(|other| other.id == rule.id) {
+                bail!("{}: `{}` is a rule twice", folder.show(&name), rule.id);
+            }
+            rules.push(rule);
+        }
+    }
+    Ok(rules)
+}
+
 impl Course {
     /// A built-in course with its embedded spec and cases, and no optional part yet.
     fn built_in(about: About) -> Self {
@@ -121,21 +140,28 @@ impl Course {
             machines: None,
             grammar: None,
             generator: None,
+            variation: None,
         }
     }
 
     /// The rules of the spec, in the order of its files.
     pub(crate) fn rules(&self) -> Result<Vec<Rule>> {
-        let mut rules: Vec<Rule> = Vec::new();
-        for name in self.spec.list(".md")? {
-            for rule in spec::parse(&self.spec.read(&name)?) {
-                if rules.iter().any(|other| other.id == rule.id) {
-                    bail!("{}: `{}` is a rule twice", self.spec.show(&name), rule.id);
-                }
-                rules.push(rule);
-            }
+        let rules = rules_in(&self.spec)?;
+        match &self.variation {
+            Some(variation) => variation.rules(rules),
+            None => Ok(rules),
         }
-        Ok(rules)
+    }
+
+    /// The folders of its cases. A variation has those that it inherits first, and need have none of its own.
+    pub(crate) fn case_folders(&self) -> Result<Vec<Folder>> {
+        let Some(variation) = &self.variation else { return Ok(vec![self.cases.clone()]) };
+        let mut folders = vec![variation.inherited_cases.clone()];
+        if matches!(&self.cases, Folder::Disk(path) if path.exists()) && !self.cases.list(".toml")?.is_empty()
+        {
+            folders.push(self.cases.clone());
+        }
+        Ok(folders)
     }
 
     /// The reference, for work that cannot go on without one.
@@ -151,6 +177,12 @@ impl Course {
     pub(crate) fn machine(&self, variant: &Variant, code: &str) -> Result<&dyn Machine> {
         let machines = self.machines.as_deref().with_context(|| self.lacks("machine to run code on"))?;
         Ok(machines.for_code(variant, code))
+    }
+
+    /// The variant that the reference's emitters and the grammars need for `variant`. In a variation it has the
+    /// changes to the language as well.
+    pub(crate) fn in_full(&self, variant: &Variant) -> Variant {
+        self.variation.as_ref().map_or_else(|| variant.clone(), |variation| variation.apply(variant))
     }
 
     /// The first build step that covers `source`. Only a reference can tell, so without one it is step 1.

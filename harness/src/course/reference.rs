@@ -7,7 +7,7 @@ use kconform_ref::diagnostic::{Class, Diagnostic};
 use kconform_ref::lang::{self, Advisory, Compiled, Variable};
 use kconform_ref::machine::{Console, Limits, Run};
 
-use super::{Listing, Styles, Variant};
+use super::{Listing, Styles, Switches, Variant};
 
 /// The errors of one source, in order. Never empty.
 pub(crate) type Errors = Vec<Diagnostic>;
@@ -53,6 +53,16 @@ pub(crate) trait Reference: Send + Sync {
         None
     }
 
+    /// What a variation of the course can change.
+    fn switches(&self) -> Switches {
+        Switches::default()
+    }
+
+    /// Whether `source`, which may be faulty, uses the [`Separable`](super::Separable) part of this name.
+    fn uses(&self, _source: &str, _variant: &Variant, _part: &str) -> bool {
+        false
+    }
+
     /// What `compile --emit` offers beside `asm` and `tokens`.
     fn emitters(&self) -> &'static [(&'static str, Emitter)];
 }
@@ -62,6 +72,14 @@ pub(crate) struct Scanned {
     pub(crate) listing: Listing,
     /// The lexical error that ended the listing.
     pub(crate) error: Option<Diagnostic>,
+}
+
+impl Scanned {
+    /// Whether the tokens are others, or end in another class of error.
+    pub(super) fn differs_from(&self, other: &Self) -> bool {
+        let class = |scanned: &Self| scanned.error.as_ref().map(|error| error.class);
+        self.listing != other.listing || class(self) != class(other)
+    }
 }
 
 impl From<lang::Listing> for Scanned {

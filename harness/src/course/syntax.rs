@@ -179,7 +179,9 @@ impl Course {
 
     /// Reads `file` of the spec, with the `@when` section of each feature that is on.
     fn read_grammar(&self, file: &str, variant: &Variant) -> Result<Grammar> {
+        let variant = self.in_full(variant);
         let sections: Vec<&str> = variant.features().collect();
-        Grammar::parse(&self.spec.read(file)?, &sections).with_context(|| self.spec.show(file))
+        Grammar::parse_without(&self.spec.read(file)?, &sections, variant.removed())
+            .with_context(|| self.spec.show(file))
     }
 }

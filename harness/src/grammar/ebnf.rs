@@ -1,8 +1,8 @@
 //! Reading and writing the EBNF of `spec/`. `docs/cases.md` gives the notation.
 //!
 //! The reader is a recursive-descent parser that works directly on the text. A production in a `@when`
-//! section is always read, but counts only if the section is switched on. There `=` replaces an earlier
-//! production, and `|=` adds alternatives to it.
+//! or `@without` section is always read, but counts only if the section applies. There `=` replaces an
+//! earlier production, `|=` adds alternatives to it, and `-=` takes some away.
 
 use std::fmt;
 use std::sync::{LazyLock, Mutex, PoisonError};
@@ -30,17 +30,33 @@ struct Reader<'a> {
     rest: &'a str,
 }
 
-pub(super) fn parse(text: &str, sections: &[&str]) -> Result<Grammar> {
+pub(super) fn parse(text: &str, sections: &[&str], removed: &[&str]) -> Result<Grammar> {
     ensure!(text.len() <= MOST_BYTES, "a grammar may have at most {} KiB", MOST_BYTES >> 10);
     let mut reader = Reader { text, rest: text };
     let mut productions: Vec<(Name, Expr)> = Vec::new();
+    let mut taken_away = Vec::new();
     let mut applies = true;
     while !reader.skip_space()?.is_empty() {
         if reader.eat("@when")? {
             applies = sections.contains(&reader.name()?);
             continue;
         }
+        if reader.eat("@without")? {
+            applies = removed.contains(&reader.name()?);
+            continue;
+        }
         let name = reader.name()?;
+        if reader.eat("-=")? {
+            for alternative in reader.alternatives(0)? {
+                if applies {
+                    let was_there = take_away(&mut productions, name, &alternative);
+                    ensure!(was_there, reader.error(&format!("`{name}` has no alternative {alternative}")));
+                    taken_away.push(alternative);
+                }
+            }
+            reader.expect(";")?;
+            continue;
+        }
         let adds = reader.eat("|=")?;
         if !adds {
             reader.expect("=")?;
@@ -63,7 +79,35 @@ pub(super) fn parse(text: &str, sections: &[&str]) -> Result<Grammar> {
         reader.expect(";")?;
     }
     ensure!(!productions.is_empty(), "the grammar has no production");
+    drop_unused(&mut productions, taken_away);
     Ok(Grammar { productions })
+}
+
+/// Whether the production `name` had `alternative`. A production goes with its last alternative.
+fn take_away(productions: &mut Vec<(Name, Expr)>, name: Name, alternative: &Expr) -> bool {
+    let Some(index) = productions.iter().position(|(known, _)| *known == name) else { return false };
+    let mut alternatives = productions[index].1.alternatives().to_vec();
+    let Some(place) = alternatives.iter().position(|known| known == alternative) else { return false };
+    alternatives.remove(place);
+    if alternatives.is_empty() {
+        productions.remove(index);
+    } else {
+        productions[index].1 = Expr::Choice(alternatives);
+    }
+    true
+}
+
+/// Drops the productions that only what was `taken_away` led to. The first is the start, and stays.
+fn drop_unused(productions: &mut Vec<(Name, Expr)>, mut taken_away: Vec<Expr>) {
+    while let Some(gone) = taken_away.pop() {
+        for index in (1..productions.len()).rev() {
+            let name = productions[index].0;
+            let is_used = || productions.iter().any(|(other, expr)| *other != name && expr.mentions(name));
+            if gone.mentions(name) && !is_used() {
+                taken_away.push(productions.remove(index).1);
+            }
+        }
+    }
 }
 
 impl<'a> Reader<'a> {

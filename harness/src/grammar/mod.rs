@@ -47,8 +47,14 @@ pub(crate) struct Grammar {
 
 impl Grammar {
     /// Reads an EBNF text, with those of its `@when` sections that `sections` names.
+    #[cfg(any(test, fuzzing))]
     pub(crate) fn parse(text: &str, sections: &[&str]) -> Result<Self> {
-        ebnf::parse(text, sections)
+        Self::parse_without(text, sections, &[])
+    }
+
+    /// The same, with the `@without` section of each of `removed` as well.
+    pub(crate) fn parse_without(text: &str, sections: &[&str], removed: &[&str]) -> Result<Self> {
+        ebnf::parse(text, sections, removed)
     }
 
     fn production(&self, name: &str) -> Option<&Expr> {
@@ -62,6 +68,15 @@ impl Expr {
         match self {
             Self::Choice(alternatives) => alternatives,
             _ => std::slice::from_ref(self),
+        }
+    }
+
+    fn mentions(&self, name: Name) -> bool {
+        match self {
+            Self::Literal(_) | Self::Range(..) => false,
+            Self::Name(own) => *own == name,
+            Self::Sequence(items) | Self::Choice(items) => items.iter().any(|item| item.mentions(name)),
+            Self::Optional(inner) | Self::Repeat(inner) => inner.mentions(name),
         }
     }
 }

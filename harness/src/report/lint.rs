@@ -1,12 +1,13 @@
 //! What `kconform lint` prints: a line for each complaint, and if asked a table of the rules' cases.
 
-use super::{twins, words};
+use super::{twins, variation, words};
 use crate::lint::{self, CaseKind, Complaint, Flaw};
 use crate::suite::{Case, Suite, Unfit};
 use crate::text::{count, suggestion};
 
 pub(crate) fn render(suite: &Suite, complaints: &[Complaint<'_>]) -> String {
-    let lines: String = complaints.iter().map(|one| complaint(suite, one) + "\n").collect();
+    let mut lines = variation::in_full(suite);
+    lines.extend(complaints.iter().map(|one| complaint(suite, one) + "\n"));
     let (cases, rules) = (count(suite.cases.len(), "case"), count(suite.rules.len(), "rule"));
     format!("{lines}{}: {cases}, {rules}, {}\n", suite.course.about.name, count(complaints.len(), "problem"))
 }

@@ -21,6 +21,7 @@ mod set_up;
 mod tap;
 mod titles;
 mod twins;
+pub(crate) mod variation;
 pub(crate) mod words;
 
 use std::path::PathBuf;

@@ -15,7 +15,7 @@ const CASES_NAMED: usize = 3;
 impl Report<'_> {
     pub(crate) fn remarks(&self) -> Vec<String> {
         let checked = self.checked;
-        let mut remarks = Vec::new();
+        let mut remarks = Vec::from_iter(super::variation::summary(checked.suite));
         if checked.settings.claim == Some(Claim::Auto) {
             remarks.push(extensions_found(checked));
         }

@@ -20,6 +20,8 @@ pub(crate) struct Case {
     pub(crate) file: String,
     /// Whether it is embedded in the binary.
     pub(crate) built_in: bool,
+    /// Its topic, if that is not the first folder of its id.
+    pub(crate) own_topic: Option<String>,
     pub(crate) title: String,
     pub(crate) rules: Vec<String>,
     pub(crate) source: String,
@@ -89,9 +91,10 @@ impl Case {
         is_about_the_run && !is_about_the_code
     }
 
-    /// The first folder of its id.
+    /// As a rule, the first folder of its id.
     pub(crate) fn topic(&self) -> &str {
-        self.id.split_once('/').map_or("other", |(topic, _)| topic)
+        let first_folder = || self.id.split_once('/').map_or("other", |(topic, _)| topic);
+        self.own_topic.as_deref().unwrap_or_else(first_folder)
     }
 
     /// The language that it is written in: its dialect, with `extensions` switched on.

@@ -143,7 +143,10 @@ impl<'a> Vocabulary<'a> {
 
     fn extension_names(&self, names: Vec<Spanned<String>>) -> Result<Vec<String>, Flaw> {
         let known = || self.extensions.iter().map(|extension| &extension.name);
-        if let Some(name) = names.iter().find(|name| known().all(|known| known != name.get_ref())) {
+        let is_settled =
+            |name| self.course.variation.as_ref().is_some_and(|variation| variation.settles(name));
+        let is_unknown = |name| known().all(|known| known != name) && !is_settled(name);
+        if let Some(name) = names.iter().find(|name| is_unknown(name.get_ref().as_str())) {
             let hint = Some(suggestion(name.get_ref(), known())).filter(|hint| !hint.is_empty());
             let hint = hint.unwrap_or(format!("; declare your own in {}", super::DECLARATION));
             return Err((name.span(), format!("`{}` is not an extension{hint}", name.get_ref())));

@@ -8,6 +8,7 @@ mod case;
 mod file;
 mod shape;
 mod twin;
+mod variation;
 mod write;
 
 use std::collections::BTreeMap;
@@ -21,6 +22,7 @@ use rayon::prelude::*;
 use serde::Deserialize;
 pub(crate) use shape::Shape;
 pub(crate) use twin::{Unfit, why_unfit};
+pub(crate) use variation::{LeftOut, Misfit};
 pub(crate) use write::{to_toml, with_expectations};
 
 use crate::course::{self, Course};
@@ -30,6 +32,9 @@ use crate::text::{parse_toml, suggestion};
 
 /// The file in which a suite folder declares an extension of its own.
 pub(crate) const DECLARATION: &str = "extension.toml";
+
+/// The topic of every case that needs an extension which nobody was asked to have.
+pub(crate) const EXTENSIONS_TOPIC: &str = "ext";
 
 pub(crate) struct Suite {
     pub(crate) course: Arc<Course>,
@@ -41,6 +46,9 @@ pub(crate) struct Suite {
     pub(crate) is_add_on: bool,
     /// Whether the course's own cases are among its cases.
     pub(crate) has_course_cases: bool,
+    /// For a variation: how many cases of its base course it has, and the cases that do not fit it.
+    pub(crate) inherited: usize,
+    pub(crate) left_out: Vec<LeftOut>,
 }
 
 #[derive(Clone, Debug)]
@@ -106,10 +114,10 @@ impl Suite {
 
     /// The same, allowing cases that expect nothing yet.
     pub(crate) fn load_drafts(course: &Arc<Course>, settings: &Settings) -> Result<Self> {
-        let mut folders = vec![match &settings.main {
-            Some(path) => course_folder(path, course),
-            None => course.cases.clone(),
-        }];
+        let mut folders = match &settings.main {
+            Some(path) => vec![course_folder(path, course)],
+            None => course.case_folders()?,
+        };
         folders.extend(settings.added.iter().map(|path| course_folder(path, course)));
         let mut suite = Self::empty(course);
         suite.rules = course.rules()?;
@@ -132,6 +140,13 @@ impl Suite {
             );
             listed.push((folder, names));
         }
+        if settings.main.is_none()
+            && let [(_, inherited), (own_folder, own), ..] = &mut listed[..]
+            && **own_folder == course.cases
+        {
+            // A variation's own case replaces the inherited one with its id.
+            inherited.retain(|name| !own.contains(name));
+        }
         for (folder, names) in listed {
             suite.read_cases(folder, &names)?;
         }
@@ -141,6 +156,9 @@ impl Suite {
         }
         for one in overrides {
             suite.apply(one)?;
+        }
+        if let Some(variation) = &course.variation {
+            suite.vary(variation);
         }
         Ok(suite)
     }
@@ -191,6 +209,8 @@ impl Suite {
             extensions: course.about.extensions.iter().map(built_in).collect(),
             is_add_on: false,
             has_course_cases: false,
+            inherited: 0,
+            left_out: Vec::new(),
         }
     }
 
@@ -201,7 +221,9 @@ impl Suite {
         let well_formed =
             !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
         ensure!(well_formed, "{file}: the name `{name}` may hold only letters, digits, `-` and `_`");
-        let taken = ["all", "auto", "none"].contains(&name.as_str()) || self.extension(name).is_ok();
+        let taken = ["all", "auto", "none"].contains(&name.as_str())
+            || self.extension(name).is_ok()
+            || self.course.variation.as_ref().is_some_and(|variation| variation.settles(name));
         ensure!(!taken, "{file}: the name `{name}` is taken");
         self.extensions.push(Extension {
             name: name.clone(),
@@ -230,7 +252,16 @@ impl Suite {
         self.extensions.iter().any(|extension| extension.name == name && !extension.built_in)
     }
 
+    /// Whether `name` is an extension that a variation has made part of the language.
+    pub(crate) fn is_required(&self, name: &str) -> bool {
+        self.course.variation.as_ref().is_some_and(|variation| variation.requirement(name).is_some())
+    }
+
     pub(crate) fn extension(&self, name: &str) -> Result<&Extension> {
+        if let Some(part) = self.course.variation.as_ref().and_then(|variation| variation.removed_with(name))
+        {
+            bail!("`{name}` is not an extension of {}, which has no {}", self.course.about.name, part.about);
+        }
         self.extensions.iter().find(|extension| extension.name == name).with_context(|| {
             let names: Vec<&str> = self.extensions.iter().map(|extension| extension.name.as_str()).collect();
             let known = if names.is_empty() { "it has none".into() } else { names.join(", ") };

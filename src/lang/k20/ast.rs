@@ -1,12 +1,17 @@
 //! The syntax tree. Its nodes live in an arena, and a run of operators of one precedence level is
 //! one node, so the tree is only as deep as the program nests.
 
+use std::ops::Range;
+
 use crate::diagnostic::Span;
 
 pub(super) struct Program<'a> {
     /// The spelling of each name, by [`Name::id`].
     pub(super) names: Vec<&'a str>,
+    /// Those of every block, in the order of the source.
     pub(super) declarations: Vec<Declaration<'a>>,
+    /// Those that stand before the first statement of `main`.
+    pub(super) leading: Declared,
     pub(super) body: &'a [Statement<'a>],
     /// Whether a constant is past 2147483647 or outside ASCII, which the handbook leaves open.
     pub(super) has_advisory_constant: bool,
@@ -28,6 +33,19 @@ pub(super) struct Declaration<'a> {
     pub(super) values: &'a [i32],
 }
 
+/// Some neighbours among [`Program::declarations`].
+#[derive(Clone, Copy, Default)]
+pub(super) struct Declared {
+    pub(super) start: usize,
+    pub(super) end: usize,
+}
+
+impl Declared {
+    pub(super) fn indices(self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Statement<'a> {
     /// Its first token.
@@ -38,6 +56,8 @@ pub(super) struct Statement<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum StatementKind<'a> {
     Empty,
+    /// Only with `block-scope`.
+    Declare(Declared),
     Expression(Expression<'a>),
     Output(Format, Expression<'a>),
     OutputText(&'a str),

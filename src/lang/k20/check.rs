@@ -3,7 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::ast::{Case, Expression, Name, Place, Program, Statement, StatementKind};
+use super::ast::{Case, Declaration, Declared, Expression, Name, Place, Program, Statement, StatementKind};
+use super::scope::Scopes;
 use super::token::Kind;
 use super::{Extension, Options};
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
@@ -33,7 +34,10 @@ pub(super) const CLASSES: &[Class] = &[
 /// An entry of the variable table.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Variable<'a> {
-    declared: bool,
+    /// How many blocks inside that of `main` stand around its declaration.
+    depth: usize,
+    /// Whether a block around its own has already declared its name.
+    pub(super) hides_another: bool,
     /// Whether a statement mentions it.
     pub(super) used: bool,
     /// Its first cell.
@@ -51,24 +55,36 @@ struct Inside {
 const LOOP: Inside = Inside { may_break: true, may_continue: true };
 
 struct Checker<'p, 'a> {
-    names: &'p [&'a str],
+    program: &'p Program<'a>,
+    options: Options,
     variables: Vec<Variable<'a>>,
+    /// The index in `variables` that each name stands for.
+    scopes: Scopes<Option<usize>>,
+    depth: usize,
+    next_cell: u64,
+    /// The names that have been reported as undeclared. Once is enough.
+    reported: FxHashSet<u32>,
     errors: Vec<Diagnostic>,
     most_errors: usize,
 }
 
-/// Checks `program`, and gives its variable table, indexed by [`Name::id`].
+/// Checks `program`, and gives its variable table, with an entry for each declaration.
 pub(super) fn check<'a>(
     program: &Program<'a>,
     options: Options,
 ) -> Result<Vec<Variable<'a>>, Vec<Diagnostic>> {
     let mut checker = Checker {
-        names: &program.names,
-        variables: vec![Variable::default(); program.names.len()],
+        program,
+        options,
+        variables: vec![Variable::default(); program.declarations.len()],
+        scopes: Scopes::new(program.names.len()),
+        depth: 0,
+        next_cell: 0,
+        reported: FxHashSet::default(),
         errors: Vec::new(),
         most_errors: if options.has(Extension::ErrorRecovery) { limits::ERRORS } else { 1 },
     };
-    checker.declarations(program);
+    checker.declarations(program.leading);
     checker.statements(program.body, Inside { may_break: false, may_continue: false });
     if checker.errors.is_empty() { Ok(checker.variables) } else { Err(checker.errors) }
 }
@@ -81,28 +97,43 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn name_error(&mut self, class: Class, name: Name, predicate: &str, hint: &str) {
-        let message = format!("{} {predicate}", quote(self.names[name.id as usize]));
+        let message = format!("{} {predicate}", quote(self.program.names[name.id as usize]));
         self.error(class, name.span, &message, hint);
     }
 
-    fn declarations(&mut self, program: &Program<'a>) {
-        let mut next_cell = 0;
-        for declaration in &program.declarations {
-            let (name, lengths) = (declaration.name, declaration.lengths);
-            let variable = &mut self.variables[name.id as usize];
-            if variable.declared {
+    /// Gives each variable cells of its own, which no later block uses again.
+    fn declarations(&mut self, declared: Declared) {
+        for index in declared.indices() {
+            let Declaration { name, lengths, .. } = self.program.declarations[index];
+            let earlier = self.scopes.get(name);
+            if earlier.is_some_and(|earlier| self.variables[earlier].depth == self.depth) {
                 self.name_error(REDECLARED, name, "is declared twice", "rename or remove one of them");
                 continue;
             }
-            *variable = Variable { declared: true, used: false, address: next_cell as i32, lengths };
+            self.scopes.declare(name, Some(index));
+            self.variables[index] = Variable {
+                depth: self.depth,
+                hides_another: earlier.is_some(),
+                used: false,
+                address: self.next_cell as i32,
+                lengths,
+            };
             let cells: u64 = lengths.iter().map(|&length| u64::from(length)).product();
-            if next_cell + cells > limits::CELLS as u64 {
+            if self.next_cell + cells > limits::CELLS as u64 {
                 let hint = format!("all variables together may take {} cells", limits::CELLS);
                 self.name_error(TOO_LARGE, name, "does not fit in the memory", &hint);
             } else {
-                next_cell += cells;
+                self.next_cell += cells;
             }
         }
+    }
+
+    fn block(&mut self, body: &[Statement<'a>], inside: Inside) {
+        let opening = self.scopes.open();
+        self.depth += 1;
+        self.statements(body, inside);
+        self.depth -= 1;
+        self.scopes.close(opening);
     }
 
     fn statements(&mut self, statements: &[Statement<'a>], inside: Inside) {
@@ -115,7 +146,8 @@ impl<'a> Checker<'_, 'a> {
         match statement.kind {
             StatementKind::Expression(value) | StatementKind::Output(_, value) => self.expression(&value),
             StatementKind::OutputArray(name) => self.mention(name, 1),
-            StatementKind::Block(body) => self.statements(body, inside),
+            StatementKind::Declare(declared) => self.declarations(declared),
+            StatementKind::Block(body) => self.block(body, inside),
             StatementKind::If(arms, otherwise) => {
                 for (condition, body) in arms {
                     self.expression(condition);
@@ -200,26 +232,32 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    fn undeclared(&mut self, name: Name) {
+        if !self.reported.insert(name.id) {
+            return;
+        }
+        let keyword = Kind::keyword(self.program.names[name.id as usize]);
+        let hint = if let Some(extension) = keyword.and_then(Kind::needs) {
+            extension.hint()
+        } else if let Some(feature) = keyword.and_then(Kind::feature) {
+            feature.hint()
+        } else if self.options.has(Extension::BlockScope) {
+            "declare it with `int` before this, in this block or in one around it".into()
+        } else {
+            "declare it with `int` at the top of `main`".into()
+        };
+        self.name_error(UNDECLARED, name, "is not declared", &hint);
+    }
+
     /// Checks a use of `name` as a variable with this many dimensions.
     fn mention(&mut self, name: Name, dimensions: usize) {
-        let variable = &mut self.variables[name.id as usize];
-        let first_use = !std::mem::replace(&mut variable.used, true);
-        match (variable.declared, variable.lengths.len()) {
-            (false, _) if first_use => {
-                let keyword_of = Kind::keyword(self.names[name.id as usize]).and_then(Kind::needs);
-                let hint =
-                    keyword_of.map_or("declare it with `int` at the top of `main`".into(), Extension::hint);
-                self.name_error(UNDECLARED, name, "is not declared", &hint);
-            }
-            (false, _) => {}
-            (true, declared) if declared == dimensions => {}
-            (true, 0) => {
-                self.name_error(NOT_ARRAY, name, "is not an array", "declare it with a size, as in `a[10]`")
-            }
-            (true, 1) => {
-                self.name_error(SUBSCRIPTS, name, "takes one subscript", "name an element, as in `a[0]`")
-            }
-            (true, _) => {
+        let Some(index) = self.scopes.get(name) else { return self.undeclared(name) };
+        self.variables[index].used = true;
+        match self.variables[index].lengths.len() {
+            declared if declared == dimensions => {}
+            0 => self.name_error(NOT_ARRAY, name, "is not an array", "declare it with a size, as in `a[10]`"),
+            1 => self.name_error(SUBSCRIPTS, name, "takes one subscript", "name an element, as in `a[0]`"),
+            _ => {
                 self.name_error(SUBSCRIPTS, name, "takes two subscripts", "name an element, as in `a[0][1]`")
             }
         }

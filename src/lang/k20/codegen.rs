@@ -4,10 +4,11 @@
 //! emitted without its target and patched when the target is reached.
 
 use super::ast::{
-    Assign, Case, Direction, Expression, Fix, For, Format, Name, Operator, Place, Program, Statement,
-    StatementKind,
+    Assign, Case, Declaration, Declared, Direction, Expression, Fix, For, Format, Name, Operator, Place,
+    Program, Statement, StatementKind,
 };
 use super::check::Variable;
+use super::scope::Scopes;
 use super::{Extension, Options};
 use crate::machine::vsm::{Instruction, Op};
 
@@ -15,7 +16,9 @@ use crate::machine::vsm::{Instruction, Op};
 type Label = usize;
 
 struct Generator<'v, 'a> {
+    declarations: &'v [Declaration<'a>],
     variables: &'v [Variable<'a>],
+    scopes: Scopes<Variable<'a>>,
     folds: bool,
     code: Vec<Instruction>,
     /// The jumps of `break`s and `continue`s that wait for their target, innermost last.
@@ -28,15 +31,16 @@ pub(super) fn generate<'a>(
     variables: &[Variable<'a>],
     options: Options,
 ) -> Vec<Instruction> {
-    let folds = options.has(Extension::ConstFold);
-    let mut generator =
-        Generator { variables, folds, code: Vec::new(), breaks: Vec::new(), continues: Vec::new() };
-    for declaration in &program.declarations {
-        for (address, &value) in (generator.variable(declaration.name).address..).zip(declaration.values) {
-            generator.emit_with(Op::Pushi, value);
-            generator.emit_with(Op::Pop, address);
-        }
-    }
+    let mut generator = Generator {
+        declarations: &program.declarations,
+        variables,
+        scopes: Scopes::new(program.names.len()),
+        folds: options.has(Extension::ConstFold),
+        code: Vec::new(),
+        breaks: Vec::new(),
+        continues: Vec::new(),
+    };
+    generator.declarations(program.leading);
     generator.statements(program.body);
     generator.emit(&[Op::Halt]);
     generator.code
@@ -69,7 +73,7 @@ fn fold(operator: Operator, left: i32, right: i32) -> Option<i32> {
 
 impl<'a> Generator<'_, 'a> {
     fn variable(&self, name: Name) -> Variable<'a> {
-        self.variables[name.id as usize]
+        self.scopes.get(name)
     }
 
     fn here(&self) -> Label {
@@ -106,6 +110,17 @@ impl<'a> Generator<'_, 'a> {
         self.patch(jumps, self.here());
     }
 
+    fn declarations(&mut self, declared: Declared) {
+        for index in declared.indices() {
+            let (declaration, variable) = (&self.declarations[index], self.variables[index]);
+            self.scopes.declare(declaration.name, variable);
+            for (address, &value) in (variable.address..).zip(declaration.values) {
+                self.emit_with(Op::Pushi, value);
+                self.emit_with(Op::Pop, address);
+            }
+        }
+    }
+
     fn statements(&mut self, statements: &[Statement<'a>]) {
         for statement in statements {
             self.statement(statement);
@@ -132,7 +147,12 @@ impl<'a> Generator<'_, 'a> {
                 self.emit(&[Op::Outputln]);
             }
             StatementKind::OutputArray(name) => self.output_array(self.variable(name)),
-            StatementKind::Block(body) => self.statements(body),
+            StatementKind::Declare(declared) => self.declarations(declared),
+            StatementKind::Block(body) => {
+                let opening = self.scopes.open();
+                self.statements(body);
+                self.scopes.close(opening);
+            }
             StatementKind::If(arms, otherwise) => self.if_statement(arms, otherwise),
             StatementKind::While(condition, body) => self.while_statement(condition, body),
             StatementKind::DoWhile(body, condition) => self.do_statement(body, condition),

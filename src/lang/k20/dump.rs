@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::ast::{Expression, Operator, Place, Program, Statement, StatementKind};
+use super::ast::{Declaration, Declared, Expression, Operator, Place, Program, Statement, StatementKind};
 use crate::lang::writer::Writer;
 
 const MOST_INDENTS: usize = 32;
@@ -10,13 +10,23 @@ const MOST_INDENTS: usize = 32;
 /// The tree refers to a name by its number, and this has the spellings.
 struct Outline<'p> {
     names: &'p [&'p str],
+    declarations: &'p [Declaration<'p>],
 }
 
 pub(super) fn tree(program: &Program<'_>) -> String {
     let mut out = Writer::with_most_indents(MOST_INDENTS);
     out.node("Main", |out| {
-        for declaration in &program.declarations {
-            let name = program.names[declaration.name.id as usize];
+        let outline = Outline { names: &program.names, declarations: &program.declarations };
+        outline.declarations(out, program.leading);
+        outline.statements(out, program.body);
+    });
+    out.text
+}
+
+impl Outline<'_> {
+    fn declarations(&self, out: &mut Writer, declared: Declared) {
+        for declaration in &self.declarations[declared.indices()] {
+            let name = self.names[declaration.name.id as usize];
             let lengths: String = declaration.lengths.iter().map(|length| format!("[{length}]")).collect();
             out.node(format_args!("Declare {name}{lengths}"), |out| {
                 for value in declaration.values {
@@ -24,12 +34,8 @@ pub(super) fn tree(program: &Program<'_>) -> String {
                 }
             });
         }
-        Outline { names: &program.names }.statements(out, program.body);
-    });
-    out.text
-}
+    }
 
-impl Outline<'_> {
     /// A line with `operands` under it.
     fn operation(&self, out: &mut Writer, label: impl Display, operands: &[Expression<'_>]) {
         out.node(label, |out| {
@@ -56,6 +62,7 @@ impl Outline<'_> {
     fn statement(&self, out: &mut Writer, statement: &Statement<'_>) {
         match statement.kind {
             StatementKind::Empty => out.line("Empty"),
+            StatementKind::Declare(declared) => self.declarations(out, declared),
             StatementKind::Break => out.line("Break"),
             StatementKind::Continue => out.line("Continue"),
             StatementKind::Expression(value) => self.operation(out, "Evaluate", &[value]),

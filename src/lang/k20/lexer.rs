@@ -2,7 +2,7 @@
 //! match decides where it ends.
 
 use super::token::{Kind, Token};
-use super::{Extension, Options};
+use super::{Extension, Feature, Options};
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::lang::Listing;
 use crate::lang::scan::STRING;
@@ -52,7 +52,7 @@ impl<'a> Lexer<'a> {
             b'0'..=b'9' => self.integer(),
             _ if self.options.week4 => self.symbol(),
             b'a'..=b'z' | b'A'..=b'Z' | b'_' => Ok(self.word()),
-            b'\'' => self.character(),
+            b'\'' if !self.options.lacks(Feature::CharConstants) => self.character(),
             b'"' if self.options.has(Extension::Strings) => self.string(),
             _ => self.symbol(),
         }
@@ -82,6 +82,7 @@ impl<'a> Lexer<'a> {
             return matches!(kind, Kind::Equal | Kind::NotEqual | Kind::Plus | Kind::Not | Kind::Assign);
         }
         kind.needs().is_none_or(|extension| self.options.has(extension))
+            && kind.feature().is_none_or(|feature| !self.options.lacks(feature))
     }
 
     fn skip_space(&mut self) -> Result<()> {
@@ -114,7 +115,7 @@ impl<'a> Lexer<'a> {
     // INT = "0" | Pdec { Dec } | "0x" Xdec { Xdec }
     fn integer(&mut self) -> Result<Token> {
         let (radix, digits) = match (self.peek(0), self.peek(1)) {
-            (b'0', b'x') if !self.options.week4 => {
+            (b'0', b'x') if !self.options.week4 && !self.options.lacks(Feature::HexConstants) => {
                 self.at += "0x".len();
                 let digits = self.at;
                 self.skip_while(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F'));
@@ -191,6 +192,7 @@ impl<'a> Lexer<'a> {
         let hint = match found {
             _ if self.options.week4 => return error,
             '&' | '|' => format!("the operator is written `{found}{found}`"),
+            '\'' => Feature::CharConstants.hint(),
             '"' => Extension::Strings.hint(),
             ':' => Extension::Switch.hint(),
             _ => return error,

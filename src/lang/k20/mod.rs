@@ -11,12 +11,13 @@ mod extension;
 mod interpreter;
 mod lexer;
 mod parser;
+mod scope;
 mod token;
 mod warnings;
 
 use bumpalo::Bump;
 
-pub use extension::{Extension, Options};
+pub use extension::{Extension, Feature, Options};
 
 use super::{Advisory, Compiled, Listing, Variable};
 use crate::diagnostic::{Class, Diagnostic};
@@ -60,12 +61,12 @@ pub fn variables(source: &str, options: Options) -> Result<Vec<Variable>, Vec<Di
     let arena = Bump::new();
     let program = parser::parse(source, options, &arena)?;
     let table = check::check(&program, options)?;
-    let variable = |(name, entry): (&&str, check::Variable<'_>)| Variable {
-        name: name.to_string(),
+    let variable = |(declaration, entry): (&ast::Declaration<'_>, check::Variable<'_>)| Variable {
+        name: program.names[declaration.name.id as usize].into(),
         address: entry.address.into(),
         lengths: entry.lengths.into(),
     };
-    Ok(program.names.iter().zip(table).map(variable).collect())
+    Ok(program.declarations.iter().zip(table).map(variable).collect())
 }
 
 /// Runs `source` by walking its tree.
@@ -78,6 +79,6 @@ pub fn interpret(
 ) -> Result<Run, Vec<Diagnostic>> {
     let arena = Bump::new();
     let program = parser::parse(source, options, &arena)?;
-    check::check(&program, options)?;
-    Ok(interpreter::run(&program, advisory, console, limits))
+    let hides_a_name = check::check(&program, options)?.iter().any(|variable| variable.hides_another);
+    Ok(interpreter::run(&program, hides_a_name, advisory, console, limits))
 }

@@ -1,6 +1,6 @@
 //! The kinds of token, and how the fixed ones are spelled.
 
-use super::Extension;
+use super::{Extension, Feature};
 use crate::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -99,5 +99,20 @@ tokens! {
         ">=" GreaterEqual if Relational,
         "%=" PercentAssign if ModAssign,
         ":" Colon if Switch,
+    }
+}
+
+impl Kind {
+    /// The feature without which this is not a token.
+    pub(super) fn feature(self) -> Option<Feature> {
+        match self {
+            Kind::For => Some(Feature::For),
+            Kind::Break => Some(Feature::Break),
+            Kind::Increment | Kind::Decrement => Some(Feature::Increment),
+            Kind::PlusAssign | Kind::MinusAssign | Kind::StarAssign | Kind::SlashAssign => {
+                Some(Feature::CompoundAssignment)
+            }
+            _ => None,
+        }
     }
 }

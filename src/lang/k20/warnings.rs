@@ -1,6 +1,6 @@
 //! The `warnings` extension: what is allowed, and looks like a mistake.
 
-use super::ast::{Program, Statement, StatementKind};
+use super::ast::{Declaration, Program, Statement, StatementKind};
 use super::check::Variable;
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::limits;
@@ -11,8 +11,8 @@ pub(super) const CLASSES: &[Class] = &[UNUSED_VARIABLE, UNREACHABLE_CODE];
 
 /// The warnings for a checked program, in the order of the source.
 pub(super) fn find(program: &Program<'_>, variables: &[Variable<'_>]) -> Vec<Diagnostic> {
-    let unused = program.declarations.iter().map(|declaration| declaration.name);
-    let unused = unused.filter(|name| !variables[name.id as usize].used).map(|name| {
+    let unused = program.declarations.iter().zip(variables).filter(|(_, variable)| !variable.used);
+    let unused = unused.map(|(&Declaration { name, .. }, _)| {
         let message = format!("{} is never used", quote(program.names[name.id as usize]));
         Diagnostic::new(UNUSED_VARIABLE, name.span, message, "remove its declaration")
     });
@@ -22,7 +22,11 @@ pub(super) fn find(program: &Program<'_>, variables: &[Variable<'_>]) -> Vec<Dia
         let hint = "the statement before it always jumps away";
         Diagnostic::new(UNREACHABLE_CODE, span, "this statement is never reached", hint)
     });
-    unused.chain(unreachable).take(limits::ERRORS).collect()
+    let mut warnings: Vec<Diagnostic> = unused.take(limits::ERRORS).collect();
+    warnings.extend(unreachable.take(limits::ERRORS));
+    warnings.sort_by_key(|warning| warning.span.range().start);
+    warnings.truncate(limits::ERRORS);
+    warnings
 }
 
 /// Whether control can run off the end of `statements`. Notes the first that it cannot reach.
@@ -51,6 +55,7 @@ fn finishes(statement: &Statement<'_>, unreachable: &mut Vec<Span>) -> bool {
             }
         }
         StatementKind::Empty
+        | StatementKind::Declare(_)
         | StatementKind::Expression(_)
         | StatementKind::Output(..)
         | StatementKind::OutputText(_)

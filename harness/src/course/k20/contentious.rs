@@ -4,6 +4,7 @@
 use kconform_ref::diagnostic::Diagnostic;
 use kconform_ref::lang::k20::{self, Extension, Options};
 
+use super::steps::before_parentheses;
 use crate::course::Token::{self, Character, Integer, Keyword, Name, Symbol};
 use crate::course::reference::Scanned;
 
@@ -25,6 +26,7 @@ pub(super) fn is_contentious(source: &str) -> bool {
         return false;
     }
     is_open_program(&tokens)
+        || hides_a_name(&tokens)
         || k20::parse(source, all).is_err_and(|errors| is_open_syntax_error(&errors[0], source, all, &tokens))
 }
 
@@ -68,6 +70,41 @@ fn is_open_program(tokens: &[Token<'_>]) -> bool {
         || tokens.windows(2).any(|pair| pair == [Symbol(":"), Symbol("}")])
 }
 
+/// Whether a block declares a name that a block around it has declared, which C allows and Java does not.
+fn hides_a_name(tokens: &[Token<'_>]) -> bool {
+    // Each name of the open blocks, with the depth of its block.
+    let mut declared: Vec<(&str, usize)> = Vec::new();
+    let (mut depth, mut is_declaration) = (0_usize, false);
+    for &token in tokens {
+        match token {
+            Keyword("INT") => is_declaration = true,
+            Symbol(";") => is_declaration = false,
+            Symbol("{") => depth += 1,
+            Symbol("}") => {
+                depth = depth.saturating_sub(1);
+                declared.retain(|&(_, of_name)| of_name <= depth);
+            }
+            Name(name) if is_declaration => {
+                if declared.iter().any(|&(other, of_other)| other == name && of_other < depth) {
+                    return true;
+                }
+                declared.push((name, depth));
+            }
+            _ => {}
+        }
+    }
+    false
+}
+
+/// Whether what follows `tokens` is the one statement of an `if`, an `else` or a loop.
+fn body_follows(tokens: &[Token<'_>]) -> bool {
+    match tokens.last() {
+        Some(Symbol(")")) => matches!(before_parentheses(tokens), Some(Keyword("IF" | "WHILE" | "FOR"))),
+        Some(Keyword("ELSE" | "DO")) => true,
+        _ => false,
+    }
+}
+
 /// An error where another compiler's form of an extension may go on.
 fn is_open_syntax_error(error: &Diagnostic, source: &str, all: Options, tokens: &[Token<'_>]) -> bool {
     let before =
@@ -79,7 +116,10 @@ fn is_open_syntax_error(error: &Diagnostic, source: &str, all: Options, tokens: 
     match tokens.get(before) {
         // `a[1, 2]`, or a list as the test of a `for`.
         Some(Symbol(",")) => statement.contains(&Symbol("[")) || tokens[..before].contains(&Keyword("FOR")),
-        Some(Keyword("INT")) => statement.ends_with(&[Keyword("FOR"), Symbol("(")]),
+        // A declaration that starts a `for`, or that is a statement like any other.
+        Some(Keyword("INT")) => {
+            statement.ends_with(&[Keyword("FOR"), Symbol("(")]) || body_follows(&tokens[..before])
+        }
         // A third dimension, or an initialiser for two.
         Some(Symbol("[" | "=")) => {
             statement.windows(2).any(|pair| pair == [Symbol("]"), Symbol("[")])
@@ -117,6 +157,8 @@ mod tests {
             "int a[2, 3];",
             "int x = 1 + 2;",
             "for (int i; ;) ;",
+            "int x; { int y, x; }",
+            "if (1) int x;",
             "0x;",
             r"'\n';",
             "switch (1) ;",
@@ -129,6 +171,7 @@ mod tests {
             "int a[2]; a[0];",
             "1 < 2 < 3;",
             "int x = y;",
+            "{ int x; } { int x; x; int x; }",
             "break",
             "'ab';",
             "あ;",

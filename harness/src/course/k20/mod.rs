@@ -2,7 +2,7 @@
 //!
 //! `course` puts the course together: its description, and adapters for the reference in `kconform-ref`.
 //! `vsm` and `explain` run a student's code, and `steps` tells which build step a source needs. The fuzzers
-//! use `generate`, `side_rules` and `contentious`.
+//! use `generate`, `side_rules` and `contentious`. `switches` says what another year's language can change.
 
 mod contentious;
 mod explain;
@@ -11,6 +11,7 @@ mod parts;
 mod repair;
 mod side_rules;
 mod steps;
+mod switches;
 pub(crate) mod vsm;
 
 use fastrand::Rng;
@@ -24,7 +25,7 @@ use super::common::{SIMPLE_TOKENS, TOKEN_KINDS, strings};
 use super::reference::{Emitter, Scanned};
 use super::{
     About, CodeBuffer, Convention, Course, Dialect, ErrorPhrase, Errors, Extension, Generator, GrammarPart,
-    JavaClasses, Program, Reference, Scope, SideRules, Variant,
+    JavaClasses, Program, Reference, Scope, SideRules, Switches, Variant,
 };
 use crate::grammar::{Layout, Node};
 
@@ -122,7 +123,7 @@ fn options(variant: &Variant) -> Options {
             options = options.with(extension);
         }
     }
-    options
+    variant.removed().iter().copied().filter_map(switches::feature).fold(options, Options::without)
 }
 
 impl Reference for K20 {
@@ -161,6 +162,14 @@ impl Reference for K20 {
 
     fn variables(&self, source: &str, variant: &Variant) -> Vec<Variable> {
         k20::variables(source, options(variant)).unwrap_or_default()
+    }
+
+    fn switches(&self) -> Switches {
+        switches::SWITCHES
+    }
+
+    fn uses(&self, source: &str, variant: &Variant, part: &str) -> bool {
+        switches::feature(part).is_some_and(|feature| switches::uses(source, options(variant), feature))
     }
 
     fn emitters(&self) -> &'static [(&'static str, Emitter)] {

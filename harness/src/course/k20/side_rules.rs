@@ -4,8 +4,6 @@
 //! A side rule is one that the grammar cannot express, such as "a name must be declared". `broken` finds
 //! the first that a tree breaks. `repair` rewrites a tree so that it breaks none, unless it is told to slip.
 
-use std::collections::BTreeMap;
-
 use fastrand::Rng;
 use kconform_ref::limits::CELLS;
 
@@ -68,22 +66,28 @@ fn label(node: &Node) -> Option<u32> {
 }
 
 pub(super) fn broken(tree: &Node) -> Option<&'static str> {
-    check(tree, Inside::default(), &mut BTreeMap::new(), &mut 0)
+    check(tree, Inside::default(), &mut Declared::default())
 }
 
-fn check<'a>(
-    node: &'a Node,
-    inside: Inside,
-    declared: &mut BTreeMap<&'a str, usize>,
-    cells: &mut u64,
-) -> Option<&'static str> {
+/// What the declarations so far have declared.
+#[derive(Default)]
+struct Declared<'a> {
+    /// The names of the open blocks with their dimensions, the latest last.
+    names: Vec<(&'a str, usize)>,
+    /// Where those of the innermost block start.
+    block: usize,
+    cells: u64,
+}
+
+fn check<'a>(node: &'a Node, inside: Inside, declared: &mut Declared<'a>) -> Option<&'static str> {
     if let Some((name, used)) = node.child("NAME").zip(dimensions(node)) {
+        let latest = declared.names.iter().rposition(|(other, _)| *other == name.text);
         let broken = if node.name == "Name" {
-            *cells = cells.saturating_add(node.all("INT").map(value).product());
-            let earlier = declared.insert(&name.text, used);
-            check_declaration(earlier.is_some(), *cells)
+            declared.cells = declared.cells.saturating_add(node.all("INT").map(value).product());
+            declared.names.push((&name.text, used));
+            check_declaration(latest.is_some_and(|index| index >= declared.block), declared.cells)
         } else {
-            check_use(declared.get(name.text.as_str()).copied(), used)
+            check_use(latest.map(|index| declared.names[index].1), used)
         };
         if broken.is_some() {
             return broken;
@@ -96,9 +100,18 @@ fn check<'a>(
     if (1..labels.len()).any(|index| labels[..index].contains(&labels[index])) {
         return Some("ext.switch.duplicate");
     }
-    inside
+    let (is_block, outer, start) = (node.name == "Block", declared.block, declared.names.len());
+    if is_block {
+        declared.block = start;
+    }
+    let broken = inside
         .forbids(node)
-        .or_else(|| node.children.iter().find_map(|child| check(child, inside.after(node), declared, cells)))
+        .or_else(|| node.children.iter().find_map(|child| check(child, inside.after(node), declared)));
+    if is_block {
+        declared.names.truncate(start);
+        declared.block = outer;
+    }
+    broken
 }
 
 /// `cells` counts those of all the variables so far, this one too.
@@ -184,6 +197,31 @@ impl Repairer<'_> {
         if inside.forbids(node).is_some() {
             self.put_in_loop(node);
         }
+        if node.name == "Statement"
+            && let [block] = &mut node.children[..]
+            && block.name == "Block"
+        {
+            self.use_own_name(block);
+        }
+    }
+
+    /// Makes an inner block use the first name that it declares. A slip puts that use before or after the block.
+    fn use_own_name(&mut self, block: &mut Node) {
+        let first =
+            block.child("Var_decl").and_then(|declaration| declaration.child("Name_list")?.child("Name"));
+        let Some((name, dimensions)) = first.and_then(|first| first.child("NAME").zip(dimensions(first)))
+        else {
+            return;
+        };
+        let statement = format!("{} {};", name.text, "[ 0 ] ".repeat(dimensions));
+        let (before, after) = match ((self.slip)(), self.rng.u8(..3)) {
+            (true, 0) => (format!("{{ {statement}"), "} }".into()),
+            (true, _) => ("{".into(), format!("}} {statement} }}")),
+            (false, _) => (String::new(), format!("{statement} }}")),
+        };
+        block.children.pop();
+        block.children.splice(..0, tokens(&before));
+        block.children.extend(tokens(&after));
     }
 
     /// Gives a declaration a new name and small sizes, or a use the name that has its `dimensions`.

@@ -70,7 +70,7 @@ fn ends_operand(tokens: &[Token<'_>]) -> bool {
 }
 
 /// The token before the `(` that matches the `)` at the end of `tokens`.
-fn before_parentheses<'a>(tokens: &[Token<'a>]) -> Option<Token<'a>> {
+pub(super) fn before_parentheses<'a>(tokens: &[Token<'a>]) -> Option<Token<'a>> {
     let mut depth = 0;
     for (index, token) in tokens.iter().enumerate().rev() {
         match token {

@@ -152,6 +152,10 @@ impl Reference for TinyC {
         placed_tokens(&listing).into_iter().map(step).max().unwrap_or(1)
     }
 
+    fn switches(&self) -> super::Switches {
+        super::Switches { rules_extended: &[(FOR_EXTENSION, &["stmt.for"])], ..Default::default() }
+    }
+
     fn emitters(&self) -> &'static [(&'static str, Emitter)] {
         &[("i386", |source, _| errors(tinyc::i386(source))), ("ast", |source, _| errors(tinyc::tree(source)))]
     }

@@ -6,8 +6,10 @@ mod watch;
 use watch::Watch;
 
 use super::ast::{
-    Assign, Direction, Expression, Fix, Format, Operator, Place, Program, Statement, StatementKind,
+    Assign, Declaration, Declared, Direction, Expression, Fix, Format, Operator, Place, Program, Statement,
+    StatementKind,
 };
+use super::scope::Scopes;
 use crate::lang::Advisory;
 use crate::lang::meter::Meter;
 use crate::limits;
@@ -23,9 +25,20 @@ enum Flow {
     Continue,
 }
 
+/// The cells of one declaration.
+#[derive(Clone, Copy)]
+struct Storage {
+    first: usize,
+    size: usize,
+    /// Whether the run has come past the declaration before.
+    was_declared: bool,
+}
+
 struct Interpreter<'r, 'c, 'a> {
+    declarations: &'r [Declaration<'a>],
+    storage: Vec<Storage>,
     /// The first cell and the dimensions of each variable.
-    layout: Vec<(usize, &'a [u32])>,
+    layout: Scopes<(usize, &'a [u32])>,
     cells: Vec<i32>,
     console: &'r mut Console<'c>,
     watch: Watch,
@@ -34,32 +47,56 @@ struct Interpreter<'r, 'c, 'a> {
 
 pub(super) fn run(
     program: &Program<'_>,
+    hides_a_name: bool,
     advisory: Advisory,
     console: &mut Console<'_>,
     limits: Limits,
 ) -> Run {
     let mut interpreter = Interpreter {
-        layout: vec![(0, &[]); program.names.len()],
+        declarations: &program.declarations,
+        storage: Vec::new(),
+        layout: Scopes::new(program.names.len()),
         cells: Vec::new(),
         console,
         watch: Watch::new(advisory),
         meter: Meter::new(advisory, limits),
     };
-    let end = interpreter.declare(program).and_then(|()| interpreter.block(program.body));
-    interpreter.meter.run(end.map(drop))
+    let end = interpreter.main(program, hides_a_name);
+    interpreter.meter.run(end)
 }
 
 impl<'a> Interpreter<'_, '_, 'a> {
-    fn declare(&mut self, program: &Program<'a>) -> Result<()> {
+    /// Sets aside cells for the variables of every block, and runs the program.
+    fn main(&mut self, program: &Program<'a>, hides_a_name: bool) -> Result<()> {
         self.meter.open(program.has_advisory_constant, "a constant past 2147483647 or outside ASCII")?;
+        self.meter.open(hides_a_name, "a declaration hiding one of an outer block")?;
         for declaration in &program.declarations {
             let first = self.cells.len();
             let size = declaration.lengths.iter().map(|&length| length as usize).product::<usize>();
             self.meter.open(size == 0, "an array with no elements")?;
-            self.layout[declaration.name.id as usize] = (first, declaration.lengths);
+            self.storage.push(Storage { first, size, was_declared: false });
             self.cells.resize(first + size, 0);
-            for (cell, &value) in (first..).zip(declaration.values) {
+        }
+        self.declare(program.leading)?;
+        self.block(program.body).map(drop)
+    }
+
+    fn declare(&mut self, declared: Declared) -> Result<()> {
+        for index in declared.indices() {
+            let Declaration { name, lengths, values } = self.declarations[index];
+            let Storage { first, size, was_declared } = self.storage[index];
+            self.storage[index].was_declared = true;
+            self.layout.declare(name, (first, lengths));
+            for (cell, &value) in (first..).zip(values) {
                 self.store(cell, value);
+            }
+            if was_declared {
+                // A step for each cell that is touched keeps the limit on steps a limit on time.
+                let touched = if self.watch.is_on() { size } else { values.len() };
+                for cell in first..first + touched {
+                    self.meter.step()?;
+                    self.watch.declared_again(cell);
+                }
             }
         }
         Ok(())
@@ -81,7 +118,13 @@ impl<'a> Interpreter<'_, '_, 'a> {
             StatementKind::Empty => {}
             StatementKind::Break => return Ok(Flow::Break),
             StatementKind::Continue => return Ok(Flow::Continue),
-            StatementKind::Block(body) => return self.block(body),
+            StatementKind::Declare(declared) => self.declare(declared)?,
+            StatementKind::Block(body) => {
+                let opening = self.layout.open();
+                let flow = self.block(body);
+                self.layout.close(opening);
+                return flow;
+            }
             StatementKind::Expression(expression) => self.each(&[expression])?,
             StatementKind::Output(Format::Int, value) => {
                 let value = self.whole(&value)?;
@@ -93,7 +136,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
             }
             StatementKind::OutputText(text) => self.print_line(text.chars().map(|c| c as u8).collect())?,
             StatementKind::OutputArray(name) => {
-                let (first, lengths) = self.layout[name.id as usize];
+                let (first, lengths) = self.layout.get(name);
                 let bytes = (first..first + lengths[0] as usize).map(|cell| Ok(self.load(cell)? as u8));
                 let line = bytes.collect::<Result<_>>()?;
                 self.print_line(line)?;
@@ -249,7 +292,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
 
     /// The cell that `place` names. A subscript out of range reaches whatever lies there.
     fn locate(&mut self, place: &Place<'a>) -> Result<usize> {
-        let (first, lengths) = self.layout[place.name.id as usize];
+        let (first, lengths) = self.layout.get(place.name);
         let start = self.watch.mark();
         let mut offset = 0_i32;
         for (subscript, &length) in place.subscripts.iter().zip(lengths) {

@@ -8,10 +8,18 @@ use crate::machine::Cause;
 const INPUT: usize = usize::MAX;
 const ORDER: &str = "the order of evaluation";
 
+/// Where the value of a cell comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Value {
+    Unset,
+    Written,
+    /// Its declaration has run again since it was written.
+    OfEarlierRound,
+}
+
 pub(super) struct Watch {
     on: bool,
-    /// Which cells have been given a value.
-    written: Vec<bool>,
+    values: Vec<Value>,
     /// The cells that the current whole expression has read and has changed, in order.
     reads: Vec<usize>,
     writes: Vec<usize>,
@@ -26,7 +34,11 @@ pub(super) struct Mark {
 
 impl Watch {
     pub(super) fn new(advisory: Advisory) -> Self {
-        Self { on: advisory == Advisory::Refuse, written: Vec::new(), reads: Vec::new(), writes: Vec::new() }
+        Self { on: advisory == Advisory::Refuse, values: Vec::new(), reads: Vec::new(), writes: Vec::new() }
+    }
+
+    pub(super) fn is_on(&self) -> bool {
+        self.on
     }
 
     fn require(&self, is_settled: bool, otherwise: &'static str) -> Result<(), Cause> {
@@ -43,17 +55,30 @@ impl Watch {
     }
 
     pub(super) fn read(&mut self, cell: usize) -> Result<(), Cause> {
-        if self.on {
-            self.reads.push(cell);
+        if !self.on {
+            return Ok(());
         }
-        self.require(self.written.get(cell) == Some(&true), "a variable starting at 0")
+        self.reads.push(cell);
+        match self.values.get(cell) {
+            Some(Value::Written) => Ok(()),
+            Some(Value::OfEarlierRound) => {
+                Err(Cause::Advisory("a variable's value when its block is entered again"))
+            }
+            Some(Value::Unset) | None => Err(Cause::Advisory("a variable starting at 0")),
+        }
     }
 
     pub(super) fn write(&mut self, cell: usize) {
         if self.on {
-            self.written.resize(self.written.len().max(cell + 1), false);
-            self.written[cell] = true;
+            self.values.resize(self.values.len().max(cell + 1), Value::Unset);
+            self.values[cell] = Value::Written;
             self.writes.push(cell);
+        }
+    }
+
+    pub(super) fn declared_again(&mut self, cell: usize) {
+        if let Some(value) = self.values.get_mut(cell) {
+            *value = Value::OfEarlierRound;
         }
     }
 

@@ -1,9 +1,9 @@
 //! The rules for expressions, from the loosest binding to the tightest.
 
 use super::{Parser, Result};
-use crate::lang::k20::Extension;
 use crate::lang::k20::ast::{Assign, Direction, Expression, Fix, Format, Operator, Place};
 use crate::lang::k20::token::Kind;
+use crate::lang::k20::{Extension, Feature};
 
 pub(super) fn compare_operator(kind: Kind) -> Option<Operator> {
     match kind {
@@ -129,6 +129,9 @@ impl<'a> Parser<'a> {
             Kind::LeftParen => Ok(Expression::Group(self.arena.alloc(self.nested(Self::parenthesised)?))),
             Kind::InputInt => self.advance().map(|()| Expression::Input(Format::Int)),
             Kind::InputChar => self.advance().map(|()| Expression::Input(Format::Char)),
+            Kind::Plus | Kind::Star if self.options.lacks(Feature::SumProduct) => {
+                Err(self.unexpected("an expression", "an operand is missing here"))
+            }
             Kind::Plus => self.nested(|parser| parser.function(Operator::Add)),
             Kind::Star => self.nested(|parser| parser.function(Operator::Multiply)),
             _ => Err(self.unexpected("an expression", "an operand is missing here")),

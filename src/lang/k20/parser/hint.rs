@@ -3,14 +3,15 @@
 use super::expression::compare_operator;
 use super::{Parser, Stop};
 use crate::diagnostic::Diagnostic;
-use crate::lang::k20::Extension;
 use crate::lang::k20::token::Kind;
+use crate::lang::k20::{Extension, Feature};
 
 impl Parser<'_> {
     /// Reports that the next token is not what the grammar wants.
     #[cold]
     pub(super) fn unexpected(&mut self, expected: &str, hint: &str) -> Stop {
-        let hint = self.guess().unwrap_or_else(|| hint.into());
+        let guess = self.removed_feature().map(Feature::hint).or_else(|| self.guess());
+        let hint = guess.unwrap_or_else(|| hint.into());
         self.report(Diagnostic::unexpected(expected, self.text(self.token), self.token.span, hint))
     }
 
@@ -27,6 +28,30 @@ impl Parser<'_> {
             _ => format!("add {wanted} before this"),
         };
         self.unexpected(&wanted, &hint)
+    }
+
+    /// Recognises the use of a feature that is off.
+    fn removed_feature(&self) -> Option<Feature> {
+        let (before, after) = self.source.split_at(self.token.span.range().start);
+        let follows_step = before.trim_end().ends_with("++") || before.trim_end().ends_with("--");
+        let feature = match (self.previous.kind, self.token.kind) {
+            (Kind::Plus, Kind::Plus) if before.ends_with('+') => Feature::Increment,
+            (Kind::Plus | Kind::Minus, _) if follows_step => Feature::Increment,
+            (_, Kind::Plus) if after.starts_with("++") => Feature::Increment,
+            (Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash, Kind::Assign) => {
+                Feature::CompoundAssignment
+            }
+            (_, Kind::Plus | Kind::Star) if after[1..].trim_start().starts_with('(') => Feature::SumProduct,
+            (Kind::Integer, Kind::Name) if before.ends_with('0') && after.starts_with('x') => {
+                Feature::HexConstants
+            }
+            (Kind::LeftBracket, Kind::RightBracket) if after[1..].trim_start().starts_with('=') => {
+                Feature::Initialisers
+            }
+            (Kind::Name, _) => Kind::keyword(self.text(self.previous))?.feature()?,
+            _ => return None,
+        };
+        self.options.lacks(feature).then_some(feature)
     }
 
     /// Recognises the usual slips, and the use of an extension that is off.

@@ -9,10 +9,10 @@ mod statement;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::ast::{Declaration, Expression, Name, Operator, Program, Statement};
+use super::ast::{Declaration, Declared, Expression, Name, Operator, Program, Statement};
 use super::lexer::Lexer;
 use super::token::{Kind, Token};
-use super::{Extension, Options};
+use super::{Extension, Feature, Options};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 
@@ -64,6 +64,7 @@ pub(super) fn parse<'a>(
         program: Program {
             names: Vec::new(),
             declarations: Vec::new(),
+            leading: Declared::default(),
             body: &[],
             has_advisory_constant: false,
         },
@@ -136,9 +137,7 @@ impl<'a> Parser<'a> {
             self.resume_at_block(stop)?;
         }
         while self.at(Kind::Int) {
-            if let Err(stop) = self.var_decl() {
-                self.resume_after_declaration(stop)?;
-            }
+            self.program.leading.end = self.declaration()?.end;
         }
         self.program.body = self.statements(&[])?;
         self.expect(Kind::RightBrace)?;
@@ -146,6 +145,15 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         Err(self.unexpected("the end of the file", "`main` ends at the `}` before this; check the braces"))
+    }
+
+    /// Takes a Var_decl, and gives what it declares.
+    fn declaration(&mut self) -> Result<Declared> {
+        let start = self.program.declarations.len();
+        if let Err(stop) = self.var_decl() {
+            self.resume_after_declaration(stop)?;
+        }
+        Ok(Declared { start, end: self.program.declarations.len() })
     }
 
     // Var_decl = "int" Name { "," Name } ";"
@@ -159,10 +167,14 @@ impl<'a> Parser<'a> {
     fn declarator(&mut self) -> Result<()> {
         let name = self.name()?;
         let (mut lengths, mut values): (&[u32], &[i32]) = (&[], &[]);
+        let may_initialise = !self.options.lacks(Feature::Initialisers);
+        if !may_initialise && self.at(Kind::Assign) {
+            return Err(self.unexpected("`,` or `;`", &Feature::Initialisers.hint()));
+        }
         if self.eat(Kind::Assign)? {
             values = self.arena.alloc([self.constant()?]);
         } else if self.eat(Kind::LeftBracket)? {
-            if self.eat(Kind::RightBracket)? {
+            if may_initialise && self.eat(Kind::RightBracket)? {
                 self.expect(Kind::Assign)?;
                 values = self.initialiser()?;
                 lengths = self.arena.alloc([values.len() as u32]);

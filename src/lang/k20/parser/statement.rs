@@ -6,11 +6,17 @@ use crate::lang::k20::ast::{Case, Expression, For, Format, Statement, StatementK
 use crate::lang::k20::token::Kind;
 
 impl<'a> Parser<'a> {
-    // { Statement }, up to a "}" or one of `ends`
+    // { Statement }, up to a "}" or one of `ends`. With `block-scope`, a block has { Var_decl | Statement }.
     pub(super) fn statements(&mut self, ends: &[Kind]) -> Result<&'a [Statement<'a>]> {
         let first = self.statements.len();
+        // Only the statements of a `switch` have other ends. A jump to a label could skip a declaration there.
+        let may_declare = self.options.has(Extension::BlockScope) && ends.is_empty();
         while !matches!(self.token.kind, Kind::RightBrace | Kind::End) && !ends.contains(&self.token.kind) {
-            let statement = self.statement()?;
+            let statement = if may_declare && self.at(Kind::Int) {
+                Statement { span: self.token.span, kind: StatementKind::Declare(self.declaration()?) }
+            } else {
+                self.statement()?
+            };
             self.statements.push(statement);
         }
         Ok(self.arena.alloc_slice_fill_iter(self.statements.drain(first..)))
@@ -52,7 +58,11 @@ impl<'a> Parser<'a> {
             Kind::OutputStr => self.outputstr_statement()?,
             Kind::Do => self.do_statement()?,
             Kind::Int => {
-                let hint = "declarations stand at the top of `main`, before the first statement";
+                let hint = if self.options.has(Extension::BlockScope) {
+                    "a declaration stands directly in a block; put braces around it and its uses"
+                } else {
+                    "declarations stand at the top of `main`, before the first statement"
+                };
                 return Err(self.unexpected("a statement", hint));
             }
             _ => StatementKind::Expression(self.expression()?),

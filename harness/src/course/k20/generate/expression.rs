@@ -1,7 +1,7 @@
 //! Random expressions, level by level as the grammar has them, so that precedence is tested and
 //! parentheses stay few.
 
-use kconform_ref::lang::k20::Extension;
+use kconform_ref::lang::k20::{Extension, Feature as Part};
 
 use super::{ARRAYS, COUNTERS, Feature, Generator, SCALARS};
 use crate::course::random::pick;
@@ -240,8 +240,10 @@ impl Generator<'_> {
     pub(super) fn literal(&mut self) {
         let (small, byte, large) = (self.rng.u8(..13), self.rng.u8(..), self.rng.i32(0..));
         match self.rng.u8(..if self.has(Feature::Literals) { 6 } else { 1 }) {
-            1 => write!(self, "0x{byte:X}"),
-            2 => write!(self, "'{}'", char::from(b' ' + byte % 95)),
+            1 if !self.language.lacks(Part::HexConstants) => write!(self, "0x{byte:X}"),
+            2 if !self.language.lacks(Part::CharConstants) => {
+                write!(self, "'{}'", char::from(b' ' + byte % 95))
+            }
             3 if small < 3 => write!(self, "{large}"),
             _ => write!(self, "{small}"),
         }

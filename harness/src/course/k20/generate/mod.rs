@@ -4,12 +4,13 @@
 //! variables that nothing else assigns, and subscripts and divisors are forced into range.
 
 mod expression;
+mod statement;
 
 use std::fmt::Write;
 
 use fastrand::Rng;
 use kconform_ref::lang::Advisory;
-use kconform_ref::lang::k20::{Extension, Options};
+use kconform_ref::lang::k20::{Extension, Feature as Part, Options};
 
 use crate::course::random::pick;
 use crate::course::{Program, Scope};
@@ -17,8 +18,6 @@ use crate::course::{Program, Scope};
 const SCALARS: [&str; 4] = ["x", "y", "z", "w"];
 const ARRAYS: [&str; 3] = ["a", "b", "m"];
 const COUNTERS: [&str; 3] = ["i", "j", "k"];
-/// More rounds than the stack has cells, so that a leak of one shows.
-const LONG_LOOP: u32 = 110;
 
 #[derive(Clone, Copy)]
 enum Feature {
@@ -59,13 +58,30 @@ const FEATURES: [(Feature, u8, u8); 15] = [
     (Feature::Unordered, 2, 2),
 ];
 
+impl Feature {
+    fn is_removed_from(self, language: Options) -> bool {
+        match self {
+            Self::Compound => language.lacks(Part::CompoundAssignment),
+            Self::Functions => language.lacks(Part::SumProduct),
+            Self::Steps => language.lacks(Part::Increment),
+            Self::For => language.lacks(Part::For),
+            Self::Initialisers => language.lacks(Part::Initialisers),
+            _ => false,
+        }
+    }
+}
+
 struct Generator<'a> {
     rng: &'a mut Rng,
     text: String,
     features: u32,
     /// The extensions that this program uses.
     options: Options,
+    /// The language, which may lack some parts of K20.
+    language: Options,
     scalars: usize,
+    /// How many open blocks have a variable of their own.
+    locals: usize,
     /// The lengths of each array's dimensions.
     arrays: Vec<Vec<usize>>,
     /// How many loops are open.
@@ -81,7 +97,7 @@ pub(super) fn program(rng: &mut Rng, scope: &Scope, allowed: Options) -> Program
     let mut features = 0;
     for (feature, step, eighths) in FEATURES {
         let is_fair = !matches!(feature, Feature::Unordered) || scope.advisory == Advisory::Follow;
-        if step <= scope.step && rng.u8(..8) < eighths && is_fair {
+        if step <= scope.step && rng.u8(..8) < eighths && is_fair && !feature.is_removed_from(allowed) {
             features |= 1 << feature as u32;
         }
     }
@@ -95,7 +111,9 @@ pub(super) fn program(rng: &mut Rng, scope: &Scope, allowed: Options) -> Program
         text: String::with_capacity(1024),
         features,
         options,
+        language: allowed,
         scalars: 0,
+        locals: 0,
         arrays: Vec::new(),
         loops: 0,
         in_long_loop: false,
@@ -164,7 +182,7 @@ impl Generator<'_> {
                 let name = SCALARS[self.scalars];
                 self.scalars += 1;
                 self.put(name);
-                if self.one_in(4) {
+                if self.one_in(4) || self.language.lacks(Part::Initialisers) {
                     let _ = writeln!(assignments, "{name} = {};", self.rng.u8(..20));
                 } else {
                     self.put(" = ");
@@ -205,164 +223,6 @@ impl Generator<'_> {
             return write!(self, "-{value}");
         }
         self.literal();
-    }
-
-    fn statement(&mut self) {
-        self.statements_left = self.statements_left.saturating_sub(1);
-        let nests = self.statements_left > 0;
-        let may_loop = nests && self.loops < COUNTERS.len() && !self.in_long_loop;
-        match self.rng.u8(..20) {
-            0..=2 if nests && self.has(Feature::If) => self.if_statement(),
-            3..=4 if may_loop && self.has(Feature::While) => self.loop_statement(Self::while_loop),
-            5..=6 if may_loop && self.has(Feature::For) => self.loop_statement(Self::for_loop),
-            7 if may_loop && self.has(Feature::While) && self.options.has(Extension::DoWhile) => {
-                self.loop_statement(Self::do_loop)
-            }
-            8 if nests && self.has(Feature::Break) && self.options.has(Extension::Switch) => self.switch(),
-            9..=11 if self.may_break && self.has(Feature::Break) => self.jump(),
-            12 if self.one_in(3) => self.other_output(),
-            13 if self.has(Feature::If) && self.one_in(3) => self.put(";\n"),
-            14..=16 => self.output(),
-            _ if self.has(Feature::Variables) => {
-                self.effect();
-                self.put(";\n");
-            }
-            _ => self.output(),
-        }
-        if self.options.has(Extension::BlockComments) && self.one_in(6) {
-            let comment = *pick(self.rng, &["/**/", "/* x = 0; **/", "/*/ // \n*/"]);
-            self.put(comment);
-        }
-        if self.options.has(Extension::LineComments) && self.one_in(6) {
-            self.put("// /* x = 0;\n");
-        }
-    }
-
-    fn output(&mut self) {
-        self.put("outputint(");
-        self.whole_expression();
-        self.put(");\n");
-    }
-
-    fn other_output(&mut self) {
-        if self.options.has(Extension::Strings) && self.rng.bool() {
-            // An array would have to hold only ASCII for its output to be text, so that is left to chance.
-            let is_row = self.arrays.first().is_some_and(|lengths| lengths.len() == 1);
-            let argument = if is_row && self.one_in(3) {
-                "a"
-            } else {
-                *pick(self.rng, &["\"\"", "\"a // b\"", "\"'\""])
-            };
-            return writeln!(self, "outputstr({argument});");
-        }
-        self.put("outputchar('m' + (");
-        self.whole_expression();
-        self.put(") % 12);\n");
-    }
-
-    /// A block, or one statement.
-    fn body(&mut self, first: &str) {
-        if first.is_empty() && self.one_in(3) {
-            return self.statement();
-        }
-        write!(self, "{{\n{first}");
-        for _ in 0..self.rng.u8(1..4) {
-            self.statement();
-        }
-        self.put("}\n");
-    }
-
-    fn condition(&mut self, keyword: &str) {
-        write!(self, "{keyword} (");
-        self.whole_test();
-        self.put(") ");
-    }
-
-    fn if_statement(&mut self) {
-        self.condition("if");
-        self.body("");
-        if self.options.has(Extension::Else) && self.rng.bool() {
-            self.put("else ");
-            self.body("");
-        }
-    }
-
-    fn jump(&mut self) {
-        if !self.one_in(5) {
-            self.condition("if");
-        }
-        let continues = self.loops > 0 && self.options.has(Extension::Continue) && self.rng.bool();
-        self.put(if continues { "continue;\n" } else { "break;\n" });
-    }
-
-    fn switch(&mut self) {
-        self.put("switch ((");
-        self.whole_expression();
-        self.put(") % 3) {\n");
-        let mut labels = ["case -1", "case 0", "case 1", "case 2", "default"];
-        self.rng.shuffle(&mut labels);
-        let outer = std::mem::replace(&mut self.may_break, true);
-        for label in &labels[..self.rng.usize(..=4)] {
-            write!(self, "{label}: ");
-            for _ in 0..self.rng.u8(..3) {
-                self.statement();
-            }
-        }
-        self.may_break = outer;
-        self.put("}\n");
-    }
-
-    fn loop_statement(&mut self, form: fn(&mut Self, &str, u32)) {
-        let is_long = self.loops == 0 && self.one_in(10);
-        let rounds = if is_long { LONG_LOOP } else { self.rng.u32(..5) };
-        let outer = std::mem::replace(&mut self.may_break, true);
-        (self.loops, self.in_long_loop) = (self.loops + 1, is_long);
-        form(self, COUNTERS[self.loops - 1], rounds);
-        (self.loops, self.in_long_loop, self.may_break) = (self.loops - 1, false, outer);
-    }
-
-    /// The counter moves first, so that `continue` cannot skip that.
-    fn while_loop(&mut self, counter: &str, rounds: u32) {
-        if self.has(Feature::Break) && self.one_in(4) {
-            write!(self, "{{ {counter} = 0; while (1) ");
-            self.body(&format!("if (({counter} = {counter} + 1) > {rounds}) break;\n"));
-        } else if self.has(Feature::Compare) {
-            write!(self, "{{ {counter} = 0; while ({counter} < {rounds}) ");
-            self.body(&format!("{counter} = {counter} + 1;\n"));
-        } else {
-            write!(self, "{{ {counter} = {rounds}; while ({counter}) ");
-            self.body(&format!("{counter} = {counter} - 1;\n"));
-        }
-        self.put("}\n");
-    }
-
-    fn do_loop(&mut self, counter: &str, rounds: u32) {
-        write!(self, "{{ {counter} = {rounds} + 1; do ");
-        self.body("");
-        writeln!(self, "while ({counter} = {counter} - 1); }}");
-    }
-
-    fn for_loop(&mut self, counter: &str, rounds: u32) {
-        let (start, test, update) = match self.rng.u8(..4) {
-            0 => (rounds, format!("{counter} > 0"), format!("{counter}--")),
-            1 => (0, format!("{counter} != {rounds}"), format!("{counter} += 1")),
-            2 => (0, format!("{counter} < {rounds}"), format!("++{counter}")),
-            _ => (rounds, counter.into(), format!("{counter} = {counter} - 1")),
-        };
-        if !self.options.has(Extension::ForClauses) {
-            write!(self, "for ({counter} = {start}; {test}; {update}) ");
-        } else if self.rng.bool() {
-            write!(self, "{{ {counter} = {start}; for (;;) ");
-            self.body(&format!("if (!({test})) break;\n{update};\n"));
-            return self.put("}\n");
-        } else {
-            write!(self, "for ({counter} = {start}, ");
-            self.effect();
-            write!(self, "; {test}; ");
-            self.effect();
-            write!(self, ", {update}) ");
-        }
-        self.body("");
     }
 }
 

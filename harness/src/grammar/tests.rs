@@ -85,6 +85,7 @@ fn a_bad_grammar_is_an_error_with_its_line() {
     for (text, message) in [
         ("A = \"a\" ;\nB = \"b\"", "line 2: expected `;`"),
         ("A |= \"a\" ;", "line 1: `|=` adds to a production, and `A` has none yet"),
+        ("A = B ;\nA -= C ;", "line 2: `A` has no alternative C"),
         ("A = \"z\"..\"a\" ;", "line 1: a range goes from one character up to another"),
         (&format!("A = {}", "(".repeat(9999)), "line 1: the brackets nest too deep"),
     ] {

@@ -25,4 +25,5 @@ mod stand_ins;
 mod tinyc;
 mod twins;
 mod unruly;
+mod variations;
 mod verdicts;

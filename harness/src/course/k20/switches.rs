@@ -179,3 +179,26 @@ fn has_initialiser(tokens: &[Token<'_>]) -> bool {
         statement.iter().skip_while(|&&token| token != Keyword("INT")).any(|&token| token == Symbol("="))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tables_name_only_rules_and_extensions_that_there_are() {
+        let course = crate::course::k20::course();
+        let rules = course.rules().unwrap();
+        let is_rule = |id: &str| rules.iter().any(|rule| rule.id == id);
+        let is_family = |id: &str| rules.iter().any(|rule| rule.id.starts_with(&format!("{id}.")));
+        let is_extension = |name: &str| course.about.extension_names().any(|known| known == name);
+        for part in SEPARABLE {
+            assert!(feature(part.name).is_some(), "{}", part.name);
+            assert!(part.rules.iter().all(|&id| is_rule(id) || is_family(id)), "{}", part.name);
+            assert!(part.mentioned_in.iter().all(|&id| is_rule(id)), "{}", part.name);
+            assert!(part.extensions.iter().all(|&name| is_extension(name)), "{}", part.name);
+        }
+        for &(extension, ids) in RULES_EXTENDED {
+            assert!(is_extension(extension) && ids.iter().all(|&id| is_rule(id)), "{extension}");
+        }
+    }
+}

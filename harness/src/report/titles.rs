@@ -12,6 +12,7 @@ use crate::suite::ExpectedError;
 /// What is not checked when an error of each kind is missed. Courses use the same kind for the same error.
 const CHECKS: &[(&str, &str)] = &[
     ("undeclared", "undeclared names"),
+    ("out-of-scope", "uses of a name after the end of its block"),
     ("redeclared", "names that are declared twice"),
     ("not-array", "subscripts on a name that is no array"),
     ("subscripts", "arrays with too few or too many subscripts"),

@@ -34,7 +34,7 @@ impl Suite {
             match misfit {
                 Some(why) => self.left_out.push(LeftOut { case, why }),
                 None => {
-                    fit(&mut case, variation);
+                    fit(&mut case, variation, &self.course);
                     self.cases.push(case);
                 }
             }
@@ -65,12 +65,16 @@ fn misfit(case: &Case, variation: &Variation) -> Option<Misfit> {
     Some(Misfit::Removed(part?.name))
 }
 
-fn fit(case: &mut Case, variation: &Variation) {
+fn fit(case: &mut Case, variation: &Variation, course: &Course) {
     if case.built_in {
         case.rules.retain(|rule| variation.removed_with_rule(rule).is_none());
         let variant = case.variant(&case.requires);
         case.twin.take_if(|twin| variation.removed_part_in(twin, &variant, false).is_some());
         case.step = variation.remaining_step(case.step);
+        // A name in a faulty program may now be the keyword of a required extension, which a later step builds.
+        if case.wants_twin() && !variation.required.is_empty() {
+            case.step = case.step.max(course.step_of(&case.source, &variant, None));
+        }
     }
     let required = Vec::from_iter(case.requires.iter().filter_map(|name| variation.requirement(name)));
     case.requires.retain(|name| variation.requirement(name).is_none());

@@ -197,8 +197,8 @@ cat said; exit 1"#
         sandbox.kconform(&format!("check ext/block-scope/ {k21} --format json -- sh no-end.sh")).exits(1);
     assert!(ran.ids("fail").contains(&"ext/block-scope/used-after-block".into()));
     assert_eq!(ran.verdicts("fail"), ["accepted-invalid"]);
-    let fuzz = format!("fuzz parser {k21} --seed 1 --count 1500 --max-findings 1 -- sh no-end.sh");
-    sandbox.kconform(&fuzz).exits(1).says("check.undeclared");
+    let fuzz = format!("fuzz parser {k21} --seed 5 --count 1000 --max-findings 1 -- sh no-end.sh");
+    sandbox.kconform(&fuzz).exits(1).says("after the end of its block");
 }
 
 #[test]

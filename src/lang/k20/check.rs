@@ -11,6 +11,7 @@ use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::limits;
 
 const UNDECLARED: Class = Phase::Semantic.class("undeclared");
+const OUT_OF_SCOPE: Class = Phase::Semantic.class("out-of-scope");
 const REDECLARED: Class = Phase::Semantic.class("redeclared");
 const NOT_ARRAY: Class = Phase::Semantic.class("not-array");
 const SUBSCRIPTS: Class = Phase::Semantic.class("subscripts");
@@ -29,6 +30,7 @@ pub(super) const CLASSES: &[Class] = &[
     MISPLACED_CONTINUE,
     DUPLICATE_LABEL,
     TOO_LARGE,
+    OUT_OF_SCOPE,
 ];
 
 /// An entry of the variable table.
@@ -233,8 +235,14 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn undeclared(&mut self, name: Name) {
-        if !self.reported.insert(name.id) {
+        if self.errors.len() == self.most_errors || !self.reported.insert(name.id) {
             return;
+        }
+        let is_earlier =
+            |other: Name| other.id == name.id && other.span.range().start < name.span.range().start;
+        if self.program.declarations.iter().any(|declaration| is_earlier(declaration.name)) {
+            let hint = "declare it in a block around this use";
+            return self.name_error(OUT_OF_SCOPE, name, "is not declared here: its block has ended", hint);
         }
         let keyword = Kind::keyword(self.program.names[name.id as usize]);
         let hint = if let Some(extension) = keyword.and_then(Kind::needs) {

@@ -94,7 +94,7 @@ const SEPARABLE: &[Separable] = &[
             "ext.block-scope.initialiser",
         ],
         mentioned_in: &["syntax.declaration", "syntax.array-size", "ext.block-scope.again"],
-        example: ("main() {\n    int x = 1;\n}\n", Phase::Syntax),
+        example: ("main() {\n    int x = 1;\n    outputint(x);\n}\n", Phase::Syntax),
     },
     Separable {
         name: "increment",

@@ -24,6 +24,11 @@ pub(crate) enum Folder {
 }
 
 impl Folder {
+    /// A tree with no files.
+    pub(crate) fn empty() -> Self {
+        Self::Embedded("empty".into())
+    }
+
     /// The paths of the files that end in `suffix`, with `/` between folders, sorted. Hidden ones are left out.
     pub(crate) fn list(&self, suffix: &str) -> Result<Vec<String>> {
         let mut names = match self {

@@ -36,7 +36,7 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
     ensure!(stage != Stage::Parse, "the parse stage shows too little to bless a case from");
     let (files, filter): (Vec<String>, Vec<String>) =
         filter.into_iter().partition(|name| name.ends_with(".toml") && Path::new(name).is_file());
-    if settings.suite.main.is_none() && settings.suite.added.is_empty() {
+    if settings.suite.main.is_none() && settings.suite.added.is_empty() && settings.course.folder.is_none() {
         let file = files.first().context("say whose cases to bless: --suite DIR, or a case's file")?;
         settings.suite.main = std::path::absolute(file)?.parent().map(PathBuf::from);
     }

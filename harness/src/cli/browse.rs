@@ -8,6 +8,7 @@ use serde_json::json;
 use super::Exit;
 use super::options::{LanguageOptions, Options, SuiteOptions};
 use crate::check;
+use crate::compiler::Stage;
 use crate::course::Variant;
 use crate::report::{Format, json};
 use crate::spec::Rule;
@@ -27,7 +28,7 @@ pub(super) struct ListArguments {
     extensions: bool,
     /// Only the cases that run at this stage
     #[arg(long)]
-    stage: Option<crate::compiler::Stage>,
+    stage: Option<Stage>,
     /// human or json
     #[arg(long)]
     format: Option<Format>,
@@ -69,7 +70,7 @@ pub(super) fn list(
     ListArguments { filter, rules, extensions, stage, format, language, suite }: ListArguments,
 ) -> Result<Exit> {
     let mut settings = Options { language, suite, ..Options::default() }.resolve()?;
-    settings.set_stage(stage.unwrap_or_default());
+    settings.set_stage(stage.unwrap_or(Stage::of(&settings.course.about)));
     let suite = settings.load_drafts()?;
     let (text, (key, entries)) = if rules {
         let entries =

@@ -61,6 +61,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         None => None,
     };
 
+    settings.prepare_machine();
     let compiler = open_for(&cases, &mut settings)?;
     let progress = terminal::progress(Some(cases.len() as u64));
     let mut checked = check::check(&suite, &cases, &settings.check, &*compiler, &progress)?;

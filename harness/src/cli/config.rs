@@ -7,13 +7,14 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 
 use crate::check::Weights;
 use crate::compiler::Stage;
 use crate::folder::CONFIG_FILE;
 use crate::report::Format;
-use crate::{terminal, text};
+use crate::terminal;
+use crate::text::{self, one_or_many, words};
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
@@ -79,29 +80,5 @@ impl Config {
     /// Where the relative paths of the file's command start.
     pub(super) fn base<'a>(&'a self, here: &'a Path) -> &'a Path {
         self.folder.as_deref().unwrap_or(here)
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a string or a list of strings")]
-enum OneOrMany {
-    One(String),
-    Many(Vec<String>),
-}
-
-fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
-    Ok(match OneOrMany::deserialize(deserializer)? {
-        OneOrMany::One(one) => vec![one],
-        OneOrMany::Many(many) => many,
-    })
-}
-
-/// A command: a list of words, or one string that is split as a shell would split it.
-fn words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
-    match OneOrMany::deserialize(deserializer)? {
-        OneOrMany::One(line) => {
-            shlex::split(&line).ok_or_else(|| serde::de::Error::custom("the command has an unclosed quote"))
-        }
-        OneOrMany::Many(words) => Ok(words),
     }
 }

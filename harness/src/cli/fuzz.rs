@@ -13,7 +13,7 @@ use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, S
 use super::resolve::{Resolved, seconds_of};
 use super::{Exit, start_jobs};
 use crate::compiler::{self, Compiler, ReferenceCompiler, Stage, Warmth};
-use crate::course::Variant;
+use crate::course::{Course, Variant};
 use crate::fuzz::{Finding, Fuzzed, Kind, Plan, Subject};
 use crate::judge::Judge;
 use crate::process::{Interrupted, catch_interrupts};
@@ -73,6 +73,7 @@ pub(super) fn run(
     .resolve()?;
     let (asked_stage, kinds) = (settings.check.stage, Vec::from_iter(kind));
     let kinds = if kinds.is_empty() { Kind::all_for(asked_stage) } else { &kinds };
+    let kinds = &those_of_the_course(kinds, &settings.course)?;
     let time = time.map(|seconds| seconds_of(seconds, "--time")).transpose()?;
     let count = count.or(time.is_none().then_some(DEFAULT_COUNT));
     let plan = Plan {
@@ -102,6 +103,7 @@ pub(super) fn run(
                 &fuzzed.findings[files.len()..],
                 &settings,
                 &extensions,
+                &*round.compiler,
             )?);
         }
         if fuzzed.interrupted {
@@ -120,6 +122,25 @@ pub(super) fn run(
         return Err(Interrupted.into());
     }
     Ok(Exit::failure_if(!fuzzed.findings.is_empty()))
+}
+
+/// Those of `kinds` for which the course has the parts. It is an error if there are none.
+fn those_of_the_course(kinds: &[Kind], course: &Course) -> Result<Vec<Kind>> {
+    let mut kinds = kinds.to_vec();
+    if kinds.contains(&Kind::Programs)
+        && let Err(error) = course.require_generator()
+    {
+        kinds.retain(|kind| *kind != Kind::Programs);
+        ensure!(!kinds.is_empty(), error);
+        terminal::note(&report::fuzz::left_out(Kind::Programs, &error.to_string()));
+    }
+    if !course.require_grammar()?.side_rules.are_all_known() && kinds.contains(&Kind::Parser) {
+        terminal::note(
+            "fuzz parser tries only syntax errors, since a well-formed program may have a semantic one; \
+             if the language has none, add `semantic-errors = false` under [grammar] in course.toml",
+        );
+    }
+    Ok(kinds)
 }
 
 /// The fuzzers that call the compiler at one stage, and the compiler as it is started for that.
@@ -211,10 +232,13 @@ fn save_cases(
     findings: &[Finding],
     settings: &Resolved,
     extensions: &[String],
+    tested: &dyn Compiler,
 ) -> Result<Vec<String>> {
-    let (course, reference) = (&settings.course, ReferenceCompiler::new(&settings.course)?);
+    let (course, reference) = (&settings.course, ReferenceCompiler::new(&settings.course).ok());
+    // It is asked only about extensions, and a course without a reference has none.
+    let compiler = reference.as_ref().map_or(tested, |reference| reference);
     let variant = Variant::new(settings.check.dialect.as_deref(), extensions);
-    let judge = Judge { course, compiler: &reference, stage: settings.check.stage, variant };
+    let judge = Judge { course, compiler, stage: settings.check.stage, variant };
     let mut files = Vec::new();
     for finding in findings {
         let (kind, verdict) = (finding.fuzzer.name(), finding.failure.verdict().name());

@@ -81,7 +81,7 @@ impl ConfinementOptions {
             allowed
                 .push(dunce::canonicalize(path).with_context(|| format!("cannot allow {}", path.display()))?);
         }
-        Ok(Confinement { asked: given.or(file.confine), allowed, private: Vec::new() })
+        Ok(Confinement { asked: given.or(file.confine), allowed, private: file.course.private_paths() })
     }
 }
 
@@ -104,6 +104,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     refuse_students_config(&dir)?;
     let report = ReportOptions { strict, ..ReportOptions::default() };
     let mut settings = for_submissions(Options { language, suite, compiler, report }.resolve()?)?;
+    refuse_students_course(&settings, &dir)?;
     settings.set_time_budget(time_budget)?;
     let roster = roster.or(settings.roster.take()).filter(|_| gradescope.is_none());
     let mut confinement = confinement.over(&settings)?;
@@ -113,6 +114,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     start_jobs(settings.jobs.or_else(|| std::thread::available_parallelism().ok()?.checked_add(1)))?;
     let suite = settings.load_suite()?;
     let cases = check::select(&suite, &only, None)?;
+    settings.prepare_machine();
     let grading = Grading {
         suite: &suite,
         cases: &cases,
@@ -145,6 +147,21 @@ fn refuse_students_config(dir: &Path) -> Result<()> {
             folder.join(CONFIG_FILE).display()
         );
     }
+    Ok(())
+}
+
+/// A course file names commands, and a student could have written one that lies among the submissions.
+fn refuse_students_course(settings: &Resolved, dir: &Path) -> Result<()> {
+    let (Some(course), Ok(dir)) = (&settings.course.folder, dunce::canonicalize(dir)) else { return Ok(()) };
+    let course = std::path::absolute(course)?;
+    // A link among the submissions may lead out of them, and one outside may lead in.
+    let on_the_way = course.ancestors().filter(|_| !course.iter().any(|part| part == ".."));
+    let mut real = on_the_way.chain([&*course]).filter_map(|folder| dunce::canonicalize(folder).ok());
+    ensure!(
+        !real.any(|folder| folder.starts_with(&dir)),
+        "the course {} lies among the submissions, where a student could have changed it; move it out",
+        course.display()
+    );
     Ok(())
 }
 

@@ -20,8 +20,8 @@ const WORKFLOW: &str = ".github/workflows/kconform.yml";
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// k20, pl0, tinyc, loop or infix
-    #[arg(long, value_name = "NAME", default_value = "k20")]
+    /// k20, pl0, tinyc, loop, infix, or a folder that holds a course.toml
+    #[arg(long, value_name = "NAME|PATH", default_value = "k20")]
     course: String,
     /// The Java project [default: ., where the course is in Java]
     #[arg(long, value_name = "DIR", conflicts_with = "command")]

@@ -8,6 +8,7 @@ mod browse;
 mod check;
 mod compile;
 mod config;
+mod course_dir;
 mod fuzz;
 #[cfg(fuzzing)]
 pub mod fuzz_targets;
@@ -63,7 +64,7 @@ enum Command {
     Explain(browse::ExplainArguments),
     /// Print the grammar, with its FIRST sets
     Grammar(browse::GrammarArguments),
-    /// Start a new case
+    /// Start a new case, or a course of your own
     New(new::Arguments),
     /// Fill in what cases expect from what a compiler does
     Bless(bless::Arguments),

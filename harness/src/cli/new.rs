@@ -1,4 +1,4 @@
-//! `kconform new`: start a case, and if asked an extension of a team's own.
+//! `kconform new`: start a case, and if asked an extension of a team's own. `course_dir` starts a course.
 //!
 //! The new case holds the course's trivial program and expects nothing, until the user or `bless` fills it in.
 
@@ -9,13 +9,18 @@ use anyhow::{Result, ensure};
 use super::Exit;
 use super::options::{LanguageOptions, Options, SuiteOptions};
 use crate::check::Claim;
+use crate::course::CASES;
 use crate::suite::{Case, DECLARATION, to_toml};
 use crate::{terminal, text};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The new case's id in the suite, as in `loops/nested`; or its file, ending in .toml
-    id: PathBuf,
+    #[arg(required_unless_present = "course_dir")]
+    id: Option<PathBuf>,
+    /// Start a course of your own in this folder, and not a case
+    #[arg(long, value_name = "DIR", exclusive = true)]
+    course_dir: Option<PathBuf>,
     /// Start an extension of your own with this name, too, and make the case require it
     #[arg(long, value_name = "NAME")]
     declare: Option<String>,
@@ -27,10 +32,15 @@ pub(super) struct Arguments {
 
 const FOOTER: &str = "# Add `output = [1]` or `error = \"syntax\"` here, or run `kconform bless`.\n";
 
-pub(super) fn run(Arguments { id, declare, language, suite }: Arguments) -> Result<Exit> {
+pub(super) fn run(Arguments { id, course_dir, declare, language, suite }: Arguments) -> Result<Exit> {
+    let Some(id) = id else {
+        super::course_dir::start(&course_dir.unwrap_or_default())?;
+        return Ok(Exit::Success);
+    };
     let settings = Options { language, suite, ..Options::default() }.resolve()?;
     let about = &settings.course.about;
-    let folder = settings.suite.added.last().or(settings.suite.main.as_ref());
+    let of_course = settings.course.folder.as_ref().map(|folder| folder.join(CASES));
+    let folder = settings.suite.added.last().or(settings.suite.main.as_ref()).or(of_course.as_ref());
     let is_file = id.extension().is_some_and(|suffix| suffix == "toml");
     let path = match folder {
         Some(folder) if !(is_file && id.starts_with(folder)) => {

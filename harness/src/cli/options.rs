@@ -14,8 +14,8 @@ use crate::report::Format;
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Language")]
 pub(super) struct LanguageOptions {
-    /// k20 (the default), pl0, tinyc, loop or infix
-    #[arg(long, value_name = "NAME")]
+    /// k20 (the default), pl0, tinyc, loop, infix, or a folder that holds a course.toml
+    #[arg(long, value_name = "NAME|PATH")]
     pub(super) course: Option<String>,
     /// Extensions that the compiler has: names, all, auto or none (the default)
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]

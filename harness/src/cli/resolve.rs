@@ -14,10 +14,11 @@ use super::config::Config;
 use super::options::{CompilerOptions, Options, SuiteOptions};
 use crate::check::{self, Claim, Shard};
 use crate::compiler::{self, Choice, Stage};
-use crate::course::{self, About, Course, Dialect};
+use crate::course::{self, About, COURSE_FILE, Course, Dialect};
 use crate::folder::Folder;
 use crate::report::{self, Verbosity};
 use crate::suite::{self, Suite};
+use crate::terminal;
 
 pub(super) struct Resolved {
     pub(super) course: Arc<Course>,
@@ -53,6 +54,17 @@ impl Resolved {
         Ok(())
     }
 
+    /// Lets a machine that is made of commands tell its own faults from a student's, or says that it cannot.
+    pub(super) fn prepare_machine(&self) {
+        let is_for_a_student = !matches!(self.compiler.choice, Choice::Reference);
+        if self.check.stage == Stage::Run && is_for_a_student && !compiler::supply_right_code(&self.course) {
+            terminal::note(&format!(
+                "nothing shows that the course's machine works here, so its faults would count as the compiler's; \
+                 add `trivial-code` under [machine] in {COURSE_FILE}, or a solution that runs"
+            ));
+        }
+    }
+
     pub(super) fn load_suite(&self) -> Result<Suite> {
         Suite::load(&self.course, &self.suite)
     }
@@ -82,15 +94,18 @@ impl Options {
     fn over(self, config: Config, here: &Path) -> Result<Resolved> {
         let flags = self.flags();
         let Self { language, suite, compiler, report } = self;
-        let mut course =
-            course::named(language.course.as_ref().or(config.course.as_ref()).map_or("k20", String::as_str))?;
+        let mut course = match (&language.course, &config.course) {
+            (Some(name), _) => course(name, Path::new(""))?,
+            (None, Some(name)) => course(name, &config.path(""))?,
+            (None, None) => course::named("k20")?,
+        };
         if let Some(spec) = suite.spec.clone().or(config.spec.as_ref().map(|path| config.path(path))) {
             course.spec = Folder::Disk(spec);
         }
         let step = language.step.or(config.step);
         let dialect = dialect(&course.about, language.dialect.as_ref().or(config.dialect.as_ref()), step)?;
         let lexer_only = dialect.is_some_and(|dialect| dialect.lexer_only).then_some(Stage::Lex);
-        let stage = compiler.stage.or(lexer_only).or(config.stage).unwrap_or_default();
+        let stage = compiler.stage.or(lexer_only).or(config.stage).unwrap_or(Stage::of(&course.about));
         let dialect = dialect.map(|dialect| dialect.name.clone());
         let timeout = compiler
             .timeout
@@ -137,6 +152,19 @@ impl Options {
             flags,
         })
     }
+}
+
+/// The course that `name` means in the folder `base`. A course file can name commands, so the user hears of it.
+fn course(name: &str, base: &Path) -> Result<Course> {
+    let course = course::named_from(name, base)?;
+    if let Some(folder) = &course.folder {
+        terminal::note(&format!("using {}", folder.join(COURSE_FILE).display()));
+    } else if base.join(name).join(COURSE_FILE).is_file() {
+        terminal::note(&format!(
+            "using the built-in course {name}; for the folder of that name, write ./{name}"
+        ));
+    }
+    Ok(course)
 }
 
 /// The dialect that is named, or else the one that the step means.

@@ -6,7 +6,7 @@
 use kconform_ref::diagnostic::Phase;
 
 use super::Reported;
-use crate::course::ErrorPhrase;
+use crate::course::{Convention, ErrorPhrase};
 
 /// A fixed regular expression, which is compiled when it is first used.
 macro_rules! pattern {
@@ -55,7 +55,12 @@ fn lines(text: &str) -> impl Iterator<Item = usize> {
     let forms = pattern!(
         r"([0-9]+) ?行|(?i-u:\bline\b)[ :=]*([0-9]+)|行[ :]*([0-9]+)|\.[a-z0-9]+:([0-9]+)|(?m:^)([0-9]+) ?\?\?"
     );
-    forms.captures_iter(text).filter_map(|found| found.iter().skip(1).flatten().next()?.as_str().parse().ok())
+    numbers(forms, text)
+}
+
+/// The number in the first group that takes part, for each match of `form`.
+fn numbers(form: &regex::Regex, text: &str) -> impl Iterator<Item = usize> {
+    form.captures_iter(text).filter_map(|found| found.iter().skip(1).flatten().next()?.as_str().parse().ok())
 }
 
 /// The diagnostics that are written as `kc` writes them: `error[syntax.unexpected]: …`, then the position.
@@ -75,18 +80,31 @@ fn classified(text: &str, label: &str) -> Vec<Reported> {
 }
 
 /// The errors in a rejection's messages.
-pub(super) fn errors(text: &str, phrases: &[ErrorPhrase]) -> Vec<Reported> {
+pub(super) fn errors(text: &str, convention: &Convention) -> Vec<Reported> {
+    let lines_in = |text: &str| match &convention.error_line {
+        Some(form) => numbers(form, text).collect(),
+        None => Vec::from_iter(lines(text)),
+    };
     let mut errors = classified(text, "error");
     if errors.is_empty() {
-        // The course's messages give the position, then the phrase.
+        // A message gives its position before the phrase, or else in the rest of the phrase's line.
         let mut from = 0;
-        for (at, phases) in find_phrases(text, phrases) {
-            errors.push(Reported { phases, kind: None, line: lines(&text[from..at]).last() });
+        for (at, phases) in find_phrases(text, &convention.error_phrases) {
+            if at < from {
+                continue;
+            }
+            let mut line = lines_in(&text[from..at]).pop();
+            let line_end = at + text[at..].find('\n').unwrap_or(text.len() - at);
+            let after = lines_in(&text[from..line_end]).first().copied();
             from = at;
+            if line.is_none() && after.is_some() {
+                (line, from) = (after, line_end);
+            }
+            errors.push(Reported { phases, kind: None, line });
         }
     }
     if errors.is_empty() {
-        let mut mentioned: Vec<usize> = lines(text).collect();
+        let mut mentioned = lines_in(text);
         mentioned.dedup();
         errors.extend(mentioned.into_iter().map(|line| Reported { line: Some(line), ..Reported::default() }));
     }
@@ -113,8 +131,8 @@ pub(super) fn gives_a_position(line: &str) -> bool {
 mod tests {
     use super::*;
 
-    fn phrases() -> Vec<ErrorPhrase> {
-        crate::course::named("k20").unwrap().about.convention.error_phrases
+    fn k20() -> Convention {
+        crate::course::named("k20").unwrap().about.convention
     }
 
     #[test]
@@ -132,7 +150,7 @@ mod tests {
             ("line 5: syntax error\n", &[], None, 5),
         ] {
             let expected = Reported { phases: phases.into(), kind: kind.map(String::from), line: Some(line) };
-            assert_eq!(errors(text, &phrases()), [expected], "{text}");
+            assert_eq!(errors(text, &k20()), [expected], "{text}");
         }
     }
 }

@@ -17,6 +17,7 @@ mod patience;
 mod prose;
 mod reader;
 mod reference;
+mod solution;
 mod style;
 pub(crate) mod trace;
 mod trial;
@@ -32,6 +33,7 @@ pub(crate) use java::{SetUp as JavaSetUp, check_set_up as check_java_set_up};
 pub(crate) use outcome::{Crash, End, Limit, Outcome, Product, Reported};
 pub(crate) use reference::ReferenceCompiler;
 use serde::{Deserialize, Serialize};
+pub(crate) use solution::supply_right_code;
 pub(crate) use unusable::{Trouble, Unusable};
 
 use crate::course::{About, Convention, Course, Variant};
@@ -54,6 +56,11 @@ pub(crate) enum Stage {
 }
 
 impl Stage {
+    /// The stage of a course, unless the user names another.
+    pub(crate) fn of(about: &About) -> Self {
+        if about.sets_an_interpreter { Self::Interpret } else { Self::Run }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Lex => "lex",
@@ -251,6 +258,7 @@ pub(crate) enum Choice {
 pub(crate) fn open(course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn Compiler>> {
     let patience = patience::Patience::new(settings.timeout, settings.time_budget);
     let launcher: Box<dyn external::Launcher> = match &settings.choice {
+        Choice::Reference if course.reference.is_none() => Box::new(solution::command(course, settings)?),
         Choice::Reference => return Ok(Box::new(ReferenceCompiler::new(course)?)),
         Choice::Command { words, base } => {
             Box::new(command::CommandLine::new(words, base, course, settings)?)

@@ -41,7 +41,7 @@ impl Reader<'_> {
         let news = text_of(heard.remarks().filter(|line| !self.habits.is_always_usual(line)));
         let mut outcome = Outcome::new(end, product);
         if matches!(end, End::Rejected | End::Unclear { .. }) {
-            outcome.errors = messages::errors(&news, &trials.course.about.convention.error_phrases);
+            outcome.errors = messages::errors(&news, &trials.course.about.convention);
         }
         outcome.warnings = messages::warnings(&news);
         outcome.transcript = text_of(heard.lines.iter().filter(is_shown));

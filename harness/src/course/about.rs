@@ -5,6 +5,7 @@
 use anyhow::{Result, bail, ensure};
 use kconform_ref::diagnostic::{Class, Phase};
 use kconform_ref::machine::Cause;
+use regex::Regex;
 
 use super::Variant;
 use crate::text::suggestion;
@@ -27,6 +28,8 @@ pub(crate) struct About {
     pub(crate) number_width: usize,
     /// A program that any compiler that works at all accepts.
     pub(crate) trivial: String,
+    /// Whether students write an interpreter, unless the user says otherwise.
+    pub(crate) sets_an_interpreter: bool,
     pub(crate) convention: Convention,
 }
 
@@ -68,6 +71,8 @@ pub(crate) struct Convention {
     /// prescribes any.
     pub(crate) rejected_statuses: Vec<i32>,
     pub(crate) runtime_statuses: Vec<i32>,
+    /// How a message gives its line, where the course prescribes that. The first group is the number.
+    pub(crate) error_line: Option<Regex>,
     pub(crate) java_classes: Option<JavaClasses>,
 }
 
@@ -80,7 +85,7 @@ pub(crate) struct ErrorPhrase {
 }
 
 /// The classes of a Java submission, where the course names them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct JavaClasses {
     /// The main classes, with their package.
     pub(crate) compiler: String,
@@ -95,7 +100,7 @@ pub(crate) struct JavaClasses {
 }
 
 /// The class, among those that are handed out, that collects a compiler's code; and its methods.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct CodeBuffer {
     pub(crate) class: String,
     /// Appends an instruction, and returns its address.

@@ -1,7 +1,7 @@
 //! What all the built-in courses have in common.
 //!
 //! Their grammars give the kinds of token the same names, and the same few tokens are the simplest
-//! in each language. Only the folders named after courses use this file.
+//! in each language. A course of one's own is expected to use the same names.
 
 use super::syntax::TokenKinds;
 

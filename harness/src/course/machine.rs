@@ -3,14 +3,30 @@
 //! A machine reads the code that a compiler wrote and runs it. Most are simulators in the crate
 //! `kconform-ref`; `native` is the computer itself. A course can have several, and chooses by the code.
 
-use kconform_ref::diagnostic::Diagnostic;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use kconform_ref::diagnostic::{Class, Diagnostic, Phase};
 use kconform_ref::machine::{Console, Limits, Run};
 
 use super::{Explanation, Misbehaviour, Recording, Repairer, Take, Variant};
 
+/// The class of a fault on a machine that tells only that the run failed. It may be of any kind.
+pub(crate) const UNNAMED_FAULT: Class = Phase::Runtime.class("failed");
+
 pub(crate) trait Machines: Send + Sync {
     /// The machine that `code` is written for.
     fn for_code(&self, variant: &Variant, code: &str) -> &dyn Machine;
+
+    /// Where a machine that is made of other people's tools keeps the code with which it tests them.
+    fn right_code(&self) -> Option<&OnceLock<String>> {
+        None
+    }
+
+    /// The files and folders that such tools are made of.
+    fn files(&self) -> &[PathBuf] {
+        &[]
+    }
 }
 
 pub(crate) trait Machine: Sync {

@@ -35,14 +35,17 @@ mod variation;
 
 use std::sync::Arc;
 
+use std::path::{Path, PathBuf};
+
 pub(crate) use about::{About, CodeBuffer, Convention, Dialect, ErrorPhrase, Extension, JavaClasses};
 use anyhow::{Context, Result, bail};
+pub(crate) use data::{CASES, COURSE_FILE, Solution};
 pub(crate) use explanation::{CodeCause, Explanation, Misbehaviour, Observation, State};
 use fastrand::Rng;
 use kconform_ref::diagnostic::Class;
 use kconform_ref::lang::Advisory;
 pub(crate) use listing::{Listing, Token};
-pub(crate) use machine::{Execution, Machine, MachineError, Machines};
+pub(crate) use machine::{Execution, Machine, MachineError, Machines, UNNAMED_FAULT};
 pub(crate) use recording::{Recording, Take, Trouble};
 pub(crate) use reference::{Errors, Reference};
 pub(crate) use repair::{Edit, Repairer};
@@ -52,6 +55,7 @@ pub(crate) use variant::Variant;
 pub(crate) use variation::{Separable, Switches, Variation};
 
 use crate::folder::Folder;
+use crate::process::SetUpFault;
 use crate::spec::{self, Rule};
 use crate::text::suggestion;
 
@@ -66,12 +70,18 @@ const BUILT_IN: &[(&str, MakeCourse)] = &[
     ("infix", infix::course),
 ];
 
+const ONLY_BUILT_IN: &str = "only a built-in course has one, or a course that is `based-on` a built-in one";
+
 pub(crate) struct Course {
     pub(crate) about: About,
     /// Its rules and grammars.
     pub(crate) spec: Folder,
     pub(crate) cases: Folder,
+    /// The folder that holds its `course.toml`, unless it is built in.
+    pub(crate) folder: Option<PathBuf>,
     pub(crate) reference: Option<Box<dyn Reference>>,
+    /// What a course of one's own has in place of a reference.
+    pub(crate) solution: Option<Solution>,
     pub(crate) machines: Option<Box<dyn Machines>>,
     pub(crate) grammar: Option<GrammarPart>,
     pub(crate) generator: Option<Box<dyn Generator>>,
@@ -105,15 +115,29 @@ pub(crate) fn built_in_names() -> Vec<&'static str> {
     BUILT_IN.iter().map(|(name, _)| *name).collect()
 }
 
+/// The built-in course of this name, or else the course in the folder at this path.
 pub(crate) fn named(name: &str) -> Result<Course> {
+    named_from(name, Path::new(""))
+}
+
+/// The same, for a path that starts at `base`.
+pub(crate) fn named_from(name: &str, base: &Path) -> Result<Course> {
     if let Some((_, make)) = BUILT_IN.iter().find(|(known, _)| *known == name) {
         return Ok(make());
     }
-    if std::path::Path::new(name).join(data::COURSE_FILE).is_file() {
-        return data::load(name.as_ref());
+    if let Some(folder) = data::folder_at(&base.join(name)) {
+        return data::load(&folder);
+    }
+    if base.join(name).is_dir() {
+        let folder = base.join(name).display().to_string();
+        bail!("{folder} has no {COURSE_FILE}; `kconform new --course-dir DIR` starts a course");
     }
     let names = built_in_names();
-    bail!("`{name}` is not a course ({}){}", names.join(", "), suggestion(name, &names))
+    bail!(
+        "`{name}` is not a course ({}), nor a folder with a {COURSE_FILE}{}",
+        names.join(", "),
+        suggestion(name, &names)
+    )
 }
 
 fn rules_in(folder: &Folder) -> Result<Vec<Rule>> {
@@ -136,7 +160,9 @@ impl Course {
             spec: Folder::Embedded(format!("spec/{}", about.name)),
             cases: Folder::Embedded(format!("conformance/{}", about.name)),
             about,
+            folder: None,
             reference: None,
+            solution: None,
             machines: None,
             grammar: None,
             generator: None,
@@ -166,16 +192,18 @@ impl Course {
 
     /// The reference, for work that cannot go on without one.
     pub(crate) fn require_reference(&self) -> Result<&dyn Reference> {
-        self.reference.as_deref().with_context(|| self.lacks("reference compiler"))
+        self.reference.as_deref().with_context(|| self.lacks("reference compiler", ONLY_BUILT_IN))
     }
 
     pub(crate) fn require_generator(&self) -> Result<&dyn Generator> {
-        self.generator.as_deref().with_context(|| self.lacks("program generator"))
+        self.generator.as_deref().with_context(|| self.lacks("program generator", ONLY_BUILT_IN))
     }
 
     /// The machine that runs `code`, which anyone's compiler may have written.
     pub(crate) fn machine(&self, variant: &Variant, code: &str) -> Result<&dyn Machine> {
-        let machines = self.machines.as_deref().with_context(|| self.lacks("machine to run code on"))?;
+        let remedy = "add [machine] to its course.toml, or use --stage interpret or --stage parse";
+        let lack = || SetUpFault(self.lacks("machine to run code on", remedy));
+        let machines = self.machines.as_deref().with_context(lack)?;
         Ok(machines.for_code(variant, code))
     }
 
@@ -198,7 +226,7 @@ impl Course {
         self.reference.as_ref().map_or(Vec::new(), |reference| reference.parts_used(source, variant))
     }
 
-    fn lacks(&self, part: &str) -> String {
-        format!("the course {} has no {part}", self.about.name)
+    fn lacks(&self, part: &str, remedy: &str) -> String {
+        format!("the course {} has no {part}; {remedy}", self.about.name)
     }
 }

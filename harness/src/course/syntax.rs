@@ -9,12 +9,18 @@ use std::fmt::Write;
 
 use anyhow::{Context, Result};
 use fastrand::Rng;
+use kconform_ref::diagnostic::Phase;
 
 use super::{Course, Listing, Token, Variant};
 use crate::grammar::{self, Bnf, Grammar, Layout, Lexed, Lexicon, MACRO, MICRO, Node, Stuck, Terminal};
 
 /// The rules of a language that its grammar cannot express.
 pub(crate) trait SideRules: Send + Sync {
+    /// Whether a sentence of the grammar that breaks none of these rules is surely valid.
+    fn are_all_known(&self) -> bool {
+        true
+    }
+
     /// The id of a side rule that `tree` breaks. This is the parser fuzzer's oracle for what the
     /// grammar cannot say, so it shares nothing with the reference's checks.
     fn broken_rule(&self, _tree: &Node) -> Option<&'static str> {
@@ -36,8 +42,8 @@ pub(crate) trait SideRules: Send + Sync {
 pub(crate) struct GrammarPart {
     pub(crate) side_rules: Box<dyn SideRules>,
     pub(crate) layout: Layout,
-    /// The largest number that is a token.
-    pub(super) largest_number: u32,
+    /// The largest number that is a token, if the course says.
+    pub(super) largest_number: Option<u32>,
     pub(super) token_kinds: TokenKinds,
 }
 
@@ -84,6 +90,40 @@ impl Syntax {
             Some(bnf) => bnf.parse(&lexed.tokens),
             None => Err(Stuck::default()),
         }
+    }
+
+    /// The phase in which the grammar refuses `source`, if it does.
+    pub(crate) fn refusal(&self, source: &str) -> Option<Phase> {
+        let lexed = self.lexicon.lex(source);
+        if lexed.error.is_some() {
+            return Some(Phase::Lexical);
+        }
+        self.parse(&lexed).is_err().then_some(Phase::Syntax)
+    }
+
+    /// Whether a listing has a form for each of these tokens. A user's grammar may have kinds and numbers for
+    /// which it has none.
+    pub(crate) fn can_list(&self, lexed: &Lexed<'_>) -> bool {
+        let kinds = &self.token_kinds;
+        let has_form = |token: &grammar::Token<'_>| match token.kind {
+            _ if token.text.contains(['\n', '\r']) => false,
+            kind if kind == kinds.integer => token.number().is_some_and(|value| i32::try_from(value).is_ok()),
+            // A lexer's `EOF` is taken for the end of its listing.
+            kind if kind == kinds.keyword => {
+                token.text.bytes().all(|byte| byte.is_ascii_alphabetic())
+                    && !token.text.eq_ignore_ascii_case("eof")
+            }
+            kind if kind == kinds.name => token.text.bytes().all(|byte| byte.is_ascii_graphic()),
+            kind if kind == kinds.character || kind == kinds.string => {
+                token.text.is_ascii() && token.text.starts_with(['\'', '"'])
+            }
+            // And its `^` or `??` for the marker under a message.
+            _ => {
+                Token::recognise(token.text) == Some(Token::Symbol(token.text))
+                    && !matches!(token.text, "^" | "??")
+            }
+        };
+        lexed.tokens.iter().all(has_form)
     }
 
     pub(crate) fn spellings(&self) -> &[&'static str] {
@@ -142,13 +182,16 @@ impl Syntax {
 impl Course {
     /// The grammar, for work that cannot go on without one.
     pub(crate) fn require_grammar(&self) -> Result<&GrammarPart> {
-        self.grammar.as_ref().with_context(|| self.lacks("grammar"))
+        self.grammar
+            .as_ref()
+            .with_context(|| self.lacks("grammar", "add spec/micro.ebnf and spec/macro.ebnf to its folder"))
     }
 
     pub(crate) fn syntax(&self, variant: &Variant) -> Result<Syntax> {
         let part = self.require_grammar()?;
         let micro = self.read_grammar(MICRO, variant)?;
-        let lexicon = Lexicon::new(&micro, part.token_kinds.integer, part.largest_number)
+        let limited_kind = if part.largest_number.is_some() { part.token_kinds.integer } else { "" };
+        let lexicon = Lexicon::new(&micro, limited_kind, part.largest_number.unwrap_or(u32::MAX))
             .with_context(|| self.spec.show(MICRO))?;
         let grammar = self.phrase_grammar(variant)?;
         let is_lexer_only = self.about.dialect_of(variant).is_some_and(|dialect| dialect.lexer_only);
@@ -174,6 +217,7 @@ impl Course {
 
     /// The macro-syntax alone.
     pub(crate) fn phrase_grammar(&self, variant: &Variant) -> Result<Grammar> {
+        self.require_grammar()?;
         self.read_grammar(MACRO, variant)
     }
 

@@ -60,7 +60,7 @@ impl<'a> LexerFuzzer<'a> {
         let mut seen = rustc_hash::FxHashSet::default();
         let (mut clean, mut faulty) = (Vec::new(), Vec::new());
         for piece in pairs.chain(near).chain(strays).filter(|piece| seen.insert(piece.clone())) {
-            match oracle.lex(&piece) {
+            match oracle.lex_for_listing(&piece) {
                 Some(lexed) if lexed.error.is_none() && !piece.contains('\0') => clean.push(piece),
                 Some(_) => faulty.push(piece),
                 None => {}
@@ -134,7 +134,7 @@ impl Fuzzer for LexerFuzzer<'_> {
     }
 
     fn case(&self, program: &Program) -> Option<Case> {
-        let lexed = self.oracle.lex(&program.source)?;
+        let lexed = self.oracle.lex_for_listing(&program.source)?;
         let (error, line) = lexed.error.map(|at| (Phase::Lexical.into(), line(&program.source, at))).unzip();
         Some(self.oracle.case(
             program,

@@ -4,7 +4,7 @@
 //! not claim, and may settle the handbook's open points in its own way. The oracle refuses to vouch for
 //! the inputs on which that would show, and the fuzzers then make another.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use kconform_ref::diagnostic::Span;
 use kconform_ref::lang::Advisory;
 
@@ -30,12 +30,18 @@ pub(super) fn line(source: &str, at: usize) -> usize {
 
 /// The first build step that covers `source` and its error, if it has one.
 pub(super) fn step_of(course: &Course, source: &str, variant: &Variant) -> u8 {
-    let errors = course.reference.as_ref().and_then(|reference| reference.compile(source, variant).err());
+    let Some(reference) = &course.reference else { return course.about.last_step() };
+    let errors = reference.compile(source, variant).err();
     course.step_of(source, variant, errors.map(|errors| errors[0].class))
 }
 
 impl<'a> Oracle<'a> {
     pub(super) fn new(course: &'a Course, scope: Scope) -> Result<Self> {
+        let (name, last) = (&course.about.name, course.about.last_step());
+        ensure!(
+            course.reference.is_some() || scope.step == last,
+            "the grammar of {name} does not tell which step a program needs; fuzz all of it, with --step {last}"
+        );
         let dialect = course.about.dialect_of(&scope.variant).map(|dialect| dialect.name.clone());
         let all = Variant::new(None, course.about.extension_names());
         let may_have_more = scope.advisory == Advisory::Refuse && dialect.is_none() && scope.variant != all;
@@ -71,6 +77,11 @@ impl<'a> Oracle<'a> {
                 || self.extended.as_ref().is_some_and(|extended| extended.lexicon.lex(source) != lexed)
         };
         (self.is_for_reference() || !is_open()).then_some(lexed)
+    }
+
+    /// The same, if a lexer can also list them. A reference shows the form of every token of its course.
+    pub(super) fn lex_for_listing<'s>(&self, source: &'s str) -> Option<Lexed<'s>> {
+        self.lex(source).filter(|lexed| self.course.reference.is_some() || self.syntax.can_list(lexed))
     }
 
     /// Whether an extension that was not claimed would make a sentence of these tokens.

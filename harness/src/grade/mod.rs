@@ -135,6 +135,9 @@ impl Grading<'_> {
                     .add(crate::text::read_bytes(&starter.join(&file))?);
             }
         }
+        for file in self.suite.course.defining_files() {
+            fingerprint.add(std::fs::read(file).unwrap_or_default());
+        }
         fingerprint.add(format!("{:?}", (self.cases, &self.suite.rules, &self.suite.extensions)));
         Ok(fingerprint)
     }

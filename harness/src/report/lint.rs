@@ -1,7 +1,10 @@
 //! What `kconform lint` prints: a line for each complaint, and if asked a table of the rules' cases.
 
+use kconform_ref::diagnostic::Phase;
+
 use super::{twins, variation, words};
-use crate::lint::{self, CaseKind, Complaint, Flaw};
+use crate::grammar::{MACRO, MICRO};
+use crate::lint::{self, CaseKind, Complaint, Disagreement, Flaw};
 use crate::suite::{Case, Suite, Unfit};
 use crate::text::{count, suggestion};
 
@@ -79,6 +82,27 @@ fn flaw(suite: &Suite, case: &Case, flaw: &Flaw<'_>) -> String {
         Flaw::Twin(Unfit::OtherPart(part)) => format!("its `twin` uses {part}, and its source does not"),
         Flaw::Twin(Unfit::InvalidWithExtensions(error)) => {
             format!("its `twin` is not valid with every extension on: {}", error.message)
+        }
+        Flaw::SolutionFailsTwin(mismatch) => {
+            format!("the reference fails its `twin`: {}", words::message(mismatch))
+        }
+        Flaw::Grammar(how) => disagreement(how),
+    }
+}
+
+fn disagreement(how: &Disagreement) -> String {
+    let file = |phase| if phase == Phase::Lexical { MICRO } else { MACRO };
+    match *how {
+        Disagreement::Refuses(phase) => {
+            format!("{} finds a {} error in it, which it does not expect", file(phase), phase.name())
+        }
+        Disagreement::Allows(phase) => {
+            format!("it expects a {} error, and {} finds none", phase.name(), file(phase))
+        }
+        Disagreement::RefusesTwin => "its `twin` does not fit the grammar".into(),
+        Disagreement::OtherTokens => format!("{MICRO} gives other `tokens`"),
+        Disagreement::Semantic => {
+            "it expects a semantic error, and the course has `semantic-errors = false`".into()
         }
     }
 }

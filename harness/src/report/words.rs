@@ -5,6 +5,8 @@
 
 use std::fmt::Write;
 
+use kconform_ref::diagnostic::Span;
+
 use crate::check::{Marks, Skip};
 use crate::compiler::{Crash, Lack, Limit, Reported};
 use crate::course::{CodeCause, Explanation, Observation, State};
@@ -53,6 +55,9 @@ pub(crate) fn message(mismatch: &Mismatch) -> String {
             format!("this error must end with the exit status {expected}, not {actual}")
         }
         Mismatch::Warnings { expected, reported } => warnings(expected, reported),
+        Mismatch::BadCode { error, .. } if error.span == Span::default() => {
+            format!("the code cannot be read: {}", error.message)
+        }
         Mismatch::BadCode { line, error, .. } => {
             format!("line {line} of the code cannot be read: {}", error.message)
         }
@@ -142,7 +147,8 @@ fn code_cause(cause: CodeCause) -> String {
 /// Where the code goes wrong, with the code and the steps that show it.
 pub(super) fn explanation(failure: &Failure) -> Option<String> {
     if let Mismatch::BadCode { text, error, .. } = &failure.mismatch {
-        return Some(excerpt(text, 2) + &error.hint);
+        let line = if error.span == Span::default() { String::new() } else { excerpt(text, 2) };
+        return Some(line + &error.hint);
     }
     let explanation = failure.explanation.as_ref()?;
     let mut text = format!("{}\n\nthe code around it:\n", observation(explanation));

@@ -11,7 +11,7 @@ use kconform_ref::machine::Cause;
 use serde::Deserialize;
 
 use super::Shape;
-use crate::course::{Listing, Variant};
+use crate::course::{Listing, UNNAMED_FAULT, Variant};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Case {
@@ -136,7 +136,8 @@ impl ExpectedError {
     }
 
     pub(crate) fn matches(self, class: Class) -> bool {
-        self.phase == class.phase && self.kind.is_none_or(|kind| kind == class.kind)
+        self.phase == class.phase
+            && (class == UNNAMED_FAULT || self.kind.is_none_or(|kind| kind == class.kind))
     }
 }
 

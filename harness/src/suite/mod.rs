@@ -118,6 +118,13 @@ impl Suite {
             Some(path) => vec![course_folder(path, course)],
             None => course.case_folders()?,
         };
+        if let (Folder::Disk(path), None) = (&folders[0], &settings.main) {
+            ensure!(
+                path.exists(),
+                "the course has no folder {}; `kconform new` starts a case there",
+                path.display()
+            );
+        }
         folders.extend(settings.added.iter().map(|path| course_folder(path, course)));
         let mut suite = Self::empty(course);
         suite.rules = course.rules()?;
@@ -129,7 +136,7 @@ impl Suite {
         for (index, folder) in folders.iter().enumerate() {
             let mut names = folder.list(".toml")?;
             if names.iter().any(|name| name == DECLARATION) {
-                suite.is_add_on |= index == 0;
+                suite.is_add_on |= index == 0 && !suite.has_course_cases;
                 overrides.extend(suite.declare(folder)?);
             }
             names.retain(|name| name != DECLARATION && name != CONFIG_FILE);

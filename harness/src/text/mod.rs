@@ -4,6 +4,7 @@
 //! `\n` line ends. Every file that it writes goes through [`write`], so none is ever half written.
 
 mod fingerprint;
+mod keys;
 
 use std::borrow::Cow;
 use std::fs::{self, File};
@@ -14,6 +15,7 @@ use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 pub(crate) use fingerprint::Fingerprint;
 use kconform_ref::limits::FILE_BYTES;
+pub(crate) use keys::{one_or_many, words};
 
 /// The encoding of `bytes`, and the length of its byte-order mark.
 fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {

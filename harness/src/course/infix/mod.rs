@@ -48,7 +48,7 @@ pub(super) fn course() -> Course {
         grammar: Some(GrammarPart {
             side_rules: Box::new(Infix),
             layout: LAYOUT,
-            largest_number: i32::MAX.unsigned_abs(),
+            largest_number: Some(i32::MAX.unsigned_abs()),
             token_kinds: TOKEN_KINDS,
         }),
         generator: Some(Box::new(Infix)),

@@ -49,7 +49,7 @@ pub(super) fn course() -> Course {
         grammar: Some(GrammarPart {
             side_rules: Box::new(K20),
             layout: LAYOUT,
-            largest_number: u32::MAX,
+            largest_number: Some(u32::MAX),
             token_kinds: TOKEN_KINDS,
         }),
         generator: Some(Box::new(K20)),
@@ -95,6 +95,7 @@ fn about() -> About {
                     phases: vec![Phase::Syntax, Phase::Semantic],
                 },
             ],
+            error_line: None,
             java_classes: Some(JavaClasses {
                 compiler: "kc.Kc".into(),
                 token_lister: "kc.LexerTester".into(),

@@ -3,16 +3,26 @@
 //! The machine itself is in `kconform-ref`. This file adapts it to the [`Machine`] trait, and prints the
 //! trace and the figures of a run.
 
+use kconform_ref::diagnostic::Phase;
 use kconform_ref::machine::vsm::{self, Outcome, Program};
 use kconform_ref::machine::{Console, Limits};
 
 use super::{explain, repair};
 use crate::course::recording::{Recording, Step, Take};
 use crate::course::{
-    Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Repairer, Variant,
+    About, Execution, Explanation, Machine, MachineError, Machines, Misbehaviour, Repairer, Variant,
 };
 
 pub(super) struct Vsm;
+
+/// The VSM for a language other than K20. `about` is told how the machine prints and fails.
+pub(in crate::course) fn for_another_course(about: &mut About) -> Box<dyn Machines> {
+    let k20 = super::about();
+    about.number_width = k20.number_width;
+    about.code_suffixes.extend(k20.code_suffixes);
+    about.error_classes.extend(k20.error_classes.into_iter().filter(|class| class.phase >= Phase::Assembly));
+    Box::new(Vsm)
+}
 
 impl Machines for Vsm {
     fn for_code(&self, _: &Variant, _: &str) -> &dyn Machine {

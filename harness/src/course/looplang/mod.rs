@@ -36,7 +36,7 @@ pub(super) fn course() -> Course {
         grammar: Some(GrammarPart {
             side_rules: Box::new(Loop),
             layout: Layout { simple_tokens: SIMPLE_TOKENS, ..Layout::default() },
-            largest_number: i32::MAX.unsigned_abs(),
+            largest_number: Some(i32::MAX.unsigned_abs()),
             token_kinds: TOKEN_KINDS,
         }),
         generator: Some(Box::new(Loop)),

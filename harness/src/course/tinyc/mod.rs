@@ -55,7 +55,7 @@ pub(super) fn course() -> Course {
         grammar: Some(GrammarPart {
             side_rules: Box::new(TinyC),
             layout: LAYOUT,
-            largest_number: i32::MAX.unsigned_abs(),
+            largest_number: Some(i32::MAX.unsigned_abs()),
             token_kinds: TOKEN_KINDS,
         }),
         generator: Some(Box::new(TinyC)),

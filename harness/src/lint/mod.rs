@@ -1,12 +1,15 @@
 //! Checks on a suite itself: that it covers the spec, and that no case could accuse a correct compiler.
 //!
 //! Some checks read only the files: every rule is cited, and no two cases are the same. The rest try
-//! each case on the reference, with and without each extension. A course with no reference gets only the
-//! first kind.
+//! each case on the reference, with and without each extension. A course of one's own has no reference,
+//! so its cases are tried on its solution and its grammar, where it has them.
+
+mod own;
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use kconform_ref::diagnostic::Phase;
 use kconform_ref::lang::Advisory;
 use kconform_ref::machine::Cause;
 use rayon::prelude::*;
@@ -54,6 +57,20 @@ pub(crate) enum Flaw<'a> {
     NotMarkedAdvisory(&'static str),
     /// The twin that its file gives could cost a correct compiler marks.
     Twin(Unfit<'a>),
+    SolutionFailsTwin(Mismatch),
+    Grammar(Disagreement),
+}
+
+/// How a case and the grammar disagree. If the grammar is the wrong one, the fuzzers would accuse a right compiler.
+pub(crate) enum Disagreement {
+    /// The grammar finds an error of this phase, which the case does not expect.
+    Refuses(Phase),
+    /// The case expects an error of this phase, and the grammar finds none.
+    Allows(Phase),
+    RefusesTwin,
+    OtherTokens,
+    /// The case expects a semantic error, and the course says that there are none.
+    Semantic,
 }
 
 /// The rules that `suite` has to cover, each with the cases that cite it. A team's folder on its own has
@@ -84,8 +101,13 @@ pub(crate) fn lint(suite: &Suite) -> Result<Vec<Complaint<'_>>> {
     let mut complaints: Vec<Complaint<'_>> = uncited.map(Complaint::UncitedRule).collect();
     complaints.extend(missing_cases(suite));
     complaints.extend(duplicates(suite));
-    let flaws: Vec<Vec<Flaw<'_>>> =
-        suite.cases.par_iter().map(|case| flaws_of(case, suite)).collect::<Result<_>>()?;
+    let own_parts = own::Parts::open(&suite.course)?;
+    let all_flaws = |case| {
+        let mut flaws = flaws_of(case, suite)?;
+        flaws.extend(own_parts.flaws_of(case)?);
+        Ok(flaws)
+    };
+    let flaws: Vec<Vec<Flaw<'_>>> = suite.cases.par_iter().map(all_flaws).collect::<Result<_>>()?;
     for (case, flaws) in suite.cases.iter().zip(flaws) {
         complaints.extend(flaws.into_iter().map(|flaw| Complaint::Case(case, flaw)));
     }
@@ -130,7 +152,7 @@ fn duplicates(suite: &Suite) -> Vec<Complaint<'_>> {
 
 fn flaws_of<'a>(case: &'a Case, suite: &'a Suite) -> Result<Vec<Flaw<'a>>> {
     let mut flaws = Vec::new();
-    if case.rules.is_empty() {
+    if case.rules.is_empty() && !suite.rules.is_empty() {
         flaws.push(Flaw::NoRule);
     }
     flaws.extend(case.rules.iter().filter(|id| suite.rule(id).is_none()).map(|id| Flaw::UnknownRule(id)));

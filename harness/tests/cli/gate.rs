@@ -2,7 +2,7 @@
 
 use kconform_ref::lang::k20::Extension;
 
-use crate::support::{Sandbox, repository};
+use crate::support::Sandbox;
 
 fn names() -> impl Iterator<Item = &'static str> + Clone {
     Extension::TABLE.iter().map(|entry| entry.1)
@@ -132,27 +132,10 @@ fn lint_finds_each_kind_of_flaw() {
     .fold(sandbox.kconform("lint --suite s").exits(1), |ran, complaint| ran.says(complaint));
 }
 
-/// Follows `docs/own-extension.md`: writes each block that names a file, and runs each command, which
-/// must print the lines shown under it and end as they say.
 #[cfg(unix)]
 #[test]
 fn the_worked_example_goes_from_red_to_green() {
-    let (sandbox, page) =
-        (Sandbox::new(), std::fs::read_to_string(repository().join("docs/own-extension.md")).unwrap());
-    let binaries = std::path::Path::new(crate::support::KC).parent().unwrap();
-    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let mut exits = Vec::new();
-    for block in page.split("```").skip(1).step_by(2) {
-        let (kind, body) = block.split_once('\n').unwrap();
-        if kind != "console" {
-            sandbox.write(body.lines().next().unwrap().strip_prefix("# ").unwrap(), body);
-            continue;
-        }
-        for (line, shown) in body.split("$ ").skip(1).map(|command| command.split_once('\n').unwrap()) {
-            let ran = crate::support::Ran::of(sandbox.command("sh", "-c").arg(line).env("PATH", &path), "");
-            let ran = shown.lines().filter(|line| *line != "…").fold(ran, |ran, line| ran.says(line));
-            exits.extend(line.starts_with("kconform check").then_some(ran.code.unwrap()));
-        }
-    }
-    assert_eq!(exits, [1, 0, 1, 0]);
+    let mut ran = crate::support::page::follow(&Sandbox::new(), "docs/own-extension.md");
+    ran.retain(|(line, _)| line.starts_with("kconform check"));
+    assert_eq!(Vec::from_iter(ran.iter().map(|(_, exit)| *exit)), [1, 0, 1, 0]);
 }

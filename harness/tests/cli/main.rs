@@ -17,6 +17,8 @@ mod kinds;
 mod layers;
 mod limits;
 mod looplang;
+#[cfg(unix)]
+mod own_course;
 mod pl0;
 mod release;
 mod replay;

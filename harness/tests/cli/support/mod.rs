@@ -1,6 +1,8 @@
 //! A folder to work in, and the binaries to run there.
 
 pub(crate) mod browser;
+#[cfg(unix)]
+pub(crate) mod page;
 pub(crate) mod small;
 pub(crate) mod students;
 pub(crate) mod tools;

@@ -131,6 +131,10 @@ fn try_new<'t, 'a: 't>(
 /// An interpreter runs the twin, so it is of use only if that run ends and is well defined.
 fn with_output(mut case: Case, subject: &Subject<'_>) -> Option<Case> {
     const MOST_STEPS: u64 = 10_000;
+    if subject.course.reference.is_none() {
+        // The twin is a written one, which `lint` has run on the course's solution.
+        return Some(case);
+    }
     let variant = case.variant(&subject.extensions.tested);
     let (run, output) = interpret(subject.course, &variant, &case, Advisory::Refuse, MOST_STEPS)?;
     case.expect.stdout = Some(output);

@@ -11,8 +11,8 @@ use kconform_ref::diagnostic::Phase;
 use super::Exit;
 use super::options::{CompilerOptions, LanguageOptions, Options, SuiteOptions};
 use crate::check;
-use crate::compiler::{self, Care, End, Outcome, Reported, Stage};
-use crate::course::MachineError;
+use crate::compiler::{self, Care, Choice, End, Outcome, Reported, Stage};
+use crate::course::{CASES, Course, MachineError, UNNAMED_FAULT};
 use crate::judge::Judge;
 use crate::suite::{Case, Expect, ExpectedError, Suite, with_expectations};
 use crate::terminal::{self, RED};
@@ -36,7 +36,10 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
     ensure!(stage != Stage::Parse, "the parse stage shows too little to bless a case from");
     let (files, filter): (Vec<String>, Vec<String>) =
         filter.into_iter().partition(|name| name.ends_with(".toml") && Path::new(name).is_file());
-    if settings.suite.main.is_none() && settings.suite.added.is_empty() && settings.course.folder.is_none() {
+    if settings.suite.main.is_none()
+        && settings.suite.added.is_empty()
+        && !are_the_courses(&files, &settings.course)
+    {
         let file = files.first().context("say whose cases to bless: --suite DIR, or a case's file")?;
         settings.suite.main = std::path::absolute(file)?.parent().map(PathBuf::from);
     }
@@ -48,7 +51,10 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
     for file in &files {
         cases.push(case_in(file, &suite)?);
     }
+    settings.prepare_machine();
     let compiler = compiler::open(&settings.course, &settings.compiler)?;
+
+    let is_exact = matches!(settings.compiler.choice, Choice::Reference);
 
     let (mut blessed, mut failed) = (0, false);
     for case in cases.into_iter().filter(|case| !case.built_in && !case.assembly) {
@@ -57,7 +63,7 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
         if is_other_stage || compiler.lacks(judge.stage, case.dialect.as_deref()).is_some() {
             continue;
         }
-        match observe(&judge, case, &suite)? {
+        match observe(&judge, case, &suite, is_exact)? {
             Observed::AsExpected => {}
             Observed::New(expect) => blessed += usize::from(rewrite(case, &expect, &suite)?),
             Observed::Unfit(why) => {
@@ -73,6 +79,16 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
     Ok(Exit::failure_if(failed))
 }
 
+/// Whether the course has a folder of cases that can be changed, and all of `files` lie in it.
+fn are_the_courses(files: &[String], course: &Course) -> bool {
+    let Some(folder) = course.folder.as_ref().and_then(|folder| folder.canonicalize().ok()) else {
+        return false;
+    };
+    files
+        .iter()
+        .all(|file| Path::new(file).canonicalize().is_ok_and(|path| path.starts_with(folder.join(CASES))))
+}
+
 fn case_in<'a>(file: &str, suite: &'a Suite) -> Result<&'a Case> {
     let wanted = Path::new(file).canonicalize()?;
     let is_wanted = |case: &&Case| Path::new(&case.file).canonicalize().is_ok_and(|path| path == wanted);
@@ -86,13 +102,13 @@ enum Observed {
     Unfit(String),
 }
 
-fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite) -> Result<Observed> {
-    let is_reference = judge.compiler.is_reference();
-    if is_reference && case.requires.iter().any(|name| suite.is_teams_own(name)) {
+/// With `is_exact`, the compiler is the course's own, so even what would be a note is a change.
+fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite, is_exact: bool) -> Result<Observed> {
+    if judge.compiler.is_reference() && case.requires.iter().any(|name| suite.is_teams_own(name)) {
         return Ok(Observed::Unfit("the reference does not have its extension; name your compiler".into()));
     }
     if !case.expect.is_empty()
-        && judge.judge(case)?.failure.is_none_or(|failure| failure.is_minor && !is_reference)
+        && judge.judge(case)?.failure.is_none_or(|failure| failure.is_minor && !is_exact)
     {
         return Ok(Observed::AsExpected);
     }
@@ -112,7 +128,18 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite) -> Result<Observed> {
             return observe_run(judge, case, outcome.product.code());
         }
         End::Rejected | End::Unclear { complains: true } => {
-            let first = outcome.errors.first().cloned().unwrap_or_default();
+            let mut first = outcome.errors.first().cloned().unwrap_or_default();
+            if first.phases.is_empty() {
+                first.phases.extend(phase_by_grammar(judge, case)?);
+            }
+            let may_have_run = judge.stage == Stage::Interpret
+                && judge.course.reference.is_none()
+                && judge.course.about.convention.runtime_statuses.is_empty();
+            if may_have_run && matches!(first.phases[..], [] | [Phase::Semantic]) {
+                let why = "nothing tells whether its error came before or during the run; write `error` yourself, \
+                    or add `runtime-status` under [errors] in course.toml";
+                return Ok(Observed::Unfit(why.into()));
+            }
             expect.error = Some(expected_error(judge, &first));
             expect.line = first.line.filter(|_| case.expect.lines.is_none());
         }
@@ -121,6 +148,14 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite) -> Result<Observed> {
         }
     }
     Ok(Observed::New(expect.into()))
+}
+
+/// The phase of the error in a rejected case, for a course that has a grammar and no reference.
+fn phase_by_grammar(judge: &Judge<'_>, case: &Case) -> Result<Option<Phase>> {
+    if judge.course.reference.is_some() || judge.course.grammar.is_none() || judge.stage == Stage::Lex {
+        return Ok(None);
+    }
+    Ok(judge.course.syntax(&judge.variant)?.refusal(&case.source).or(Some(Phase::Semantic)))
 }
 
 /// Whether an interpreter's error came while the program ran, as far as it tells.
@@ -144,10 +179,11 @@ fn observe_run(judge: &Judge<'_>, case: &Case, code: &str) -> Result<Observed> {
     let mut expect = Expect { stdout: Some(output), ..Expect::default() };
     if let Some(fault) = execution.run.fault {
         let error = ExpectedError::from(fault.cause.class());
-        if !error.is_programs_own() {
+        let is_unnamed = error.class() == Some(UNNAMED_FAULT);
+        if !error.is_programs_own() && !is_unnamed {
             return Ok(Observed::Unfit(format!("its run fails: {}", fault.cause)));
         }
-        expect.error = Some(error);
+        expect.error = Some(if is_unnamed { Phase::Runtime.into() } else { error });
     }
     Ok(Observed::New(expect.into()))
 }

@@ -72,8 +72,8 @@ pub(super) fn run(
     }
     .resolve()?;
     let (asked_stage, kinds) = (settings.check.stage, Vec::from_iter(kind));
-    let kinds = if kinds.is_empty() { Kind::all_for(asked_stage) } else { &kinds };
-    let kinds = &those_of_the_course(kinds, &settings.course)?;
+    let kinds = if kinds.is_empty() { Kind::all_for(asked_stage, &settings.course) } else { &kinds };
+    let kinds = &those_of_the_course(kinds, &settings.course, asked_stage)?;
     let time = time.map(|seconds| seconds_of(seconds, "--time")).transpose()?;
     let count = count.or(time.is_none().then_some(DEFAULT_COUNT));
     let plan = Plan {
@@ -124,17 +124,18 @@ pub(super) fn run(
     Ok(Exit::failure_if(!fuzzed.findings.is_empty()))
 }
 
-/// Those of `kinds` for which the course has the parts. It is an error if there are none.
-fn those_of_the_course(kinds: &[Kind], course: &Course) -> Result<Vec<Kind>> {
-    let mut kinds = kinds.to_vec();
-    if kinds.contains(&Kind::Programs)
-        && let Err(error) = course.require_generator()
-    {
-        kinds.retain(|kind| *kind != Kind::Programs);
-        ensure!(!kinds.is_empty(), error);
-        terminal::note(&report::fuzz::left_out(Kind::Programs, &error.to_string()));
+/// Those of `asked` for which the course has the parts. For a single one, a lack is an error.
+fn those_of_the_course(asked: &[Kind], course: &Course, stage: Stage) -> Result<Vec<Kind>> {
+    let mut kinds = Vec::new();
+    for &kind in asked {
+        match kind.require_parts(course, stage) {
+            Ok(()) => kinds.push(kind),
+            Err(error) if asked.len() == 1 || course.grammar.is_none() => return Err(error),
+            Err(error) => terminal::note(&report::fuzz::left_out(kind, &error.to_string())),
+        }
     }
-    if !course.require_grammar()?.side_rules.are_all_known() && kinds.contains(&Kind::Parser) {
+    let may_be_invalid = !course.require_grammar()?.side_rules.are_all_known();
+    if may_be_invalid && kinds.contains(&Kind::Parser) && stage != Stage::Interpret {
         terminal::note(
             "fuzz parser tries only syntax errors, since a well-formed program may have a semantic one; \
              if the language has none, add `semantic-errors = false` under [grammar] in course.toml",

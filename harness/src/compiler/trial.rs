@@ -4,13 +4,13 @@
 //! first week accepts. The faulty ones are the same program with nonsense in place of its first number.
 //! So no course has to supply them, and the reference, if there is one, confirms each.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use kconform_ref::lang::Advisory;
 use kconform_ref::machine::{Console, Limits};
 
 use super::{Compiler, End, ReferenceCompiler, Request, Stage};
-use crate::course::{Course, Listing, MachineError, Style, Variant};
+use crate::course::{Course, Listing, MachineError, Style, Syntax, Variant};
 use crate::suite::{self, Suite};
 use crate::text::decode_lossy;
 
@@ -32,6 +32,8 @@ pub(super) struct Trials {
     pub(super) style: Option<&'static Style>,
     /// Whether an interpreter gets its source on standard input, in place of the program's input.
     pub(super) source_is_input: bool,
+    /// What tells a source's tokens where there is no reference.
+    pub(super) syntax: Arc<OnceLock<Option<Syntax>>>,
 }
 
 /// What running a compiler's code for a valid program showed.
@@ -58,6 +60,7 @@ impl Trials {
             trivial: of_dialect.map_or(&course.about.trivial, |dialect| &dialect.trivial).clone(),
             style: None,
             source_is_input: false,
+            syntax: Arc::default(),
         }
     }
 
@@ -82,7 +85,9 @@ impl Trials {
     /// A twin of the trivial program. Each `number` gives another length, and so another checksum.
     pub(super) fn valid(&self, number: usize) -> String {
         let has_number = self.trivial.contains(|c: char| c.is_ascii_digit());
-        let program = if has_number && number % 2 == 1 { self.with("2") } else { self.trivial.clone() };
+        // Only a reference can tell what the changed program prints.
+        let may_change = has_number && self.course.reference.is_some();
+        let program = if may_change && number % 2 == 1 { self.with("2") } else { self.trivial.clone() };
         program + &"\n".repeat(number)
     }
 
@@ -113,7 +118,12 @@ impl Trials {
     }
 
     pub(super) fn expected_tokens(&self, source: &str) -> Option<Listing> {
-        Some(self.course.reference.as_ref()?.tokens(source, &self.variant).listing)
+        if let Some(reference) = &self.course.reference {
+            return Some(reference.tokens(source, &self.variant).listing);
+        }
+        let syntax = self.syntax.get_or_init(|| self.course.syntax(&self.variant).ok()).as_ref()?;
+        let lexed = syntax.lexicon.lex(source);
+        syntax.can_list(&lexed).then(|| syntax.listing(&lexed))
     }
 
     /// Whether the course's machine refuses `line` as code.
@@ -121,11 +131,14 @@ impl Trials {
         self.stage != Stage::Interpret && matches!(self.run(&self.trivial, line), Ran::Unreadable(_))
     }
 
-    /// What the valid `source` prints, if there is a reference to tell.
+    /// What the valid `source` prints, if the reference or the course tells.
     pub(super) fn expected_output(&self, source: &str) -> Option<Vec<u8>> {
+        let Some(reference) = &self.course.reference else {
+            let is_trivial = source.trim_end() == self.trivial.trim_end();
+            return self.course.about.trivial_output.clone().filter(|_| is_trivial).map(String::into_bytes);
+        };
         let (mut input, mut output) = (&b""[..], Vec::new());
         let console = &mut Console::new(&mut input, &mut output);
-        let reference = self.course.reference.as_ref()?;
         reference.interpret(source, &self.variant, Advisory::Follow, console, Limits::steps(STEPS)).ok()?;
         Some(output)
     }

@@ -28,6 +28,8 @@ pub(crate) struct About {
     pub(crate) number_width: usize,
     /// A program that any compiler that works at all accepts.
     pub(crate) trivial: String,
+    /// The lines that it prints, where there is no reference to tell and the course says.
+    pub(crate) trivial_output: Option<String>,
     /// Whether students write an interpreter, unless the user says otherwise.
     pub(crate) sets_an_interpreter: bool,
     pub(crate) convention: Convention,
@@ -61,6 +63,8 @@ pub(crate) struct Extension {
 pub(crate) struct Convention {
     /// Whether the source comes on standard input as well.
     pub(crate) source_on_stdin: bool,
+    /// Whether an interpreter must find every syntax error before it runs anything.
+    pub(crate) parses_first: bool,
     /// The file, in the working folder, that the code goes to. `None` is standard output.
     pub(crate) code_file: Option<String>,
     /// Whether code is also left behind after an error, so that only the exit status and the

@@ -29,7 +29,7 @@ mod words;
 use std::ops::Range;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use diagnosis::Evidence;
 use fastrand::Rng;
 pub(crate) use finding::Finding;
@@ -67,8 +67,9 @@ impl Kind {
     }
 
     /// The fuzzers that can test a compiler which has got as far as `stage`.
-    pub(crate) fn all_for(stage: Stage) -> &'static [Self] {
+    pub(crate) fn all_for(stage: Stage, course: &Course) -> &'static [Self] {
         match stage {
+            Stage::Interpret if course.generator.is_none() => &[Self::Lexer, Self::Parser, Self::Programs],
             Stage::Lex => &[Self::Lexer],
             Stage::Parse => &[Self::Lexer, Self::Parser],
             Stage::Run => &[Self::Lexer, Self::Parser, Self::Programs],
@@ -83,11 +84,25 @@ impl Kind {
             self != Self::Programs || asked >= Stage::Run,
             "`fuzz programs` runs the code, so it needs --stage run or --stage interpret"
         );
-        ensure!(
-            self != Self::Parser || asked != Stage::Interpret,
-            "the sentences of `fuzz parser` may never end, so it needs --stage parse or --stage run"
-        );
         Ok(if self == Self::Lexer { Stage::Lex } else { asked })
+    }
+
+    /// Fails unless `course` has what this fuzzer needs at `stage`.
+    pub(crate) fn require_parts(self, course: &Course, stage: Stage) -> Result<()> {
+        if self == Self::Programs {
+            course.require_generator()?;
+        }
+        course.require_grammar()?;
+        if self == Self::Parser && stage == Stage::Interpret && !course.about.convention.parses_first {
+            let remedy = match course.reference {
+                Some(_) => "",
+                None => ", or `parses-first = true` under [submission] in course.toml",
+            };
+            bail!(
+                "the sentences of `fuzz parser` may never end, so it needs --stage parse or --stage run{remedy}"
+            );
+        }
+        Ok(())
     }
 }
 

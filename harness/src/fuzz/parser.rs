@@ -159,8 +159,10 @@ impl Fuzzer for ParserFuzzer<'_> {
         }
         let (expect, rule) =
             match oracle.syntax.parse(&lexed).map(|tree| oracle.side_rules.broken_rule(&tree)) {
-                // The sentence may have a semantic error that we cannot see.
-                Ok(None) if !oracle.side_rules.are_all_known() => return None,
+                // The sentence may have a semantic error that we cannot see, or never end when it runs.
+                Ok(None) if !oracle.side_rules.are_all_known() || self.stage == Stage::Interpret => {
+                    return None;
+                }
                 Ok(None) => (Expect { accepted: true, ..Expect::default() }, None),
                 Ok(Some(_)) if self.stage == Stage::Parse => return None,
                 Ok(rule) => (Expect { error: Some(Phase::Semantic.into()), ..Expect::default() }, rule),

@@ -51,7 +51,8 @@ impl<'a> Parts<'a> {
     fn flaws_on_solution(&self, case: &Case) -> Result<Vec<Flaw<'static>>> {
         let stage = Stage::of(&self.course.about);
         let solution = if case.is_for_lexer() { &self.lexer } else { &self.solution };
-        let Some(solution) = solution.as_deref().filter(|_| !case.assembly || stage == Stage::Run) else {
+        let suits_stage = stage != Stage::Interpret || case.is_for_lexer() || case.can_be_interpreted();
+        let Some(solution) = solution.as_deref().filter(|_| suits_stage) else {
             return Ok(Vec::new());
         };
         let judge = Judge::for_case(case, self.course, solution, stage, &[]);

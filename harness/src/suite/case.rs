@@ -82,11 +82,12 @@ impl Case {
         let is_too_large = expect.error.is_some_and(|error| error.kind == Some("too-large"));
         let is_about_the_code =
             self.assembly || is_too_large || expect.require_shape || expect.warnings.is_some();
+        let is_written_twin = self.twin.as_ref() == Some(&self.source);
         let is_about_the_run = match expect.error {
             Some(error) => {
                 expect.rejection().is_some() || error.is_programs_own() || error == Phase::Runtime.into()
             }
-            None => expect.stdout.is_some(),
+            None => expect.stdout.is_some() || is_written_twin,
         };
         is_about_the_run && !is_about_the_code
     }

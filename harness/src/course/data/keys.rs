@@ -14,6 +14,7 @@ pub(super) struct Keys {
     pub(super) name: Option<Spanned<String>>,
     pub(super) source_suffix: Option<Spanned<String>>,
     pub(super) trivial: Option<Spanned<String>>,
+    pub(super) trivial_output: Option<Spanned<Vec<toml::Value>>>,
     #[serde(default)]
     pub(super) stage: Task,
     pub(super) steps: Option<Spanned<Vec<String>>>,
@@ -46,6 +47,7 @@ pub(super) enum Task {
 pub(super) struct Submission {
     pub(super) code_file: Option<Spanned<String>>,
     pub(super) source_on_stdin: bool,
+    pub(super) parses_first: bool,
     pub(super) java_class: Option<Spanned<String>>,
     pub(super) java_lexer_class: Option<Spanned<String>>,
 }

@@ -6,7 +6,7 @@
 
 use anyhow::{Result, anyhow};
 use regex::Regex;
-use toml::Spanned;
+use toml::{Spanned, Value};
 
 use super::keys::{self, Keys, Task};
 use super::{CASES, CourseFile, machine};
@@ -29,6 +29,8 @@ pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
     if let Some(width) = keys.number_width {
         about.number_width = width.into();
     }
+    about.trivial_output =
+        keys.trivial_output.as_ref().map(|lines| output(file, lines, &about)).transpose()?;
     let spec = file.folder.join(SPEC);
     Ok(Course {
         about,
@@ -77,6 +79,15 @@ fn about(file: &CourseFile<'_>, keys: &Keys) -> Result<About> {
     Ok(about)
 }
 
+fn output(file: &CourseFile<'_>, lines: &Spanned<Vec<Value>>, about: &About) -> Result<String> {
+    let line = |value: &Value| match value {
+        Value::Integer(number) => Ok(about.format_number(*number) + "\n"),
+        Value::String(text) => Ok(format!("{text}\n")),
+        _ => Err(file.error_at(lines.span().start, "a line of output is an integer or a string")),
+    };
+    lines.get_ref().iter().map(line).collect()
+}
+
 fn steps(file: &CourseFile<'_>, steps: Option<&Spanned<Vec<String>>>) -> Result<Vec<String>> {
     let Some(steps) = steps else { return Ok(vec!["the whole language".into()]) };
     let is_countable = (1..=100).contains(&steps.get_ref().len());
@@ -97,6 +108,7 @@ fn convention(file: &CourseFile<'_>, keys: &Keys) -> Result<Convention> {
     }
     Ok(Convention {
         source_on_stdin: keys.submission.source_on_stdin,
+        parses_first: keys.submission.parses_first,
         // We cannot know that a file of code proves success.
         leaves_partial_code: true,
         error_phrases,

@@ -95,7 +95,6 @@ fn about() -> About {
                     phases: vec![Phase::Syntax, Phase::Semantic],
                 },
             ],
-            error_line: None,
             java_classes: Some(JavaClasses {
                 compiler: "kc.Kc".into(),
                 token_lister: "kc.LexerTester".into(),
@@ -109,7 +108,9 @@ fn about() -> About {
                     remove_last: "removeLastCode".into(),
                 },
             }),
+            ..Convention::default()
         },
+        ..About::default()
     }
 }
 

@@ -38,6 +38,7 @@ pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
         cases: Folder::Disk(file.folder.join(CASES)),
         folder: None,
         reference: None,
+        variation: None,
         solution: keys.reference.as_ref().map(|table| solution(file, table)).transpose()?,
         machines,
         grammar: grammar(file, keys.grammar.as_ref())?,

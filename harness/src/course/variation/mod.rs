@@ -76,7 +76,8 @@ pub(super) fn vary(
     with: Vec<String>,
     folder: &Path,
 ) -> Result<Course> {
-    let base_reference = course.reference.take().with_context(|| course.lacks("reference compiler"))?;
+    let base_reference =
+        course.reference.take().with_context(|| course.lacks("reference compiler", super::ONLY_BUILT_IN))?;
     let about = &mut course.about;
     for part in &removed {
         if let Some(step) = part.step {

@@ -54,9 +54,14 @@ pub(super) fn error_of(study: &Study<'_>, index: usize) -> Option<ExpectedError>
     }
 }
 
-/// The byte at which the reference reports the error of a trial.
+/// The byte at which the reference reports the error of a trial, or else the start of the line that its case gives.
 pub(super) fn offset_of_error(study: &Study<'_>, index: usize) -> Option<usize> {
-    Some(study.sources[index].offset(offence(study, index)?.first))
+    if let Some(offence) = offence(study, index) {
+        return Some(study.sources[index].offset(offence.first));
+    }
+    let case = study.trials[index].case;
+    let lines_before = case.expect.line?.checked_sub(1)?;
+    Some(case.source.split_inclusive('\n').take(lines_before).map(str::len).sum())
 }
 
 /// Whether the compiler threw while it read the faulty phrase, as it does when it uses a name unchecked.

@@ -49,10 +49,9 @@ impl CourseFile<'_> {
 /// The folder of the course that `path` names, by that folder or by its file.
 pub(super) fn folder_at(path: &Path) -> Option<PathBuf> {
     let folder = if path.ends_with(COURSE_FILE) && path.is_file() { path.parent()? } else { path };
-    folder
-        .join(COURSE_FILE)
-        .is_file()
-        .then(|| Path::new(if folder == "" { ".".as_ref() } else { folder }).into())
+    // `course.toml` alone names the current folder, and an empty path names nothing.
+    let folder = if folder.as_os_str().is_empty() && path.is_file() { Path::new(".") } else { folder };
+    (folder.is_dir() && folder.join(COURSE_FILE).is_file()).then(|| folder.into())
 }
 
 pub(super) fn load(folder: &Path) -> Result<Course> {

@@ -62,6 +62,14 @@ fn a_planted_fault_is_found_and_told_in_every_format() {
 }
 
 #[test]
+fn a_missing_check_is_quoted_at_the_line_that_its_case_gives() {
+    if tools::has("python3") {
+        let sandbox = student("self.visible = outer", "pass");
+        tally(&sandbox, "check checks/", "-- python3 mine.py").exits(1).says("as in `print x;`");
+    }
+}
+
+#[test]
 fn the_fuzzers_find_faults_that_no_case_shows() {
     if !tools::has("python3") {
         return;

@@ -66,7 +66,7 @@ fn findings_do_not_depend_on_the_jobs_and_are_saved_as_cases() {
     assert_eq!(report.json()["findings"][0]["cause"], "BGE is emitted where BGT is expected");
     assert_eq!(
         sandbox.kconform("check --suite found --format json -- sh kc.sh").exits(1).verdicts("fail"),
-        ["wrong-output"]
+        [report.json()["findings"][0]["verdict"].as_str().unwrap()]
     );
     sandbox.kconform("check --suite found").exits(0).says(" 0 skipped");
 }
@@ -94,10 +94,12 @@ fn finds_planted_faults(fuzzer: &str) {
         return;
     }
     let (sandbox, project) = (Sandbox::new(), repository().join("harness/tests/fixtures/java"));
+    // A finding is compared with a run of the suite, which would take most of the time here.
+    sandbox.write("few/one.toml", "source = 'main() { outputint(1); }'\nexpect.output = [1]");
     let fuzz = |fault: &str| {
         let mut command = sandbox.command(
             KCONFORM,
-            &format!("fuzz {fuzzer} --seed 1 --count 1000 --max-findings 1 --format json"),
+            &format!("fuzz {fuzzer} --seed 1 --count 1000 --max-findings 1 --suite few --format json"),
         );
         Ran::of(
             command

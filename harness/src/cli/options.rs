@@ -62,7 +62,7 @@ pub(super) struct CompilerOptions {
     /// The reference, even where kconform.toml names a compiler
     #[arg(long, conflicts_with = "command")]
     pub(super) reference: bool,
-    /// How much of the compiler to test [default: run]
+    /// How much of the compiler to test [default: the course's, which is usually run]
     #[arg(long)]
     pub(super) stage: Option<Stage>,
     /// The time limit for one run of the compiler [default: 5]

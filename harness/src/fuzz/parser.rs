@@ -2,6 +2,8 @@
 //! each part of each. After those, every other input leaves a phrase half built or tries a word as a name,
 //! until that plan is done too. The rest are random sentences with one change, or one broken side rule.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 use fastrand::Rng;
 use kconform_ref::diagnostic::Phase;
@@ -86,6 +88,28 @@ impl<'a> ParserFuzzer<'a> {
         self.input_of(tree)
     }
 
+    fn make_anywhere(&self, change: Change, rng: &mut Rng) -> Input {
+        let target = self.targets[rng.usize(..self.targets.len())];
+        self.make(Recipe { extension: None, target, change }, rng)
+    }
+
+    /// Most slips leave a name undeclared. So several are made, and one is chosen by the rule that it breaks.
+    fn with_a_broken_rule(&self, rng: &mut Rng) -> Input {
+        const SLIPS: usize = 8;
+        let syntax = &self.oracle.syntax;
+        // The reference is so quick that more inputs serve it better.
+        let slips = if self.oracle.is_for_reference() { 0 } else { SLIPS };
+        let mut by_rule = BTreeMap::new();
+        for _ in 0..slips {
+            let input = self.make_anywhere(Change::BreakRule, rng);
+            let tree = syntax.parse(&syntax.lexicon.lex(&input.program.source));
+            if let Some(rule) = tree.ok().and_then(|tree| self.oracle.side_rules.broken_rule(&tree)) {
+                by_rule.insert(rule, input);
+            }
+        }
+        rng.choice(by_rule.into_values()).unwrap_or_else(|| self.make_anywhere(Change::BreakRule, rng))
+    }
+
     fn input_of(&self, tree: Node) -> Input {
         let source = tree.source(&self.oracle.syntax.layout);
         Input { tree: Some(tree), ..source.into() }
@@ -138,11 +162,10 @@ impl Fuzzer for ParserFuzzer<'_> {
     fn random(&self, rng: &mut Rng) -> Input {
         let change = match rng.u8(..10) {
             0..2 => Change::None,
-            2..6 => Change::BreakRule,
+            2..7 => return self.with_a_broken_rule(rng),
             _ => Change::of_a_token(rng),
         };
-        let target = self.targets[rng.usize(..self.targets.len())];
-        self.make(Recipe { extension: None, target, change }, rng)
+        self.make_anywhere(change, rng)
     }
 
     fn vary(&self, input: &Input, rng: &mut Rng) -> Input {

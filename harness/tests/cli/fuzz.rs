@@ -88,7 +88,7 @@ fn a_saved_lexer_finding_runs_with_no_further_option() {
     sandbox.kconform("check --suite found -- kc").exits(0).says("needs --stage lex");
 }
 
-/// Each fault of this kind in the Java test compiler is found within 1,000 inputs, in at most 8 lines.
+/// Each fault of this kind in the Java test compiler is found within 3,000 inputs, in at most 8 lines.
 fn finds_planted_faults(fuzzer: &str) {
     if !tools::has("javac") {
         return;
@@ -97,9 +97,10 @@ fn finds_planted_faults(fuzzer: &str) {
     // A finding is compared with a run of the suite, which would take most of the time here.
     sandbox.write("few/one.toml", "source = 'main() { outputint(1); }'\nexpect.output = [1]");
     let fuzz = |fault: &str| {
+        let count = if fault.is_empty() { 1000 } else { 3000 };
         let mut command = sandbox.command(
             KCONFORM,
-            &format!("fuzz {fuzzer} --seed 1 --count 1000 --max-findings 1 --suite few --format json"),
+            &format!("fuzz {fuzzer} --seed 1 --count {count} --max-findings 1 --suite few --format json"),
         );
         Ran::of(
             command

@@ -186,6 +186,7 @@ fn wrong_code(group: &Group, cause: Option<Cause>) -> Symptom {
     match (&group.key, cause) {
         // A change that keeps the run away from such a jump repairs nothing.
         (_, Some(cause @ Cause::Code(CodeCause::UnpatchedJump))) => Symptom::Cause(cause),
+        (_, Some(cause @ Cause::Code(CodeCause::RanPastEnd { .. }))) => Symptom::Cause(cause),
         (Key::Code(Some(edit)), _) => Symptom::Needs(*edit),
         (_, Some(cause)) => Symptom::Cause(cause),
         _ => Symptom::WrongResult,
@@ -277,6 +278,11 @@ fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Constr
                 && (construct.generality() > 0.8 || group.trials.len() > 2)
         }
     };
-    let telling = passing.iter().filter(is_telling);
+    // A cause says what is wrong by itself, and only needs to be told where.
+    let adds_to_it = |(construct, _): &(&Construct, &usize)| {
+        !matches!(symptom, Symptom::Cause(_))
+            || matches!(construct, Construct::Word(_) | Construct::Inside(..))
+    };
+    let telling = passing.iter().filter(is_telling).filter(adds_to_it);
     telling.max_by(|a, b| merit(*a).total_cmp(&merit(*b)).then(b.0.cmp(a.0))).map(|(construct, _)| *construct)
 }

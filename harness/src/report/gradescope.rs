@@ -30,7 +30,8 @@ pub(super) fn render(report: &Report<'_>, weights: &Weights) -> Result<String> {
     let cases = Vec::from_iter(checked.results.iter().map(|result| result.case));
     let scheme = Scheme::new(checked.suite, &cases, &checked.settings, weights)?;
     let marks = scheme.marks(&checked.results);
-    results(Ok(report), &scheme, &marks, &Vec::from_iter(words::withheld_points(&marks)))
+    let remarks = Vec::from_iter(words::withheld_points(&marks).into_iter().chain(report.twins_remark()));
+    results(Ok(report), &scheme, &marks, &remarks)
 }
 
 /// The file for a submission with these `marks`, or for one that could not be run for the given reason.

@@ -208,7 +208,7 @@ fn tell_what_was_passed_over(
         rivals.push(path);
     }
     for (path, file) in visible(files).filter(|(path, _)| !is_archive(path)) {
-        let is_other_version = code(&unpacked).any(|(own, bytes)| own == name(path) && bytes != file.bytes);
+        let is_other_version = code(unpacked).any(|(own, bytes)| own == name(path) && bytes != file.bytes);
         if is_other_version { rivals.push(path.join("/")) } else { unused.push(path.join("/")) }
     }
     if !rivals.is_empty() {

@@ -159,7 +159,7 @@ fn java_sources_are_found_in_uploads_and_beside_a_decomposed_copy() {
         .write("class/c/Scratch.java", "class Scratch {}")
         .java_sources("class/d/z", "")
         .java_sources("class/d/aのコヒ\u{309A}ー", "rejects-nearly-all");
-    sandbox.with_java(&format!("grade class --out marks --ext none --only arithmetic/add")).exits(0);
+    sandbox.with_java("grade class --out marks --ext none --only arithmetic/add").exits(0);
     assert_eq!(Vec::from_iter(students(&sandbox).into_keys()), ["2@b", "a", "c", "d"]);
     assert!(remarks(&sandbox, "a").contains("Kc-1.java was taken as the last upload, and not Kc.java"));
 }

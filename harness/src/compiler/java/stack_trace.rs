@@ -6,7 +6,12 @@
 /// How our own classes appear in a frame, or in a message that names the class loader.
 const OURS: &str = "kconform.";
 const OUR_FRAMES: &[&str] = &["\tat kconform.MainRun.run(", "\tat kconform.Worker.run("];
-const REFLECTION: &[&str] = &["\tat java.base/jdk.internal.reflect.", "\tat java.base/java.lang.reflect."];
+/// After some calls, the JVM generates a class for them, which is in no module.
+const REFLECTION: &[&str] = &[
+    "\tat java.base/jdk.internal.reflect.",
+    "\tat jdk.internal.reflect.",
+    "\tat java.base/java.lang.reflect.",
+];
 /// How the line starts that counts the frames which a cause shares with its exception.
 const SHARED_FRAMES: &str = "\t... ";
 
@@ -26,4 +31,22 @@ pub(super) fn as_if_cold(printed: Vec<u8>) -> Option<Vec<u8>> {
         }
     }
     Some(lines.concat().into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_if_cold;
+
+    #[test]
+    fn main_is_the_last_frame_however_often_it_has_been_called() {
+        let cold = "java.lang.Error\n\tat kc.Kc.main(Kc.java:9)\n";
+        for accessor in ["java.base/jdk.internal.reflect.Native", "jdk.internal.reflect.Generated"] {
+            let warm = format!(
+                "{cold}\tat {accessor}MethodAccessor.invoke(Unknown Source)\n\
+                 \tat java.base/java.lang.reflect.Method.invoke(Method.java:1)\n\
+                 \tat kconform.MainRun.run(MainRun.java:1)\n\tat kconform.Worker.run(Worker.java:1)\n"
+            );
+            assert_eq!(as_if_cold(warm.into()), Some(cold.into()));
+        }
+    }
 }

@@ -26,7 +26,7 @@ use serde::Serialize;
 use crate::compiler::trace::Trace;
 use crate::compiler::{Care, Compiler, Decision, Learnt, Product, Reported, Stage};
 use crate::course::Course;
-use crate::diagnose::{self, Problem, Trial, TrialResult};
+use crate::diagnose::{self, Problem, Readers, Trial, TrialResult};
 use crate::judge::{Failure, Judge, Judgement};
 use crate::suite::{Case, Suite};
 
@@ -244,7 +244,7 @@ impl<'a> Checked<'a> {
     }
 
     /// The failures, grouped. A problem names its cases by their places in `results`.
-    pub(crate) fn problems(&self) -> Vec<Problem> {
+    pub(crate) fn problems(&self, readers: &Readers) -> Vec<Problem> {
         let partly_built = self.extensions.probed.iter().filter(|one| one.state == State::PartlyBuilt);
         let settings = diagnose::Settings {
             extensions: &self.extensions.tested,
@@ -252,7 +252,7 @@ impl<'a> Checked<'a> {
             partly_built: partly_built.map(|one| one.extension.as_str()).collect(),
             never_rejects: self.learnt.as_ref().is_some_and(|learnt| learnt.signals.is_empty()),
         };
-        diagnose::problems(&self.suite.course, &settings, &self.trials())
+        diagnose::problems(&self.suite.course, &settings, &self.trials(), readers)
     }
 
     /// Counts the cases that ran and that `belongs` picks. Advisory ones count only where they can fail.

@@ -79,7 +79,7 @@ fn was_stopped(result: &CaseResult<'_>) -> bool {
 
 /// The loops that the compiler was going round, if its verdict is that it did too much work.
 fn endless_loops<'a>(result: &'a CaseResult<'_>) -> Option<&'a [PointId]> {
-    let Mismatch::Stopped(Limit::Work(_)) = result.failure.as_ref()?.mismatch else { return None };
+    let Limit::Work(_) = result.failure.as_ref()?.limit()? else { return None };
     Some(&result.trace.as_ref()?.endless_loops)
 }
 

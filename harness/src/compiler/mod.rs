@@ -7,6 +7,7 @@
 
 mod command;
 mod crash;
+mod events;
 mod external;
 mod habits;
 mod heard;

@@ -7,6 +7,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub(crate) use super::events::Event;
+use super::events::Events;
+
 /// A place in [`Map::methods`].
 pub(crate) type MethodId = u16;
 /// A place in [`Map::points`].
@@ -54,21 +57,6 @@ pub(crate) struct Point {
     pub(crate) constants: Vec<i32>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Event {
-    Enter(MethodId),
-    At(PointId),
-    /// The method that was entered last returns, with this result if that is a boolean. A method that an
-    /// exception leaves has no such event.
-    Return(Option<bool>),
-    /// The lexer has returned the next of [`Trace::tokens`] to a caller outside itself.
-    Token,
-    /// The instruction at this address was appended to the code.
-    Emit(u16),
-    /// The instruction at this address was changed or taken back.
-    Patch(u16),
-}
-
 /// A token as the compiler's lexer made it: the values of its fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ReadToken {
@@ -93,11 +81,23 @@ pub(crate) enum Ending {
 #[derive(Debug)]
 pub(crate) struct Trace {
     pub(crate) map: Arc<Map>,
-    pub(crate) events: Vec<Event>,
+    pub(crate) events: Events,
+    /// What each [`Event::ReturnToken`] returned. One method of a lexer may pass on the token of another.
     pub(crate) tokens: Vec<ReadToken>,
     pub(crate) ending: Ending,
     /// How much it did, counted in points. Printing and joining long strings count too.
     pub(crate) work: u64,
     /// If it was stopped, the starts of the loops that were still going round.
     pub(crate) endless_loops: Vec<PointId>,
+}
+
+impl Trace {
+    pub(crate) fn events(&self) -> impl Iterator<Item = Event> {
+        self.events.read(&self.map)
+    }
+
+    /// Each arrival at a point.
+    pub(crate) fn points(&self) -> impl Iterator<Item = PointId> {
+        self.events().filter_map(|event| if let Event::At(point) = event { Some(point) } else { None })
+    }
 }

@@ -245,12 +245,12 @@ impl Check {
 /// The steps in rules' methods from the first token of the faulty phrase to the end of the call that reads it.
 fn phrase_steps(run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> Vec<usize> {
     let reader = run.consumer(offence.first).map(|step| norms.site(run, step));
-    let end_of_call = reader.and_then(|step| run.token(run.frame(step).last_step?)).unwrap_or(0);
+    let end_of_call = reader.and_then(|step| run.token(run.frame(step).last_step()?)).unwrap_or(0);
     let last = end_of_call.min(offence.first + LONGEST_PHRASE).max(offence.last + 1);
     let steps = (offence.first..=last).flat_map(|at| run.window(at));
     // The calls that end as the phrase starts belong to the phrase before it.
     let start = run.consumer(offence.first).unwrap_or(run.last());
-    let is_earlier_phrase = |step: usize| run.frame(step).returned && run.frame(step).last_step < Some(start);
+    let is_earlier_phrase = |step: usize| run.frame(step).returned && run.frame(step).last_step() < Some(start);
     // Those that the reader makes after it read the phrases that follow. A name may have a subscript yet.
     let after = offence.last + usize::from(offence.first == offence.last);
     let is_later_phrase = |step: usize| {
@@ -337,7 +337,7 @@ pub(super) fn behind_the_check(run: &Run<'_>, norms: &Norms<'_>, step: usize) ->
     if let Some((write, field)) = write {
         let name = &norms.map.field_names[usize::from(field)];
         candidates.push(Candidate::new(run.point(write), Reason::SetsField(name.clone()), 0.7));
-        if let (Some(end), true) = (run.frame(write).last_step, run.frame(write).returned) {
+        if let (Some(end), true) = (run.frame(write).last_step(), run.frame(write).returned) {
             candidates.push(Candidate::new(run.point(end), Reason::LeavesField(name.clone()), 0.65));
         }
     }

@@ -72,7 +72,7 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, failing: &[usize]) -> Vec<Group> 
 fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
     let trial = &study.trials[index];
     let mut features: Vec<Feature<'a>> =
-        study.sources[index].constructs.iter().map(|(construct, _)| Feature::Construct(*construct)).collect();
+        study.sources[index].parse.constructs.iter().map(|(construct, _)| Feature::Construct(*construct)).collect();
     features.extend(trial.case.rules.first().map(|rule| Feature::Rule(rule)));
     match study.watched(index) {
         Some((run, norms)) => {
@@ -85,7 +85,7 @@ fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
                 features.extend(around.map(|method| Feature::Within(run.point(step), method)));
             }
             let emitters = run.origins.iter().filter_map(|origin| origin.emitted);
-            let callers = emitters.filter_map(|step| run.frame(norms.site(run, step)).caller);
+            let callers = emitters.filter_map(|step| run.frame(norms.site(run, step)).caller());
             features.extend(callers.map(|caller| Feature::Calls(run.point(caller))));
         }
         None => features.extend(first_difference(study, index).map(Feature::Differs)),
@@ -428,7 +428,7 @@ impl<'a> Spectrum<'a> {
             if works_elsewhere { 0.3 } else { SURE },
         )];
         if let Some(outer) = only_here {
-            let end = run.frame(outer).last_step.unwrap_or(outer);
+            let end = run.frame(outer).last_step().unwrap_or(outer);
             candidates.push(Candidate::new(run.point(end), Reason::ShouldPatch, 0.9));
         }
         candidates

@@ -57,7 +57,7 @@ impl<'a> TokenNames<'a> {
         for (index, source) in study.sources.iter().enumerate() {
             let Some(run) = study.run(index) else { continue };
             let trial = &study.trials[index];
-            for (at, (&word, token)) in source.words.iter().zip(&run.trace.tokens).enumerate() {
+            for (at, (&word, token)) in source.words.iter().zip(&run.tokens).enumerate() {
                 let sightings = seen.entry((word, &token.kind)).or_default();
                 sightings.passing += usize::from(trial.passed() && trial.is_valid());
                 sightings.all += 1;
@@ -147,7 +147,7 @@ fn misread_token(
     norms: &Norms<'_>,
     failure: &Failure,
 ) -> Option<usize> {
-    let (names, read) = (&study.token_names, &run.trace.tokens);
+    let (names, read) = (&study.token_names, &run.tokens);
     let stopped_in_lexer = run.frame(run.last()).in_lexer
         && !run.frame(run.last()).returned
         && run.trace.ending != Ending::TooLong;
@@ -198,7 +198,7 @@ fn misread_from_outside(study: &Study<'_>, index: usize, failure: &Failure) -> O
         return Some(source.tokens.len());
     }
     // Two tokens with nothing between them, as `0x1` and `f`, are accepted by a lexer that reads them as one.
-    let at = source.syntax_error.as_ref()?.at;
+    let at = source.parse.syntax_error.as_ref()?.at;
     let (before, after) = (source.tokens.get(at.checked_sub(1)?)?, source.tokens.get(at)?);
     let is_one_word =
         before.text.ends_with(char::is_alphanumeric) && after.text.starts_with(char::is_alphanumeric);
@@ -278,7 +278,7 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
         let frame = run.frame(step);
         let only_reports = run.trace.ending == Ending::Exited
             && !frame.returned
-            && frame.last_step == Some(run.last())
+            && frame.last_step() == Some(run.last())
             && Some(frame.method) != outermost;
         outermost.is_some_and(|outermost| class_of(outermost) == class_of(frame.method)) && !only_reports
     };

@@ -23,6 +23,7 @@ mod lexing;
 mod norms;
 mod outside;
 mod place;
+mod readers;
 mod rejection;
 mod repairs;
 mod run;
@@ -36,6 +37,7 @@ use std::collections::BTreeMap;
 
 use kconform_ref::diagnostic::Phase;
 pub(crate) use place::{Place, Reason, SourceLine, emitters};
+pub(crate) use readers::Readers;
 pub(crate) use source::{Construct, Source};
 pub(crate) use title::{Symptom, Title};
 
@@ -87,11 +89,11 @@ pub(crate) struct Problem {
 }
 
 /// The failures, as problems: that of the earliest step and the plainest case first.
-pub(crate) fn problems(course: &Course, settings: &Settings<'_>, trials: &[Trial<'_>]) -> Vec<Problem> {
+pub(crate) fn problems(course: &Course, settings: &Settings<'_>, trials: &[Trial<'_>], readers: &Readers) -> Vec<Problem> {
     if trials.iter().all(|trial| trial.failure().is_none()) {
         return Vec::new();
     }
-    let study = Study::new(course, settings, trials);
+    let study = Study::new(course, settings, trials, readers);
     let mut problems: Vec<Problem> =
         group::merge(&study, groups(&study)).into_iter().map(|group| problem(&study, group)).collect();
     problems.sort_by_key(|problem| (trials[problem.trials[0]].case.step, study.plainness(problem.trials[0])));

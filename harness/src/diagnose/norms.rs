@@ -99,7 +99,7 @@ impl<'a> Norms<'a> {
                 continue;
             }
             let mut taken = FxHashSet::default();
-            for (at, parent) in source.parents.iter().enumerate() {
+            for (at, parent) in source.parse.parents.iter().enumerate() {
                 let Some(consumer) = run.consumer(at) else { break };
                 let step = run.steps[norms.site(run, consumer)];
                 let point = step.point;
@@ -248,7 +248,7 @@ fn rules(map: &Map, study: &Study<'_>) -> Vec<bool> {
                 }
                 let frame = run.frame(step);
                 consumes[usize::from(frame.method)] = true;
-                if let Some(caller) = frame.caller {
+                if let Some(caller) = frame.caller() {
                     callers[usize::from(frame.method)].insert(run.point(caller));
                     callees[usize::from(run.frame(caller).method)].insert(frame.method);
                 }

@@ -80,7 +80,7 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, verdict: Verdict, failing: &[usiz
 fn features<'a>(study: &Study<'a>, index: usize, failure: Option<&'a Failure>) -> Vec<Feature<'a>> {
     let source = &study.sources[index];
     let mut features = Vec::from_iter(study.trials[index].case.rules.first().map(|rule| Feature::Rule(rule)));
-    if let Some(error) = &source.syntax_error {
+    if let Some(error) = &source.parse.syntax_error {
         features
             .extend([Feature::Lacks(error.phrase, error.needs), Feature::Misplaced(source.word(error.at))]);
         features.extend(error.needs.map(Feature::Missing));
@@ -93,11 +93,11 @@ fn features<'a>(study: &Study<'a>, index: usize, failure: Option<&'a Failure>) -
     };
     let line_of = |at: usize| Span::new(source.offset(at), source.offset(at)).line(source.text);
     let on_line: Vec<_> = source
-        .constructs
+        .parse.constructs
         .iter()
         .filter(|(_, at)| named_line.is_some_and(|line| line_of(*at) == line))
         .collect();
-    let constructs = if on_line.is_empty() { source.constructs.iter().collect() } else { on_line };
+    let constructs = if on_line.is_empty() { source.parse.constructs.iter().collect() } else { on_line };
     features.extend(constructs.into_iter().map(|(construct, _)| Feature::Construct(*construct)));
     if let Some(failure) = failure.filter(|failure| failure.verdict() == Verdict::RejectedValid) {
         let message = failure

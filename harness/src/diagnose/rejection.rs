@@ -137,7 +137,7 @@ fn path_that_never_succeeds(run: &Run<'_>, norms: &Norms<'_>, at: usize) -> Opti
 
 /// The innermost method that was running when the token came, and that takes such tokens in passing runs.
 fn method_that_takes_it(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) -> Option<Clue> {
-    let (word, consumers) = (source.word(at), norms.consumers.get(source.parents.get(at)?)?);
+    let (word, consumers) = (source.word(at), norms.consumers.get(source.parse.parents.get(at)?)?);
     let takes_this_word = consumers.iter().any(|(other, _)| *other == word);
     let taker_in = |step: usize| {
         let alike =

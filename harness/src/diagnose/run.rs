@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::compiler::trace::{Event, MethodId, PointId, Trace};
+use crate::compiler::trace::{Event, MethodId, PointId, ReadToken, Trace};
 
 /// The `before` of the first step of a call.
 pub(super) const ENTRY: PointId = PointId::MAX;
@@ -24,13 +24,26 @@ pub(super) struct Step {
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub(super) method: MethodId,
-    /// The step that made the call.
-    pub(super) caller: Option<usize>,
+    caller: u32,
     pub(super) depth: u32,
     /// Whether it is the lexer, or was called by it.
     pub(super) in_lexer: bool,
-    pub(super) last_step: Option<usize>,
+    last_step: u32,
     pub(super) returned: bool,
+}
+
+/// A run may have millions of frames, so they hold this in place of an `Option`.
+const NO_STEP: u32 = u32::MAX;
+
+impl Frame {
+    /// The step that made the call.
+    pub(super) fn caller(&self) -> Option<usize> {
+        (self.caller != NO_STEP).then_some(self.caller as usize)
+    }
+
+    pub(super) fn last_step(&self) -> Option<usize> {
+        (self.last_step != NO_STEP).then_some(self.last_step as usize)
+    }
 }
 
 /// Where an instruction of the code came from.
@@ -45,6 +58,8 @@ pub(super) struct Run<'a> {
     pub(super) trace: &'a Trace,
     pub(super) steps: Vec<Step>,
     pub(super) frames: Vec<Frame>,
+    /// The tokens that the lexer handed over to a caller outside itself.
+    pub(super) tokens: Vec<&'a ReadToken>,
     /// For each token, the step that asked the lexer for it.
     pub(super) readers: Vec<Option<usize>>,
     /// By address.
@@ -53,64 +68,88 @@ pub(super) struct Run<'a> {
     reached: Vec<bool>,
 }
 
+/// A call that has not ended, while a trace is being read.
+#[derive(Clone, Copy)]
+struct Call {
+    frame: u32,
+    method: MethodId,
+    /// Where it was last.
+    point: PointId,
+}
+
 impl<'a> Run<'a> {
     pub(super) fn new(trace: &'a Trace) -> Self {
-        let steps = Vec::with_capacity(trace.events.len() * 3 / 4);
         let mut run = Self {
             trace,
-            steps,
-            frames: Vec::with_capacity(trace.events.len() / 4),
+            steps: Vec::with_capacity(trace.events.words() * 3 / 4),
+            frames: Vec::with_capacity(trace.events.words() / 4),
+            tokens: Vec::new(),
             readers: Vec::new(),
             origins: Vec::new(),
             reached: vec![false; trace.map.points.len()],
         };
-        let mut stack: Vec<usize> = Vec::new();
-        for &event in &trace.events {
-            let current = stack.last().and_then(|&frame| run.frames[frame].last_step);
+        let (mut stack, mut made_tokens) = (Vec::new(), trace.tokens.iter());
+        for event in trace.events() {
             match event {
-                Event::Enter(method) => {
-                    let in_lexer = trace.map.methods[usize::from(method)].makes_tokens
-                        || stack.last().is_some_and(|&frame| run.frames[frame].in_lexer);
-                    stack.push(run.frames.len());
-                    run.frames.push(Frame {
-                        method,
-                        caller: current,
-                        depth: stack.len() as u32,
-                        in_lexer,
-                        last_step: None,
-                        returned: false,
-                    });
-                }
                 Event::At(point) => run.arrive(point, &mut stack),
-                Event::Return(_) => {
-                    if let Some(frame) = stack.pop() {
-                        run.frames[frame].returned = true;
+                Event::Enter(method) => run.enter(method, &mut stack),
+                Event::Return => run.leave(&mut stack),
+                Event::ReturnToken => {
+                    run.leave(&mut stack);
+                    let is_handed_over = !run.innermost(&stack).is_some_and(|frame| frame.in_lexer);
+                    if let Some(token) = made_tokens.next().filter(|_| is_handed_over) {
+                        run.tokens.push(token);
+                        run.readers.push(run.current_step(&stack));
                     }
                 }
-                Event::Token => run.readers.push(current),
-                Event::Emit(address) => *run.origin(address) = Origin { emitted: current, patched: None },
-                Event::Patch(address) => run.origin(address).patched = current,
+                Event::Emit(address) => {
+                    *run.origin(address) = Origin { emitted: run.current_step(&stack), patched: None }
+                }
+                Event::Patch(address) => run.origin(address).patched = run.current_step(&stack),
             }
         }
         run
     }
 
-    fn arrive(&mut self, point: PointId, stack: &mut Vec<usize>) {
+    fn innermost(&self, stack: &[Call]) -> Option<&Frame> {
+        Some(&self.frames[stack.last()?.frame as usize])
+    }
+
+    fn current_step(&self, stack: &[Call]) -> Option<usize> {
+        self.innermost(stack)?.last_step()
+    }
+
+    fn enter(&mut self, method: MethodId, stack: &mut Vec<Call>) {
+        let outer = self.innermost(stack);
+        let frame = Frame {
+            method,
+            caller: outer.map_or(NO_STEP, |outer| outer.last_step),
+            depth: stack.len() as u32 + 1,
+            in_lexer: outer.is_some_and(|outer| outer.in_lexer)
+                || self.trace.map.methods[usize::from(method)].makes_tokens,
+            last_step: NO_STEP,
+            returned: false,
+        };
+        stack.push(Call { frame: self.frames.len() as u32, method, point: ENTRY });
+        self.frames.push(frame);
+    }
+
+    fn leave(&mut self, stack: &mut Vec<Call>) {
+        if let Some(call) = stack.pop() {
+            self.frames[call.frame as usize].returned = true;
+        }
+    }
+
+    fn arrive(&mut self, point: PointId, stack: &mut Vec<Call>) {
         // An exception leaves calls without a word, and the next point tells where it was caught.
         let method = self.trace.map.points[usize::from(point)].method;
-        let Some(depth) = stack.iter().rposition(|&frame| self.frames[frame].method == method) else {
-            return;
-        };
+        let Some(depth) = stack.iter().rposition(|call| call.method == method) else { return };
         stack.truncate(depth + 1);
+        let call = &mut stack[depth];
         self.reached[usize::from(point)] = true;
-        let frame = &mut self.frames[stack[depth]];
-        let before = frame.last_step.replace(self.steps.len()).map_or(ENTRY, |last| self.steps[last].point);
-        self.steps.push(Step {
-            point,
-            before,
-            frame: stack[depth] as u32,
-            tokens_read: self.readers.len() as u32,
-        });
+        self.frames[call.frame as usize].last_step = self.steps.len() as u32;
+        let before = std::mem::replace(&mut call.point, point);
+        self.steps.push(Step { point, before, frame: call.frame, tokens_read: self.readers.len() as u32 });
     }
 
     fn origin(&mut self, address: u16) -> &mut Origin {
@@ -136,7 +175,7 @@ impl<'a> Run<'a> {
     /// The method that `step` calls first, if it calls any.
     pub(super) fn callee(&self, step: usize) -> Option<MethodId> {
         let next = self.frames[self.steps.get(step + 1)?.frame as usize];
-        (next.caller == Some(step)).then_some(next.method)
+        (next.caller() == Some(step)).then_some(next.method)
     }
 
     pub(super) fn writes_code(&self, step: usize) -> bool {
@@ -149,7 +188,7 @@ impl<'a> Run<'a> {
 
     /// `step`, the step that called its method, and so on outward.
     pub(super) fn stack(&self, step: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(step), |&step| self.frame(step).caller)
+        std::iter::successors(Some(step), |&step| self.frame(step).caller())
     }
 
     /// The token that the parser was looking at.
@@ -180,7 +219,7 @@ impl<'a> Run<'a> {
 
     /// The steps of the same call as `step`, from it on.
     pub(super) fn rest_of_call(&self, step: usize) -> impl DoubleEndedIterator<Item = usize> + Clone {
-        let (frame, last) = (self.steps[step].frame, self.frame(step).last_step.unwrap_or(step));
+        let (frame, last) = (self.steps[step].frame, self.frame(step).last_step().unwrap_or(step));
         (step..=last).filter(move |&other| self.steps[other].frame == frame)
     }
 

@@ -3,10 +3,12 @@
 //! This is what a correct compiler would make of the source. A faulty one's run is compared with it token
 //! by token. The [`Construct`]s in it are what titles name, such as "`break` inside `for`".
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::course::{Syntax, Word};
-use crate::grammar::{Need, Node, Stuck, Token};
+use crate::grammar::{Lexed, Need, Node, Stuck, Token};
 use crate::suite::Case;
 
 /// The name of a production of the grammar.
@@ -55,6 +57,12 @@ pub(crate) struct Source<'a> {
     pub(super) words: Vec<Word>,
     /// The byte at which no token starts.
     pub(crate) lexical_error: Option<usize>,
+    pub(crate) parse: Arc<Parse>,
+}
+
+/// What the grammar makes of a source's tokens. It is empty if they were not parsed.
+#[derive(Default)]
+pub(crate) struct Parse {
     pub(crate) syntax_error: Option<SyntaxError>,
     /// For each token of a sentence: the phrases that start at it, and the one that it is a part of.
     pub(super) starts: Vec<Vec<Phrase>>,
@@ -84,31 +92,29 @@ fn is_keyword(word: Word) -> bool {
     matches!(word, Word::Spelled(text) if text.starts_with(char::is_alphabetic))
 }
 
-impl<'a> Source<'a> {
-    pub(crate) fn new(case: &'a Case, syntax: Option<&Syntax>) -> Self {
-        let mut source = Self { text: &case.source, ..Self::default() };
-        let Some(syntax) = syntax else { return source };
-        let lexed = syntax.lexicon.lex(&case.source);
-        source.words = lexed.tokens.iter().map(|token| syntax.word_of(token)).collect();
-        source.lexical_error = lexed.error;
-        if lexed.error.is_none() {
-            source.words.push(Word::End);
+impl Parse {
+    fn new(lexed: &Lexed<'_>, words: &[Word], syntax: &Syntax) -> Self {
+        let mut walker = Walker { words, parse: Self::default() };
+        match syntax.parse(lexed) {
+            Ok(tree) => walker.walk(&tree, &mut Vec::new(), &mut Vec::new()),
+            Err(stuck) => walker.parse.syntax_error = Some(SyntaxError::new(&stuck, syntax)),
         }
-        if lexed.error.is_none() && !case.is_for_lexer() {
-            match syntax.parse(&lexed) {
-                Ok(tree) => source.walk(&tree, &mut Vec::new(), &mut Vec::new()),
-                Err(stuck) => source.syntax_error = Some(SyntaxError::new(&stuck, syntax)),
-            }
-        }
-        source.tokens = lexed.tokens;
-        source
+        walker.parse
     }
+}
 
+/// Fills in a [`Parse`] from the tree of a sentence.
+struct Walker<'a> {
+    words: &'a [Word],
+    parse: Parse,
+}
+
+impl Walker<'_> {
     /// Notes the phrase `node`. `around` and `ended` hold the keywords of the phrases that it is in, and after.
     fn walk(&mut self, node: &Node, around: &mut Vec<Word>, ended: &mut Vec<Word>) {
-        let first = self.parents.len();
-        if self.starts.len() <= first {
-            self.starts.push(Vec::new());
+        let first = self.parse.parents.len();
+        if self.parse.starts.len() <= first {
+            self.parse.starts.push(Vec::new());
         }
         let keyword = node
             .children
@@ -123,17 +129,17 @@ impl<'a> Source<'a> {
                 self.walk(child, around, ended);
                 around.truncate(around.len() - usize::from(keyword.is_some()));
             } else {
-                own.push(self.parents.len());
-                self.starts.resize(self.parents.len() + 1, Vec::new());
-                self.parents.push(node.name);
+                own.push(self.parse.parents.len());
+                self.parse.starts.resize(self.parse.parents.len() + 1, Vec::new());
+                self.parse.parents.push(node.name);
             }
         }
-        if self.parents.len() == first {
+        if self.parse.parents.len() == first {
             return;
         }
-        self.starts[first].push(node.name);
+        self.parse.starts[first].push(node.name);
         if node.children.len() > 1 {
-            self.constructs.push((Construct::Phrase(node.name), first));
+            self.parse.constructs.push((Construct::Phrase(node.name), first));
         }
         for &at in &own {
             self.note_token(at, node, &own, around, ended);
@@ -153,7 +159,7 @@ impl<'a> Source<'a> {
         }];
         let repeats = |&other: &usize| other < at && self.words[other] == word;
         let repeats_a_sibling = node.children.len() == 1
-            && self.parents[..at]
+            && self.parse.parents[..at]
                 .iter()
                 .rev()
                 .zip(self.words[..at].iter().rev())
@@ -180,7 +186,32 @@ impl<'a> Source<'a> {
         if is_keyword(word) {
             found.extend(ended.iter().map(|&earlier| Construct::Later(word, earlier)));
         }
-        self.constructs.extend(found.into_iter().map(|construct| (construct, at)));
+        self.parse.constructs.extend(found.into_iter().map(|construct| (construct, at)));
+    }
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn new(case: &'a Case, syntax: &Syntax) -> Self {
+        Self::parsed_before(case, syntax, None)
+    }
+
+    /// The source of a case that no grammar reads. It has no tokens.
+    pub(super) fn unread(case: &'a Case) -> Self {
+        Self { text: &case.source, ..Self::default() }
+    }
+
+    /// Takes the parse from `known`, if there is one.
+    pub(super) fn parsed_before(case: &'a Case, syntax: &Syntax, known: Option<Arc<Parse>>) -> Self {
+        let lexed = syntax.lexicon.lex(&case.source);
+        let mut words = Vec::from_iter(lexed.tokens.iter().map(|token| syntax.word_of(token)));
+        let mut parse = Arc::default();
+        if lexed.error.is_none() {
+            words.push(Word::End);
+            if !case.is_for_lexer() {
+                parse = known.unwrap_or_else(|| Arc::new(Parse::new(&lexed, &words, syntax)));
+            }
+        }
+        Self { text: &case.source, tokens: lexed.tokens, words, lexical_error: lexed.error, parse }
     }
 
     /// The word of token `at`. A compiler may read the end more than once.
@@ -249,7 +280,7 @@ impl Vocabulary {
             for (at, &word) in source.words.iter().enumerate() {
                 let fresh = next_bit(known.words.len());
                 let word = *known.words.entry(word).or_insert(fresh);
-                for phrase in source.starts.get(at).into_iter().flatten() {
+                for phrase in source.parse.starts.get(at).into_iter().flatten() {
                     let fresh = next_bit(known.phrases.len());
                     let phrase = *known.phrases.entry(phrase).or_insert(fresh);
                     *known.first_sets.entry(phrase).or_default() |= word;
@@ -265,7 +296,7 @@ impl Vocabulary {
 
     /// The phrases that start at token `at` of `source`.
     pub(super) fn starts(&self, source: &Source<'_>, at: usize) -> Bits {
-        let phrases = source.starts.get(at).into_iter().flatten();
+        let phrases = source.parse.starts.get(at).into_iter().flatten();
         phrases.filter_map(|phrase| self.phrases.get(phrase)).fold(0, |all, bit| all | bit)
     }
 

@@ -10,8 +10,8 @@ use super::lexing::TokenNames;
 use super::norms::Norms;
 use super::run::Run;
 use super::source::{Source, Vocabulary};
-use super::{Settings, Trial, TrialResult};
-use crate::course::{Course, Syntax};
+use super::{Readers, Settings, Trial, TrialResult};
+use crate::course::Course;
 use crate::judge::Failure;
 
 pub(super) struct Study<'a> {
@@ -29,17 +29,17 @@ pub(super) struct Study<'a> {
 }
 
 impl<'a> Study<'a> {
-    pub(super) fn new(course: &'a Course, settings: &'a Settings<'a>, trials: &'a [Trial<'a>]) -> Self {
+    pub(super) fn new(course: &'a Course, settings: &'a Settings<'a>, trials: &'a [Trial<'a>], readers: &Readers) -> Self {
         let is_used =
             |trial: &Trial<'_>| !matches!(trial.result, TrialResult::Neither) && !trial.case.assembly;
-        let mut syntaxes = FxHashMap::<Option<&str>, Option<Syntax>>::default();
+        let mut by_dialect = FxHashMap::default();
         for trial in trials.iter().filter(|trial| is_used(trial)) {
-            let syntax = || course.syntax(&trial.case.variant(settings.extensions)).ok();
-            syntaxes.entry(trial.case.dialect.as_deref()).or_insert_with(syntax);
+            let reader = || readers.of(course, trial.case.variant(settings.extensions));
+            by_dialect.entry(trial.case.dialect.as_deref()).or_insert_with(reader);
         }
-        let read = |trial: &Trial<'a>| {
-            let syntax = syntaxes.get(&trial.case.dialect.as_deref()).and_then(Option::as_ref);
-            Source::new(trial.case, syntax.filter(|_| is_used(trial)))
+        let read = |trial: &Trial<'a>| match is_used(trial) {
+            true => by_dialect[&trial.case.dialect.as_deref()].read(trial.case),
+            false => Source::unread(trial.case),
         };
         let sources: Vec<Source<'a>> = trials.par_iter().map(read).collect();
         let vocabulary = Vocabulary::of(&sources);

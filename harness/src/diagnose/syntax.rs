@@ -13,7 +13,7 @@ use crate::course::Word;
 
 pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
     let ((run, norms), source) = (study.watched(index)?, &study.sources[index]);
-    let error = source.syntax_error.as_ref()?;
+    let error = source.parse.syntax_error.as_ref()?;
     let (word, allowed) = (source.word(error.at), study.vocabulary.words(&error.allowed));
     let consumer = run.consumer(error.at).map(|step| norms.site(run, step));
     // A parser that loops goes through the same window again and again.

@@ -106,7 +106,7 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
         let at = if step == run.last() { run.token(step) } else { run.token(step)?.checked_sub(1) };
         at.filter(|&at| at < source.tokens.len()).map(|at| source.offset(at))
     };
-    let offset = source.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
+    let offset = source.parse.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
     let offset = offset.or_else(|| checks::offset_of_error(study, plainest)).or_else(stopped_at);
     let offset = offset.or_else(|| Some(source.offset(rarest_token(study, plainest)?)));
     let example =
@@ -116,9 +116,9 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
 
 /// The token of a trial that is at the construct which the fewest passing cases have.
 fn rarest_token(study: &Study<'_>, index: usize) -> Option<usize> {
-    let own = &study.sources[index].constructs;
+    let own = &study.sources[index].parse.constructs;
     let mut uses: FxHashMap<Construct, usize> = own.iter().map(|(construct, _)| (*construct, 0)).collect();
-    for (construct, _) in study.passing().flat_map(|other| &study.sources[other].constructs) {
+    for (construct, _) in study.passing().flat_map(|other| &study.sources[other].parse.constructs) {
         uses.entry(*construct).and_modify(|count| *count += 1);
     }
     own.iter().min_by_key(|(construct, _)| uses[construct]).map(|&(_, at)| at)
@@ -126,8 +126,7 @@ fn rarest_token(study: &Study<'_>, index: usize) -> Option<usize> {
 
 fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
     let failures = || group.trials.iter().filter_map(|&index| study.trials[index].failure());
-    let kind = |verdict: Verdict| if verdict.is_at_run_time() { Verdict::WrongOutput } else { verdict };
-    let verdict = common(failures().map(|failure| kind(failure.verdict())));
+    let verdict = common(failures().map(|failure| failure.verdict().kind()));
     let cause = common(failures().map(|failure| failure.cause())).flatten();
     let error = common(group.trials.iter().map(|&index| checks::error_of(study, index))).flatten();
     match (&group.key, verdict) {
@@ -204,7 +203,7 @@ fn missed_error(study: &Study<'_>, group: &Group, verdict: Option<Verdict>) -> S
         return Symptom::Unchecked { is_found_elsewhere: found * 4 > group.trials.len(), errors };
     }
     let sources = || group.trials.iter().map(|&index| &study.sources[index]);
-    let errors: Option<Vec<_>> = sources().map(|source| source.syntax_error.as_ref()).collect();
+    let errors: Option<Vec<_>> = sources().map(|source| source.parse.syntax_error.as_ref()).collect();
     let Some(errors) = errors else {
         return if verdict.is_some() { Symptom::Accepted } else { Symptom::Mixed };
     };
@@ -245,7 +244,7 @@ fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Constr
             .run(index)
             .filter(|_| matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_)))
             .and_then(|run| run.token(run.last()));
-        let all = study.sources[index].constructs.iter().filter(|(_, at)| is_read_there(index, *at));
+        let all = study.sources[index].parse.constructs.iter().filter(|(_, at)| is_read_there(index, *at));
         cover::distinct(
             all.filter(|(_, at)| stopped_at.is_none_or(|stop| (stop.saturating_sub(1)..=stop).contains(at)))
                 .map(|(construct, _)| *construct)
@@ -260,7 +259,7 @@ fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Constr
         .collect();
     for index in study.passing().filter(|&index| study.trials[index].is_valid()) {
         let used = study.sources[index]
-            .constructs
+            .parse.constructs
             .iter()
             .map(|(construct, _)| *construct)
             .filter(|construct| passing.contains_key(construct));

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::Input;
-use crate::compiler::trace::{Event, PointId, Trace};
+use crate::compiler::trace::PointId;
 
 /// One in this many of the unplanned inputs is made from a kept one.
 const VARIED_ONE_IN: u8 = 3;
@@ -23,14 +23,10 @@ impl Corpus {
         self.inputs.len()
     }
 
-    /// Keeps `input` if its run reached a point that no earlier one did.
-    pub(super) fn offer(&mut self, input: Input, trace: &Trace) {
+    /// Keeps `input` if one of the `points` that its run reached is one that no earlier one did.
+    pub(super) fn offer(&mut self, input: Input, points: impl Iterator<Item = PointId>) {
         let reached_before = self.reached.len();
-        for event in &trace.events {
-            if let Event::At(point) = event {
-                self.reached.insert(*point);
-            }
-        }
+        self.reached.extend(points);
         if self.reached.len() > reached_before {
             self.inputs.push(input);
         }
@@ -49,21 +45,12 @@ impl Corpus {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::compiler::trace::Ending;
 
     #[test]
     fn only_an_input_that_reaches_a_new_point_is_kept_and_picked() {
         let mut corpus = Corpus::default();
         for (source, points) in [("first", [1, 2]), ("same", [2, 1]), ("further", [2, 3])] {
-            let trace = Trace {
-                map: Default::default(),
-                events: points.map(Event::At).into(),
-                tokens: Vec::new(),
-                ending: Ending::Returned,
-                work: 0,
-                endless_loops: Vec::new(),
-            };
-            corpus.offer(source.to_owned().into(), &trace);
+            corpus.offer(source.to_owned().into(), points.into_iter());
         }
         let rng = &mut Rng::with_seed(1);
         let picked = Vec::from_iter((0..300).filter_map(|_| corpus.sometimes_pick(rng)));

@@ -101,7 +101,7 @@ fn class_of(character: char) -> char {
 
 impl Features {
     pub(super) fn of(case: &Case, oracle: &Oracle<'_>) -> Self {
-        let (source, mut features) = (Source::new(case, Some(&oracle.syntax)), Self::default());
+        let (source, mut features) = (Source::new(case, &oracle.syntax), Self::default());
         match case.expect.rejection().map(|error| error.phase) {
             _ if case.is_for_lexer() => {
                 features.add_pieces(&source, oracle);
@@ -138,7 +138,7 @@ impl Features {
 
     fn add_constructs(&mut self, source: &Source<'_>) {
         let stretch = |at: usize| source.tokens[at].at..source.tokens[at].at + source.tokens[at].text.len();
-        for &(construct, at) in &source.constructs {
+        for &(construct, at) in &source.parse.constructs {
             self.add(Feature::Construct(construct), &stretch(at));
         }
         for at in 1..source.tokens.len() {
@@ -147,7 +147,7 @@ impl Features {
     }
 
     fn add_syntax_error(&mut self, source: &Source<'_>) {
-        let Some(error) = &source.syntax_error else { return };
+        let Some(error) = &source.parse.syntax_error else { return };
         let whole = 0..source.text.len();
         let before = error.at.checked_sub(1).map_or(Word::End, |before| source.word(before));
         self.add(Feature::Lacks(error.phrase, error.needs), &whole);
@@ -162,7 +162,7 @@ impl Features {
         let Some(rule) = oracle.side_rules.broken_rule(&tree) else { return };
         let whole = 0..source.text.len();
         self.add(Feature::Breaks(rule), &whole);
-        for &(construct, _) in &source.constructs {
+        for &(construct, _) in &source.parse.constructs {
             self.add(Feature::BreaksWith(rule, construct), &whole);
         }
     }

@@ -115,7 +115,7 @@ impl<'a, 's> Search<'a, 's> {
         if attempt.ran.failure.is_none() {
             self.known.note_pass(&attempt.features);
             if let Some(trace) = &attempt.ran.trace {
-                self.corpus.offer(attempt.input, trace);
+                self.corpus.offer(attempt.input, trace.points());
             }
             self.evidence.keep_latest(attempt.ran);
         }

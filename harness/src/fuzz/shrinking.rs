@@ -123,11 +123,11 @@ impl Shrinking<'_> {
 /// The lines of the two innermost calls at the end of a run: the one that reports an error, and its caller.
 fn where_it_gave_up(trace: &Trace) -> Vec<Option<PointId>> {
     let mut stack = Vec::new();
-    for event in &trace.events {
+    for event in trace.events() {
         match (event, stack.last_mut()) {
             (Event::Enter(_), _) => stack.push(None),
-            (Event::At(point), Some(line)) => *line = Some(*point),
-            (Event::Return(_), _) => _ = stack.pop(),
+            (Event::At(point), Some(line)) => *line = Some(point),
+            (Event::Return | Event::ReturnToken, _) => _ = stack.pop(),
             _ => {}
         }
     }

@@ -32,10 +32,8 @@ pub(super) struct Ran {
 }
 
 impl Ran {
-    /// Its verdict, if it failed. One fault in the code can go wrong in any way when that runs.
     pub(super) fn kind_of_failure(&self) -> Option<Verdict> {
-        let verdict = self.failure.as_ref()?.verdict();
-        Some(if verdict.is_at_run_time() { Verdict::WrongOutput } else { verdict })
+        Some(self.failure.as_ref()?.verdict().kind())
     }
 
     /// The limit at which the compiler was stopped, if it was.

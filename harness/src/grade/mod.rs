@@ -33,6 +33,7 @@ use self::submission::Landmarks;
 use crate::check::{self, Scheme, Weights};
 use crate::compiler::{self, Choice, JavaSetUp};
 use crate::suite::{Case, Suite};
+use crate::text::real_path;
 use crate::terminal;
 use crate::text::Fingerprint;
 
@@ -78,6 +79,7 @@ impl Grading<'_> {
             scheme: self.scheme()?,
             fingerprint: self.fingerprint(java.as_ref())?,
             resumed: 0.into(),
+            readers: Default::default(),
         };
         let roster = self.settings.roster.as_deref().map(Roster::read).transpose()?;
         let download = self.download(folder)?;
@@ -143,13 +145,8 @@ impl Grading<'_> {
     }
 
     fn download(&self, folder: &Path) -> Result<Download> {
-        let real = |path: &Path| {
-            let path = std::path::absolute(path).ok()?;
-            path.ancestors()
-                .find_map(|part| Some(dunce::canonicalize(part).ok()?.join(path.strip_prefix(part).ok()?)))
-        };
         let (top, out) =
-            real(folder).zip(real(&self.settings.out)).context("cannot tell where the folders are")?;
+            real_path(folder).zip(real_path(&self.settings.out)).context("cannot tell where the folders are")?;
         ensure!(
             out.strip_prefix(&top).map_or(true, |inside| inside.components().count() == 1),
             "--out must be outside {}, or a folder of its own directly in it",
@@ -161,7 +158,7 @@ impl Grading<'_> {
         );
         let Settings { suites, roster, gradescope, build, .. } = self.settings;
         ensure!(
-            !class::FILES.iter().any(|name| roster.as_deref().and_then(real) == Some(out.join(name))),
+            !class::FILES.iter().any(|name| roster.as_deref().and_then(real_path) == Some(out.join(name))),
             "the marks would be written over the roster; choose another --out"
         );
         let course_classes = self.suite.course.about.convention.java_classes.iter();
@@ -174,7 +171,7 @@ impl Grading<'_> {
         if let Some(results) = gradescope {
             return Download::for_gradescope(folder, results, landmarks);
         }
-        let ours = suites.iter().chain(roster).chain(&self.compiler.starter).filter_map(|path| real(path));
+        let ours = suites.iter().chain(roster).chain(&self.compiler.starter).filter_map(|path| real_path(path));
         Download::open(folder, &Vec::from_iter(ours.chain([out])), landmarks)
     }
 }

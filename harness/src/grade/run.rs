@@ -15,6 +15,7 @@ use super::submission::{Files, Submission};
 use super::{Grading, Settings, confinement, prepare};
 use crate::check::{self, Checked, Claim, Marks, Scheme, Status};
 use crate::compiler::{self, Choice, Compiler, Decision};
+use crate::diagnose::Readers;
 use crate::process::{self, Workspace};
 use crate::report::{self, Report, one_line};
 use crate::terminal;
@@ -28,6 +29,7 @@ pub(super) struct Run<'a> {
     /// Of all that marks depend on, but for the submission.
     pub(super) fingerprint: Fingerprint,
     pub(super) resumed: AtomicUsize,
+    pub(super) readers: Readers,
 }
 
 impl Run<'_> {
@@ -85,7 +87,13 @@ impl Run<'_> {
             }
         }
         let (copy, start) = (prepare::workspace(confinement.asked == Some(true))?, Instant::now());
-        let checked = files.and_then(|files| self.check(&files, &copy, start, &mut student.marks));
+        let checked = match files.and_then(|files| self.check(&files, &copy, start)) {
+            Ok((checked, marks)) => {
+                student.marks = marks;
+                Ok(checked)
+            }
+            Err(error) => Err(error),
+        };
         process::check_interrupt()?;
         if checked.is_err() && self.time_left(start) == Some(Duration::ZERO) {
             student.concerns.insert(Concern::OutOfTime);
@@ -99,7 +107,7 @@ impl Run<'_> {
             Err(error) => {
                 Err(report::error_text(&error).replace(&*copy.path().to_string_lossy(), &submission.name))
             }
-            Ok(ref checked) => Ok(Report::new(checked, flags)),
+            Ok(ref checked) => Ok(Report::among_many(checked, flags, &self.readers)),
         };
         student.finish(report, &self.scheme, out, submission)
     }
@@ -130,8 +138,7 @@ impl Run<'_> {
         files: &Files,
         copy: &Workspace,
         start: Instant,
-        marks: &mut Marks,
-    ) -> Result<Checked<'_>> {
+    ) -> Result<(Checked<'_>, Marks)> {
         let Grading { suite, cases, check, compiler, .. } = *self.grading;
         files.write(copy.path())?;
         // A Java source is found by its class, wherever it lies, so `compiler` sees to that.
@@ -156,8 +163,8 @@ impl Run<'_> {
         if !from_starter.is_empty() {
             checked.decisions.push(Decision::Starter(from_starter));
         }
-        *marks = self.scheme.marks_with_controls(&checked.results, &controls.results);
-        Ok(checked)
+        let marks = self.scheme.marks_with_controls(&checked.results, &controls.results);
+        Ok((checked, marks))
     }
 }
 

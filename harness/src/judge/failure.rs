@@ -55,6 +55,11 @@ impl Verdict {
     pub(crate) fn is_at_run_time(self) -> bool {
         matches!(self, Self::WrongOutput | Self::RuntimeFault | Self::StepLimit)
     }
+
+    /// The same for all the verdicts of a run, since one fault in the code can go wrong in any of those ways.
+    pub(crate) fn kind(self) -> Self {
+        if self.is_at_run_time() { Self::WrongOutput } else { self }
+    }
 }
 
 impl Serialize for Verdict {

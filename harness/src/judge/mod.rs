@@ -51,9 +51,7 @@ pub(crate) struct Judgement {
 impl Judgement {
     /// Whether the compiler only outlasted a short wait, which is no verdict yet.
     pub(crate) fn is_unconfirmed(&self) -> bool {
-        self.failure
-            .as_ref()
-            .is_some_and(|failure| matches!(failure.mismatch, Mismatch::Stopped(Limit::Shortened)))
+        self.failure.as_ref().and_then(Failure::limit) == Some(Limit::Shortened)
     }
 }
 

@@ -32,7 +32,7 @@ use serde::Deserialize;
 pub(crate) use set_up::error_text;
 
 use crate::check::{self, CaseResult, Checked, Summary, Weights};
-use crate::diagnose::Problem;
+use crate::diagnose::{Problem, Readers};
 use crate::judge::Failure;
 use crate::suite::Case;
 use crate::terminal;
@@ -70,7 +70,12 @@ pub(crate) struct Report<'a> {
 
 impl<'a> Report<'a> {
     pub(crate) fn new(checked: &'a Checked<'a>, flags: &'a [String]) -> Self {
-        Self { checked, problems: checked.problems(), flags }
+        Self::among_many(checked, flags, &Readers::default())
+    }
+
+    /// The same for one of a class's submissions, which share `readers`.
+    pub(crate) fn among_many(checked: &'a Checked<'a>, flags: &'a [String], readers: &Readers) -> Self {
+        Self { checked, problems: checked.problems(readers), flags }
     }
 
     /// Prints the report on standard output.

@@ -9,7 +9,7 @@ mod keys;
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
@@ -120,6 +120,13 @@ pub(crate) fn write_in_new_folders(path: &Path, contents: impl AsRef<[u8]>) -> R
     let folder = path.parent().unwrap_or(path);
     fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
     write(path, contents)
+}
+
+/// `path` without links, even if its last parts do not exist yet.
+pub(crate) fn real_path(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    path.ancestors()
+        .find_map(|part| Some(dunce::canonicalize(part).ok()?.join(path.strip_prefix(part).ok()?)))
 }
 
 /// `text` with every character that could steer a terminal written as an escape. Tabs and line ends stay.

@@ -6,7 +6,7 @@
 use std::fs;
 use std::io;
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
@@ -19,6 +19,7 @@ use crate::terminal::indent;
 use crate::text::{decode_lossy, excerpt};
 
 const BUILD_LIMIT: Duration = Duration::from_secs(120);
+const TURN_LIMIT: Duration = Duration::from_secs(5);
 /// From the working folder.
 const CLASSES: &str = "../classes";
 
@@ -26,9 +27,19 @@ const CLASSES: &str = "../classes";
 pub(super) const OPTIONS: &[&str] =
     &["-encoding", "UTF-8", "-proc:none", "-nowarn", "-Xmaxerrs", "10", "-XDstringConcat=inline"];
 
-/// The JVMs that are kept warm. There are never more than there are builds at once.
+/// The JVMs that are kept warm. Warming one costs as much as twenty builds, so builds take turns at it. Another
+/// is started only when a build has waited for [`TURN_LIMIT`].
 #[derive(Default)]
-pub(crate) struct Builders(Mutex<Vec<Builder>>);
+pub(crate) struct Builders {
+    state: Mutex<State>,
+    has_ended_a_build: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    idle: Vec<Builder>,
+    building: usize,
+}
 
 struct Builder {
     // Before the workspace, so that it has ended when that is removed.
@@ -113,28 +124,31 @@ fn in_users_terms(messages: &str, inputs: &[Input]) -> String {
 }
 
 impl Builders {
-    fn idle(&self) -> MutexGuard<'_, Vec<Builder>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Gives nothing if it takes a new JVM to tell.
     fn compile(&self, jdk: &Jdk, our_classes: &Path, inputs: &[Input]) -> Result<Option<Built>> {
-        let idle = self.idle().pop();
-        let mut builder = idle.map_or_else(|| Builder::start(jdk, our_classes), Ok)?;
-        let arguments = prepare(&builder.workspace, inputs)?;
-        builder.channel.process.arm(BUILD_LIMIT, &builder.workspace, &[]);
-        let answer = builder.ask(&arguments);
-        builder.channel.process.disarm();
-        process::check_interrupt()?;
-        let built = match answer {
-            Ok((0, _)) => Ok(classes_in(&builder.workspace)?),
-            Ok((1, messages)) => Err(messages),
-            _ => return Ok(None),
-        };
-        if builder.workspace.clean("").is_ok() {
-            self.idle().push(builder);
+        let builder = self.wait_for_a_turn().map_or_else(|| Builder::start(jdk, our_classes), Ok);
+        let result = builder.and_then(|mut builder| Ok((builder.compile(inputs)?, builder)));
+        let mut state = self.state();
+        state.building -= 1;
+        self.has_ended_a_build.notify_one();
+        let (built, builder) = result?;
+        if built.is_some() && builder.workspace.clean("").is_ok() {
+            state.idle.push(builder);
         }
-        Ok(Some(built))
+        Ok(built)
+    }
+
+    /// Gives an idle builder, or nothing if the caller is to start one.
+    fn wait_for_a_turn(&self) -> Option<Builder> {
+        let must_wait = |state: &mut State| state.idle.is_empty() && state.building > 0;
+        let waited = self.has_ended_a_build.wait_timeout_while(self.state(), TURN_LIMIT, must_wait);
+        let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        state.building += 1;
+        state.idle.pop()
     }
 }
 
@@ -147,6 +161,19 @@ impl Builder {
             java
         })?;
         Ok(Self { channel, workspace })
+    }
+
+    fn compile(&mut self, inputs: &[Input]) -> Result<Option<Built>> {
+        let arguments = prepare(&self.workspace, inputs)?;
+        self.channel.process.arm(BUILD_LIMIT, &self.workspace, &[]);
+        let answer = self.ask(&arguments);
+        self.channel.process.disarm();
+        process::check_interrupt()?;
+        Ok(match answer {
+            Ok((0, _)) => Some(Ok(classes_in(&self.workspace)?)),
+            Ok((1, messages)) => Some(Err(messages)),
+            _ => None,
+        })
     }
 
     /// javac's exit status and messages.

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::Policy;
 use crate::process::workspace::PREFIX;
+use crate::text::real_path;
 
 /// Where toolchains lie in a home folder, beside those that are on the `PATH`.
 const TOOLCHAINS: &[&str] = &[
@@ -36,25 +37,18 @@ const TOOLCHAINS: &[&str] = &[
 /// These hold a `bin` folder, and also what is private.
 const NOT_ONLY_TOOLS: [&str; 2] = [".cargo", ".local"];
 
-/// `path` without links, even if its last parts do not exist yet.
-fn real(path: &Path) -> Option<PathBuf> {
-    let path = std::path::absolute(path).ok()?;
-    path.ancestors()
-        .find_map(|part| Some(dunce::canonicalize(part).ok()?.join(path.strip_prefix(part).ok()?)))
-}
-
 pub(super) fn paths(policy: &Policy) -> Vec<PathBuf> {
-    let secret = Vec::from_iter(policy.hidden.iter().filter_map(|path| real(path)));
+    let secret = Vec::from_iter(policy.hidden.iter().filter_map(|path| real_path(path)));
     // A service may have the root as its home.
-    let home = dirs::home_dir().and_then(|home| real(&home)).filter(|home| home.parent().is_some());
-    let temporary = real(&env::temp_dir()).unwrap_or_default();
+    let home = dirs::home_dir().and_then(|home| real_path(&home)).filter(|home| home.parent().is_some());
+    let temporary = real_path(&env::temp_dir()).unwrap_or_default();
 
     let mut readable = Vec::new();
     let private = Vec::from_iter(secret.iter().chain(&home).cloned());
     add_all_but(Path::new("/"), &private, &temporary, &mut readable);
     let tools = policy.tools.iter().cloned().chain(home.iter().flat_map(|home| toolchains(home)));
     for tool in tools
-        .filter_map(|tool| real(&tool))
+        .filter_map(|tool| real_path(&tool))
         .filter(|tool| home.as_ref().is_none_or(|home| !home.starts_with(tool)))
     {
         add_all_but(&tool, &secret, &temporary, &mut readable);

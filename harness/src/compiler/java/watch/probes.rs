@@ -4,8 +4,8 @@
 //! no result. So the method computes what it did before.
 
 use super::super::class::{Class, Insertions, Instruction, Member, Pool, Reference, op};
-use super::record;
 use super::survey::Role;
+use crate::compiler::events;
 use crate::compiler::trace::{MethodId, PointId};
 
 const WATCH: &str = "kconform/Watch";
@@ -15,7 +15,6 @@ const WATCH: &str = "kconform/Watch";
 enum Hook {
     At,
     Returns,
-    ReturnsBoolean,
     ReturnsToken,
     Appended,
     AppendedNext,
@@ -30,10 +29,9 @@ enum Hook {
 }
 
 /// The name and the descriptor of each [`Hook`], in the same order.
-const HOOKS: [(&str, &str); 14] = [
+const HOOKS: [(&str, &str); 13] = [
     ("at", "(I)V"),
     ("returns", "()V"),
-    ("returnsBoolean", "(Z)V"),
     ("returnsToken", "(Ljava/lang/Object;)V"),
     ("appended", "(I)V"),
     ("appendedNext", "()V"),
@@ -87,14 +85,14 @@ impl<'a> Probes<'a> {
         points: &[(usize, PointId)],
         makes_tokens: bool,
     ) -> Option<()> {
-        self.insertions.on_entry = self.hooks.report(record::word_for_method(id)?);
+        self.insertions.on_entry = self.hooks.report(events::word_for_method(id)?);
         for &(offset, point) in points {
-            self.insertions.before(offset, &self.hooks.report(record::word_for_point(point)?));
+            self.insertions.before(offset, &self.hooks.report(events::word_for_point(point)?));
         }
-        match self.method.result() {
-            _ if makes_tokens => self.before_returns(&[op::DUP], Hook::ReturnsToken),
-            "Z" => self.before_returns(&[op::DUP], Hook::ReturnsBoolean),
-            _ => self.before_returns(&[], Hook::Returns),
+        if makes_tokens {
+            self.before_returns(&[op::DUP], Hook::ReturnsToken);
+        } else {
+            self.before_returns(&[], Hook::Returns);
         }
         Some(())
     }

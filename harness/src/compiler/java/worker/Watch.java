@@ -19,7 +19,7 @@ import java.util.List;
  */
 public final class Watch extends Thread {
     private static final int EXITED = 1, STOPPED = 2, FULL = 4;
-    private static final int RETURN = 0, RETURN_FALSE = 1, RETURN_TRUE = 2, RETURN_TOKEN = 3, EMIT = 4, PATCH = 5;
+    private static final int RETURN = 0, RETURN_TOKEN = 1, EMIT = 2, PATCH = 3;
 
     /** A point is one unit of work. These count for more, since they take long or fill the memory. */
     private static final int WORK_OF_PRINTING = 100, WORK_OF_STORING = 20, CHARACTERS_PER_WORK = 8;
@@ -88,10 +88,6 @@ public final class Watch extends Thread {
 
     public static void returns() {
         add(RETURN);
-    }
-
-    public static void returnsBoolean(boolean result) {
-        add(result ? RETURN_TRUE : RETURN_FALSE);
     }
 
     public static void returnsToken(Object token) {

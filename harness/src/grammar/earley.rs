@@ -5,7 +5,9 @@
 //! starts that phrase's rules. One that is complete advances the items that waited for it. Each item
 //! remembers how it came about, and the tree is read back from that.
 
-use rustc_hash::FxHashSet;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
 
 use super::Name;
 use super::bnf::{Bnf, Rule, Symbol, Terminal};
@@ -64,7 +66,7 @@ impl Bnf {
         // For each position, the items that wait there for a phrase.
         let mut waiting: Vec<Vec<(usize, usize)>> = Vec::new();
         let mut scanned: Vec<Item> = predict(0, 0).collect();
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashMap::default();
         let mut predicted = vec![usize::MAX; self.phrases.len()];
         predicted[0] = 0;
         for position in 0..=tokens.len() {
@@ -72,12 +74,20 @@ impl Bnf {
             items.append(&mut scanned);
             waiting.push(Vec::new());
             seen.clear();
-            let mut add = |items: &mut Vec<Item>, item: Item| {
-                if seen.insert((item.rule, item.dot, item.origin)) {
-                    items.push(item);
-                }
-            };
-            let mut index = first;
+            let mut add =
+                |items: &mut Vec<Item>, item: Item| match seen.entry((item.rule, item.dot, item.origin)) {
+                    Entry::Vacant(unseen) => {
+                        unseen.insert(items.len());
+                        items.push(item);
+                    }
+                    Entry::Occupied(known)
+                        if self.is_greedier(item, items[*known.get()], items, position) =>
+                    {
+                        items[*known.get()] = item;
+                    }
+                    Entry::Occupied(_) => {}
+                };
+            let (mut index, mut sentence) = (first, None);
             while let Some(&item) = items.get(index) {
                 let rule = &self.rules[item.rule];
                 match rule.symbols.get(item.dot) {
@@ -100,11 +110,7 @@ impl Bnf {
                         }
                     }
                     None if rule.phrase == 0 && item.origin == 0 && position == tokens.len() => {
-                        return Ok(Node {
-                            name: self.phrases[0].name,
-                            children: self.children(&items, index, tokens),
-                            ..Node::default()
-                        });
+                        sentence.get_or_insert(index);
                     }
                     None => {
                         for &(_, parent) in
@@ -117,11 +123,26 @@ impl Bnf {
                 }
                 index += 1;
             }
+            if let Some(index) = sentence {
+                let children = self.children(&items, index, tokens);
+                return Ok(Node { name: self.phrases[0].name, children, ..Node::default() });
+            }
             if scanned.is_empty() {
                 return Err(self.stuck(position, &items[first..]));
             }
         }
         unreachable!("nothing is scanned past the last token")
+    }
+
+    /// Of two ways to match the same tokens, the one whose last symbol starts later is taken. So an `else` goes
+    /// with the nearest `if`. Only rules that start with a token are compared, since they cannot form a cycle.
+    fn is_greedier(&self, new: Item, old: Item, items: &[Item], position: usize) -> bool {
+        let start_of_last = |item: Item| match item.from {
+            Some((_, Matched::Item(inner))) => items[inner].origin,
+            _ => position,
+        };
+        matches!(self.rules[new.rule].symbols[0], Symbol::Terminal(_))
+            && start_of_last(new) > start_of_last(old)
     }
 
     /// What the `items` of the token at `position` say about it.

@@ -104,3 +104,16 @@ fn tokens_are_laid_out_as_a_person_would() {
     let layout = Layout { spaced_words: &["for"], ..Layout::default() };
     assert_eq!(layout.write(tokens.split(' ')), expected);
 }
+
+#[test]
+fn an_optional_ending_goes_with_the_nearest_phrase_that_can_take_it() {
+    let lexicon = lexicon(&[]);
+    let grammar = Grammar::parse(r#"S = "if" S [ "+" S ] | "<" S | INT ;"#, &[]).unwrap();
+    let bnf = Bnf::new(&grammar, &lexicon.kinds(), |_| true).unwrap();
+    for (source, outer_has_it) in
+        [("if < if 1 + 2", false), ("if if if 1 + 2 + 3", false), ("if < if 1 + 2 + 3", true)]
+    {
+        let tree = bnf.parse(&lexicon.lex(source).tokens).unwrap();
+        assert_eq!(tree.child("+").is_some(), outer_has_it, "{source}");
+    }
+}

@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::limits;
+use crate::wording;
+use crate::wording::Text;
 
 /// The part of the tool chain that finds an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -122,12 +124,47 @@ pub struct Diagnostic {
     /// What to try.
     pub hint: String,
     pub(crate) expected_token: Option<&'static str>,
+    /// The message and the hint again, if the reader has another language.
+    pub(crate) translated: Option<Box<[Text; 2]>>,
 }
 
 impl Diagnostic {
     /// A diagnostic with all its parts.
     pub fn new(class: Class, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { class, span, message: message.into(), hint: hint.into(), expected_token: None }
+        Self {
+            class,
+            span,
+            message: message.into(),
+            hint: hint.into(),
+            expected_token: None,
+            translated: None,
+        }
+    }
+
+    /// The same, with words that can be translated.
+    #[doc(hidden)]
+    pub fn worded(class: Class, span: Span, message: Text, hint: Text) -> Self {
+        let english = Self::new(class, span, message.english(), hint.english());
+        Self { translated: wording::is_translating().then(|| Box::new([message, hint])), ..english }
+    }
+
+    /// Its message and its hint, in each language.
+    #[doc(hidden)]
+    pub fn wording(&self) -> [Text; 2] {
+        match &self.translated {
+            Some(both) => (**both).clone(),
+            None => [self.message.clone().into(), self.hint.clone().into()],
+        }
+    }
+
+    pub(crate) fn with_message(self, message: Text) -> Self {
+        let [_, hint] = self.wording();
+        Self { expected_token: self.expected_token, ..Self::worded(self.class, self.span, message, hint) }
+    }
+
+    pub(crate) fn with_hint(self, hint: Text) -> Self {
+        let [message, _] = self.wording();
+        Self { expected_token: self.expected_token, ..Self::worded(self.class, self.span, message, hint) }
     }
 
     /// For a syntax error, the spelling of the token that the parser insisted on, such as `;`.
@@ -139,26 +176,32 @@ impl Diagnostic {
     }
 
     pub(crate) fn too_deep(span: Span) -> Self {
-        let message = format!("the program nests more than {} levels deep", limits::NESTING);
-        Self::new(Class::NESTING, span, message, "split it into several statements")
+        let message = text!("the program nests more than {nesting} levels deep", nesting = limits::NESTING);
+        Self::worded(Class::NESTING, span, message, text!("split it into several statements"))
     }
 
     pub(crate) fn too_long(span: Span) -> Self {
         let (tokens, size) = (limits::TOKENS, limits::FILE_BYTES >> 20);
-        let message = format!("the program is longer than the limit of {tokens} tokens or {size} MiB");
-        Self::new(Class::TOO_LONG, span, message, "check that this is the file that you meant")
+        let message =
+            text!("the program is longer than the limit of {tokens} tokens or {size} MiB", tokens, size);
+        Self::worded(Class::TOO_LONG, span, message, text!("check that this is the file that you meant"))
     }
 
     /// A syntax error at the token `found`, whose text is empty at the end of the file.
-    pub(crate) fn unexpected(expected: &str, found: &str, span: Span, hint: impl Into<String>) -> Self {
-        let found = if found.is_empty() { "the end of the file".into() } else { quote(found) };
-        Self::new(Class::UNEXPECTED, span, format!("expected {expected}, found {found}"), hint)
+    pub(crate) fn unexpected(expected: Text, found: &str, span: Span, hint: Text) -> Self {
+        let found = if found.is_empty() { text!("the end of the file") } else { quote(found).into() };
+        Self::worded(
+            Class::UNEXPECTED,
+            span,
+            text!("expected {expected}, found {found}", expected, found),
+            hint,
+        )
     }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "error[{}]: {}", self.class, self.message)
+        write!(f, "error[{}]: {}", self.class, self.wording()[0])
     }
 }
 

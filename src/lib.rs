@@ -16,10 +16,16 @@
 
 #![warn(missing_docs)]
 
+#[doc(hidden)]
+#[macro_use]
+pub mod wording;
+
 mod character;
 pub mod diagnostic;
 pub mod lang;
 pub mod limits;
 pub mod machine;
 
+#[doc(hidden)]
+pub use character::lookalike_advice;
 pub use character::lookalike_hint;

@@ -36,9 +36,8 @@ impl Folder {
                 let inside = |path: &'static str| path.strip_prefix(root.as_str())?.strip_prefix('/');
                 EMBEDDED.iter().filter_map(|(path, _)| inside(path)).map(String::from).collect()
             }
-            Self::Disk(root) => {
-                list_disk(root).with_context(|| format!("cannot read the folder {}", root.display()))?
-            }
+            Self::Disk(root) => list_disk(root)
+                .with_context(|| text!("cannot read the folder {folder}", folder = root.display()))?,
         };
         names.retain(|name| name.ends_with(suffix));
         names.sort();
@@ -50,7 +49,7 @@ impl Folder {
             Self::Embedded(root) => {
                 let path = format!("{root}/{name}");
                 let file = EMBEDDED.iter().find(|file| file.0 == path);
-                text::decode(file.with_context(|| format!("{path} is not built in"))?.1)
+                text::decode(file.with_context(|| text!("{path} is not built in", path))?.1)
             }
             Self::Disk(root) => text::read(&root.join(name)),
         }
@@ -66,7 +65,7 @@ impl Folder {
 }
 
 fn list_disk(root: &Path) -> Result<Vec<String>> {
-    ensure!(root.metadata()?.is_dir(), "it is not a folder");
+    ensure!(root.metadata()?.is_dir(), text!("it is not a folder"));
     let visible = |entry: &walkdir::DirEntry| !entry.file_name().to_string_lossy().starts_with('.');
     let mut names = Vec::new();
     for entry in WalkDir::new(root).min_depth(1).follow_links(true).into_iter().filter_entry(visible) {

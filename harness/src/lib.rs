@@ -4,6 +4,13 @@
 //! layers, and each uses only those below it. `docs/architecture.md` lists the layers and follows one
 //! case through them.
 
+#[macro_use(text, english)]
+extern crate kconform_ref;
+
+// First, for its macros.
+#[macro_use]
+mod text;
+
 mod check;
 mod cli;
 mod compiler;
@@ -20,7 +27,6 @@ mod report;
 mod spec;
 mod suite;
 mod terminal;
-mod text;
 #[cfg(test)]
 #[path = "../tests/cli/support/tools.rs"]
 mod tools;

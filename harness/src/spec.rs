@@ -3,12 +3,16 @@
 //! A spec is a folder of Markdown files. Each rule in them is a list item with an id, which cases
 //! name and reports quote. This file finds those items in the text of one file.
 
+use kconform_ref::wording::Text;
+
+use crate::text::looked_up;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub(crate) id: String,
     /// `handbook` and the section, `course` or `ours`; for a team's own rule, its extension.
     pub(crate) origin: String,
-    pub(crate) text: String,
+    pub(crate) text: Text,
 }
 
 impl Rule {
@@ -20,20 +24,21 @@ impl Rule {
 
 /// A rule is a list item, ``- `id` (origin): text``, with any indented lines after it.
 pub(crate) fn parse(markdown: &str) -> Vec<Rule> {
-    let start = |line: &str| {
+    fn start(line: &str) -> Option<(&str, &str, &str)> {
         let (id, rest) = line.strip_prefix("- `")?.split_once("` (")?;
         let (origin, text) = rest.split_once("):")?;
         let marked = ["handbook", "course", "ours"].iter().any(|mark| origin.starts_with(mark));
-        marked.then(|| Rule { id: id.into(), origin: origin.into(), text: text.trim().into() })
-    };
+        marked.then_some((id, origin, text))
+    }
     let mut rules = Vec::new();
     let mut lines = markdown.lines().peekable();
     while let Some(line) = lines.next() {
-        let Some(mut rule) = start(line) else { continue };
+        let Some((id, origin, first_line)) = start(line) else { continue };
+        let mut text = first_line.trim().to_owned();
         while let Some(more) = lines.next_if(|line| line.starts_with(' ')) {
-            rule.text = format!("{} {}", rule.text, more.trim()).trim().into();
+            text = format!("{text} {}", more.trim()).trim().into();
         }
-        rules.push(rule);
+        rules.push(Rule { id: id.into(), origin: origin.into(), text: looked_up(&text) });
     }
     rules
 }

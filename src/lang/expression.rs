@@ -100,10 +100,10 @@ pub(super) fn nested<'a, T>(
 /// The error for a token that starts no expression.
 pub(super) fn no_expression(cursor: &Cursor<'_>) -> Diagnostic {
     let hint = match cursor.peek().text {
-        "-" => "there is no unary minus; subtract from 0",
-        _ => "put a number, a variable or `(` here",
+        "-" => text!("there is no unary minus; subtract from 0"),
+        _ => text!("put a number, a variable or `(` here"),
     };
-    cursor.unexpected("an expression", hint)
+    cursor.unexpected(text!("an expression"), hint)
 }
 
 impl Operator {

@@ -3,6 +3,7 @@
 
 use super::Listing;
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
+use crate::wording::Text;
 use crate::{character, limits};
 
 /// A string with no closing quote on its line.
@@ -56,8 +57,13 @@ impl Lexicon {
         if first.is_ascii_digit() {
             let digits = token(Kind::End, run(u8::is_ascii_digit));
             let too_large = |_| {
-                let message = format!("{} is too large", quote(digits.text));
-                Diagnostic::new(Class::RANGE, digits.span, message, "the largest number is 2147483647")
+                let message = text!("{digits} is too large", digits = quote(digits.text));
+                Diagnostic::worded(
+                    Class::RANGE,
+                    digits.span,
+                    message,
+                    text!("the largest number is 2147483647"),
+                )
             };
             return Ok(Token { kind: Kind::Number(digits.text.parse().map_err(too_large)?), ..digits });
         }
@@ -72,9 +78,9 @@ impl Lexicon {
                 return Ok(token(Kind::String, length + 1));
             }
             let open = token(Kind::String, length);
-            let hint =
-                character::lookalike_hint(open.text).unwrap_or("close it with `\"` on the same line".into());
-            return Err(Diagnostic::new(STRING, open.span, "this string does not end", hint));
+            let hint = character::lookalike_advice(open.text)
+                .unwrap_or(text!("close it with `\"` on the same line"));
+            return Err(Diagnostic::worded(STRING, open.span, text!("this string does not end"), hint));
         }
         let longest =
             self.symbols.iter().filter(|symbol| rest.starts_with(**symbol)).map(|symbol| symbol.len()).max();
@@ -133,8 +139,9 @@ impl<'a> Cursor<'a> {
         // These languages' trees take more memory per token than K20's.
         self.count += 4;
         if self.count > limits::TOKENS {
-            let message = format!("the program is longer than the limit of {} tokens", limits::TOKENS / 4);
-            return Err(Diagnostic { message, ..Diagnostic::too_long(self.token.span) });
+            let message =
+                text!("the program is longer than the limit of {tokens} tokens", tokens = limits::TOKENS / 4);
+            return Err(Diagnostic::too_long(self.token.span).with_message(message));
         }
         let next = self.lexicon.token(self.source, self.token.span.range().end)?;
         Ok(std::mem::replace(&mut self.token, next))
@@ -165,28 +172,30 @@ impl<'a> Cursor<'a> {
         if self.at(text) {
             return self.advance();
         }
-        let error = self.unexpected(&quote(text), &format!("add `{text}` before this"));
+        let error = self.unexpected(quote(text).into(), text!("add `{text}` before this", text));
         Err(Diagnostic { expected_token: Some(text), ..error })
     }
 
     pub(crate) fn name(&mut self) -> Result<Token<'a>, Diagnostic> {
         match self.token.kind {
             Kind::Name => self.advance(),
-            Kind::Keyword => Err(self.unexpected("a name", "a keyword cannot be a name")),
-            _ => Err(self.unexpected("a name", "a name starts with a letter")),
+            Kind::Keyword => Err(self.unexpected(text!("a name"), text!("a keyword cannot be a name"))),
+            _ => Err(self.unexpected(text!("a name"), text!("a name starts with a letter"))),
         }
     }
 
     pub(crate) fn end(&self) -> Result<(), Diagnostic> {
         match self.token.kind {
             Kind::End => Ok(()),
-            _ => Err(self
-                .unexpected("the end of the file", "the program is complete before this; remove the rest")),
+            _ => Err(self.unexpected(
+                text!("the end of the file"),
+                text!("the program is complete before this; remove the rest"),
+            )),
         }
     }
 
     /// A syntax error at the next token.
-    pub(crate) fn unexpected(&self, expected: &str, hint: &str) -> Diagnostic {
+    pub(crate) fn unexpected(&self, expected: Text, hint: Text) -> Diagnostic {
         Diagnostic::unexpected(expected, self.token.text, self.token.span, hint)
     }
 

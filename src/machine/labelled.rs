@@ -3,8 +3,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::character::lookalike_advice;
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
-use crate::{limits, lookalike_hint};
+use crate::limits;
+use crate::wording::Text;
 
 /// A word that is not an instruction.
 const MNEMONIC: Class = Phase::Assembly.class("mnemonic");
@@ -50,8 +52,8 @@ pub(super) struct Instruction<'a, Op> {
 }
 
 /// An error at `part` of `code`. A character that only looks right is the likelier cause than `hint`.
-pub(super) fn error(class: Class, part: &str, code: &str, message: String, hint: &str) -> Diagnostic {
-    Diagnostic::new(class, Span::of(part, code), message, lookalike_hint(part).unwrap_or(hint.into()))
+pub(super) fn error(class: Class, part: &str, code: &str, message: Text, hint: Text) -> Diagnostic {
+    Diagnostic::worded(class, Span::of(part, code), message, lookalike_advice(part).unwrap_or(hint))
 }
 
 /// The first word of `text`, and the rest.
@@ -75,26 +77,32 @@ pub(super) fn read<'a, Op: Copy>(
     for mut text in code.lines().map(str::trim_ascii) {
         let address = instructions.len();
         while has_colons && let Some(label) = split(text).0.strip_suffix(':') {
-            reader.define("label", label, address)?;
+            reader.define(english!("label"), label, address)?;
             text = split(text).1;
         }
         if text.is_empty() {
             continue;
         }
         if address == limits::CELLS {
-            let message = format!("the code has more than {} instructions", limits::CELLS);
-            return Err(error(SIZE, text, code, message, "check that this is the file that you meant"));
+            let message = text!("the code has more than {cells} instructions", cells = limits::CELLS);
+            return Err(error(
+                SIZE,
+                text,
+                code,
+                message,
+                text!("check that this is the file that you meant"),
+            ));
         }
         let mnemonic = split(text).0;
         let Some(&(_, op, takes)) = table.iter().find(|entry| entry.0.eq_ignore_ascii_case(mnemonic)) else {
             let known: Vec<&str> = table.iter().map(|entry| entry.0).collect();
-            let hint = format!("the instructions are {}", known.join(" "));
+            let hint = text!("the instructions are {known}", known = known.join(" "));
             return Err(error(
                 MNEMONIC,
                 mnemonic,
                 code,
-                format!("{} is not an instruction", quote(mnemonic)),
-                &hint,
+                text!("{mnemonic} is not an instruction", mnemonic = quote(mnemonic)),
+                hint,
             ));
         };
         let (name, value) = reader.operand(text, takes, address)?;
@@ -106,8 +114,8 @@ pub(super) fn read<'a, Op: Copy>(
     for (address, kind) in references {
         let Instruction { name, value, .. } = &mut instructions[address];
         *value = *reader.addresses.get(&(kind, *name)).ok_or_else(|| {
-            let message = format!("there is no {kind} {}", quote(name));
-            error(LABEL, name, code, message, "define it, or check its spelling")
+            let message = text!("there is no {kind} {name}", kind = Text::fixed(kind), name = quote(name));
+            error(LABEL, name, code, message, text!("define it, or check its spelling"))
         })?;
     }
     Ok(instructions)
@@ -118,8 +126,9 @@ impl<'a> Reader<'a> {
         if self.addresses.insert((kind, name), address as i32).is_none() {
             return Ok(());
         }
-        let message = format!("the {kind} {} is defined twice", quote(name));
-        Err(error(LABEL, name, self.code, message, "give each a name of its own"))
+        let message =
+            text!("the {kind} {name} is defined twice", kind = Text::fixed(kind), name = quote(name));
+        Err(error(LABEL, name, self.code, message, text!("give each a name of its own")))
     }
 
     /// The name and the value in the instruction `text`. There is no value yet for a name that refers.
@@ -130,32 +139,32 @@ impl<'a> Reader<'a> {
         address: usize,
     ) -> Result<(&'a str, Option<i32>), Diagnostic> {
         let (code, (mnemonic, operand)) = (self.code, split(text));
-        let wrong = |wanted: &str| {
-            let message = format!("`{mnemonic}` takes {wanted}");
-            error(OPERAND, text, code, message, "write one instruction a line, and nothing after it")
+        let wrong = |wanted: Text| {
+            let message = text!("`{mnemonic}` takes {wanted}", mnemonic, wanted);
+            error(OPERAND, text, code, message, text!("write one instruction a line, and nothing after it"))
         };
         let number = |digits: &str, least: i32, most: i32| {
             let value = digits.parse().ok().filter(|value| (least..=most).contains(value));
-            value.ok_or_else(|| wrong(&format!("a number from {least} to {most}")))
+            value.ok_or_else(|| wrong(text!("a number from {least} to {most}", least, most)))
         };
         let (name, rest) = split(operand);
         let value = match takes {
             Takes::Nothing if operand.is_empty() => 0,
-            Takes::Nothing => return Err(wrong("no operand")),
+            Takes::Nothing => return Err(wrong(text!("no operand"))),
             Takes::Number(least, most) => number(operand, least, most)?,
             Takes::Word if operand.chars().next().is_none_or(|first| first.is_numeric() || first == '-') => {
                 number(operand, 0, u16::MAX.into())?
             }
             Takes::Text => {
                 let inner = operand.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-                return Ok((inner.ok_or_else(|| wrong("text in double quotes"))?, Some(0)));
+                return Ok((inner.ok_or_else(|| wrong(text!("text in double quotes")))?, Some(0)));
             }
             Takes::Declares(kind, least) => {
                 self.define(kind, name, address)?;
                 number(rest, least, i32::MAX)?
             }
             _ if name.is_empty() || !rest.is_empty() || !name.is_ascii() => {
-                return Err(wrong("one name, in ASCII"));
+                return Err(wrong(text!("one name, in ASCII")));
             }
             Takes::Word | Takes::Refers(_) => return Ok((name, None)),
             Takes::Variable => *self.addresses.entry(("variable", name)).or_insert(address as i32),

@@ -16,6 +16,7 @@ pub use console::Console;
 
 use crate::diagnostic::{Class, Phase};
 use crate::limits;
+use crate::wording::Text;
 
 /// How far a run may go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,20 +114,26 @@ impl Cause {
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::DivisionByZero => f.write_str("division by zero"),
-            Self::StackUnderflow => f.write_str("stack underflow: too few values on the stack"),
-            Self::StackOverflow => f.write_str("stack overflow: the stack is full"),
-            Self::Address(address) if *address < 0 => write!(f, "negative data address {address}"),
-            Self::Address(address) => write!(f, "data address {address} is past the end of the memory"),
-            Self::Jump(target) => write!(f, "jump to {target}, which is outside the code"),
-            Self::NoHalt => f.write_str("the run went past the last instruction: there is no HALT"),
-            Self::EndOfInput => f.write_str("end of input: nothing is left to read"),
-            Self::NotANumber => f.write_str("the input is not a number"),
-            Self::StepLimit => f.write_str("the step limit was reached"),
-            Self::OutputLimit => f.write_str("the output limit was reached"),
-            Self::Io(kind) => write!(f, "input or output failed: {kind}"),
-            Self::Advisory(what) => write!(f, "the result depends on {what}"),
-            Self::Other { message, .. } => f.write_str(message),
+            Self::DivisionByZero => f.write_str(&text!("division by zero")),
+            Self::StackUnderflow => f.write_str(&text!("stack underflow: too few values on the stack")),
+            Self::StackOverflow => f.write_str(&text!("stack overflow: the stack is full")),
+            Self::Address(address) if *address < 0 => {
+                f.write_str(&text!("negative data address {address}", address))
+            }
+            Self::Address(address) => {
+                f.write_str(&text!("data address {address} is past the end of the memory", address))
+            }
+            Self::Jump(target) => f.write_str(&text!("jump to {target}, which is outside the code", target)),
+            Self::NoHalt => f.write_str(&text!("the run went past the last instruction: there is no HALT")),
+            Self::EndOfInput => f.write_str(&text!("end of input: nothing is left to read")),
+            Self::NotANumber => f.write_str(&text!("the input is not a number")),
+            Self::StepLimit => f.write_str(&text!("the step limit was reached")),
+            Self::OutputLimit => f.write_str(&text!("the output limit was reached")),
+            Self::Io(kind) => f.write_str(&text!("input or output failed: {kind}", kind)),
+            Self::Advisory(what) => {
+                f.write_str(&text!("the result depends on {what}", what = Text::fixed(what)))
+            }
+            Self::Other { message, .. } => f.write_str(&Text::fixed(message)),
         }
     }
 }
@@ -157,7 +164,12 @@ impl From<Cause> for Fault {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.at {
-            Some((address, instruction)) => write!(f, "{} (at address {address}: {instruction})", self.cause),
+            Some((address, instruction)) => f.write_str(&text!(
+                "{cause} (at address {address}: {instruction})",
+                cause = self.cause,
+                address,
+                instruction
+            )),
             None => self.cause.fmt(f),
         }
     }

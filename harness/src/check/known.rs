@@ -32,8 +32,8 @@ impl KnownFailures {
         if may_be_new && !path.exists() {
             return Ok(Self { text: HEADER.into() });
         }
-        let text =
-            text::read(path).context("no list of known failures (--update-known-failures makes one)")?;
+        let text = text::read(path)
+            .context(text!("no list of known failures (--update-known-failures makes one)"))?;
         Ok(Self { text })
     }
 
@@ -53,7 +53,7 @@ impl KnownFailures {
         self.text = lines.iter().map(|line| format!("{line}\n")).collect();
         text::write(path, &self.text)?;
         let listed = text::count(self.ids().len(), "case");
-        terminal::note(&format!("{} now lists {listed}", path.display()));
+        terminal::note(&text!("{path} now lists {listed}", path = path.display(), listed));
         Ok(())
     }
 
@@ -61,7 +61,7 @@ impl KnownFailures {
     pub(crate) fn apply(&self, checked: &mut Checked<'_>) {
         for id in self.text.lines().filter_map(id_of) {
             if checked.suite.cases.binary_search_by(|case| case.id.as_str().cmp(id)).is_err() {
-                terminal::note(&format!("the known failure `{id}` is not a case of this suite"));
+                terminal::note(&text!("the known failure `{id}` is not a case of this suite", id));
             }
         }
         let listed = self.ids();

@@ -181,13 +181,16 @@ fn check_weights(suite: &Suite, weights: &Weights) -> Result<()> {
     for (topic, weight) in weights {
         ensure!(
             known.contains(&topic.as_str()),
-            "[weights] names `{topic}`, which is not a topic ({}){}",
-            known.join(", "),
-            suggestion(topic, &known)
+            text!(
+                "[weights] names `{topic}`, which is not a topic ({known}){suggestion}",
+                topic,
+                known = known.join(", "),
+                suggestion = suggestion(topic, &known)
+            )
         );
         ensure!(
             (0.0..=1e6).contains(weight),
-            "the weight of `{topic}` must be from 0 to 1000000, not {weight}"
+            text!("the weight of `{topic}` must be from 0 to 1000000, not {weight}", topic, weight)
         );
     }
     Ok(())

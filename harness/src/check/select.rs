@@ -37,7 +37,7 @@ impl FromStr for Shard {
         {
             return Ok(Self { index: index - 1, count });
         }
-        bail!("`{text}` is not a shard: write I/N with I from 1 to N, as in 2/4")
+        bail!(text!("`{text}` is not a shard: write I/N with I from 1 to N, as in 2/4", text))
     }
 }
 
@@ -66,7 +66,7 @@ fn glob(filter: &str) -> Result<Option<GlobMatcher>> {
         return Ok(None);
     }
     let glob = GlobBuilder::new(filter).backslash_escape(true).build();
-    Ok(Some(glob.with_context(|| format!("`{filter}` is not a valid glob"))?.compile_matcher()))
+    Ok(Some(glob.with_context(|| text!("`{filter}` is not a valid glob", filter))?.compile_matcher()))
 }
 
 /// The cases that any of `filters` matches, or all; and of those, the shard's.
@@ -84,8 +84,11 @@ pub(crate) fn select<'a>(
         };
         ensure!(
             suite.cases.iter().any(matches),
-            "no case matches `{filter}` (`kconform list` shows them){}",
-            suggestion(filter, suite.cases.iter().flat_map(|case| [case.topic(), &case.id]))
+            text!(
+                "no case matches `{filter}` (`kconform list` shows them){suggestion}",
+                filter,
+                suggestion = suggestion(filter, suite.cases.iter().flat_map(|case| [case.topic(), &case.id]))
+            )
         );
         for (is_chosen, case) in chosen.iter_mut().zip(&suite.cases) {
             *is_chosen |= matches(case);

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use kconform_ref::diagnostic::Phase;
+use kconform_ref::wording::Text;
 
 use super::Exit;
 use super::options::{CompilerOptions, LanguageOptions, Options, SuiteOptions};
@@ -33,14 +34,14 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) -> Result<Exit> {
     let mut settings = Options { language, suite, compiler, ..Options::default() }.resolve()?;
     let stage = settings.check.stage;
-    ensure!(stage != Stage::Parse, "the parse stage shows too little to bless a case from");
+    ensure!(stage != Stage::Parse, text!("the parse stage shows too little to bless a case from"));
     let (files, filter): (Vec<String>, Vec<String>) =
         filter.into_iter().partition(|name| name.ends_with(".toml") && Path::new(name).is_file());
     if settings.suite.main.is_none()
         && settings.suite.added.is_empty()
         && !are_the_courses(&files, &settings.course)
     {
-        let file = files.first().context("say whose cases to bless: --suite DIR, or a case's file")?;
+        let file = files.first().context(text!("say whose cases to bless: --suite DIR, or a case's file"))?;
         settings.suite.main = std::path::absolute(file)?.parent().map(PathBuf::from);
     }
     let suite = settings.load_drafts()?;
@@ -67,14 +68,18 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
             Observed::AsExpected => {}
             Observed::New(expect) => blessed += usize::from(rewrite(case, &expect, &suite)?),
             Observed::Unfit(why) => {
-                terminal::tell(RED, "error", &format!("{} is left as it is: {why}", case.file));
+                terminal::tell(
+                    RED,
+                    &text!("error"),
+                    &text!("{file} is left as it is: {why}", file = case.file, why),
+                );
                 failed = true;
             }
         }
     }
-    terminal::print(&format!(
-        "{} changed; read what a compiler wrote before you trust it\n",
-        count(blessed, "case")
+    terminal::announce(&text!(
+        "{cases} changed; read what a compiler wrote before you trust it\n",
+        cases = count(blessed, "case")
     ))?;
     Ok(Exit::failure_if(failed))
 }
@@ -92,20 +97,20 @@ fn are_the_courses(files: &[String], course: &Course) -> bool {
 fn case_in<'a>(file: &str, suite: &'a Suite) -> Result<&'a Case> {
     let wanted = Path::new(file).canonicalize()?;
     let is_wanted = |case: &&Case| Path::new(&case.file).canonicalize().is_ok_and(|path| path == wanted);
-    suite.cases.iter().find(is_wanted).with_context(|| format!("{file} is not a case of the suite"))
+    suite.cases.iter().find(is_wanted).with_context(|| text!("{file} is not a case of the suite", file))
 }
 
 enum Observed {
     AsExpected,
     New(Box<Expect>),
     /// What the compiler does is nothing to expect, for this reason.
-    Unfit(String),
+    Unfit(Text),
 }
 
 /// With `is_exact`, the compiler is the course's own, so even what would be a note is a change.
 fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite, is_exact: bool) -> Result<Observed> {
     if judge.compiler.is_reference() && case.requires.iter().any(|name| suite.is_teams_own(name)) {
-        return Ok(Observed::Unfit("the reference does not have its extension; name your compiler".into()));
+        return Ok(Observed::Unfit(text!("the reference does not have its extension; name your compiler")));
     }
     if !case.expect.is_empty()
         && judge.judge(case)?.failure.is_none_or(|failure| failure.is_minor && !is_exact)
@@ -136,15 +141,17 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite, is_exact: bool) -> Res
                 && judge.course.reference.is_none()
                 && judge.course.about.convention.runtime_statuses.is_empty();
             if may_have_run && matches!(first.phases[..], [] | [Phase::Semantic]) {
-                let why = "nothing tells whether its error came before or during the run; write `error` yourself, \
-                    or add `runtime-status` under [errors] in course.toml";
+                let why = text!(
+                    "nothing tells whether its error came before or during the run; write `error` yourself, \
+                    or add `runtime-status` under [errors] in course.toml"
+                );
                 return Ok(Observed::Unfit(why.into()));
             }
             expect.error = Some(expected_error(judge, &first));
             expect.line = first.line.filter(|_| case.expect.lines.is_none());
         }
         End::Silent | End::Crashed | End::Stopped(_) => {
-            return Ok(Observed::Unfit("the compiler neither accepts nor rejects it".into()));
+            return Ok(Observed::Unfit(text!("the compiler neither accepts nor rejects it")));
         }
     }
     Ok(Observed::New(expect.into()))
@@ -170,18 +177,21 @@ fn observe_run(judge: &Judge<'_>, case: &Case, code: &str) -> Result<Observed> {
         Ok(ran) => ran,
         Err(MachineError::Setup(error)) => return Err(error),
         Err(MachineError::BadCode(error)) => {
-            return Ok(Observed::Unfit(format!("the code cannot be read: {}", error.message)));
+            return Ok(Observed::Unfit(text!(
+                "the code cannot be read: {message}",
+                message = error.wording()[0]
+            )));
         }
     };
     if str::from_utf8(&output).is_err() {
-        return Ok(Observed::Unfit("its output is not UTF-8".into()));
+        return Ok(Observed::Unfit(text!("its output is not UTF-8")));
     }
     let mut expect = Expect { stdout: Some(output), ..Expect::default() };
     if let Some(fault) = execution.run.fault {
         let error = ExpectedError::from(fault.cause.class());
         let is_unnamed = error.class() == Some(UNNAMED_FAULT);
         if !error.is_programs_own() && !is_unnamed {
-            return Ok(Observed::Unfit(format!("its run fails: {}", fault.cause)));
+            return Ok(Observed::Unfit(text!("its run fails: {cause}", cause = fault.cause)));
         }
         expect.error = Some(if is_unnamed { Phase::Runtime.into() } else { error });
     }
@@ -209,12 +219,13 @@ fn rewrite(case: &Case, expect: &Expect, suite: &Suite) -> Result<bool> {
     }
     let vocabulary = crate::suite::Vocabulary::new(&suite.course, &suite.extensions);
     if let Err(error) = crate::suite::parse_case(&new, &case.id, &case.file, &vocabulary) {
-        bail!(
-            "{} is left as it is, since what the compiler does contradicts the rest of it: {error}",
-            case.file
-        );
+        bail!(text!(
+            "{file} is left as it is, since what the compiler does contradicts the rest of it: {error}",
+            file = case.file,
+            error
+        ));
     }
     text::write(path, text::encode_like(&new, &bytes))?;
-    terminal::print(&format!("blessed {}\n", harmless(&case.file)))?;
+    terminal::announce(&text!("blessed {file}\n", file = harmless(&case.file)))?;
     Ok(true)
 }

@@ -49,9 +49,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let mut settings = Options { language, suite, compiler, report }.resolve()?;
     ensure!(
         !update || settings.known_failures.is_some(),
-        "--update-known-failures needs --known-failures FILE"
+        text!("--update-known-failures needs --known-failures FILE")
     );
     settings.set_time_budget(time_budget)?;
+    settings.require_a_place_for_the_output()?;
     start_jobs(settings.jobs)?;
     let suite = settings.load_suite()?;
     let cases = check::select(&suite, &filter, settings.shard)?;

@@ -73,7 +73,10 @@ impl Source {
 pub(super) fn refuse_to_overwrite(source: &Path, output: &Path) -> Result<()> {
     let same =
         source.canonicalize().is_ok_and(|source| output.canonicalize().is_ok_and(|output| source == output));
-    ensure!(!same, "the output, {}, is the source itself; name another file", output.display());
+    ensure!(
+        !same,
+        text!("the output, {output}, is the source itself; name another file", output = output.display())
+    );
     Ok(())
 }
 
@@ -100,12 +103,13 @@ pub(super) fn run(Arguments { file, output, emit, language }: Arguments) -> Resu
     } else {
         let kinds: Vec<&str> =
             ["asm", "tokens"].into_iter().chain(emitters.iter().map(|(kind, _)| *kind)).collect();
-        bail!(
-            "{} cannot emit `{emit}` (it has {}){}",
-            source.course.about.name,
-            kinds.join(", "),
-            suggestion(&emit, &kinds)
-        );
+        bail!(text!(
+            "{name} cannot emit `{emit}` (it has {kinds}){suggestion}",
+            name = source.course.about.name,
+            emit,
+            kinds = kinds.join(", "),
+            suggestion = suggestion(&emit, &kinds)
+        ));
     };
     let Ok(product) = product else { return Ok(Exit::Failure) };
     match output {

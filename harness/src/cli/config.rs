@@ -14,7 +14,7 @@ use crate::compiler::Stage;
 use crate::folder::CONFIG_FILE;
 use crate::report::Format;
 use crate::terminal;
-use crate::text::{self, one_or_many, words};
+use crate::text::{self, Language, one_or_many, words};
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
@@ -40,6 +40,10 @@ pub(super) struct Config {
     #[serde(deserialize_with = "words")]
     pub(super) command: Vec<String>,
     pub(super) format: Option<Format>,
+    pub(super) output: Option<PathBuf>,
+    /// [`language`] reads it sooner. It is here so that a wrong value is an error.
+    #[serde(rename = "lang")]
+    _language: Option<Language>,
     pub(super) strict: bool,
     pub(super) shard: Option<String>,
     #[serde(alias = "known_failures")]
@@ -56,25 +60,39 @@ pub(super) struct Config {
     folder: Option<PathBuf>,
 }
 
+fn nearest_folder(here: &Path) -> Option<&Path> {
+    here.ancestors().find(|folder| folder.join(CONFIG_FILE).is_file())
+}
+
+/// The language that the nearest file asks for. What is wrong with the file is said later, in that language.
+pub(super) fn language() -> Option<Language> {
+    let path = nearest_folder(&std::env::current_dir().ok()?)?.join(CONFIG_FILE);
+    let keys: toml::Table = text::read(&path).ok()?.parse().ok()?;
+    keys.get("lang")?.clone().try_into().ok()
+}
+
 impl Config {
     /// Reads the nearest file, in the folder `here` or above. Without one, every key has its default.
     pub(super) fn nearest(here: &Path) -> Result<Self> {
-        let Some(folder) = here.ancestors().find(|folder| folder.join(CONFIG_FILE).is_file()) else {
+        let Some(folder) = nearest_folder(here) else {
             return Ok(Self::default());
         };
         let path = folder.join(CONFIG_FILE);
-        terminal::note(&format!("using {}", path.display()));
+        terminal::note(&text!("using {path}", path = path.display()));
         let config: Self = text::parse_toml(&text::read(&path)?, &path.display().to_string())?;
         ensure!(
             config.java.is_none() || config.command.is_empty(),
-            "{CONFIG_FILE} has both `java` and `command`; keep one"
+            text!("{config_file} has both `java` and `command`; keep one", config_file = CONFIG_FILE)
         );
         Ok(Self { folder: (folder != here).then(|| folder.into()), ..config })
     }
 
     /// A path in the file, as seen from the current folder.
     pub(super) fn path(&self, path: impl AsRef<Path>) -> PathBuf {
-        self.folder.as_deref().unwrap_or(Path::new("")).join(path)
+        let (folder, path) = (self.folder.as_deref().unwrap_or(Path::new("")), path.as_ref());
+        // The file may have been written on Windows.
+        let with_slashes = folder.join(path.to_string_lossy().replace('\\', "/"));
+        if !folder.join(path).exists() && with_slashes.exists() { with_slashes } else { folder.join(path) }
     }
 
     /// Where the relative paths of the file's command start.

@@ -31,9 +31,12 @@ const FILES: &[(&str, &str)] = &[
 const NAME: &str = "COURSE";
 
 pub(super) fn start(folder: &Path) -> Result<()> {
-    ensure!(!folder.is_file(), "{} is a file; name a folder for the course", folder.display());
+    ensure!(
+        !folder.is_file(),
+        text!("{folder} is a file; name a folder for the course", folder = folder.display())
+    );
     for path in FILES.iter().rev().map(|(name, _)| folder.join(name)) {
-        ensure!(path.symlink_metadata().is_err(), "{} already exists", path.display());
+        ensure!(path.symlink_metadata().is_err(), text!("{path} already exists", path = path.display()));
     }
     let (name, mut written) = (name_for(folder)?, Vec::<PathBuf>::new());
     for (file, contents) in FILES {
@@ -50,10 +53,11 @@ pub(super) fn start(folder: &Path) -> Result<()> {
     let shown = folder.to_string_lossy();
     let is_taken = course::built_in_names().contains(&&*shown);
     let option = text::shell_words(&[if is_taken { format!("./{shown}") } else { shown.into() }]);
-    terminal::print(&text::harmless(&format!(
-        "wrote {}, with rules and grammars in spec/ and cases in cases/\nnow run `kconform lint --course {option}`\n",
-        folder.join(COURSE_FILE).display()
-    )))
+    terminal::announce(&text!(
+        "wrote {path}, with rules and grammars in spec/ and cases in cases/\nnow run `kconform lint --course {option}`\n",
+        path = folder.join(COURSE_FILE).display(),
+        option
+    ))
 }
 
 /// The folder's own name, as one word that can also end a file's name.

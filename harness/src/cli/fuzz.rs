@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use indicatif::ProgressBar;
+use kconform_ref::wording::Text;
 
 use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
 use super::resolve::{Resolved, seconds_of};
@@ -17,7 +18,7 @@ use crate::course::{Course, Variant};
 use crate::fuzz::{Finding, Fuzzed, Kind, Plan, Subject};
 use crate::judge::Judge;
 use crate::process::{Interrupted, catch_interrupts};
-use crate::report::{self, Format, json};
+use crate::report::{self, Format};
 use crate::suite::{Case, Suite, to_toml};
 use crate::{check, terminal, text};
 
@@ -46,6 +47,9 @@ pub(super) struct Arguments {
     /// human or json
     #[arg(long)]
     format: Option<Format>,
+    /// Write the findings to this file, in UTF-8
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
     /// Count a wrong error phase or line as a finding
     #[arg(long)]
     strict: bool,
@@ -58,23 +62,36 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(
-    Arguments { kind, seed, count, time, max_findings, save, format, strict, language, compiler, suite }: Arguments,
+    Arguments {
+        kind,
+        seed,
+        count,
+        time,
+        max_findings,
+        save,
+        format,
+        output,
+        strict,
+        language,
+        compiler,
+        suite,
+    }: Arguments,
 ) -> Result<Exit> {
     ensure!(
         matches!(format, None | Some(Format::Human | Format::Json)),
-        "findings are printed as human or json"
+        text!("findings are printed as human or json")
     );
     let mut settings = Options {
         language,
         suite,
         compiler,
-        report: ReportOptions { format, strict, ..ReportOptions::default() },
+        report: ReportOptions { format, output, strict, ..ReportOptions::default() },
     }
     .resolve()?;
     let (asked_stage, kinds) = (settings.check.stage, Vec::from_iter(kind));
     let kinds = if kinds.is_empty() { Kind::all_for(asked_stage, &settings.course) } else { &kinds };
     let kinds = &those_of_the_course(kinds, &settings.course, asked_stage)?;
-    let time = time.map(|seconds| seconds_of(seconds, "--time")).transpose()?;
+    let time = time.map(|seconds| seconds_of(seconds, Text::fixed("--time"))).transpose()?;
     let count = count.or(time.is_none().then_some(DEFAULT_COUNT));
     let plan = Plan {
         seed: seed.unwrap_or_else(|| fastrand::u32(..).into()),
@@ -85,12 +102,13 @@ pub(super) fn run(
     if max_findings != DEFAULT_MOST_FINDINGS {
         settings.flags.splice(..0, ["--max-findings".into(), max_findings.to_string()]);
     }
+    settings.require_a_place_for_the_output()?;
     start_jobs(settings.jobs)?;
     catch_interrupts();
 
     let suite = settings.load_drafts()?;
     let rounds = open_compilers(kinds, &mut settings)?;
-    terminal::note(&format!("seed {}", plan.seed));
+    terminal::note(&text!("seed {seed}", seed = plan.seed));
     let (mut fuzzed, mut files, progress) = (Fuzzed::default(), Vec::new(), terminal::progress(count));
     for round in rounds {
         settings.set_stage(round.stage);
@@ -112,11 +130,14 @@ pub(super) fn run(
     }
     drop(progress);
 
-    if settings.report.format == Format::Json {
-        terminal::print(&json::to_text(&report::fuzz::as_json(kind, plan.seed, &fuzzed, &files))?)?;
-    } else {
-        terminal::print_styled(&report::fuzz::as_text(kind, plan.seed, &fuzzed, &files, &settings.flags))?;
-    }
+    let run = report::fuzz::Run {
+        asked: kind,
+        seed: plan.seed,
+        fuzzed: &fuzzed,
+        files: &files,
+        flags: &settings.flags,
+    };
+    report::fuzz::emit(&run, &settings.report)?;
     // With a finding, the exit status says so, however the search ended.
     if fuzzed.interrupted && fuzzed.findings.is_empty() {
         return Err(Interrupted.into());
@@ -131,15 +152,15 @@ fn those_of_the_course(asked: &[Kind], course: &Course, stage: Stage) -> Result<
         match kind.require_parts(course, stage) {
             Ok(()) => kinds.push(kind),
             Err(error) if asked.len() == 1 || course.grammar.is_none() => return Err(error),
-            Err(error) => terminal::note(&report::fuzz::left_out(kind, &error.to_string())),
+            Err(error) => terminal::note(&report::fuzz::left_out(kind, &error)),
         }
     }
     let may_be_invalid = !course.require_grammar()?.side_rules.are_all_known();
     if may_be_invalid && kinds.contains(&Kind::Parser) && stage != Stage::Interpret {
-        terminal::note(
+        terminal::note(&text!(
             "fuzz parser tries only syntax errors, since a well-formed program may have a semantic one; \
-             if the language has none, add `semantic-errors = false` under [grammar] in course.toml",
-        );
+             if the language has none, add `semantic-errors = false` under [grammar] in course.toml"
+        ));
     }
     Ok(kinds)
 }
@@ -166,7 +187,7 @@ fn open_compilers<'a>(kinds: &'a [Kind], settings: &mut Resolved) -> Result<Vec<
         match compiler::open(&settings.course, &settings.compiler) {
             Ok(compiler) => rounds.push(Round { kinds: alike, stage, compiler }),
             Err(error) if stage == Stage::Lex && kinds.len() > 1 && !error.is::<Interrupted>() => {
-                terminal::note(&report::fuzz::left_out(Kind::Lexer, &error.to_string()));
+                terminal::note(&report::fuzz::left_out(Kind::Lexer, &error));
             }
             Err(error) => return Err(error),
         }
@@ -179,9 +200,10 @@ fn whole_extensions(suite: &Suite, settings: &Resolved, compiler: &dyn Compiler)
     let claimed = check::resolve_claim(suite, &settings.check, compiler)?;
     let extensions: Vec<String> = claimed.whole().into_iter().map(String::from).collect();
     if let Some(own) = extensions.iter().find(|name| suite.is_teams_own(name)) {
-        bail!(
-            "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it"
-        );
+        bail!(text!(
+            "the reference does not have `{own}`, so the fuzzers cannot tell what is right with it; pass --ext without it",
+            own
+        ));
     }
     Ok(extensions)
 }

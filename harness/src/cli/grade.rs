@@ -78,8 +78,10 @@ impl ConfinementOptions {
         let given = (self.confine || self.no_confine).then_some(self.confine);
         let mut allowed = Vec::new();
         for path in if self.allow.is_empty() { &file.allow } else { &self.allow } {
-            allowed
-                .push(dunce::canonicalize(path).with_context(|| format!("cannot allow {}", path.display()))?);
+            allowed.push(
+                dunce::canonicalize(path)
+                    .with_context(|| text!("cannot allow {path}", path = path.display()))?,
+            );
         }
         Ok(Confinement { asked: given.or(file.confine), allowed, private: file.course.private_paths() })
     }
@@ -109,7 +111,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let roster = roster.or(settings.roster.take()).filter(|_| gradescope.is_none());
     let mut confinement = confinement.over(&settings)?;
     confinement.private.extend(roster.clone());
-    let build_limit = seconds_of(build_timeout, "the build's time-out")?;
+    let build_limit = seconds_of(build_timeout, text!("the build's time-out"))?;
     // A job and its compiler wait for each other in turn, and one more job fills those gaps.
     start_jobs(settings.jobs.or_else(|| std::thread::available_parallelism().ok()?.checked_add(1)))?;
     let suite = settings.load_suite()?;
@@ -142,10 +144,10 @@ fn refuse_students_config(dir: &Path) -> Result<()> {
     let (Ok(here), Ok(dir)) = (dunce::canonicalize("."), dunce::canonicalize(dir)) else { return Ok(()) };
     let mut inside = here.ancestors().take_while(|folder| folder.starts_with(&dir) && *folder != dir);
     if let Some(folder) = inside.find(|folder| folder.join(CONFIG_FILE).is_file()) {
-        bail!(
-            "{} is a student's; run kconform grade from outside the submissions",
-            folder.join(CONFIG_FILE).display()
-        );
+        bail!(text!(
+            "{folder} is a student's; run kconform grade from outside the submissions",
+            folder = folder.join(CONFIG_FILE).display()
+        ));
     }
     Ok(())
 }
@@ -159,8 +161,10 @@ fn refuse_students_course(settings: &Resolved, dir: &Path) -> Result<()> {
     let mut real = on_the_way.chain([&*course]).filter_map(|folder| dunce::canonicalize(folder).ok());
     ensure!(
         !real.any(|folder| folder.starts_with(&dir)),
-        "the course {} lies among the submissions, where a student could have changed it; move it out",
-        course.display()
+        text!(
+            "the course {course} lies among the submissions, where a student could have changed it; move it out",
+            course = course.display()
+        )
     );
     Ok(())
 }
@@ -168,20 +172,23 @@ fn refuse_students_course(settings: &Resolved, dir: &Path) -> Result<()> {
 /// `settings` with the defaults of grading, and flags with which a student can run a case again.
 fn for_submissions(mut settings: Resolved) -> Result<Resolved> {
     let has_flag = |flag| settings.flags.iter().take_while(|word| *word != "--").any(|word| word == flag);
-    ensure!(!has_flag("--reference"), "grade tests the submissions, not the reference");
+    ensure!(!has_flag("--reference"), text!("grade tests the submissions, not the reference"));
     let about = &settings.course.about;
     let mut flags = Vec::new();
     match &settings.compiler.choice {
         Choice::Command { .. } => {}
         Choice::Java(inner) if has_flag("--java") => {
             let is_inside = inner.is_relative() && inner.iter().all(|part| part != "..");
-            ensure!(is_inside, "for grade, --java names a folder inside each submission");
+            ensure!(is_inside, text!("for grade, --java names a folder inside each submission"));
         }
         _ => {
             ensure!(
                 about.convention.java_classes.is_some() || settings.compiler.main_class.is_some(),
-                "say how a submission for {} is run: `-- ./compiler`, `command` in {CONFIG_FILE}, or --main-class",
-                about.name
+                text!(
+                    "say how a submission for {name} is run: `-- ./compiler`, `command` in {config_file}, or --main-class",
+                    name = about.name,
+                    config_file = CONFIG_FILE
+                )
             );
             settings.compiler.choice = Choice::Java(".".into());
             flags.extend(["--java", "."]);

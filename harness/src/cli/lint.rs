@@ -3,6 +3,7 @@
 //! It exits with 1 on any complaint, so it can gate changes to a suite in CI.
 
 use anyhow::Result;
+use kconform_ref::wording::for_reader;
 
 use super::options::{LanguageOptions, Options, SuiteOptions};
 use super::{Exit, start_jobs};
@@ -25,7 +26,7 @@ pub(super) fn run(Arguments { coverage, language, suite }: Arguments) -> Result<
     start_jobs(settings.jobs)?;
     let suite = settings.load_suite()?;
     let complaints = lint::lint(&suite)?;
-    let table = if coverage { report::lint::coverage(&suite) + "\n" } else { String::new() };
-    terminal::print(&harmless(&(table + &report::lint::render(&suite, &complaints))))?;
+    let table = || if coverage { report::lint::coverage(&suite) + "\n" } else { String::new() };
+    terminal::print(&harmless(&for_reader(|| table() + &report::lint::render(&suite, &complaints))))?;
     Ok(Exit::failure_if(!complaints.is_empty()))
 }

@@ -5,6 +5,8 @@
 
 mod bless;
 mod browse;
+#[cfg(test)]
+mod catalogue_tests;
 mod check;
 mod compile;
 mod config;
@@ -13,6 +15,7 @@ mod fuzz;
 #[cfg(fuzzing)]
 pub mod fuzz_targets;
 mod grade;
+mod help;
 mod init;
 mod lint;
 mod new;
@@ -21,6 +24,7 @@ mod resolve;
 mod run;
 mod stand_ins;
 mod test_case;
+mod workflow;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -89,7 +93,7 @@ impl Exit {
 
 /// Runs the `kconform` command.
 pub fn kconform() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = help::parse::<Cli>(config::language).command;
     finish(|| match command {
         Command::Check(arguments) => check::run(arguments),
         Command::Fuzz(arguments) => fuzz::run(arguments),
@@ -108,13 +112,13 @@ pub fn kconform() -> ExitCode {
 
 /// Runs the `kc` command.
 pub fn kc() -> ExitCode {
-    let arguments = stand_ins::Kc::parse();
+    let arguments = help::parse(|| None);
     finish(|| stand_ins::kc(arguments))
 }
 
 /// Runs the `vsm` command.
 pub fn vsm() -> ExitCode {
-    let arguments = stand_ins::Vsm::parse();
+    let arguments = help::parse(|| None);
     finish(|| stand_ins::vsm(&arguments))
 }
 
@@ -123,7 +127,7 @@ fn finish(command: impl FnOnce() -> Result<Exit> + Send) -> ExitCode {
     let result = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, command);
         thread
-            .context("cannot start a thread")?
+            .context(text!("cannot start a thread"))?
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     });
@@ -131,7 +135,7 @@ fn finish(command: impl FnOnce() -> Result<Exit> + Send) -> ExitCode {
         Ok(Exit::Success) => ExitCode::SUCCESS,
         Ok(Exit::Failure) => ExitCode::from(1),
         Err(error) => {
-            terminal::tell(RED, "error", &crate::report::error_text(&error));
+            terminal::tell(RED, &text!("error"), &crate::report::error_text(&error));
             ExitCode::from(if error.is::<Interrupted>() { 130 } else { 2 })
         }
     }
@@ -145,5 +149,5 @@ fn start_jobs(jobs: Option<NonZeroUsize>) -> Result<()> {
         .num_threads(jobs)
         .stack_size(STACK_BYTES)
         .build_global()
-        .context("cannot start the jobs")
+        .context(text!("cannot start the jobs"))
 }

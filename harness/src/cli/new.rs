@@ -5,6 +5,7 @@
 use std::path::{Component, PathBuf};
 
 use anyhow::{Result, ensure};
+use kconform_ref::wording::{Text, for_reader};
 
 use super::Exit;
 use super::options::{LanguageOptions, Options, SuiteOptions};
@@ -30,7 +31,7 @@ pub(super) struct Arguments {
     suite: SuiteOptions,
 }
 
-const FOOTER: &str = "# Add `output = [1]` or `error = \"syntax\"` here, or run `kconform bless`.\n";
+const FOOTER: Text = text!("# Add `output = [1]` or `error = \"syntax\"` here, or run `kconform bless`.\n");
 
 pub(super) fn run(Arguments { id, course_dir, declare, language, suite }: Arguments) -> Result<Exit> {
     let Some(id) = id else {
@@ -45,13 +46,13 @@ pub(super) fn run(Arguments { id, course_dir, declare, language, suite }: Argume
     let path = match folder {
         Some(folder) if !(is_file && id.starts_with(folder)) => {
             let stays_inside = id.components().all(|part| matches!(part, Component::Normal(_)));
-            ensure!(stays_inside, "an id is a path inside the suite, as in `loops/nested`");
+            ensure!(stays_inside, text!("an id is a path inside the suite, as in `loops/nested`"));
             folder.join(&id)
         }
         _ => id,
     };
     let path = if is_file { path } else { path.with_added_extension("toml") };
-    ensure!(!path.exists(), "{} already exists", path.display());
+    ensure!(!path.exists(), text!("{path} already exists", path = path.display()));
 
     let mut case = Case {
         source: about.trivial.clone(),
@@ -68,17 +69,17 @@ pub(super) fn run(Arguments { id, course_dir, declare, language, suite }: Argume
     }
     if let Some(name) = declare {
         let declaration = folder.cloned().unwrap_or_default().join(DECLARATION);
-        ensure!(!declaration.exists(), "{} already exists", declaration.display());
+        ensure!(!declaration.exists(), text!("{path} already exists", path = declaration.display()));
         let rule = format!("{name}.meaning");
         let table = toml::toml! { name = (name.as_str()) about = "" overrides = [] };
         text::write_in_new_folders(
             &declaration,
             format!("{table}\n[rules]\n{} = \"\"\n", toml::Value::from(rule.as_str())),
         )?;
-        terminal::note(&format!("wrote {}", declaration.display()));
+        terminal::note(&text!("wrote {path}", path = declaration.display()));
         (case.rules, case.requires) = (vec![rule], vec![name]);
     }
-    text::write_in_new_folders(&path, to_toml(&case, about) + FOOTER)?;
+    text::write_in_new_folders(&path, to_toml(&case, about) + &for_reader(|| FOOTER.to_string()))?;
     terminal::print(&format!("{}\n", text::harmless(&path.display().to_string())))?;
     Ok(Exit::Success)
 }

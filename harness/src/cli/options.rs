@@ -80,9 +80,12 @@ pub(super) struct CompilerOptions {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Report")]
 pub(super) struct ReportOptions {
-    /// [default: human]
+    /// The form of the report [default: human]
     #[arg(long)]
     pub(super) format: Option<Format>,
+    /// Write the report to this file, in UTF-8. Without --format, a name such as report.html chooses the format
+    #[arg(long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
     /// Make notes failures
     #[arg(long)]
     pub(super) strict: bool,

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use kconform_ref::wording::Text;
 
 use super::config::Config;
 use super::options::{CompilerOptions, Options, SuiteOptions};
@@ -16,7 +17,7 @@ use crate::check::{self, Claim, Shard};
 use crate::compiler::{self, Choice, Stage};
 use crate::course::{self, About, COURSE_FILE, Course, Dialect};
 use crate::folder::Folder;
-use crate::report::{self, Verbosity};
+use crate::report::{self, Format, Verbosity};
 use crate::suite::{self, Suite};
 use crate::terminal;
 
@@ -50,7 +51,22 @@ impl Resolved {
     pub(super) fn set_time_budget(&mut self, given: Option<f64>) -> Result<()> {
         let seconds = given.or(self.time_budget);
         self.compiler.time_budget =
-            seconds.map(|seconds| seconds_of(seconds, "the time budget")).transpose()?;
+            seconds.map(|seconds| seconds_of(seconds, text!("the time budget"))).transpose()?;
+        Ok(())
+    }
+
+    /// A long run must not end with a report that has nowhere to go.
+    pub(super) fn require_a_place_for_the_output(&self) -> Result<()> {
+        let Some(path) = &self.report.output else { return Ok(()) };
+        ensure!(
+            !path.is_dir(),
+            text!("--output names a file, and {path} is a folder", path = path.display())
+        );
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        ensure!(
+            folder.is_dir(),
+            text!("--output needs the folder {folder}; make it first", folder = folder.display())
+        );
         Ok(())
     }
 
@@ -58,9 +74,10 @@ impl Resolved {
     pub(super) fn prepare_machine(&self) {
         let is_for_a_student = !matches!(self.compiler.choice, Choice::Reference);
         if self.check.stage == Stage::Run && is_for_a_student && !compiler::supply_right_code(&self.course) {
-            terminal::note(&format!(
+            terminal::note(&text!(
                 "nothing shows that the course's machine works here, so its faults would count as the compiler's; \
-                 add `trivial-code` under [machine] in {COURSE_FILE}, or a solution that runs"
+                 add `trivial-code` under [machine] in {course_file}, or a solution that runs",
+                course_file = COURSE_FILE
             ));
         }
     }
@@ -82,7 +99,7 @@ impl Resolved {
 impl Options {
     /// These options over those of the nearest `kconform.toml`, in the current folder or above.
     pub(super) fn resolve(self) -> Result<Resolved> {
-        let here = std::env::current_dir().context("cannot tell the current folder")?;
+        let here = std::env::current_dir().context(text!("cannot tell the current folder"))?;
         self.over(Config::nearest(&here)?, &here)
     }
 
@@ -110,15 +127,19 @@ impl Options {
         let timeout = compiler
             .timeout
             .or(config.timeout)
-            .map(|seconds| seconds_of(seconds, "the time-out"))
+            .map(|seconds| seconds_of(seconds, text!("the time-out")))
             .transpose()?;
         let claim = claim(if language.ext.is_empty() { &config.ext } else { &language.ext })?;
         let choice = choice(&compiler, &config, here);
         let submission = if let Choice::Java(folder) = &choice { folder.clone() } else { PathBuf::new() };
         let starter = compiler.starter.or(config.starter.as_ref().map(|path| config.path(path)));
         if let Some(starter) = starter.as_ref().filter(|starter| !starter.is_dir()) {
-            bail!("the starter {} is not a folder", starter.display());
+            bail!(text!("the starter {starter} is not a folder", starter = starter.display()));
         }
+        let named_format = report.output.as_deref().and_then(Format::of_file);
+        let output = report.output.or(config.output.as_ref().map(|path| config.path(path)));
+        let format =
+            report.format.or(named_format).or(config.format).or(output.as_deref().and_then(Format::of_file));
         Ok(Resolved {
             time_budget: config.time_budget,
             confine: config.confine,
@@ -141,7 +162,8 @@ impl Options {
             },
             check: check::Settings { stage, step, dialect, claim, strict: report.strict || config.strict },
             report: report::Settings {
-                format: report.format.or(config.format).unwrap_or_default(),
+                format: format.unwrap_or_default(),
+                output,
                 verbosity: Verbosity::default(),
                 weights: config.weights,
                 submission,
@@ -158,10 +180,11 @@ impl Options {
 fn course(name: &str, base: &Path) -> Result<Course> {
     let course = course::named_from(name, base)?;
     if let Some(folder) = &course.folder {
-        terminal::note(&format!("using {}", folder.join(COURSE_FILE).display()));
+        terminal::note(&text!("using {path}", path = folder.join(COURSE_FILE).display()));
     } else if base.join(name).join(COURSE_FILE).is_file() {
-        terminal::note(&format!(
-            "using the built-in course {name}; for the folder of that name, write ./{name}"
+        terminal::note(&text!(
+            "using the built-in course {name}; for the folder of that name, write ./{name}",
+            name
         ));
     }
     Ok(course)
@@ -202,9 +225,10 @@ fn choice(options: &CompilerOptions, config: &Config, here: &Path) -> Choice {
     }
 }
 
-pub(super) fn seconds_of(seconds: f64, what: &str) -> Result<Duration> {
+pub(super) fn seconds_of(seconds: f64, what: Text) -> Result<Duration> {
     let duration = Duration::try_from_secs_f64(seconds).ok().filter(|duration| !duration.is_zero());
-    duration.with_context(|| format!("{what} must be a number of seconds above 0, not {seconds}"))
+    duration
+        .with_context(|| text!("{what} must be a number of seconds above 0, not {seconds}", what, seconds))
 }
 
 fn claim(given: &[String]) -> Result<Option<Claim>> {
@@ -220,7 +244,7 @@ fn claim(given: &[String]) -> Result<Option<Claim>> {
         ["all"] => Claim::All,
         ["auto"] => Claim::Auto,
         _ if names.iter().any(|name| matches!(*name, "none" | "all" | "auto")) => {
-            bail!("`all`, `auto` and `none` cannot be listed with other extensions")
+            bail!(text!("`all`, `auto` and `none` cannot be listed with other extensions"))
         }
         _ => Claim::Named(names.into_iter().map(String::from).collect()),
     }))

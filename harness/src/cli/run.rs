@@ -10,6 +10,7 @@ use annotate_snippets::Level;
 use anyhow::{Result, ensure};
 use kconform_ref::lang::Advisory;
 use kconform_ref::machine::{Cause, Console, Fault, Limits};
+use kconform_ref::wording::for_reader;
 
 use super::Exit;
 use super::compile::Source;
@@ -65,7 +66,7 @@ impl LimitOptions {
             .limited(self.max_output.unwrap_or(u64::MAX)));
         match output.flush() {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(anyhow::Error::new(error).context("cannot write the output"))
+                Err(anyhow::Error::new(error).context(text!("cannot write the output")))
             }
             _ => Ok(result),
         }
@@ -76,7 +77,7 @@ impl LimitOptions {
 pub(super) fn report(fault: Option<&Fault>) -> Exit {
     let fault = fault.filter(|fault| fault.cause != Cause::Io(ErrorKind::BrokenPipe));
     if let Some(fault) = fault {
-        terminal::tell(RED, &format!("error[{}]", fault.cause.class()), &fault.to_string());
+        terminal::tell(RED, &format!("error[{}]", fault.cause.class()).into(), &compose!("{fault}"));
     }
     Exit::failure_if(fault.is_some())
 }
@@ -87,7 +88,10 @@ pub(super) fn run(Arguments { file, stats, trace, interpret, limits, language }:
     let is_code =
         course.about.code_suffixes.iter().any(|suffix| source.name.to_lowercase().ends_with(suffix));
     let execution: Execution = if interpret {
-        ensure!(!is_code, "--interpret takes a source, and {} is code for the machine", source.name);
+        ensure!(
+            !is_code,
+            text!("--interpret takes a source, and {name} is code for the machine", name = source.name)
+        );
         let reference = course.require_reference()?;
         let run = limits.with_console(|console| {
             reference.interpret(&source.text, variant, Advisory::Follow, console, limits.limits())
@@ -106,7 +110,11 @@ pub(super) fn run(Arguments { file, stats, trace, interpret, limits, language }:
             }
             Err(MachineError::Setup(error)) => return Err(error),
             Err(MachineError::BadCode(error)) => {
-                let name = if is_code { source.name } else { format!("the code for {}", source.name) };
+                let name = if is_code {
+                    source.name
+                } else {
+                    for_reader(|| say!("the code for {subject}", subject = source.name))
+                };
                 terminal::show_diagnostics(&Level::ERROR, &[error], &name, &code);
                 return Ok(Exit::Failure);
             }

@@ -42,7 +42,8 @@ pub(super) fn kc(Kc { file, out, ext }: Kc) -> Result<Exit> {
     };
     // Code from an earlier run would pass for this source's.
     if out.symlink_metadata().is_ok_and(|metadata| metadata.is_file()) {
-        std::fs::remove_file(&out).with_context(|| format!("cannot remove the old {}", out.display()))?;
+        std::fs::remove_file(&out)
+            .with_context(|| text!("cannot remove the old {out}", out = out.display()))?;
     }
     for error in errors {
         let phrases = &source.course.about.convention.error_phrases;

@@ -52,7 +52,7 @@ impl CommandLine {
         settings: &Settings,
     ) -> Result<Self> {
         let Some((program, arguments)) = words.split_first() else {
-            bail!("the compiler's command is empty")
+            bail!(text!("the compiler's command is empty"))
         };
         let mut line = Self {
             course: Arc::clone(course),
@@ -95,10 +95,9 @@ impl CommandLine {
         let runs_the_submission = self.is_anchored || is_java(Path::new(name));
         ensure!(
             runs_the_submission,
-            "cannot start `{}`: it names no file that the submission has",
-            self.shown
+            text!("cannot start `{shown}`: it names no file that the submission has", shown = self.shown)
         );
-        find_program(name, &self.base).map_err(|error| SetUpFault(format!("{error:#}")).into())
+        find_program(name, &self.base).map_err(|error| SetUpFault(compose!("{error:#}")).into())
     }
 
     /// The folder that a relative `path` starts at: the compiler's own, or the starter if only that has it.
@@ -171,12 +170,14 @@ fn find_program(name: &str, base: &Path) -> Result<PathBuf> {
     let found = which::which_in(name, env::join_paths(folders).ok(), base).ok();
     let found =
         found.with_context(|| match (base.join(name).is_file(), name.contains(path::is_separator)) {
-            (true, true) => format!("cannot start {name}: it is not executable; try `chmod +x {name}`"),
+            (true, true) => text!("cannot start {name}: it is not executable; try `chmod +x {name}`", name),
             (true, false) => {
-                format!("cannot start {name}: it is not on the PATH; for the file here, write ./{name}")
+                text!("cannot start {name}: it is not on the PATH; for the file here, write ./{name}", name)
             }
-            (false, true) => format!("cannot start {name}: there is no such file in {}", base.display()),
-            (false, false) => format!("cannot start {name}: it is not on the PATH"),
+            (false, true) => {
+                text!("cannot start {name}: there is no such file in {base}", name, base = base.display())
+            }
+            (false, false) => text!("cannot start {name}: it is not on the PATH", name),
         })?;
     Ok(path::absolute(found)?)
 }

@@ -340,7 +340,7 @@ impl Compiler for External {
         }
         let dialect = self.course.about.dialect_of(request.variant).map(|dialect| &dialect.name);
         let habits = self.habits.iter().find(|habits| habits.trials.dialect.as_ref() == dialect);
-        let habits = habits.context("the compiler was not started for this dialect")?;
+        let habits = habits.context(text!("the compiler was not started for this dialect"))?;
         let request =
             &Request { input: request.input.filter(|_| !habits.trials.source_is_input), ..*request };
         let restyled = habits.trials.restyled(request.source);

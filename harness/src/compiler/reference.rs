@@ -28,7 +28,7 @@ impl ReferenceCompiler {
 
 impl Compiler for ReferenceCompiler {
     fn name(&self) -> String {
-        "the reference".into()
+        english!("the reference").into()
     }
 
     fn is_reference(&self) -> bool {

@@ -15,26 +15,33 @@ use crate::course::{COURSE_FILE, Course, Variant};
 pub(super) fn command(course: &Arc<Course>, settings: &Settings) -> Result<CommandLine> {
     let name = &course.about.name;
     let Some(solution) = &course.solution else {
-        bail!(
+        bail!(text!(
             "the course {name} has no solution of its own; name a compiler, as in `-- ./compiler` or `--java DIR`, \
-             or add `command` under [reference] in {COURSE_FILE}"
-        );
+             or add `command` under [reference] in {course_file}",
+            name,
+            course_file = COURSE_FILE
+        ));
     };
     let usual = Stage::of(&course.about);
     let words = match (settings.stage, usual) {
         (Stage::Lex, _) => solution.lexer.as_ref().with_context(|| {
-            format!("the solution of {name} lists no tokens; add `lexer` under [reference] in {COURSE_FILE}")
+            text!(
+                "the solution of {name} lists no tokens; add `lexer` under [reference] in {course_file}",
+                name,
+                course_file = COURSE_FILE
+            )
         })?,
         (Stage::Parse, Stage::Run) => &solution.command,
         (asked, _) if asked == usual => &solution.command,
-        (asked, _) => bail!(
-            "the solution of {name} is for the stage {}; for the stage {}, name a compiler, as in `-- ./compiler`",
-            usual.name(),
-            asked.name()
-        ),
+        (asked, _) => bail!(text!(
+            "the solution of {name} is for the stage {usual}; for the stage {asked}, name a compiler, as in `-- ./compiler`",
+            name,
+            usual = usual.name(),
+            asked = asked.name()
+        )),
     };
     CommandLine::new(words, &solution.base, course, settings)
-        .with_context(|| format!("cannot run the solution that {COURSE_FILE} names"))
+        .with_context(|| text!("cannot run the solution that {course_file} names", course_file = COURSE_FILE))
 }
 
 /// Gives the course's machine the solution's code for the trivial program, if it needs some right code to test

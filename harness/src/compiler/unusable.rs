@@ -85,7 +85,7 @@ impl Unusable {
 
 impl fmt::Display for Unusable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot test {}", self.compiler)
+        f.write_str(&text!("cannot test {compiler}", compiler = self.compiler))
     }
 }
 
@@ -188,7 +188,7 @@ fn why_no_code(heard: &Heard, trials: &Trials, other_files: &[String]) -> Troubl
     {
         return Trouble::OtherFile {
             written: written.clone(),
-            expected: code_file.unwrap_or("standard output".into()),
+            expected: code_file.unwrap_or(english!("standard output").into()),
         };
     }
     if announces_an_error(heard) {

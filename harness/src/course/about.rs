@@ -5,6 +5,7 @@
 use anyhow::{Result, bail, ensure};
 use kconform_ref::diagnostic::{Class, Phase};
 use kconform_ref::machine::Cause;
+use kconform_ref::wording::Text;
 use regex::Regex;
 
 use super::Variant;
@@ -19,7 +20,7 @@ pub(crate) struct About {
     /// How the name of a file of code for the machine ends.
     pub(crate) code_suffixes: Vec<String>,
     /// What each build step adds, from step 1 on.
-    pub(crate) steps: Vec<String>,
+    pub(crate) steps: Vec<Text>,
     pub(crate) dialects: Vec<Dialect>,
     pub(crate) extensions: Vec<Extension>,
     /// The classes of error that the language and its machine add to the common ones.
@@ -53,7 +54,7 @@ pub(crate) struct Dialect {
 pub(crate) struct Extension {
     pub(crate) name: String,
     /// What it adds, in a few words.
-    pub(crate) about: String,
+    pub(crate) about: Text,
     /// The names of its parts, if a compiler can sensibly have some without the others.
     pub(crate) parts: Vec<String>,
 }
@@ -121,7 +122,10 @@ impl About {
 
     pub(crate) fn check_step(&self, step: u8) -> Result<()> {
         let last = self.last_step();
-        ensure!((1..=last).contains(&step), "the steps of {} are 1 to {last}", self.name);
+        ensure!(
+            (1..=last).contains(&step),
+            text!("the steps of {name} are 1 to {last}", name = self.name, last)
+        );
         Ok(())
     }
 
@@ -130,7 +134,12 @@ impl About {
             return Ok(dialect);
         }
         let names = self.dialects.iter().map(|dialect| &dialect.name);
-        bail!("`{name}` is not a dialect of {}{}", self.name, suggestion(name, names))
+        bail!(text!(
+            "`{name}` is not a dialect of {course}{suggestion}",
+            name,
+            course = self.name,
+            suggestion = suggestion(name, names)
+        ))
     }
 
     /// The dialect that `variant` has switched on, if it has one.

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use kconform_ref::diagnostic::{Class, Diagnostic, Phase};
 use kconform_ref::machine::{Console, Limits, Run};
+use kconform_ref::wording::Text;
 
 use super::{Explanation, Misbehaviour, Recording, Repairer, Take, Variant};
 
@@ -75,7 +76,7 @@ pub(crate) struct Execution {
     /// What was odd about the code's text.
     pub(crate) warnings: Vec<Diagnostic>,
     /// Something that the code relied on and the machine does not promise. It earns a note.
-    pub(crate) undefined: Option<String>,
+    pub(crate) undefined: Option<Text>,
 }
 
 impl From<Run> for Execution {

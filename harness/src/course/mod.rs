@@ -44,6 +44,7 @@ pub(crate) use explanation::{CodeCause, Explanation, Misbehaviour, Observation, 
 use fastrand::Rng;
 use kconform_ref::diagnostic::Class;
 use kconform_ref::lang::Advisory;
+use kconform_ref::wording::Text;
 pub(crate) use listing::{Listing, Token};
 pub(crate) use machine::{Execution, Machine, MachineError, Machines, UNNAMED_FAULT};
 pub(crate) use recording::{Recording, Take, Trouble};
@@ -70,7 +71,8 @@ const BUILT_IN: &[(&str, MakeCourse)] = &[
     ("infix", infix::course),
 ];
 
-const ONLY_BUILT_IN: &str = "only a built-in course has one, or a course that is `based-on` a built-in one";
+const ONLY_BUILT_IN: Text =
+    text!("only a built-in course has one, or a course that is `based-on` a built-in one");
 
 pub(crate) struct Course {
     pub(crate) about: About,
@@ -130,14 +132,20 @@ pub(crate) fn named_from(name: &str, base: &Path) -> Result<Course> {
     }
     if base.join(name).is_dir() {
         let folder = base.join(name).display().to_string();
-        bail!("{folder} has no {COURSE_FILE}; `kconform new --course-dir DIR` starts a course");
+        bail!(text!(
+            "{folder} has no {course_file}; `kconform new --course-dir DIR` starts a course",
+            folder,
+            course_file = COURSE_FILE
+        ));
     }
     let names = built_in_names();
-    bail!(
-        "`{name}` is not a course ({}), nor a folder with a {COURSE_FILE}{}",
-        names.join(", "),
-        suggestion(name, &names)
-    )
+    bail!(text!(
+        "`{name}` is not a course ({names}), nor a folder with a {course_file}{suggestion}",
+        name,
+        names = names.join(", "),
+        course_file = COURSE_FILE,
+        suggestion = suggestion(name, &names)
+    ))
 }
 
 fn rules_in(folder: &Folder) -> Result<Vec<Rule>> {
@@ -145,7 +153,7 @@ fn rules_in(folder: &Folder) -> Result<Vec<Rule>> {
     for name in folder.list(".md")? {
         for rule in spec::parse(&folder.read(&name)?) {
             if rules.iter().any(|other| other.id == rule.id) {
-                bail!("{}: `{}` is a rule twice", folder.show(&name), rule.id);
+                bail!(text!("{file}: `{id}` is a rule twice", file = folder.show(&name), id = rule.id));
             }
             rules.push(rule);
         }
@@ -192,17 +200,17 @@ impl Course {
 
     /// The reference, for work that cannot go on without one.
     pub(crate) fn require_reference(&self) -> Result<&dyn Reference> {
-        self.reference.as_deref().with_context(|| self.lacks("reference compiler", ONLY_BUILT_IN))
+        self.reference.as_deref().with_context(|| self.lacks(text!("reference compiler"), ONLY_BUILT_IN))
     }
 
     pub(crate) fn require_generator(&self) -> Result<&dyn Generator> {
-        self.generator.as_deref().with_context(|| self.lacks("program generator", ONLY_BUILT_IN))
+        self.generator.as_deref().with_context(|| self.lacks(text!("program generator"), ONLY_BUILT_IN))
     }
 
     /// The machine that runs `code`, which anyone's compiler may have written.
     pub(crate) fn machine(&self, variant: &Variant, code: &str) -> Result<&dyn Machine> {
-        let remedy = "add [machine] to its course.toml, or use --stage interpret or --stage parse";
-        let lack = || SetUpFault(self.lacks("machine to run code on", remedy));
+        let remedy = text!("add [machine] to its course.toml, or use --stage interpret or --stage parse");
+        let lack = || SetUpFault(self.lacks(text!("machine to run code on"), remedy.clone()));
         let machines = self.machines.as_deref().with_context(lack)?;
         Ok(machines.for_code(variant, code))
     }
@@ -226,7 +234,7 @@ impl Course {
         self.reference.as_ref().map_or(Vec::new(), |reference| reference.parts_used(source, variant))
     }
 
-    fn lacks(&self, part: &str, remedy: &str) -> String {
-        format!("the course {} has no {part}; {remedy}", self.about.name)
+    fn lacks(&self, part: Text, remedy: Text) -> Text {
+        text!("the course {name} has no {part}; {remedy}", name = self.about.name, part, remedy)
     }
 }

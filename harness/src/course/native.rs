@@ -10,8 +10,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use kconform_ref::diagnostic::{Class, Diagnostic, Phase, Span};
-use kconform_ref::lookalike_hint;
+use kconform_ref::lookalike_advice;
 use kconform_ref::machine::{Cause, Console, Limits, Run};
+use kconform_ref::wording::Text;
 
 use super::{Execution, Machine, MachineError};
 use crate::process::{self, Finished, SetUpFault, Status, Workspace};
@@ -32,8 +33,10 @@ const SIGFPE: i32 = 8;
 const SIGSEGV: i32 = 11;
 const SIGPROF: i32 = 27;
 
-const INSTALL: &str = "i386 code needs a `gcc -m32` that can link and run programs: \
-    on Debian or Ubuntu install gcc-multilib, and on Fedora gcc, glibc-devel.i686 and libgcc.i686";
+const INSTALL: Text = text!(
+    "i386 code needs a `gcc -m32` that can link and run programs: \
+    on Debian or Ubuntu install gcc-multilib, and on Fedora gcc, glibc-devel.i686 and libgcc.i686"
+);
 
 pub(super) struct Native {
     /// Assembly for the routines that the course links in beside the C library.
@@ -78,7 +81,10 @@ impl Machine for Native {
             ),
             Err(cause) => Err(cause),
         };
-        Ok(Execution { stats: "native code does not count its steps\n".into(), ..Run::new(0, end).into() })
+        Ok(Execution {
+            stats: text!("native code does not count its steps\n").into(),
+            ..Run::new(0, end).into()
+        })
     }
 }
 
@@ -89,10 +95,16 @@ fn probe() -> Result<()> {
         if let Some(messages) =
             build("\t.globl main\nmain:\n\tmovl $42, %eax\n\tret\n", "", Some(WAIT), &folder)?
         {
-            anyhow::bail!("gcc said: {}", messages.lines().next().unwrap_or("nothing"));
+            anyhow::bail!(text!(
+                "gcc said: {message}",
+                message = messages.lines().next().unwrap_or("nothing")
+            ));
         }
         let status = launch(&folder, b"", WAIT)?.status;
-        ensure!(status == Status::Exited(42), "a trivial program did not run: {status:?}");
+        ensure!(
+            status == Status::Exited(42),
+            text!("a trivial program did not run: {status}", status = format!("{status:?}"))
+        );
         Ok(())
     };
     attempt().context(SetUpFault(INSTALL.into()))
@@ -113,8 +125,10 @@ fn build(code: &str, library: &str, time: Option<Duration>, folder: &Workspace) 
     let Finished { status, stderr, .. } = process::run(&mut gcc, folder, None, WAIT)?;
     Ok(match status {
         Status::Exited(0) => None,
-        Status::TimedOut => Some("it did not finish".into()),
-        Status::Overran(overrun) => Some(format!("it {}", overrun.description())),
+        Status::TimedOut => Some(say!("it did not finish")),
+        Status::Overran(overrun) => {
+            Some(say!("it {description}", description = Text::fixed(overrun.description())))
+        }
         Status::Exited(_) | Status::Killed(_) => Some(String::from_utf8_lossy(&stderr).into()),
     })
 }
@@ -132,15 +146,17 @@ fn ending(Finished { status, stdout, stderr }: &Finished, console: &mut Console<
         Status::TimedOut | Status::Killed(SIGPROF) => Cause::StepLimit,
         Status::Overran(overrun) => crash(overrun.description()),
         Status::Killed(SIGFPE) => Cause::DivisionByZero,
-        Status::Killed(SIGSEGV) => crash("segmentation fault: a bad address, a bad return, or a full stack"),
+        Status::Killed(SIGSEGV) => {
+            crash(english!("segmentation fault: a bad address, a bad return, or a full stack"))
+        }
         // Our own code says why it aborts.
         Status::Killed(SIGABRT) if stderr.starts_with(b"the subscript") => {
-            crash("the subscript is outside the array")
+            crash(english!("the subscript is outside the array"))
         }
         Status::Killed(SIGABRT) if stderr.starts_with(b"the input") => {
-            crash("the input has no number to read")
+            crash(english!("the input has no number to read"))
         }
-        Status::Killed(_) => crash("the program was killed by a signal"),
+        Status::Killed(_) => crash(english!("the program was killed by a signal")),
     })
 }
 
@@ -158,7 +174,7 @@ fn rejection(code: &str, messages: &str) -> Diagnostic {
     let first = messages.lines().find_map(|message| of_assembler(message).or_else(|| of_linker(message)));
     let (line, text) = first.unwrap_or((None, messages.trim()));
     let line = line.unwrap_or(&code[..0]);
-    let hint = lookalike_hint(line).unwrap_or("`gcc -m32 -no-pie` on the code shows every message".into());
+    let hint = lookalike_advice(line).unwrap_or(text!("`gcc -m32 -no-pie` on the code shows every message"));
     let text: String = text.chars().take(300).collect();
-    Diagnostic::new(REJECTED, Span::of(line, code), format!("gcc rejects it: {text}"), hint)
+    Diagnostic::worded(REJECTED, Span::of(line, code), text!("gcc rejects it: {text}", text), hint)
 }

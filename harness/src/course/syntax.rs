@@ -182,9 +182,9 @@ impl Syntax {
 impl Course {
     /// The grammar, for work that cannot go on without one.
     pub(crate) fn require_grammar(&self) -> Result<&GrammarPart> {
-        self.grammar
-            .as_ref()
-            .with_context(|| self.lacks("grammar", "add spec/micro.ebnf and spec/macro.ebnf to its folder"))
+        self.grammar.as_ref().with_context(|| {
+            self.lacks(text!("grammar"), text!("add spec/micro.ebnf and spec/macro.ebnf to its folder"))
+        })
     }
 
     pub(crate) fn syntax(&self, variant: &Variant) -> Result<Syntax> {

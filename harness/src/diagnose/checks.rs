@@ -250,7 +250,8 @@ fn phrase_steps(run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> Vec<usiz
     let steps = (offence.first..=last).flat_map(|at| run.window(at));
     // The calls that end as the phrase starts belong to the phrase before it.
     let start = run.consumer(offence.first).unwrap_or(run.last());
-    let is_earlier_phrase = |step: usize| run.frame(step).returned && run.frame(step).last_step() < Some(start);
+    let is_earlier_phrase =
+        |step: usize| run.frame(step).returned && run.frame(step).last_step() < Some(start);
     // Those that the reader makes after it read the phrases that follow. A name may have a subscript yet.
     let after = offence.last + usize::from(offence.first == offence.last);
     let is_later_phrase = |step: usize| {

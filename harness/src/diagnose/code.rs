@@ -71,8 +71,12 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, failing: &[usize]) -> Vec<Group> 
 /// The features that a passing case has too, apart from the lines that it runs.
 fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
     let trial = &study.trials[index];
-    let mut features: Vec<Feature<'a>> =
-        study.sources[index].parse.constructs.iter().map(|(construct, _)| Feature::Construct(*construct)).collect();
+    let mut features: Vec<Feature<'a>> = study.sources[index]
+        .parse
+        .constructs
+        .iter()
+        .map(|(construct, _)| Feature::Construct(*construct))
+        .collect();
     features.extend(trial.case.rules.first().map(|rule| Feature::Rule(rule)));
     match study.watched(index) {
         Some((run, norms)) => {

@@ -89,7 +89,12 @@ pub(crate) struct Problem {
 }
 
 /// The failures, as problems: that of the earliest step and the plainest case first.
-pub(crate) fn problems(course: &Course, settings: &Settings<'_>, trials: &[Trial<'_>], readers: &Readers) -> Vec<Problem> {
+pub(crate) fn problems(
+    course: &Course,
+    settings: &Settings<'_>,
+    trials: &[Trial<'_>],
+    readers: &Readers,
+) -> Vec<Problem> {
     if trials.iter().all(|trial| trial.failure().is_none()) {
         return Vec::new();
     }

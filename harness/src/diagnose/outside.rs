@@ -93,7 +93,8 @@ fn features<'a>(study: &Study<'a>, index: usize, failure: Option<&'a Failure>) -
     };
     let line_of = |at: usize| Span::new(source.offset(at), source.offset(at)).line(source.text);
     let on_line: Vec<_> = source
-        .parse.constructs
+        .parse
+        .constructs
         .iter()
         .filter(|(_, at)| named_line.is_some_and(|line| line_of(*at) == line))
         .collect();

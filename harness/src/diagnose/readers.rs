@@ -36,7 +36,9 @@ impl Readers {
         let place = readers.iter().position(|reader| reader.variant == variant);
         let reader = match place.and_then(|place| readers.remove(place)) {
             Some(reader) => reader,
-            None => Arc::new(Reader { syntax: course.syntax(&variant).ok(), variant, parses: Mutex::default() }),
+            None => {
+                Arc::new(Reader { syntax: course.syntax(&variant).ok(), variant, parses: Mutex::default() })
+            }
         };
         readers.push_front(Arc::clone(&reader));
         readers.truncate(MOST_KEPT);

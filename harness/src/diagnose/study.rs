@@ -29,7 +29,12 @@ pub(super) struct Study<'a> {
 }
 
 impl<'a> Study<'a> {
-    pub(super) fn new(course: &'a Course, settings: &'a Settings<'a>, trials: &'a [Trial<'a>], readers: &Readers) -> Self {
+    pub(super) fn new(
+        course: &'a Course,
+        settings: &'a Settings<'a>,
+        trials: &'a [Trial<'a>],
+        readers: &Readers,
+    ) -> Self {
         let is_used =
             |trial: &Trial<'_>| !matches!(trial.result, TrialResult::Neither) && !trial.case.assembly;
         let mut by_dialect = FxHashMap::default();

@@ -106,7 +106,8 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
         let at = if step == run.last() { run.token(step) } else { run.token(step)?.checked_sub(1) };
         at.filter(|&at| at < source.tokens.len()).map(|at| source.offset(at))
     };
-    let offset = source.parse.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
+    let offset =
+        source.parse.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
     let offset = offset.or_else(|| checks::offset_of_error(study, plainest)).or_else(stopped_at);
     let offset = offset.or_else(|| Some(source.offset(rarest_token(study, plainest)?)));
     let example =
@@ -259,7 +260,8 @@ fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Constr
         .collect();
     for index in study.passing().filter(|&index| study.trials[index].is_valid()) {
         let used = study.sources[index]
-            .parse.constructs
+            .parse
+            .constructs
             .iter()
             .map(|(construct, _)| *construct)
             .filter(|construct| passing.contains_key(construct));

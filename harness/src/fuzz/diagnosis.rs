@@ -63,7 +63,8 @@ impl Evidence {
         }));
         trials.extend((subject.suite)());
         let settings = diagnose::Settings { extensions: subject.extensions, ..Default::default() };
-        let mut problems = diagnose::problems(subject.course, &settings, &trials, &diagnose::Readers::default());
+        let mut problems =
+            diagnose::problems(subject.course, &settings, &trials, &diagnose::Readers::default());
         for problem in &mut problems {
             problem.trials.retain(|&index| index < self.shrunk.len());
         }

@@ -35,6 +35,7 @@ use fastrand::Rng;
 pub(crate) use finding::Finding;
 use indicatif::ProgressBar;
 use kconform_ref::lang::Advisory;
+use kconform_ref::wording::Text;
 use oracle::Oracle;
 use search::Search;
 use tester::Tester;
@@ -79,10 +80,13 @@ impl Kind {
 
     /// The stage at which the compiler is called, given the one that the user asked for.
     pub(crate) fn stage(self, asked: Stage) -> Result<Stage> {
-        ensure!(self == Self::Lexer || asked != Stage::Lex, "a lexer can only be fuzzed with `fuzz lexer`");
+        ensure!(
+            self == Self::Lexer || asked != Stage::Lex,
+            text!("a lexer can only be fuzzed with `fuzz lexer`")
+        );
         ensure!(
             self != Self::Programs || asked >= Stage::Run,
-            "`fuzz programs` runs the code, so it needs --stage run or --stage interpret"
+            text!("`fuzz programs` runs the code, so it needs --stage run or --stage interpret")
         );
         Ok(if self == Self::Lexer { Stage::Lex } else { asked })
     }
@@ -95,12 +99,13 @@ impl Kind {
         course.require_grammar()?;
         if self == Self::Parser && stage == Stage::Interpret && !course.about.convention.parses_first {
             let remedy = match course.reference {
-                Some(_) => "",
-                None => ", or `parses-first = true` under [submission] in course.toml",
+                Some(_) => Text::default(),
+                None => text!(", or `parses-first = true` under [submission] in course.toml"),
             };
-            bail!(
-                "the sentences of `fuzz parser` may never end, so it needs --stage parse or --stage run{remedy}"
-            );
+            bail!(text!(
+                "the sentences of `fuzz parser` may never end, so it needs --stage parse or --stage run{remedy}",
+                remedy
+            ));
         }
         Ok(())
     }

@@ -40,7 +40,11 @@ impl<'a> Oracle<'a> {
         let (name, last) = (&course.about.name, course.about.last_step());
         ensure!(
             course.reference.is_some() || scope.step == last,
-            "the grammar of {name} does not tell which step a program needs; fuzz all of it, with --step {last}"
+            text!(
+                "the grammar of {name} does not tell which step a program needs; fuzz all of it, with --step {last}",
+                name,
+                last
+            )
         );
         let dialect = course.about.dialect_of(&scope.variant).map(|dialect| dialect.name.clone());
         let all = Variant::new(None, course.about.extension_names());

@@ -124,7 +124,10 @@ impl Helm<'_> {
                 return Ok((input, case));
             }
         }
-        bail!("the generator made no usable input in {ATTEMPTS} attempts; does the spec fit the course?")
+        bail!(text!(
+            "the generator made no usable input in {attempts} attempts; does the spec fit the course?",
+            attempts = ATTEMPTS
+        ))
     }
 
     /// A hang takes too long to be seen again and again.

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use flate2::read::MultiGzDecoder;
+use kconform_ref::wording::Text;
 use unicode_normalization::UnicodeNormalization;
 use zip::{ExtraField, ZipArchive};
 
@@ -30,7 +31,7 @@ const OTHER_FORMATS: &[(&[u8], &str)] = &[
     (b"\x28\xB5\x2F\xFD", "Zstandard"),
 ];
 
-const ONLY: &str = "only zip, tar and tar.gz are read, so unpack it by hand";
+const ONLY: Text = text!("only zip, tar and tar.gz are read, so unpack it by hand");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Format {
@@ -67,15 +68,15 @@ pub(super) fn name_of(bytes: &[u8]) -> String {
 }
 
 /// The parts of a path, or why no file may be made there.
-pub(super) fn parts(name: &str) -> Result<Vec<String>, &'static str> {
+pub(super) fn parts(name: &str) -> Result<Vec<String>, Text> {
     let parts =
         Vec::from_iter(name.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).map(String::from));
     let is_drive = |part: &String| part.contains(':') && (cfg!(windows) || part.len() == 2);
     if name.starts_with(['/', '\\']) || parts.iter().any(|part| part == ".." || is_drive(part)) {
-        return Err("its path leads out of the submission");
+        return Err(text!("its path leads out of the submission"));
     }
     if parts.len() > 64 || parts.iter().any(|part| part.len() > 255 || part.contains('\0')) {
-        return Err("no file can have that name");
+        return Err(text!("no file can have that name"));
     }
     Ok(parts)
 }
@@ -98,8 +99,11 @@ pub(super) fn is_zip(name: &str) -> bool {
 }
 
 /// How the message begins when the archive `name` cannot be read.
-pub(super) fn cannot_unpack(name: &str) -> String {
-    format!("cannot unpack the {} {name}", if is_zip(name) { "zip" } else { "archive" })
+pub(super) fn cannot_unpack(name: &str) -> Text {
+    match is_zip(name) {
+        true => text!("cannot unpack the zip {name}", name),
+        false => text!("cannot unpack the archive {name}", name),
+    }
 }
 
 /// The format of an archive, by its first bytes or else by its `name`.
@@ -112,10 +116,10 @@ pub(super) fn format(name: &str, archive: &mut (impl Read + Seek)) -> Result<For
         return Ok(Format::Tar);
     }
     if let Some((_, other)) = OTHER_FORMATS.iter().find(|(mark, _)| start.starts_with(mark)) {
-        bail!("it is packed with {other}; {ONLY}");
+        bail!(text!("it is packed with {other}; {only}", other, only = ONLY));
     }
     match start[..] {
-        [] => bail!("it is empty"),
+        [] => bail!(text!("it is empty")),
         [0x1F, 0x8B, ..] => Ok(Format::GzippedTar),
         [b'P', b'K', ..] => Ok(Format::Zip),
         _ if is_zip(name) => Ok(Format::Zip),
@@ -175,7 +179,7 @@ fn seconds_of(time: zip::DateTime) -> Option<u64> {
 fn each_tar_entry(stream: &mut dyn Read, most_bytes: u64, visit: Visit<'_>) -> Result<()> {
     let mut stream = stream.take(most_bytes);
     let visited = visit_tar(&mut stream, visit);
-    ensure!(stream.limit() > 0, "it unpacks to more than {} MiB", most_bytes >> 20);
+    ensure!(stream.limit() > 0, text!("it unpacks to more than {size} MiB", size = most_bytes >> 20));
     visited
 }
 
@@ -183,7 +187,7 @@ fn visit_tar(stream: &mut dyn Read, visit: Visit<'_>) -> Result<()> {
     let mut archive = tar::Archive::new(stream);
     for entry in archive.entries()? {
         // The library's own message quotes the bytes that it could not read.
-        let mut entry = entry.ok().context("it is damaged, cut short, or not a tar")?;
+        let mut entry = entry.ok().context(text!("it is damaged, cut short, or not a tar"))?;
         let (name, header) = (name_of(&entry.path_bytes()), entry.header());
         let kind = match header.entry_type() {
             tar::EntryType::XGlobalHeader => continue,
@@ -197,6 +201,6 @@ fn visit_tar(stream: &mut dyn Read, visit: Visit<'_>) -> Result<()> {
         visit(Header { name, kind, is_executable, modified }, &mut entry)?;
     }
     // A gzip's checksum stands at its very end.
-    std::io::copy(archive.into_inner(), &mut std::io::sink()).context("it is damaged or cut short")?;
+    std::io::copy(archive.into_inner(), &mut std::io::sink()).context(text!("it is damaged or cut short"))?;
     Ok(())
 }

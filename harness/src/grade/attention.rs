@@ -3,12 +3,14 @@
 //! The summary and the class page both open with this one list: marks that are in doubt, submissions and people
 //! that the roster could not pair, and files that are in nobody's submission.
 
+use kconform_ref::wording::Text;
 use serde::Serialize;
 
 use super::class::Class;
 use super::roster::Standing;
 use super::student::{Concern, Student};
 use crate::report::one_line;
+use crate::text::series;
 
 #[derive(Serialize)]
 pub(super) struct Look {
@@ -20,13 +22,13 @@ pub(super) struct Look {
 }
 
 impl Concern {
-    fn words(self) -> &'static str {
+    fn words(self) -> Text {
         match self {
-            Self::NotRun => "not run",
-            Self::NotConfirmed => "not confirmed",
-            Self::OutOfTime => "out of time",
-            Self::ChosenAmongCopies => "chosen among copies",
-            Self::DeniedAccess => "denied access",
+            Self::NotRun => text!("not run"),
+            Self::NotConfirmed => text!("not confirmed"),
+            Self::OutOfTime => text!("out of time"),
+            Self::ChosenAmongCopies => text!("chosen among copies"),
+            Self::DeniedAccess => text!("denied access"),
         }
     }
 }
@@ -38,29 +40,33 @@ fn at_student(student: &Student, doubts: &[String]) -> Option<Look> {
         details.extend_from_slice(&student.remarks);
     }
     if !doubts.is_empty() {
-        reasons.push("not matched");
+        reasons.push(text!("not matched"));
         details.extend(doubts.iter().map(|doubt| one_line(doubt)));
     }
     let (name, page) = (student.name.clone(), Some(student.page.clone()));
-    (!reasons.is_empty()).then(|| Look { name, page, reason: reasons.join(", "), details })
+    (!reasons.is_empty()).then(|| Look { name, page, reason: series(&reasons).into(), details })
 }
 
 pub(super) fn looks(class: &Class<'_>) -> Vec<Look> {
     let students = class.students.iter().enumerate();
     let mut looks =
         Vec::from_iter(students.filter_map(|(index, student)| at_student(student, class.doubts(index))));
-    let mut add = |name: &str, reason: &str, details: Vec<String>| {
+    let mut add = |name: &str, reason: Text, details: Vec<String>| {
         looks.push(Look { name: one_line(name), page: None, reason: reason.into(), details });
     };
     if let Some((roster, matches)) = &class.roster {
         for (person, standing) in matches.standings.iter().enumerate() {
             if *standing == Standing::Nothing {
-                add(&roster.name_and_id(person), "no submission", Vec::new());
+                add(&roster.name_and_id(person), text!("no submission"), Vec::new());
             }
         }
     }
     for unused in &class.download.unused {
-        add(&unused.file, "not used", vec![one_line(&format!("{} {}", unused.file, unused.why))]);
+        add(
+            &unused.file,
+            text!("not used"),
+            vec![one_line(&text!("{name} {predicate}", name = unused.file, predicate = unused.why))],
+        );
     }
     looks
 }

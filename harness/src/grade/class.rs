@@ -10,6 +10,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use askama::Template;
+use kconform_ref::wording::Text;
 use serde_json::{Value, json};
 
 use super::attention::Look;
@@ -20,7 +21,7 @@ use super::{leftovers, tables};
 use crate::check::hundredths;
 use crate::report::json;
 use crate::suite::Suite;
-use crate::text::{self, count};
+use crate::text::{self, all_of, count};
 
 const COMMONEST_FAULTS: usize = 15;
 
@@ -34,7 +35,7 @@ pub(super) struct Class<'a> {
     pub(super) download: &'a Download,
     /// One for each of its submissions, in the same order. There is at least one.
     pub(super) students: &'a [Student],
-    pub(super) roster: Option<(Roster, Matches)>,
+    pub(super) roster: Option<(&'a Roster, Matches)>,
 }
 
 #[derive(Template)]
@@ -57,8 +58,8 @@ struct CommonFault<'a> {
 }
 
 impl<'a> Class<'a> {
-    pub(super) fn new(download: &'a Download, students: &'a [Student], roster: Option<Roster>) -> Self {
-        let matches = roster.as_ref().map(|roster| roster.matches(&download.submissions));
+    pub(super) fn new(download: &'a Download, students: &'a [Student], roster: Option<&'a Roster>) -> Self {
+        let matches = roster.map(|roster| roster.matches(&download.submissions));
         Self { download, students, roster: roster.zip(matches) }
     }
 
@@ -89,12 +90,15 @@ impl<'a> Class<'a> {
         is_paired && self.students.iter().all(Student::is_faultless)
     }
 
-    /// Writes the class's files, and names those that are for people.
-    pub(super) fn write(&self, out: &Path, suite: &Suite, looks: &[Look]) -> Result<Vec<String>> {
+    pub(super) fn write_page(&self, out: &Path, suite: &Suite, looks: &[Look]) -> Result<()> {
+        text::write(&out.join(PAGE), page(self, suite, looks).render()? + "\n")
+    }
+
+    /// Writes the tables of marks. Names them and the page, for the summary.
+    pub(super) fn write_marks(&self, out: &Path, suite: &Suite, looks: &[Look]) -> Result<Vec<Text>> {
         text::write(&out.join(SCORES), tables::scores(self)?)?;
         text::write(&out.join(RECORDS), json::to_text(&self.json(&suite.course.about.name, looks))?)?;
-        text::write(&out.join(PAGE), page(self, suite, looks).render()? + "\n")?;
-        let mut written = vec![format!("{} and {}", out.join(SCORES).display(), out.join(PAGE).display())];
+        let mut written = vec![all_of(&[out.join(SCORES).display(), out.join(PAGE).display()])];
 
         let Some((roster, matches)) = &self.roster else {
             // One from an earlier run would hold old marks.
@@ -109,7 +113,11 @@ impl<'a> Class<'a> {
         }
         let import = roster.import(&marks, self.students[0].marks.max);
         text::write(&out.join(IMPORT), tables::csv(&import.rows)?)?;
-        written.push(format!("{} for {}", out.join(IMPORT).display(), import.purpose));
+        written.push(text!(
+            "{path} for {purpose}",
+            path = out.join(IMPORT).display(),
+            purpose = import.purpose
+        ));
         Ok(written)
     }
 
@@ -131,12 +139,14 @@ impl<'a> Class<'a> {
             let people = Vec::from_iter(roster.people.iter().zip(&matches.standings).map(person));
             json!({ "columns": roster.headings, "people": people })
         });
+        let unused = self.download.unused.iter().map(|one| json!({ "file": one.file, "why": *one.why }));
+        let unused = Vec::from_iter(unused);
         json!({
             "version": json::VERSION,
             "course": course,
             "attention": looks,
             "students": students,
-            "unused": self.download.unused,
+            "unused": unused,
             "roster": roster,
         })
     }
@@ -144,7 +154,7 @@ impl<'a> Class<'a> {
 
 fn page<'a>(class: &Class<'a>, suite: &'a Suite, looks: &'a [Look]) -> Page<'a> {
     let students = class.students;
-    let text_of = |id: &str| suite.rule(id).map_or("", |rule| rule.text.as_str());
+    let text_of = |id: &str| suite.rule(id).map_or("", |rule| &*rule.text);
     let mut rules = Vec::from_iter(
         students.iter().flat_map(|student| student.rules.keys()).map(|id| (id.as_str(), text_of(id))),
     );
@@ -166,7 +176,7 @@ fn page<'a>(class: &Class<'a>, suite: &'a Suite, looks: &'a [Look]) -> Page<'a> 
     faults.sort_by_key(|fault| Reverse(fault.students.len()));
     faults.truncate(COMMONEST_FAULTS);
     Page {
-        title: format!("{}: the class", suite.course.about.name),
+        title: say!("{name}: the class", name = suite.course.about.name),
         looks,
         overview: overview(students),
         students,
@@ -184,11 +194,14 @@ pub(super) fn overview(students: &[Student]) -> String {
     let median = hundredths(scores[(scores.len() - 1) / 2].midpoint(scores[scores.len() / 2]));
     let faultless = students.iter().filter(|student| student.is_faultless()).count();
     let broken = students.iter().filter(|student| student.error.is_some()).count();
-    format!(
-        "{}: {faultless} without a failure, {} with failures, {broken} could not be run; median {median} of {}",
-        count(students.len(), "submission"),
-        students.len() - faultless - broken,
-        students[0].marks.max
+    say!(
+        "{submissions}: {faultless} without a failure, {failing} with failures, {broken} could not be run; median {median} of {max}",
+        submissions = count(students.len(), "submission"),
+        faultless,
+        failing = students.len() - faultless - broken,
+        broken,
+        median,
+        max = students[0].marks.max
     )
 }
 

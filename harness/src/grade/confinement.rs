@@ -10,6 +10,7 @@ use crate::check::{Checked, Status};
 use crate::compiler::{Choice, JavaSetUp, Unusable};
 use crate::process::{self, Policy, Reach};
 use crate::terminal;
+use kconform_ref::wording::Text;
 
 /// What a source has in it if it reaches outside its own folders.
 const OUTSIDE: &[&str] =
@@ -31,8 +32,15 @@ pub(super) fn start(grading: &Grading<'_>, download: &Path, java: Option<&JavaSe
     let settings = grading.settings;
     let Confinement { asked, allowed, private } = &settings.confinement;
     if !asked.unwrap_or(java.is_some()) {
-        let remedy = if asked.is_none() { "; --confine keeps them to their own folders" } else { "" };
-        return terminal::note(&format!("submissions are not confined, and run with your rights{remedy}"));
+        let remedy = if asked.is_none() {
+            text!("; --confine keeps them to their own folders")
+        } else {
+            Text::default()
+        };
+        return terminal::note(&text!(
+            "submissions are not confined, and run with your rights{remedy}",
+            remedy
+        ));
     }
     let mut hidden = vec![download.into(), settings.out.clone()];
     hidden.extend(settings.suites.iter().chain(private).cloned());
@@ -46,18 +54,20 @@ pub(super) fn start(grading: &Grading<'_>, download: &Path, java: Option<&JavaSe
 
     let gap = match process::confine(Policy { hidden, tools, allowed: allowed.clone() }) {
         Reach::Nothing => {
-            "this system cannot confine submissions, which takes Landlock in Linux 5.19 or later"
+            text!("this system cannot confine submissions, which takes Landlock in Linux 5.19 or later")
         }
         Reach::Files => {
-            "this system confines submissions to their files, but not from the network or other processes"
+            text!(
+                "this system confines submissions to their files, but not from the network or other processes"
+            )
         }
-        Reach::Network => "this system confines submissions, but lets them signal other processes",
+        Reach::Network => text!("this system confines submissions, but lets them signal other processes"),
         Reach::Signals if asked.is_none() && !settings.build.is_empty() => {
-            "`build` is not confined, and runs with your rights; --confine confines it too"
+            text!("`build` is not confined, and runs with your rights; --confine confines it too")
         }
         Reach::Signals => return,
     };
-    terminal::note(gap);
+    terminal::note(&gap);
 }
 
 /// Whether something was refused to the submission in `copy`, where it lost marks.

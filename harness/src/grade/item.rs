@@ -170,7 +170,8 @@ impl Item {
 }
 
 fn temporary_file() -> Result<File> {
-    tempfile::tempfile().with_context(|| format!("cannot make a file in {}", std::env::temp_dir().display()))
+    tempfile::tempfile()
+        .with_context(|| text!("cannot make a file in {folder}", folder = std::env::temp_dir().display()))
 }
 
 impl Pack {
@@ -178,7 +179,7 @@ impl Pack {
         let mut file = BufReader::new(file);
         if archive::format(name, &mut file)? == Format::Zip {
             let mut zip = ZipArchive::new(file)?;
-            ensure!(zip.len() <= MOST_ENTRIES, "it has more than {MOST_ENTRIES} files");
+            ensure!(zip.len() <= MOST_ENTRIES, text!("it has more than {most} files", most = MOST_ENTRIES));
             let headers = (0..zip.len()).map(|index| archive::zip_header(&mut zip, index));
             let headers = headers.collect::<Result<_>>()?;
             return Ok(Self { headers, store: Store::Zip(zip).into() });
@@ -187,12 +188,15 @@ impl Pack {
         let mut end = 0;
         archive::each_entry(name, file, MOST_BYTES, &mut |header, contents| {
             process::check_interrupt()?;
-            ensure!(headers.len() < MOST_ENTRIES, "it has more than {MOST_ENTRIES} files");
+            ensure!(
+                headers.len() < MOST_ENTRIES,
+                text!("it has more than {most} files", most = MOST_ENTRIES)
+            );
             let length = io::copy(&mut contents.take(MOST_BYTES - end), &mut unpacked)?;
             headers.push(header);
             spans.push((end, length));
             end += length;
-            ensure!(end < MOST_BYTES, "it unpacks to more than {} GiB", MOST_BYTES >> 30);
+            ensure!(end < MOST_BYTES, text!("it unpacks to more than {size} GiB", size = MOST_BYTES >> 30));
             Ok(())
         })?;
         Ok(Self { headers, store: Store::Unpacked(unpacked, spans).into() })
@@ -202,7 +206,7 @@ impl Pack {
         match &mut *self.store.lock().unwrap_or_else(PoisonError::into_inner) {
             Store::Zip(zip) => {
                 let mut entry =
-                    zip.by_index(index).with_context(|| format!("cannot read {}", header.name))?;
+                    zip.by_index(index).with_context(|| text!("cannot read {path}", path = header.name))?;
                 visit(header, &mut entry)
             }
             Store::Unpacked(file, spans) => {
@@ -216,8 +220,8 @@ impl Pack {
 
 fn visit_file(path: &Path, name: String, visit: Visit<'_>) -> Result<()> {
     // Opening a pipe would block.
-    ensure!(path.is_file(), "{name} is not a file");
-    let mut file = File::open(path).with_context(|| format!("cannot read {name}"))?;
+    ensure!(path.is_file(), text!("{name} is not a file", name));
+    let mut file = File::open(path).with_context(|| text!("cannot read {path}", path = name))?;
     let metadata = file.metadata()?;
     #[cfg(unix)]
     let is_executable = std::os::unix::fs::MetadataExt::mode(&metadata) & 0o111 != 0;

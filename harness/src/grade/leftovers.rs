@@ -15,8 +15,9 @@ use super::submission::Submission;
 pub(super) fn clear(out: &Path, submissions: &[Submission]) -> Result<()> {
     let pages = out.join(student::FOLDER);
     for folder in [out, &pages] {
-        let entries =
-            folder.read_dir().with_context(|| format!("cannot read the folder {}", folder.display()))?;
+        let entries = folder
+            .read_dir()
+            .with_context(|| text!("cannot read the folder {folder}", folder = folder.display()))?;
         for entry in entries.flatten() {
             if is_temporary(&entry.file_name().to_string_lossy()) && entry.path().is_file() {
                 remove(&entry.path())?;
@@ -42,6 +43,6 @@ fn is_temporary(name: &str) -> bool {
 pub(super) fn remove(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-        removed => removed.with_context(|| format!("cannot remove {}", path.display())),
+        removed => removed.with_context(|| text!("cannot remove {path}", path = path.display())),
     }
 }

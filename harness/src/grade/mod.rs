@@ -12,6 +12,7 @@ mod download;
 mod item;
 mod leftovers;
 mod prepare;
+mod record;
 mod roster;
 mod run;
 mod student;
@@ -23,6 +24,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use kconform_ref::wording::for_reader;
 
 use self::class::Class;
 pub(crate) use self::confinement::Confinement;
@@ -33,9 +35,9 @@ use self::submission::Landmarks;
 use crate::check::{self, Scheme, Weights};
 use crate::compiler::{self, Choice, JavaSetUp};
 use crate::suite::{Case, Suite};
-use crate::text::real_path;
 use crate::terminal;
 use crate::text::Fingerprint;
+use crate::text::{Language, for_programs, real_path};
 
 pub(crate) struct Grading<'a> {
     pub(crate) suite: &'a Suite,
@@ -85,28 +87,38 @@ impl Grading<'_> {
         let download = self.download(folder)?;
         let pages = self.settings.out.join(student::FOLDER);
         std::fs::create_dir_all(&pages)
-            .with_context(|| format!("cannot make the folder {}", pages.display()))?;
+            .with_context(|| text!("cannot make the folder {folder}", folder = pages.display()))?;
         leftovers::clear(&self.settings.out, &download.submissions)?;
         confinement::start(self, folder, java.as_ref());
-        let students = run.all(&download.submissions)?;
+        let graded = run.all(&download.submissions)?;
+        let (recorded, shown): (Vec<_>, Vec<_>) =
+            graded.into_iter().map(|one| (one.recorded, one.shown)).unzip();
 
-        let class = Class::new(&download, &students, roster);
-        let looks = attention::looks(&class);
-        let written = class.write(&self.settings.out, self.suite, &looks)?;
-        terminal::print(&summary::render(&class, &looks, run.resumed.into_inner(), &written))?;
-        Ok(class.is_faultless())
+        let out = &self.settings.out;
+        let written = for_programs(|| {
+            let class = Class::new(&download, &recorded, roster.as_ref());
+            class.write_marks(out, self.suite, &attention::looks(&class))
+        })?;
+        for_reader(|| {
+            let class = Class::new(&download, &shown, roster.as_ref());
+            let looks = attention::looks(&class);
+            class.write_page(out, self.suite, &looks)?;
+            terminal::print(&summary::render(&class, &looks, run.resumed.into_inner(), &written))?;
+            Ok(class.is_faultless())
+        })
     }
 
     fn scheme(&self) -> Result<Scheme<'_>> {
         let scheme = Scheme::new(self.suite, self.cases, self.check, &self.settings.weights)?;
         for topic in self.settings.weights.keys().filter(|topic| !scheme.has_topic(topic)) {
-            terminal::note(&format!(
-                "no case of `{topic}` counts with these options, so its weight is left out"
+            terminal::note(&text!(
+                "no case of `{topic}` counts with these options, so its weight is left out",
+                topic
             ));
         }
         ensure!(
             scheme.marks(&[]).max > 0.0,
-            "there are no points to earn: no case that counts has a weight above 0"
+            text!("there are no points to earn: no case that counts has a weight above 0")
         );
         Ok(scheme)
     }
@@ -118,7 +130,7 @@ impl Grading<'_> {
         if let Some(program) = build.first().filter(|program| !program.contains(std::path::is_separator)) {
             which::which(program)
                 .ok()
-                .with_context(|| format!("cannot build with {program}: it is not on the PATH"))?;
+                .with_context(|| text!("cannot build with {program}: it is not on the PATH", program))?;
         }
         // Another build of kconform may judge differently.
         let us = std::env::current_exe()
@@ -127,6 +139,7 @@ impl Grading<'_> {
             .map(|file| (file.len(), file.modified().ok()));
         let mut fingerprint = Fingerprint::default();
         fingerprint.add(format!("{:?}", (us, &self.suite.course.about.name, java, build, weights)));
+        fingerprint.add(Language::of_programs().code());
         // Whoever ran out of time is graded again anyway.
         let compiler = compiler::Settings { time_budget: None, ..self.compiler.clone() };
         fingerprint.add(format!("{:?}", (self.check, compiler, confinement.asked, &confinement.allowed)));
@@ -145,21 +158,24 @@ impl Grading<'_> {
     }
 
     fn download(&self, folder: &Path) -> Result<Download> {
-        let (top, out) =
-            real_path(folder).zip(real_path(&self.settings.out)).context("cannot tell where the folders are")?;
+        let (top, out) = real_path(folder)
+            .zip(real_path(&self.settings.out))
+            .context(text!("cannot tell where the folders are"))?;
         ensure!(
             out.strip_prefix(&top).map_or(true, |inside| inside.components().count() == 1),
-            "--out must be outside {}, or a folder of its own directly in it",
-            folder.display()
+            text!(
+                "--out must be outside {folder}, or a folder of its own directly in it",
+                folder = folder.display()
+            )
         );
         ensure!(
             !top.starts_with(out.join(student::FOLDER)),
-            "the students' pages would be written among the submissions; choose another --out"
+            text!("the students' pages would be written among the submissions; choose another --out")
         );
         let Settings { suites, roster, gradescope, build, .. } = self.settings;
         ensure!(
             !class::FILES.iter().any(|name| roster.as_deref().and_then(real_path) == Some(out.join(name))),
-            "the marks would be written over the roster; choose another --out"
+            text!("the marks would be written over the roster; choose another --out")
         );
         let course_classes = self.suite.course.about.convention.java_classes.iter();
         let course_classes = course_classes.flat_map(|classes| [&classes.compiler, &classes.token_lister]);
@@ -171,7 +187,8 @@ impl Grading<'_> {
         if let Some(results) = gradescope {
             return Download::for_gradescope(folder, results, landmarks);
         }
-        let ours = suites.iter().chain(roster).chain(&self.compiler.starter).filter_map(|path| real_path(path));
+        let ours =
+            suites.iter().chain(roster).chain(&self.compiler.starter).filter_map(|path| real_path(path));
         Download::open(folder, &Vec::from_iter(ours.chain([out])), landmarks)
     }
 }

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use kconform_ref::wording::Text;
 
 use crate::compiler::Choice;
 use crate::process::{self, Overrun, SetUpFault, Status, Workspace};
@@ -26,8 +27,9 @@ pub(super) fn starter_files(starter: &Path) -> Result<Vec<PathBuf>> {
     };
     let mut files = Vec::new();
     for entry in walkdir::WalkDir::new(starter).sort_by_file_name().into_iter().filter_entry(is_visible) {
-        let entry =
-            entry.with_context(|| SetUpFault(format!("cannot read the starter {}", starter.display())))?;
+        let entry = entry.with_context(|| {
+            SetUpFault(text!("cannot read the starter {starter}", starter = starter.display()))
+        })?;
         if entry.path().is_file() {
             files.push(entry.path().strip_prefix(starter)?.into());
         }
@@ -43,7 +45,7 @@ pub(super) fn fill_from(starter: &Path, copy: &Path) -> Result<Vec<PathBuf>> {
         let target = copy.join(file);
         std::fs::create_dir_all(target.parent().unwrap_or(copy))
             .and_then(|()| std::fs::copy(starter.join(file), &target))
-            .with_context(|| format!("cannot copy the starter's {}", file.display()))?;
+            .with_context(|| text!("cannot copy the starter's {file}", file = file.display()))?;
     }
     Ok(lacking)
 }
@@ -69,16 +71,23 @@ pub(super) fn names_folder(choice: &Choice, build: &[String], folder: &str) -> b
 
 pub(super) fn build(words: &[String], copy: &Workspace, limit: Duration) -> Result<()> {
     let Some((program, arguments)) = words.split_first() else { return Ok(()) };
-    let program =
+    let named =
         if program.contains(std::path::is_separator) { copy.path().join(program) } else { program.into() };
+    // On Windows `mvn` is `mvn.cmd`, which is not started by its bare name.
+    let program = which::which(&named).unwrap_or(named);
     let finished = process::run(Command::new(program).args(arguments), copy, None, limit)?;
     let what = match finished.status {
         Status::Exited(0) => return Ok(()),
-        Status::Exited(_) | Status::Killed(_) => "failed".into(),
-        Status::TimedOut => format!("did not finish in {limit:.0?}"),
-        Status::Overran(Overrun::Output) => format!("wrote more than {BUILD_GIBIBYTES} GiB"),
-        Status::Overran(what) => what.description().into(),
+        Status::Exited(_) | Status::Killed(_) => text!("failed"),
+        Status::TimedOut => text!("did not finish in {limit}", limit = format!("{limit:.0?}")),
+        Status::Overran(Overrun::Output) => text!("wrote more than {size} GiB", size = BUILD_GIBIBYTES),
+        Status::Overran(what) => Text::fixed(what.description()),
     };
     let printed = excerpt(&decode_lossy(&[finished.stdout, finished.stderr].concat()), 40);
-    bail!("the build (`{}`) {what}:\n{}", shell_words(words), indent("    ", &printed).trim_end())
+    bail!(text!(
+        "the build (`{command}`) {what}:\n{printed}",
+        command = shell_words(words),
+        what,
+        printed = indent("    ", &printed).trim_end()
+    ))
 }

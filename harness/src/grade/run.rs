@@ -3,14 +3,17 @@
 //! Whatever is wrong with a submission goes into its record. An error that is the computer's or the
 //! instructor's ends the run instead, so that nobody gets a mark from it.
 
+use std::collections::BTreeSet;
 use std::io::ErrorKind;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
+use kconform_ref::wording::Text;
 
-use super::student::{Concern, Student};
+use super::record::Graded;
+use super::student::{Attempt, Concern};
 use super::submission::{Files, Submission};
 use super::{Grading, Settings, confinement, prepare};
 use crate::check::{self, Checked, Claim, Marks, Scheme, Status};
@@ -20,8 +23,6 @@ use crate::process::{self, Workspace};
 use crate::report::{self, Report, one_line};
 use crate::terminal;
 use crate::text::Fingerprint;
-
-const DENIED: &str = "confinement may have refused it a file or a connection that it needs; see --allow";
 
 pub(super) struct Run<'a> {
     pub(super) grading: &'a Grading<'a>,
@@ -34,7 +35,7 @@ pub(super) struct Run<'a> {
 
 impl Run<'_> {
     /// The jobs are shared out by submission, not by case, so that each submission warms up one JVM.
-    pub(super) fn all(&self, submissions: &[Submission]) -> Result<Vec<Student>> {
+    pub(super) fn all(&self, submissions: &[Submission]) -> Result<Vec<Graded>> {
         let jobs = rayon::current_num_threads();
         let lanes = jobs.min(submissions.len());
         let (next, progress) = (AtomicUsize::new(0), terminal::progress(Some(submissions.len() as u64)));
@@ -42,7 +43,7 @@ impl Run<'_> {
             let pool = rayon::ThreadPoolBuilder::new()
                 .num_threads(jobs / lanes)
                 .stack_size(self.grading.settings.stack_bytes);
-            let pool = pool.build().context("cannot start the jobs")?;
+            let pool = pool.build().context(text!("cannot start the jobs"))?;
             let mut done = Vec::new();
             loop {
                 let index = next.fetch_add(1, Relaxed);
@@ -70,46 +71,53 @@ impl Run<'_> {
     }
 
     /// An error here ends the whole run. Whatever is wrong with the submission is in the result.
-    fn one(&self, submission: &Submission) -> Result<Student> {
+    fn one(&self, submission: &Submission) -> Result<Graded> {
         let Settings { out, fresh, flags, build, confinement, .. } = self.grading.settings;
         let choice = &self.grading.compiler.choice;
         process::check_interrupt()?;
-        let mut student = Student::new(submission, &self.scheme);
-        let files = submission.read(|folder| prepare::names_folder(choice, build, folder));
-        if let Ok(files) = &files {
-            let mut fingerprint = self.fingerprint.clone();
-            files.add_to(&mut fingerprint);
-            student.fingerprint = fingerprint.finish();
-            student.take_in_files(files);
-            if let Some(done) = Student::resume(out, submission, &student.fingerprint).filter(|_| !fresh) {
-                self.resumed.fetch_add(1, Relaxed);
-                return Ok(done);
-            }
+        let read = submission.read(|folder| prepare::names_folder(choice, build, folder));
+        let fingerprint = read.as_ref().map_or(String::new(), |files| self.fingerprint_with(files));
+        if read.is_ok()
+            && !fresh
+            && let Some(done) = Graded::resume(out, submission, &fingerprint)
+        {
+            self.resumed.fetch_add(1, Relaxed);
+            return Ok(done);
         }
         let (copy, start) = (prepare::workspace(confinement.asked == Some(true))?, Instant::now());
-        let checked = match files.and_then(|files| self.check(&files, &copy, start)) {
-            Ok((checked, marks)) => {
-                student.marks = marks;
-                Ok(checked)
+        let (files, ran) = match read {
+            Ok(files) => {
+                let ran = self.check(&files, &copy, start);
+                (Some(files), ran)
             }
-            Err(error) => Err(error),
+            Err(error) => (None, Err(error)),
         };
+        let marks = ran.as_ref().map_or_else(|_| self.scheme.marks(&[]), |(_, marks)| marks.clone());
+        let checked = ran.map(|(checked, _)| checked);
         process::check_interrupt()?;
+        let mut concerns = BTreeSet::new();
         if checked.is_err() && self.time_left(start) == Some(Duration::ZERO) {
-            student.concerns.insert(Concern::OutOfTime);
+            concerns.insert(Concern::OutOfTime);
         }
         if confinement::may_have_cost_marks(&checked, copy.path()) {
-            student.concerns.insert(Concern::DeniedAccess);
-            student.remarks.push(DENIED.into());
+            concerns.insert(Concern::DeniedAccess);
         }
-        let report = match checked {
+        let run = match checked {
             Err(error) if process::is_not_the_students(&error) => return Err(error),
             Err(error) => {
-                Err(report::error_text(&error).replace(&*copy.path().to_string_lossy(), &submission.name))
+                let (why, copy) = (report::error_text(&error), copy.path().to_string_lossy());
+                Err(Text::written(|| why.replace(&*copy, &submission.name)))
             }
             Ok(ref checked) => Ok(Report::among_many(checked, flags, &self.readers)),
         };
-        student.finish(report, &self.scheme, out, submission)
+        let attempt = Attempt { submission, fingerprint, files: files.as_ref(), concerns, marks, run };
+        Graded::write(&attempt, &self.scheme, out)
+    }
+
+    fn fingerprint_with(&self, files: &Files) -> String {
+        let mut fingerprint = self.fingerprint.clone();
+        files.add_to(&mut fingerprint);
+        fingerprint.finish()
     }
 
     /// What is left of the time budget of a submission that was begun at `start`.
@@ -133,12 +141,7 @@ impl Run<'_> {
         compiler::open(&suite.course, &compiler::Settings { choice, time_budget, ..compiler.clone() })
     }
 
-    fn check(
-        &self,
-        files: &Files,
-        copy: &Workspace,
-        start: Instant,
-    ) -> Result<(Checked<'_>, Marks)> {
+    fn check(&self, files: &Files, copy: &Workspace, start: Instant) -> Result<(Checked<'_>, Marks)> {
         let Grading { suite, cases, check, compiler, .. } = *self.grading;
         files.write(copy.path())?;
         // A Java source is found by its class, wherever it lies, so `compiler` sees to that.

@@ -1,22 +1,17 @@
-//! One student's result: a JSON file, which a later run can resume from, and a page.
+//! One student's result: the marks, the problems, and what a person should know about them.
 //!
-//! The JSON file holds a fingerprint of everything that the marks depend on. A later run with the same
-//! fingerprint takes the result from the file.
+//! Its sentences are in the language that was being written when it was made.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use askama::Template;
+use kconform_ref::wording::Text;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
 use super::submission::{Files, Submission};
 use crate::check::{Checked, Marks, Progress, Scheme, Status};
 use crate::compiler::Decision;
-use crate::report::html::Findings;
-use crate::report::{Report, gradescope, json, one_line, remarks, words};
-use crate::text::{self, count, harmless};
+use crate::report::{Report, one_line, remarks, words};
+use crate::text::{count, harmless};
 
 /// Where the students' files are in the output folder.
 pub(super) const FOLDER: &str = "students";
@@ -75,91 +70,59 @@ pub(super) struct Fault {
     pub(super) cases: usize,
 }
 
-#[derive(Template)]
-#[template(path = "student.html")]
-struct Page<'a> {
-    title: &'a str,
-    student: &'a Student,
-    compiler: Option<String>,
-    findings: Option<Findings<'a>>,
-}
-
-fn record_path(out: &Path, submission: &Submission) -> PathBuf {
-    out.join(FOLDER).join(format!("{}.json", submission.slug))
+/// What became of one submission, before that is put into words.
+pub(super) struct Attempt<'a> {
+    pub(super) submission: &'a Submission,
+    pub(super) fingerprint: String,
+    /// There are none if they could not be read.
+    pub(super) files: Option<&'a Files>,
+    pub(super) concerns: BTreeSet<Concern>,
+    pub(super) marks: Marks,
+    /// The report, or why the submission could not be run.
+    pub(super) run: Result<Report<'a>, Text>,
 }
 
 impl Student {
-    /// The result of an earlier run, if it is for the same `fingerprint`. One that could not be run, or
-    /// ran out of time, is tried again.
-    pub(super) fn resume(out: &Path, submission: &Submission, fingerprint: &str) -> Option<Self> {
-        let student: Self =
-            serde_json::from_slice(&std::fs::read(record_path(out, submission)).ok()?).ok()?;
-        let is_done = student.error.is_none() && !student.concerns.contains(&Concern::OutOfTime);
-        (student.fingerprint == fingerprint && is_done && out.join(&student.page).is_file())
-            .then_some(student)
-    }
-
-    /// A student with no points yet.
-    pub(super) fn new(submission: &Submission, scheme: &Scheme<'_>) -> Self {
-        Self {
-            name: one_line(&submission.name),
-            page: format!("{FOLDER}/{}.html", submission.slug),
-            fingerprint: String::new(),
+    pub(super) fn of(attempt: &Attempt<'_>, scheme: &Scheme<'_>) -> Self {
+        let mut student = Self {
+            name: one_line(&attempt.submission.name),
+            page: format!("{FOLDER}/{}.html", attempt.submission.slug),
+            fingerprint: attempt.fingerprint.clone(),
             error: None,
             remarks: Vec::new(),
-            concerns: BTreeSet::new(),
-            marks: scheme.marks(&[]),
+            concerns: attempt.concerns.clone(),
+            marks: attempt.marks.clone(),
             failed: 0,
             extensions: BTreeMap::new(),
             cycles: None,
             reference_cycles: None,
             problems: Vec::new(),
             rules: BTreeMap::new(),
+        };
+        if let Some(files) = attempt.files {
+            student.take_in_files(files);
         }
+        if student.concerns.contains(&Concern::DeniedAccess) {
+            student.remarks.push(say!(
+                "confinement may have refused it a file or a connection that it needs; see --allow"
+            ));
+        }
+        match &attempt.run {
+            Ok(report) => student.take_in(report, scheme),
+            Err(error) => {
+                student.error = Some(harmless(error).into());
+                student.concerns.insert(Concern::NotRun);
+            }
+        }
+        student
     }
 
-    pub(super) fn take_in_files(&mut self, files: &Files) {
+    fn take_in_files(&mut self, files: &Files) {
         let remarks = files.choices.iter().chain(&files.left_out).chain(&files.remarks);
         self.remarks.extend(remarks.map(|remark| one_line(remark)));
         if !files.choices.is_empty() {
             self.concerns.insert(Concern::ChosenAmongCopies);
         }
-    }
-
-    /// Takes in how the run went, and writes the student's files.
-    pub(super) fn finish(
-        mut self,
-        run: Result<Report<'_>, String>,
-        scheme: &Scheme<'_>,
-        out: &Path,
-        submission: &Submission,
-    ) -> Result<Self> {
-        match &run {
-            Ok(report) => self.take_in(report, scheme),
-            Err(error) => {
-                self.error = Some(harmless(error).into());
-                self.concerns.insert(Concern::NotRun);
-            }
-        }
-        let findings = run.as_ref().ok().map(Findings::of);
-        let compiler = run.as_ref().ok().map(|report| one_line(&report.checked.compiler));
-        let page = Page { title: &self.name, student: &self, compiler, findings };
-        text::write(&out.join(&self.page), page.render()? + "\n")?;
-        if let Some(path) = &submission.gradescope {
-            let run = run.as_ref().map_err(|_| self.error.as_deref().unwrap_or_default());
-            text::write(path, gradescope::results(run, scheme, &self.marks, &self.remarks)?)?;
-        }
-
-        // Written last, since it says that the student is done.
-        let mut record = json!({ "version": json::VERSION });
-        if let (Some(record), serde_json::Value::Object(fields)) =
-            (record.as_object_mut(), serde_json::to_value(&self)?)
-        {
-            record.extend(fields);
-        }
-        record["report"] = json!(run.as_ref().ok().map(json::value));
-        text::write(&record_path(out, submission), json::to_text(&record)?)?;
-        Ok(self)
     }
 
     fn take_in(&mut self, report: &Report<'_>, scheme: &Scheme<'_>) {
@@ -203,11 +166,13 @@ impl Student {
         let unconfirmed = count(checked.unconfirmed(), "case");
         if checked.is_out_of_time {
             self.concerns.insert(Concern::OutOfTime);
-            self.remarks.push(format!("the time budget was used up, so {unconfirmed} earned nothing"));
+            self.remarks
+                .push(say!("the time budget was used up, so {unconfirmed} earned nothing", unconfirmed));
         } else if checked.unconfirmed() > 0 {
             self.concerns.insert(Concern::NotConfirmed);
-            self.remarks.push(format!(
-                "{unconfirmed} outlasted a short wait and earned nothing; --timeout waits for each"
+            self.remarks.push(say!(
+                "{unconfirmed} outlasted a short wait and earned nothing; --timeout waits for each",
+                unconfirmed
             ));
         }
     }

@@ -4,40 +4,50 @@ use std::fmt::Write;
 
 use super::attention::Look;
 use super::class::{self, Class};
+use crate::terminal::Layout;
 use crate::text::{count, harmless};
+use kconform_ref::wording::Text;
 
 /// How many things of one kind are listed. The class page has them all.
 const MOST_OF_A_KIND: usize = 20;
 
-pub(super) fn render(class: &Class<'_>, looks: &[Look], resumed: usize, written: &[String]) -> String {
+pub(super) fn render(class: &Class<'_>, looks: &[Look], resumed: usize, written: &[Text]) -> String {
     let mut text = attention(looks);
     for student in class.students {
         let state = match (student.trouble(), student.problems.len()) {
-            (Some(trouble), _) => format!("not run: {trouble}"),
-            (None, 0) if student.is_faultless() => "ok".into(),
-            (None, 0) => "not finished".into(),
+            (Some(trouble), _) => text!("not run: {trouble}", trouble),
+            (None, 0) if student.is_faultless() => text!("ok"),
+            (None, 0) => text!("not finished"),
             (None, problems) => count(problems, "problem"),
         };
         let _ = writeln!(text, "{:>7.2}  {}: {state}", student.marks.score, student.name);
     }
     let _ = writeln!(text, "\n{}", class::overview(class.students));
     if resumed > 0 {
-        let _ = writeln!(text, "{resumed} unchanged since an earlier run (--fresh grades all again)");
+        let _ = writeln!(
+            text,
+            "{}",
+            text!("{resumed} unchanged since an earlier run (--fresh grades all again)", resumed)
+        );
     }
     if !looks.is_empty() {
-        let _ = writeln!(text, "{} to look at, listed at the top", count(looks.len(), "thing"));
+        let _ = writeln!(
+            text,
+            "{}",
+            text!("{things} to look at, listed at the top", things = count(looks.len(), "thing"))
+        );
     }
     for files in written {
-        let _ = writeln!(text, "wrote {files}");
+        let _ = writeln!(text, "{}", text!("wrote {path}", path = files));
     }
-    harmless(&text).into()
+    Layout::of_stdout().sentence(&harmless(&text))
 }
 
 fn attention(looks: &[Look]) -> String {
     if looks.is_empty() {
         return String::new();
     }
-    let mut text = String::from("Needs a look:\n");
+    let mut text = format!("{}:\n", text!("Needs a look"));
     let mut seen = std::collections::BTreeMap::<&str, usize>::new();
     for look in looks {
         let of_its_kind = seen.entry(&look.reason).or_default();
@@ -50,7 +60,15 @@ fn attention(looks: &[Look]) -> String {
         }
     }
     for (reason, number) in seen.into_iter().filter(|(_, number)| *number > MOST_OF_A_KIND) {
-        let _ = writeln!(text, "  and {} more on the class page: {reason}", number - MOST_OF_A_KIND);
+        let _ = writeln!(
+            text,
+            "{}",
+            text!(
+                "  and {number} more on the class page: {reason}",
+                number = number - MOST_OF_A_KIND,
+                reason
+            )
+        );
     }
     text + "\n"
 }

@@ -71,7 +71,10 @@ impl Bnf {
             bnf.phrases[rule.phrase].rules.push(index);
         }
         bnf.find_shortest();
-        ensure!(bnf.phrases[0].shortest.is_some(), "`{}` derives no sentence", bnf.phrases[0].name);
+        ensure!(
+            bnf.phrases[0].shortest.is_some(),
+            text!("`{phrases}` derives no sentence", phrases = bnf.phrases[0].name)
+        );
         Ok(bnf)
     }
 
@@ -98,9 +101,9 @@ impl Bnf {
             Expr::Name(name) => match self.phrases.iter().position(|phrase| phrase.name == *name) {
                 Some(phrase) => return Ok(Symbol::Phrase(phrase)),
                 None if kinds.contains(name) => return Ok(Symbol::Terminal(Terminal::Kind(name))),
-                None => bail!("`{name}` is neither a production nor a kind of token"),
+                None => bail!(text!("`{name}` is neither a production nor a kind of token", name)),
             },
-            Expr::Range(..) => bail!("the range {expr} belongs in the micro-syntax"),
+            Expr::Range(..) => bail!(text!("the range {expr} belongs in the micro-syntax", expr)),
             Expr::Sequence(_) | Expr::Choice(_) => (expr, &[]),
             Expr::Optional(inner) => (inner, &[]),
             Expr::Repeat(inner) => (inner, &[Symbol::Phrase(fresh)]),

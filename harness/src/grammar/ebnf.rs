@@ -8,6 +8,7 @@ use std::fmt;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use anyhow::{Result, anyhow, ensure};
+use kconform_ref::wording::Text;
 use rustc_hash::FxHashSet;
 
 use super::{Expr, Grammar, Name};
@@ -31,7 +32,10 @@ struct Reader<'a> {
 }
 
 pub(super) fn parse(text: &str, sections: &[&str], removed: &[&str]) -> Result<Grammar> {
-    ensure!(text.len() <= MOST_BYTES, "a grammar may have at most {} KiB", MOST_BYTES >> 10);
+    ensure!(
+        text.len() <= MOST_BYTES,
+        text!("a grammar may have at most {size} KiB", size = MOST_BYTES >> 10)
+    );
     let mut reader = Reader { text, rest: text };
     let mut productions: Vec<(Name, Expr)> = Vec::new();
     let mut taken_away = Vec::new();
@@ -50,7 +54,10 @@ pub(super) fn parse(text: &str, sections: &[&str], removed: &[&str]) -> Result<G
             for alternative in reader.alternatives(0)? {
                 if applies {
                     let was_there = take_away(&mut productions, name, &alternative);
-                    ensure!(was_there, reader.error(&format!("`{name}` has no alternative {alternative}")));
+                    ensure!(
+                        was_there,
+                        reader.error(text!("`{name}` has no alternative {alternative}", name, alternative))
+                    );
                     taken_away.push(alternative);
                 }
             }
@@ -66,7 +73,7 @@ pub(super) fn parse(text: &str, sections: &[&str], removed: &[&str]) -> Result<G
         match known {
             _ if !applies => {}
             None if adds => {
-                return Err(reader.error(&format!("`|=` adds to a production, and `{name}` has none yet")));
+                return Err(reader.error(text!("`|=` adds to a production, and `{name}` has none yet", name)));
             }
             None => productions.push((name, Expr::Choice(alternatives))),
             Some(index) => {
@@ -78,7 +85,7 @@ pub(super) fn parse(text: &str, sections: &[&str], removed: &[&str]) -> Result<G
         }
         reader.expect(";")?;
     }
-    ensure!(!productions.is_empty(), "the grammar has no production");
+    ensure!(!productions.is_empty(), text!("the grammar has no production"));
     drop_unused(&mut productions, taken_away);
     Ok(Grammar { productions })
 }
@@ -111,16 +118,17 @@ fn drop_unused(productions: &mut Vec<(Name, Expr)>, mut taken_away: Vec<Expr>) {
 }
 
 impl<'a> Reader<'a> {
-    fn error(&self, message: &str) -> anyhow::Error {
+    fn error(&self, message: Text) -> anyhow::Error {
         let line = 1 + self.text[..self.text.len() - self.rest.len()].matches('\n').count();
-        anyhow!("line {line}: {message}")
+        anyhow!(text!("line {line}: {message}", line, message))
     }
 
     fn skip_space(&mut self) -> Result<&'a str> {
         loop {
             self.rest = self.rest.trim_start();
             let Some(comment) = self.rest.strip_prefix("(*") else { return Ok(self.rest) };
-            self.rest = comment.split_once("*)").ok_or_else(|| self.error("this comment does not end"))?.1;
+            self.rest =
+                comment.split_once("*)").ok_or_else(|| self.error(text!("this comment does not end")))?.1;
         }
     }
 
@@ -131,27 +139,27 @@ impl<'a> Reader<'a> {
     }
 
     fn expect(&mut self, symbol: &str) -> Result<()> {
-        if self.eat(symbol)? { Ok(()) } else { Err(self.error(&format!("expected `{symbol}`"))) }
+        if self.eat(symbol)? { Ok(()) } else { Err(self.error(text!("expected `{symbol}`", symbol))) }
     }
 
     fn name(&mut self) -> Result<Name> {
         let rest = self.skip_space()?;
         let length = rest.find(|c: char| !c.is_alphanumeric() && c != '_' && c != '-').unwrap_or(rest.len());
-        ensure!(length > 0, self.error("expected a name"));
+        ensure!(length > 0, self.error(text!("expected a name")));
         self.rest = &rest[length..];
         Ok(intern(&rest[..length]))
     }
 
     // sequence { "|" sequence }
     fn alternatives(&mut self, depth: usize) -> Result<Vec<Expr>> {
-        ensure!(depth < DEEPEST_NESTING, self.error("the brackets nest too deep"));
+        ensure!(depth < DEEPEST_NESTING, self.error(text!("the brackets nest too deep")));
         let mut alternatives = Vec::new();
         loop {
             let mut items = Vec::new();
             while let Some(item) = self.item(depth)? {
                 items.push(item);
             }
-            ensure!(!items.is_empty(), self.error("expected a name, a quoted text or a bracket"));
+            ensure!(!items.is_empty(), self.error(text!("expected a name, a quoted text or a bracket")));
             alternatives.push(if items.len() == 1 { items.remove(0) } else { Expr::Sequence(items) });
             if !self.eat("|")? {
                 return Ok(alternatives);
@@ -184,7 +192,7 @@ impl<'a> Reader<'a> {
         self.expect("\"")?;
         match (first.parse::<char>(), self.quoted()?.parse::<char>()) {
             (Ok(low), Ok(high)) if low <= high => Ok(Some(Expr::Range(low, high))),
-            _ => Err(self.error("a range goes from one character up to another")),
+            _ => Err(self.error(text!("a range goes from one character up to another"))),
         }
     }
 
@@ -194,7 +202,7 @@ impl<'a> Reader<'a> {
         let mut characters = self.rest.chars();
         loop {
             let character = match characters.next() {
-                None | Some('\n') => return Err(self.error("this quoted text does not end")),
+                None | Some('\n') => return Err(self.error(text!("this quoted text does not end"))),
                 Some('"') => break,
                 Some('\\') => match characters.next() {
                     Some('t') => Some('\t'),
@@ -210,11 +218,12 @@ impl<'a> Reader<'a> {
                 plain => plain,
             };
             text.push(
-                character
-                    .ok_or_else(|| self.error("the escapes are \\t \\n \\r \\0 \\\" \\\\ and \\u{…}"))?,
+                character.ok_or_else(|| {
+                    self.error(text!("the escapes are \\t \\n \\r \\0 \\\" \\\\ and \\u{…}"))
+                })?,
             );
         }
-        ensure!(!text.is_empty(), self.error("a quoted text cannot be empty"));
+        ensure!(!text.is_empty(), self.error(text!("a quoted text cannot be empty")));
         self.rest = characters.as_str();
         Ok(text)
     }

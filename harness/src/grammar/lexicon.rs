@@ -60,13 +60,13 @@ fn written_out(grammar: &Grammar, expr: &Expr, depth: usize, parts: &mut usize) 
     *parts += 1;
     ensure!(
         depth < DEEPEST_NESTING && *parts < MOST_PARTS,
-        "a token is defined by itself, or is too large; repeat with {{ }}"
+        text!("a token is defined by itself, or is too large; repeat with { }")
     );
     let mut inner = |expr| written_out(grammar, expr, depth + 1, parts);
     Ok(match expr {
         Expr::Literal(_) | Expr::Range(..) => expr.clone(),
         Expr::Name(name) => {
-            inner(grammar.production(name).with_context(|| format!("`{name}` has no production"))?)?
+            inner(grammar.production(name).with_context(|| text!("`{name}` has no production", name))?)?
         }
         Expr::Sequence(items) => Expr::Sequence(items.iter().map(inner).collect::<Result<_>>()?),
         Expr::Choice(items) => Expr::Choice(items.iter().map(inner).collect::<Result<_>>()?),
@@ -121,10 +121,10 @@ impl Lexicon {
     pub(crate) fn new(grammar: &Grammar, number_kind: Name, largest_number: u32) -> Result<Self> {
         let mut names = Vec::new();
         for alternative in
-            grammar.production("Token").context("`Token` must list the kinds of token")?.alternatives()
+            grammar.production("Token").context(text!("`Token` must list the kinds of token"))?.alternatives()
         {
             let Expr::Name(kind) = alternative else {
-                bail!("`Token` lists names, and {alternative} is not one")
+                bail!(text!("`Token` lists names, and {alternative} is not one", alternative))
             };
             names.push(*kind);
         }
@@ -141,7 +141,7 @@ impl Lexicon {
         let automaton = dense::Builder::new()
             .configure(config)
             .build_many(&regexes)
-            .context("the tokens are too complex")?;
+            .context(text!("the tokens are too complex"))?;
         let start = automaton.start_state(&start::Config::new().anchored(Anchored::Yes))?;
         Ok(Self { patterns, kinds, automaton, start, number_kind, largest_number })
     }

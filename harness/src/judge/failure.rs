@@ -5,6 +5,7 @@
 
 use kconform_ref::diagnostic::{Diagnostic, Phase};
 use kconform_ref::machine::Fault;
+use kconform_ref::wording::Text;
 use serde::{Serialize, Serializer};
 
 use crate::compiler::{Crash, Limit, Reported};
@@ -121,7 +122,7 @@ pub(crate) enum Mismatch {
     WrongOutput,
     Shape,
     /// The code relies on something that the machine does not promise, in the machine's words.
-    Undefined(String),
+    Undefined(Text),
     /// The reference's code is right, but its interpreter goes wrong in this way.
     Interpreter(Box<Mismatch>),
     /// The case is listed as a known failure, and passes.

@@ -5,6 +5,7 @@
 
 mod clock;
 mod confine;
+mod group;
 mod watchdog;
 mod workspace;
 
@@ -17,6 +18,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 pub(crate) use confine::{Policy, Reach, confine, is_confining, tells_of_a_denial};
+use kconform_ref::wording::Text;
 pub(crate) use watchdog::{Interrupted, Watched, catch_interrupts, check_interrupt};
 use workspace::WRITTEN_BYTES;
 pub(crate) use workspace::{Workspace, scratch};
@@ -26,7 +28,7 @@ const CAPTURED_BYTES: u64 = 4 << 20;
 
 /// An error of the computer or of how it is set up, for which no student must lose marks.
 #[derive(Debug)]
-pub(crate) struct SetUpFault(pub(crate) String);
+pub(crate) struct SetUpFault(pub(crate) Text);
 
 impl std::fmt::Display for SetUpFault {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -63,8 +65,8 @@ impl Overrun {
     /// What the process did, to follow its name in a sentence.
     pub(crate) const fn description(self) -> &'static str {
         match self {
-            Self::Output => "wrote more than 64 MiB",
-            Self::Memory => "used more than 1 GiB of memory",
+            Self::Output => english!("wrote more than 64 MiB"),
+            Self::Memory => english!("used more than 1 GiB of memory"),
         }
     }
 }
@@ -102,12 +104,12 @@ pub(crate) fn run(
         Some(bytes) => {
             let mut file = workspace.nameless_file()?;
             let written = file.write_all(bytes).and_then(|()| file.rewind());
-            written.context(SetUpFault("cannot write a temporary file".into()))?;
+            written.context(SetUpFault(text!("cannot write a temporary file")))?;
             file.into()
         }
     };
     let logs = [Arc::new(workspace.nameless_file()?), Arc::new(workspace.nameless_file()?)];
-    let copy = |log: &File| log.try_clone().context(SetUpFault("cannot open a temporary file".into()));
+    let copy = |log: &File| log.try_clone().context(SetUpFault(text!("cannot open a temporary file")));
     command.stdin(input).stdout(copy(&logs[0])?).stderr(copy(&logs[1])?);
     let mut child = Watched::spawn(command, workspace)?;
     child.arm(limit, workspace, &logs);

@@ -16,6 +16,7 @@ use anyhow::{Context, Result};
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::clock::Clock;
+use super::group::Group;
 use super::{Overrun, SetUpFault, Status, Workspace, confine};
 
 const MEMORY_BYTES: u64 = 1 << 30;
@@ -27,6 +28,7 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 struct Entry {
     pid: u32,
+    group: Group,
     run: Option<Run>,
     /// Why we stopped it.
     stopped: Option<Status>,
@@ -49,7 +51,7 @@ pub(crate) struct Interrupted;
 
 impl fmt::Display for Interrupted {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("interrupted")
+        f.write_str(&text!("interrupted"))
     }
 }
 
@@ -63,7 +65,7 @@ pub(crate) fn catch_interrupts() {
         let _ = ctrlc::set_handler(|| {
             let again = INTERRUPTED.swap(true, Ordering::SeqCst);
             let system = snapshot();
-            children().iter().for_each(|entry| kill_all(entry.pid, &system));
+            children().iter_mut().for_each(|entry| entry.kill_all(&system));
             if again {
                 std::process::exit(130);
             }
@@ -75,7 +77,7 @@ pub(crate) fn check_interrupt() -> Result<(), Interrupted> {
     if INTERRUPTED.load(Ordering::SeqCst) { Err(Interrupted) } else { Ok(()) }
 }
 
-/// A child in a process group of its own. Dropping it ends the group.
+/// A child in a group of its own. Dropping it ends the group.
 pub(crate) struct Watched {
     pub(crate) child: Child,
     reaped: bool,
@@ -86,14 +88,13 @@ impl Watched {
         static WATCHDOG: Once = Once::new();
         WATCHDOG.call_once(|| drop(std::thread::spawn(patrol)));
         catch_interrupts();
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(command, 0);
+        Group::prepare(command);
         command.current_dir(workspace.path());
         for variable in TEMPORARY_FOLDER_VARIABLES {
             command.env(variable, workspace.outer());
         }
         let child = confine::spawn(command, workspace).map_err(|error| cannot_start(command, error))?;
-        children().push(Entry { pid: child.id(), run: None, stopped: None });
+        children().push(Entry { pid: child.id(), group: Group::of(&child), run: None, stopped: None });
         let watched = Self { child, reaped: false };
         check_interrupt()?;
         Ok(watched)
@@ -120,9 +121,9 @@ impl Watched {
 
     /// Waits for the child, and ends whatever it left running.
     pub(crate) fn finish(&mut self) -> Result<Status> {
-        let status = self.child.wait().context("cannot wait for a child process")?;
+        let status = self.child.wait().context(text!("cannot wait for a child process"))?;
         self.reaped = true;
-        kill_group(self.child.id());
+        self.entry(|entry| entry.group.kill());
         check_interrupt()?;
         Ok(self.disarm().unwrap_or(status.into()))
     }
@@ -131,7 +132,7 @@ impl Watched {
 /// A program that is missing or is no program may be the student's. Any other failure is the computer's.
 fn cannot_start(command: &Command, error: std::io::Error) -> anyhow::Error {
     const NOT_A_PROGRAM: i32 = if cfg!(windows) { 193 } else { 8 };
-    let message = format!("cannot start {}", command.get_program().display());
+    let message = text!("cannot start {program}", program = command.get_program().display());
     let is_about_the_program = error.raw_os_error() == Some(NOT_A_PROGRAM)
         || matches!(
             error.kind(),
@@ -148,9 +149,9 @@ fn cannot_start(command: &Command, error: std::io::Error) -> anyhow::Error {
 
 impl Drop for Watched {
     fn drop(&mut self) {
+        self.entry(|entry| entry.group.kill());
         children().retain(|entry| entry.pid != self.child.id());
         if !self.reaped {
-            kill_group(self.child.id());
             let _ = self.child.kill().and_then(|()| self.child.wait());
         }
     }
@@ -176,7 +177,7 @@ fn patrol() {
             };
             if entry.stopped.is_some() {
                 entry.run = None;
-                kill_all(entry.pid, &system);
+                entry.kill_all(&system);
             }
         }
     }
@@ -215,22 +216,12 @@ fn family(pid: u32, system: &System) -> Vec<&sysinfo::Process> {
     members
 }
 
-/// Ends a child's group, and its descendants that have left the group or, on Windows, never had one.
-fn kill_all(pid: u32, system: &System) {
-    kill_group(pid);
-    for process in family(pid, system) {
-        process.kill();
+impl Entry {
+    /// Ends the child's group, and its descendants that have left the group.
+    fn kill_all(&mut self, system: &System) {
+        self.group.kill();
+        for process in family(self.pid, system) {
+            process.kill();
+        }
     }
 }
-
-#[cfg(unix)]
-fn kill_group(pid: u32) {
-    use rustix::process::{Pid, Signal, kill_process_group};
-    if let Some(group) = Pid::from_raw(pid.cast_signed()) {
-        // It fails when the group is already gone.
-        let _ = kill_process_group(group, Signal::KILL);
-    }
-}
-
-#[cfg(not(unix))]
-fn kill_group(_: u32) {}

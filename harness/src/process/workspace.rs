@@ -23,7 +23,9 @@ pub(super) const WRITTEN_BYTES: u64 = 64 << 20;
 pub(crate) fn scratch() -> Result<TempDir> {
     catch_interrupts();
     let made = tempfile::Builder::new().prefix(PREFIX).tempdir();
-    made.with_context(|| SetUpFault(format!("cannot make a folder in {}", std::env::temp_dir().display())))
+    made.with_context(|| {
+        SetUpFault(text!("cannot make a folder in {folder}", folder = std::env::temp_dir().display()))
+    })
 }
 
 pub(crate) struct Workspace {
@@ -39,7 +41,8 @@ impl Workspace {
     pub(crate) fn new() -> Result<Self> {
         let outer = scratch()?;
         let working = outer.path().join(WORKING_FOLDER);
-        fs::create_dir(&working).with_context(|| SetUpFault(format!("cannot make {}", working.display())))?;
+        fs::create_dir(&working)
+            .with_context(|| SetUpFault(text!("cannot make {working}", working = working.display())))?;
         let (readable, writable) = (Vec::new(), Vec::new());
         Ok(Self { outer, working, readable, writable, most_bytes: WRITTEN_BYTES, is_confined: true })
     }
@@ -73,13 +76,14 @@ impl Workspace {
     /// Writes a file into the working folder.
     pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<PathBuf> {
         let path = self.working.join(name);
-        fs::write(&path, contents).with_context(|| SetUpFault(format!("cannot write {}", path.display())))?;
+        fs::write(&path, contents)
+            .with_context(|| SetUpFault(text!("cannot write {path}", path = path.display())))?;
         Ok(path)
     }
 
     /// A file with no name. It lies in here, since a script may open it again as `/dev/stdout`.
     pub(super) fn nameless_file(&self) -> Result<File> {
-        tempfile::tempfile_in(self.outer()).context(SetUpFault("cannot make a temporary file".into()))
+        tempfile::tempfile_in(self.outer()).context(SetUpFault(text!("cannot make a temporary file")))
     }
 
     /// Removes all that a run has left, but for the plain file `kept` in the working folder.

@@ -8,7 +8,7 @@ use crate::check::CaseResult;
 use crate::diagnose::Problem;
 use crate::judge::Failure;
 use crate::suite::Case;
-use crate::terminal::{BOLD, DIM, RED, indent, paint, wrap};
+use crate::terminal::{BOLD, DIM, Layout, RED, indent, paint};
 use crate::text::{excerpt, harmless};
 
 const SOURCE_LINES: usize = 60;
@@ -23,67 +23,81 @@ fn numbered(source: &str) -> String {
 }
 
 /// The source, what went wrong, and all that shows it; styled.
-pub(super) fn evidence(case: &Case, failure: &Failure) -> String {
+pub(super) fn evidence(case: &Case, failure: &Failure, layout: Layout) -> String {
     let mut text = harmless(&numbered(failure.source(case))).into_owned();
     if !case.stdin.is_empty() {
-        text += &section("input:", &excerpt(&case.stdin, 10));
+        text += &section(&text!("input:"), &excerpt(&case.stdin, 10));
     }
-    text += &format!(
-        "\n{}: {}\n",
-        paint(RED.bold(), failure.verdict().name()),
-        harmless(&words::message(&failure.mismatch))
-    );
+    let verdict = paint(RED.bold(), failure.verdict().name());
+    let message = format!("{verdict}: {}", harmless(&words::message(&failure.mismatch)));
+    text += &format!("\n{}\n", layout.sentence(&message));
     if let Some((expected, actual)) =
         failure.difference.as_ref().filter(|(expected, actual)| expected != actual)
     {
         text += &indent("  ", &diff::render(expected, actual));
     }
-    if let Some(explanation) = &words::explanation(failure) {
-        text += &section("where it goes wrong:", explanation);
+    if let Some(explanation) = &words::explanation(failure, layout.inside(2)) {
+        text += &section(&text!("where it goes wrong:"), explanation);
     } else if !failure.transcript.trim().is_empty() {
-        text += &section("the compiler printed:", &failure.transcript);
+        text += &section(&text!("the compiler printed:"), &failure.transcript);
     }
     text
 }
 
+fn twin_section(twin: &Case, layout: Layout) -> String {
+    let id = super::one_line(&twin.id);
+    let heading = match twin.expect.rejection() {
+        Some(_) => text!("the nearest program that is rightly rejected, {id}:", id),
+        None => text!("the nearest program that passes, {id}:", id),
+    };
+    section(&layout.sentence(&heading), &numbered(&twin.source))
+}
+
 impl Report<'_> {
     /// Where to look, and then the plainest case beside the nearest one that passes; styled.
-    pub(super) fn account(&self, problem: &Problem) -> String {
+    pub(super) fn account(&self, problem: &Problem, layout: Layout) -> String {
         let twin = problem.twin.map(|index| self.checked.results[index].case);
-        let case = self.details_beside(self.plainest(problem), twin);
-        if problem.places.is_empty() { case } else { format!("{}\n{case}", places::render(&problem.places)) }
+        let case = self.details_beside(self.plainest(problem), twin, layout);
+        if problem.places.is_empty() {
+            return case;
+        }
+        format!("{}\n{case}", places::render(&problem.places, layout))
     }
 
     /// The rule, the case, the evidence and the command that runs the case again; styled.
-    pub(super) fn details(&self, result: &CaseResult<'_>) -> String {
-        self.details_beside(result, None)
+    pub(super) fn details(&self, result: &CaseResult<'_>, layout: Layout) -> String {
+        self.details_beside(result, None, layout)
     }
 
-    fn details_beside(&self, result: &CaseResult<'_>, twin: Option<&Case>) -> String {
+    fn details_beside(&self, result: &CaseResult<'_>, twin: Option<&Case>, layout: Layout) -> String {
         let case = result.case;
         let mut text = String::new();
         if let Some(rule) = case.rules.first().and_then(|id| self.checked.suite.rule(id)) {
-            let rule = format!("rule {} ({}): {}", rule.id, rule.origin, rule.text);
-            text += &format!("{}\n\n", harmless(&wrap(&rule)));
+            let origin = words::origin(rule);
+            let rule = text!("rule {id} ({origin}): {text}", id = rule.id, origin, text = rule.text);
+            text += &format!("{}\n\n", layout.paragraph(&harmless(&rule)));
         }
-        let title =
-            if case.title.is_empty() { String::new() } else { format!(": {}", harmless(&case.title)) };
-        text +=
-            &format!("{}{title}{}\n", paint(BOLD, &case.id), if case.advisory { " (advisory)" } else { "" });
+        let mut heading = paint(BOLD, &case.id);
+        if !case.title.is_empty() {
+            heading += &format!(": {}", harmless(&case.title));
+        }
+        if case.advisory {
+            heading += &text!(" (advisory)");
+        }
+        text += &format!("{}\n", layout.sentence(&heading));
         if let Some(failure) = &result.failure {
-            text += &evidence(case, failure);
+            text += &evidence(case, failure, layout);
         }
         if let Some(twin) = twin {
-            let verb = if twin.expect.rejection().is_some() { "is rightly rejected" } else { "passes" };
-            let heading = format!("the nearest program that {verb}, {}:", super::one_line(&twin.id));
-            text += &section(&heading, &numbered(&twin.source));
+            text += &twin_section(twin, layout);
         }
-        text + &format!("\n{} {}\n", paint(DIM, "rerun:"), harmless(&self.rerun(case)))
+        // It stays on one line, so that it can be copied.
+        text + &format!("\n{} {}\n", paint(DIM, &text!("rerun:")), harmless(&self.rerun(case)))
     }
 
     /// The same with no styles.
     pub(crate) fn plain_details(&self, result: &CaseResult<'_>) -> String {
-        plain(&self.details(result))
+        plain(&self.details(result, Layout::FILE))
     }
 }
 

@@ -4,6 +4,7 @@
 
 use std::time::Duration;
 
+use kconform_ref::wording::Text;
 use similar::{ChangeTag, TextDiff};
 
 use crate::terminal::{DIM, GREEN, RED, paint};
@@ -20,11 +21,11 @@ fn visible(line: &str) -> String {
         _ => c,
     });
     let end = match line.ends_with('\n') {
-        _ if line.chars().count() > MOST_COLUMNS + 1 => "…",
-        true => "",
-        false => " (no line end)",
+        _ if line.chars().count() > MOST_COLUMNS + 1 => Text::fixed("…"),
+        true => Text::default(),
+        false => text!(" (no line end)"),
     };
-    shown.collect::<String>() + end
+    shown.collect::<String>() + &end
 }
 
 /// A styled diff by lines.
@@ -41,7 +42,12 @@ pub(super) fn render(expected: &str, actual: &str) -> String {
     }
     if lines.len() > MOST_LINES {
         lines.truncate(MOST_LINES);
-        lines.push(paint(DIM, "  … and more"));
+        lines.push(paint(DIM, &text!("  … and more")));
     }
-    format!("{}  {}\n{}\n", paint(GREEN, "- expected"), paint(RED, "+ actual"), lines.join("\n"))
+    format!(
+        "{}  {}\n{}\n",
+        paint(GREEN, &text!("- expected")),
+        paint(RED, &text!("+ actual")),
+        lines.join("\n")
+    )
 }

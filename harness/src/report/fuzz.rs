@@ -2,13 +2,15 @@
 //!
 //! A finding is a case and a failure, so it is told with the same evidence as a failing case of the suite.
 
+use anyhow::Result;
+use kconform_ref::wording::{Text, for_reader};
 use serde_json::{Value, json};
 
 use super::details::evidence;
-use super::{json, one_line, places, titles, words};
+use super::{Format, Settings, json, one_line, places, titles, words};
 use crate::fuzz::{Finding, Fuzzed, Kind};
-use crate::terminal::{GREEN, RED, indent, paint};
-use crate::text::{count, harmless, shell_words};
+use crate::terminal::{GREEN, Layout, RED, indent, paint};
+use crate::text::{count, for_programs, harmless, shell_words};
 
 /// What the compiler does wrong. It is also the title of the case that a finding is saved as.
 pub(crate) fn title(finding: &Finding) -> String {
@@ -18,8 +20,28 @@ pub(crate) fn title(finding: &Finding) -> String {
     }
 }
 
-/// `files` are the cases that the findings were saved as, if they were.
-pub(crate) fn as_json(asked: Option<Kind>, seed: u64, fuzzed: &Fuzzed, files: &[String]) -> Value {
+/// A finished search.
+pub(crate) struct Run<'a> {
+    pub(crate) asked: Option<Kind>,
+    pub(crate) seed: u64,
+    pub(crate) fuzzed: &'a Fuzzed,
+    /// The cases that the findings were saved as, if they were.
+    pub(crate) files: &'a [String],
+    /// These ask for the same compiler and language again.
+    pub(crate) flags: &'a [String],
+}
+
+/// Any format but JSON is taken for the human one.
+pub(crate) fn emit(run: &Run<'_>, settings: &Settings) -> Result<()> {
+    if settings.format == Format::Json {
+        return settings.send(&json::to_text(&for_programs(|| as_json(run)))?);
+    }
+    let text = for_reader(|| as_text(run, settings.layout()));
+    Settings { format: Format::Human, ..settings.clone() }.send(&text)
+}
+
+fn as_json(run: &Run<'_>) -> Value {
+    let Run { asked, seed, fuzzed, files, .. } = *run;
     let findings = fuzzed.findings.iter().enumerate().map(|(index, finding)| {
         let case = &finding.case;
         let mut object = json!({
@@ -42,47 +64,51 @@ pub(crate) fn as_json(asked: Option<Kind>, seed: u64, fuzzed: &Fuzzed, files: &[
     })
 }
 
-/// `flags` ask for the same compiler and language again.
-pub(crate) fn as_text(
-    asked: Option<Kind>,
-    seed: u64,
-    fuzzed: &Fuzzed,
-    files: &[String],
-    flags: &[String],
-) -> String {
-    let mut text = String::new();
-    for (index, finding) in fuzzed.findings.iter().enumerate() {
-        let heading = paint(RED.bold(), &format!("Finding {}: {}", index + 1, title(finding)));
-        let saved = files.get(index).map_or(String::new(), |file| format!("\nsaved as {}\n", harmless(file)));
-        let mut places = places::render(finding.places());
-        if !places.is_empty() {
-            places += "\n";
-        }
-        let body = indent("  ", &(places + &evidence(&finding.case, &finding.failure) + &saved));
-        let inputs = count(finding.inputs as usize, "input");
-        let fuzzer =
-            if asked.is_some() { String::new() } else { format!(" of fuzz {}", finding.fuzzer.name()) };
-        text += &format!("{heading} ({inputs}, first number {}{fuzzer})\n{body}\n", finding.input);
-    }
+fn as_text(run: &Run<'_>, layout: Layout) -> String {
+    let Run { asked, seed, fuzzed, flags, .. } = *run;
+    let mut text: String = (0..fuzzed.findings.len()).map(|index| told(run, index, layout)).collect();
     if !fuzzed.findings.is_empty() {
         let kind = asked.map_or(String::new(), |kind| format!(" {}", kind.name()));
         let most = fuzzed.efforts.iter().map(|effort| effort.tried).max().unwrap_or_default();
         let again = format!("kconform fuzz{kind} --seed {seed} --count {most} {}", shell_words(flags));
-        text += &format!("rerun: {}\n", harmless(again.trim_end()));
+        text += &format!("{} {}\n", text!("rerun:"), harmless(again.trim_end()));
     }
     for effort in &fuzzed.efforts {
         let found = match fuzzed.findings.iter().filter(|finding| finding.fuzzer == effort.kind).count() {
-            0 if fuzzed.findings.is_empty() => paint(GREEN.bold(), "no findings"),
-            0 => "no findings of its own".into(),
+            0 if fuzzed.findings.is_empty() => paint(GREEN.bold(), &text!("no findings")),
+            0 => say!("no findings of its own"),
             findings => paint(RED.bold(), &count(findings, "finding")),
         };
-        let tried = count(effort.tried as usize, "input");
-        text += &format!("fuzz {}, seed {seed}: {tried} tried, {found}\n", effort.kind.name());
+        let (kind, tried) = (effort.kind.name(), count(effort.tried as usize, "input"));
+        text += &text!("fuzz {kind}, seed {seed}: {tried} tried, {found}\n", kind, seed, tried, found);
     }
     text
 }
 
-/// Why `kconform fuzz` with no kind leaves a fuzzer out. `cause` is the first line of what running it would say.
-pub(crate) fn left_out(kind: Kind, cause: &str) -> String {
-    format!("fuzz {} is left out: {}", kind.name(), cause.lines().next().unwrap_or_default())
+fn told(run: &Run<'_>, index: usize, layout: Layout) -> String {
+    let finding = &run.fuzzed.findings[index];
+    let title = text!("Finding {number}: {title}", number = index + 1, title = title(finding));
+    let (title, inputs) = (paint(RED.bold(), &title), count(finding.inputs as usize, "input"));
+    let first = match run.asked {
+        Some(_) => text!("first number {input}", input = finding.input),
+        None => {
+            text!("first number {input} of fuzz {kind}", input = finding.input, kind = finding.fuzzer.name())
+        }
+    };
+    let heading = layout.sentence(&text!("{title} ({inputs}, {first})", title, inputs, first));
+    let mut body = places::render(finding.places(), layout.inside(2));
+    if !body.is_empty() {
+        body += "\n";
+    }
+    body += &evidence(&finding.case, &finding.failure, layout.inside(2));
+    if let Some(file) = run.files.get(index) {
+        body += &text!("\nsaved as {file}\n", file = harmless(file));
+    }
+    format!("{heading}\n{}\n", indent("  ", &body))
+}
+
+/// Why `kconform fuzz` with no kind leaves a fuzzer out, from what running it would say.
+pub(crate) fn left_out(kind: Kind, error: &anyhow::Error) -> Text {
+    let cause = Text::written(|| error.to_string().lines().next().unwrap_or_default().into());
+    text!("fuzz {kind} is left out: {cause}", kind = kind.name(), cause)
 }

@@ -13,7 +13,7 @@ use super::details::plain;
 use super::{Report, Settings, human, one_line};
 use crate::check::Progress;
 use crate::diagnose::Problem;
-use crate::terminal;
+use crate::terminal::Layout;
 use crate::text::Fingerprint;
 
 /// GitHub drops a step's errors past the tenth.
@@ -21,8 +21,8 @@ const MOST_ANNOTATIONS: usize = 10;
 /// It refuses a summary of more than 1 MiB.
 const SUMMARY_BYTES: usize = 900_000;
 
-pub(super) fn emit(report: &Report<'_>, settings: &Settings) -> Result<()> {
-    let log = plain(&human::render(report, settings.verbosity));
+pub(super) fn render(report: &Report<'_>, settings: &Settings) -> String {
+    let log = plain(&human::render(report, settings.verbosity, Layout::FILE));
     // The log quotes the compiler, whose lines must not be taken for commands. No text holds its own hash.
     let token = Fingerprint::default().add(&log).finish();
     let annotations: String = report
@@ -31,14 +31,16 @@ pub(super) fn emit(report: &Report<'_>, settings: &Settings) -> Result<()> {
         .take(MOST_ANNOTATIONS)
         .map(|problem| annotation(report, problem, &settings.submission))
         .collect();
-    terminal::print(&format!("::stop-commands::{token}\n{log}::{token}::\n{annotations}"))?;
+    format!("::stop-commands::{token}\n{log}::{token}::\n{annotations}")
+}
 
+pub(super) fn add_step_summary(report: &Report<'_>) -> Result<()> {
     let Some(path) = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty()) else {
         return Ok(());
     };
     let file = File::options().append(true).create(true).open(&path);
     file.and_then(|mut file| file.write_all(summary(report).as_bytes()))
-        .with_context(|| format!("cannot write the step summary, {}", path.display()))
+        .with_context(|| text!("cannot write the step summary, {path}", path = path.display()))
 }
 
 fn data(text: &str) -> String {
@@ -63,7 +65,7 @@ fn annotation(report: &Report<'_>, problem: &Problem, submission: &Path) -> Stri
         _ if !case.built_in => format!("file={},", property(&case.file)),
         _ => String::new(),
     };
-    let account = plain(&report.account(problem));
+    let account = plain(&report.account(problem, Layout::FILE));
     format!("::error {location}title={}::{}\n", property(&report.heading(problem)), data(account.trim_end()))
 }
 
@@ -88,22 +90,27 @@ fn summary(report: &Report<'_>) -> String {
     }
     let steps = checked.steps();
     if steps.len() > 1 {
-        text += "| step | adds | cases passed | |\n|--:|---|--:|---|\n";
+        text += &format!("| {} | {} | {} | |\n", text!("step"), text!("adds"), text!("cases passed"));
+        text += "|--:|---|--:|---|\n";
         for (step, Progress { name, passed, ran }) in steps {
             let mark = if passed == ran { "✅" } else { "❌" };
-            text += &format!("| {step} | {} | {passed} of {ran} | {mark} |\n", literal(name));
+            text += &format!(
+                "| {step} | {} | {} | {mark} |\n",
+                literal(name),
+                text!("{part} of {all}", part = passed, all = ran)
+            );
         }
         text += "\n";
     }
     for (index, problem) in report.problems.iter().enumerate() {
-        let details = plain(&report.account(problem));
+        let details = plain(&report.account(problem, Layout::FILE));
         let longest_run = details.split(|c| c != '`').map(str::len).max().unwrap_or(0);
         let (fence, heading) = ("`".repeat(longest_run.max(2) + 1), literal(&report.heading(problem)));
         let section = format!(
             "<details><summary>{heading}</summary>\n\n{fence}text\n{details}{fence}\n\n</details>\n\n"
         );
         if text.len() + section.len() > SUMMARY_BYTES {
-            return text + &format!("The log has {} more.\n", report.problems.len() - index);
+            return text + &say!("The log has {problems} more.\n", problems = report.problems.len() - index);
         }
         text += &section;
     }

@@ -43,7 +43,7 @@ pub(crate) fn results(
 ) -> Result<String> {
     let (outcome, tests) = match run {
         Ok(report) => (report.tally(), tests(report, scheme, marks)),
-        Err(why) => (format!("The submission could not be run: {why}"), Vec::new()),
+        Err(why) => (say!("The submission could not be run: {why}", why), Vec::new()),
     };
     super::json::to_text(&json!({
         "score": marks.score,
@@ -87,8 +87,11 @@ fn tests_of<'a>(topic: &TopicMark, report: &Report<'a>, scheme: &Scheme<'_>, mar
     let counted =
         report.checked.results.iter().filter(|result| scheme.topic_of(result.case) == Some(&topic.name));
     let (built_in, private): (Vec<_>, Vec<_>) = counted.partition(|result| result.case.built_in);
-    let private_name =
-        if built_in.is_empty() { topic.name.clone() } else { format!("{} (private cases)", topic.name) };
+    let private_name = if built_in.is_empty() {
+        topic.name.clone()
+    } else {
+        say!("{name} (private cases)", name = topic.name)
+    };
     let worth = |result: &&CaseResult<'_>| match result.case.expect.rejection() {
         _ if !result.passes() => 0.0,
         Some(_) => marks.rejection_credit,
@@ -128,7 +131,7 @@ fn rounded(exact: &[f64], points: f64, range: impl Fn(usize) -> RangeInclusive<f
 
 fn output(report: &Report<'_>, test: &Test<'_>) -> String {
     let passed = test.results.iter().filter(|result| result.passes()).count();
-    let mut output = format!("{passed} of {} cases pass.\n", test.results.len());
+    let mut output = say!("{passed} of {all} cases pass.\n", passed, all = test.results.len());
     let mut told = 0;
     for problem in &report.problems {
         let results = report.results_of(problem);
@@ -137,9 +140,9 @@ fn output(report: &Report<'_>, test: &Test<'_>) -> String {
         let Some(here) = results.iter().find(is_here) else { continue };
         // A title may quote any case of its problem.
         if test.is_private || results.iter().all(|result| result.case.built_in) {
-            output += &format!("\nProblem: {}\n", report.heading(problem));
+            output += &say!("\nProblem: {heading}\n", heading = report.heading(problem));
         } else {
-            output += &format!("\nProblem: {} fails\n", super::one_line(&here.case.id));
+            output += &say!("\nProblem: {id} fails\n", id = super::one_line(&here.case.id));
         }
         if told < PROBLEMS_IN_FULL {
             output += &report.plain_details(here);

@@ -11,7 +11,8 @@ use super::replay::Replay;
 use super::{Report, one_line};
 use crate::check::{CaseResult, Cycles, Progress, Status};
 use crate::diagnose;
-use crate::text::count;
+use crate::terminal::Layout;
+use crate::text::{count, series};
 
 /// How many cases of a problem, and how many notes, are told in full.
 const IN_FULL: usize = 4;
@@ -55,7 +56,7 @@ struct Told {
 }
 
 pub(super) fn render(report: &Report<'_>) -> Result<String> {
-    let title = one_line(&format!("{}, {}", report.course_name(), report.checked.compiler));
+    let title = one_line(&report.subject());
     Ok(Page { title, findings: Findings::of(report) }.render()? + "\n")
 }
 
@@ -64,10 +65,11 @@ impl<'a> Findings<'a> {
         let (checked, problems) = (report.checked, &report.problems);
         let notes = Vec::from_iter(checked.with_status(Status::Note));
         let any_ran = checked.results.iter().any(|result| result.status != Status::Skip);
-        let extension = |Progress { name, passed, ran }| format!("{name} ({passed} of {ran} cases pass)");
+        let extension =
+            |Progress { name, passed, ran }| say!("{name} ({passed} of {ran} cases pass)", name, passed, ran);
         let cases_of = |problem| {
             let mut cases = Cases::of(report, &report.title(problem), &report.results_of(problem));
-            cases.told[0].spans = spans(&report.account(problem));
+            cases.told[0].spans = spans(&report.account(problem, Layout::FILE));
             cases.told[0].replay = replay(report, report.plainest(problem));
             cases
         };
@@ -75,19 +77,21 @@ impl<'a> Findings<'a> {
             tally: report.tally(),
             verdict: match problems.len() {
                 0 if report.has_unexplained_twins() => {
-                    "No case fails, but a valid program is rejected".into()
+                    say!("No case fails, but a valid program is rejected")
                 }
-                0 if any_ran => "No problems".into(),
-                0 => "No case ran".into(),
-                problems => count(problems, "problem"),
+                0 if any_ran => say!("No problems"),
+                0 => say!("No case ran"),
+                problems => count(problems, "problem").into(),
             },
             is_ok: problems.is_empty() && any_ran && !report.has_unexplained_twins(),
-            extensions: Vec::from_iter(checked.extension_progress().into_iter().map(extension)).join(", "),
+            extensions: series(&Vec::from_iter(checked.extension_progress().into_iter().map(extension)))
+                .into(),
             remarks: report.remarks().iter().map(|remark| one_line(remark)).collect(),
             cycles: checked.cycles(),
             steps: checked.steps(),
             problems: problems.iter().map(cases_of).collect(),
-            notes: (!notes.is_empty()).then(|| Cases::of(report, "Notes, which are not failures", &notes)),
+            notes: (!notes.is_empty())
+                .then(|| Cases::of(report, &text!("Notes, which are not failures"), &notes)),
         }
     }
 }
@@ -97,12 +101,12 @@ impl Cases {
         let (told, named) = results.split_at(results.len().min(IN_FULL));
         let tell = |result: &&CaseResult<'_>| Told {
             id: one_line(&result.case.id),
-            spans: spans(&report.details(result)),
+            spans: spans(&report.details(result, Layout::FILE)),
             replay: None,
         };
         Self {
             title: one_line(title),
-            count: count(results.len(), "case"),
+            count: count(results.len(), "case").into(),
             told: told.iter().map(tell).collect(),
             named: named.iter().map(|result| one_line(&result.case.id)).collect(),
         }

@@ -10,6 +10,7 @@ use super::{Report, words};
 use crate::check::{CaseResult, Probed, Progress, State};
 use crate::diagnose::{Place, Problem, SourceLine};
 use crate::judge::Failure;
+use crate::terminal::Layout;
 
 pub(crate) const VERSION: u32 = 1;
 
@@ -80,7 +81,7 @@ pub(super) fn add_failure(object: &mut Value, failure: &Failure) {
         object["expected"] = json!(expected);
         object["actual"] = json!(actual);
     }
-    add_if_known(object, "explanation", json!(words::explanation(failure)));
+    add_if_known(object, "explanation", json!(words::explanation(failure, Layout::FILE)));
     if !failure.transcript.is_empty() {
         object["compiler_output"] = json!(failure.transcript);
     }

@@ -1,23 +1,28 @@
 //! What `kconform lint` prints: a line for each complaint, and if asked a table of the rules' cases.
 
 use kconform_ref::diagnostic::Phase;
+use kconform_ref::wording::Text;
 
 use super::{twins, variation, words};
 use crate::grammar::{MACRO, MICRO};
 use crate::lint::{self, CaseKind, Complaint, Disagreement, Flaw};
 use crate::suite::{Case, Suite, Unfit};
-use crate::text::{count, suggestion};
+use crate::text::{all_of, count, series, suggestion};
 
 pub(crate) fn render(suite: &Suite, complaints: &[Complaint<'_>]) -> String {
     let mut lines = variation::in_full(suite);
     lines.extend(complaints.iter().map(|one| complaint(suite, one) + "\n"));
     let (cases, rules) = (count(suite.cases.len(), "case"), count(suite.rules.len(), "rule"));
-    format!("{lines}{}: {cases}, {rules}, {}\n", suite.course.about.name, count(complaints.len(), "problem"))
+    format!(
+        "{lines}{}: {}\n",
+        suite.course.about.name,
+        series(&[cases, rules, count(complaints.len(), "problem")])
+    )
 }
 
 /// Two Markdown tables: the cases that cite each rule, and the valid twin of each rejection case.
 pub(crate) fn coverage(suite: &Suite) -> String {
-    let mut table = "| rule | count | cases |\n|---|---|---|\n".to_owned();
+    let mut table = format!("{}\n|---|---|---|\n", text!("| rule | count | cases |"));
     for (rule, cases) in lint::coverage(suite) {
         let ids: Vec<&str> = cases.iter().map(|case| case.id.as_str()).collect();
         table += &format!("| {} | {} | {} |\n", rule.id, ids.len(), ids.join(", "));
@@ -28,25 +33,30 @@ pub(crate) fn coverage(suite: &Suite) -> String {
 fn twins_table(suite: &Suite) -> String {
     let cases = Vec::from_iter(suite.cases.iter().filter(|case| case.wants_twin()));
     let found = suite.twins(&cases);
-    let mut table = "\n| rejection case | valid twin |\n|---|---|\n".to_owned();
+    let mut table = format!("\n{}\n|---|---|\n", text!("| rejection case | valid twin |"));
     for (case, twin) in cases.iter().zip(&found) {
-        let twin = twin.map_or("none".into(), |twin| twins::quoted(twin).replace('|', "\\|"));
+        let twin = twin.map_or(say!("none"), |twin| twins::quoted(twin).replace('|', "\\|"));
         table += &format!("| {} | {twin} |\n", case.id);
     }
     let with_twin = found.iter().flatten().count();
-    table + &format!("\nvalid twins: {with_twin} of {}\n", count(cases.len(), "rejection case"))
+    table
+        + &say!(
+            "\nvalid twins: {with_twin} of {cases}\n",
+            with_twin,
+            cases = count(cases.len(), "rejection case")
+        )
 }
 
 fn complaint(suite: &Suite, complaint: &Complaint<'_>) -> String {
     match complaint {
-        Complaint::UncitedRule(rule) => format!("rule {}: no case cites it", rule.id),
+        Complaint::UncitedRule(rule) => say!("rule {id}: no case cites it", id = rule.id),
         Complaint::MissingCase { extension, kind } => {
             let kind = match kind {
-                CaseKind::Accepting => "accepting case: one that requires it and expects no error",
-                CaseKind::Rejecting => "rejecting case: one that requires it and expects an error",
-                CaseKind::SwitchedOff => "switched-off case: one that has it under `unless`",
+                CaseKind::Accepting => text!("accepting case: one that requires it and expects no error"),
+                CaseKind::Rejecting => text!("rejecting case: one that requires it and expects an error"),
+                CaseKind::SwitchedOff => text!("switched-off case: one that has it under `unless`"),
             };
-            format!("extension {extension}: it has no {kind}")
+            say!("extension {extension}: it has no {kind}", extension, kind)
         }
         Complaint::Case(case, what) => format!("{}: {}", case.file, flaw(suite, case, what)),
     }
@@ -54,37 +64,53 @@ fn complaint(suite: &Suite, complaint: &Complaint<'_>) -> String {
 
 fn flaw(suite: &Suite, case: &Case, flaw: &Flaw<'_>) -> String {
     match flaw {
-        Flaw::SameAs(other) => format!("it is the same as {}", other.id),
-        Flaw::NoRule => "it cites no rule".into(),
-        Flaw::UnknownRule(id) => format!(
-            "it cites the unknown rule `{id}`{}",
-            suggestion(id, suite.rules.iter().map(|rule| &rule.id))
+        Flaw::SameAs(other) => say!("it is the same as {id}", id = other.id),
+        Flaw::NoRule => say!("it cites no rule"),
+        Flaw::UnknownRule(id) => say!(
+            "it cites the unknown rule `{id}`{suggestion}",
+            id,
+            suggestion = suggestion(id, suite.rules.iter().map(|rule| &rule.id))
         ),
         Flaw::RestsOnOurChoices => {
-            "it rests only on rules marked `ours`, and is not marked `advisory`".into()
+            say!("it rests only on rules marked `ours`, and is not marked `advisory`")
         }
-        Flaw::NeverRuns(name) => format!("it never runs: {name} is under both `requires` and `unless`"),
+        Flaw::NeverRuns(name) => say!("it never runs: {name} is under both `requires` and `unless`", name),
         Flaw::StepTooLow(needed) => {
             let adds = &suite.course.about.steps[usize::from(*needed) - 1];
-            format!("`step` is {}, but it uses what step {needed} builds ({adds})", case.step)
+            say!(
+                "`step` is {step}, but it uses what step {needed} builds ({adds})",
+                step = case.step,
+                needed,
+                adds
+            )
         }
-        Flaw::ReferenceFails(mismatch) => format!("the reference fails it: {}", words::message(mismatch)),
-        Flaw::RequiresTooFew(used) => format!("`requires` lacks {}, which it uses", used.join(" and ")),
+        Flaw::ReferenceFails(mismatch) => {
+            say!("the reference fails it: {message}", message = words::message(mismatch))
+        }
+        Flaw::RequiresTooFew(used) => say!("`requires` lacks {used}, which it uses", used = all_of(used)),
         Flaw::ChangedBy { extensions, becomes_valid } => {
-            let what = if *becomes_valid { "becomes valid" } else { "fails" };
-            format!("it {what} with {}, which is not under `unless`", extensions.join(", "))
+            let what = if *becomes_valid { text!("becomes valid") } else { text!("fails") };
+            say!(
+                "it {what} with {extensions}, which is not under `unless`",
+                what,
+                extensions = extensions.join(", ")
+            )
         }
-        Flaw::NotMarkedAdvisory(what) => format!("it depends on {what}, and is not marked `advisory`"),
-        Flaw::Twin(Unfit::Invalid(error)) => format!("its `twin` is not valid: {}", error.message),
+        Flaw::NotMarkedAdvisory(what) => {
+            say!("it depends on {what}, and is not marked `advisory`", what = Text::fixed(what))
+        }
+        Flaw::Twin(Unfit::Invalid(error)) => {
+            say!("its `twin` is not valid: {message}", message = error.wording()[0])
+        }
         Flaw::Twin(Unfit::LaterStep(needed)) => {
-            format!("`step` is {}, but its `twin` uses what step {needed} builds", case.step)
+            say!("`step` is {step}, but its `twin` uses what step {needed} builds", step = case.step, needed)
         }
-        Flaw::Twin(Unfit::OtherPart(part)) => format!("its `twin` uses {part}, and its source does not"),
+        Flaw::Twin(Unfit::OtherPart(part)) => say!("its `twin` uses {part}, and its source does not", part),
         Flaw::Twin(Unfit::InvalidWithExtensions(error)) => {
-            format!("its `twin` is not valid with every extension on: {}", error.message)
+            say!("its `twin` is not valid with every extension on: {message}", message = error.wording()[0])
         }
         Flaw::SolutionFailsTwin(mismatch) => {
-            format!("the reference fails its `twin`: {}", words::message(mismatch))
+            say!("the reference fails its `twin`: {message}", message = words::message(mismatch))
         }
         Flaw::Grammar(how) => disagreement(how),
     }
@@ -94,15 +120,23 @@ fn disagreement(how: &Disagreement) -> String {
     let file = |phase| if phase == Phase::Lexical { MICRO } else { MACRO };
     match *how {
         Disagreement::Refuses(phase) => {
-            format!("{} finds a {} error in it, which it does not expect", file(phase), phase.name())
+            say!(
+                "{file} finds a {phase} error in it, which it does not expect",
+                file = file(phase),
+                phase = phase.name()
+            )
         }
         Disagreement::Allows(phase) => {
-            format!("it expects a {} error, and {} finds none", phase.name(), file(phase))
+            say!(
+                "it expects a {phase} error, and {file} finds none",
+                phase = phase.name(),
+                file = file(phase)
+            )
         }
-        Disagreement::RefusesTwin => "its `twin` does not fit the grammar".into(),
-        Disagreement::OtherTokens => format!("{MICRO} gives other `tokens`"),
+        Disagreement::RefusesTwin => say!("its `twin` does not fit the grammar"),
+        Disagreement::OtherTokens => say!("{micro} gives other `tokens`", micro = MICRO),
         Disagreement::Semantic => {
-            "it expects a semantic error, and the course has `semantic-errors = false`".into()
+            say!("it expects a semantic error, and the course has `semantic-errors = false`")
         }
     }
 }

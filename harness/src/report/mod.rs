@@ -24,10 +24,11 @@ mod twins;
 pub(crate) mod variation;
 pub(crate) mod words;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 pub(crate) use human::Verbosity;
+use kconform_ref::wording::{Text, for_reader};
 use serde::Deserialize;
 pub(crate) use set_up::error_text;
 
@@ -35,8 +36,8 @@ use crate::check::{self, CaseResult, Checked, Summary, Weights};
 use crate::diagnose::{Problem, Readers};
 use crate::judge::Failure;
 use crate::suite::Case;
-use crate::terminal;
-use crate::text::{count, harmless, shell_words};
+use crate::terminal::{self, Layout};
+use crate::text::{self, count, for_programs, harmless, looked_up, shell_words};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -52,6 +53,7 @@ pub(crate) enum Format {
 }
 
 /// How a report is printed.
+#[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) format: Format,
     pub(crate) verbosity: Verbosity,
@@ -59,6 +61,38 @@ pub(crate) struct Settings {
     pub(crate) weights: Weights,
     /// The folder that the files of places are in.
     pub(crate) submission: PathBuf,
+    /// The file that takes the place of standard output.
+    pub(crate) output: Option<PathBuf>,
+}
+
+impl Format {
+    /// The format that the name of an output file asks for.
+    pub(crate) fn of_file(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_lowercase().as_str() {
+            "html" | "htm" => Some(Self::Html),
+            "json" => Some(Self::Json),
+            "xml" => Some(Self::Junit),
+            "tap" => Some(Self::Tap),
+            _ => None,
+        }
+    }
+}
+
+impl Settings {
+    fn layout(&self) -> Layout {
+        if self.output.is_some() { Layout::FILE } else { Layout::of_stdout() }
+    }
+
+    /// Prints a finished report, or writes it to the file.
+    fn send(&self, report: &str) -> Result<()> {
+        let is_styled = self.format == Format::Human;
+        let Some(path) = &self.output else {
+            return if is_styled { terminal::print_styled(report) } else { terminal::print(report) };
+        };
+        text::write(path, if is_styled { details::plain(report) } else { report.into() })?;
+        terminal::note(&text!("wrote {path}", path = path.display()));
+        Ok(())
+    }
 }
 
 pub(crate) struct Report<'a> {
@@ -78,17 +112,29 @@ impl<'a> Report<'a> {
         Self { checked, problems: checked.problems(readers), flags }
     }
 
-    /// Prints the report on standard output.
     pub(crate) fn emit(&self, settings: &Settings) -> Result<()> {
-        match settings.format {
-            Format::Human => terminal::print_styled(&human::render(self, settings.verbosity)),
-            Format::Json => terminal::print(&json::to_text(&json::value(self))?),
-            Format::Junit => terminal::print(&junit::render(self)?),
-            Format::Tap => terminal::print(&tap::render(self)),
-            Format::Github => github::emit(self, settings),
-            Format::Gradescope => terminal::print(&gradescope::render(self, &settings.weights)?),
-            Format::Html => terminal::print(&html::render(self)?),
+        let text = match settings.format {
+            Format::Human => for_reader(|| human::render(self, settings.verbosity, settings.layout())),
+            Format::Html => for_reader(|| html::render(self))?,
+            Format::Json => for_programs(|| json::to_text(&json::value(self)))?,
+            Format::Junit => for_programs(|| junit::render(self))?,
+            Format::Tap => for_programs(|| tap::render(self)),
+            Format::Github => for_programs(|| github::render(self, settings)),
+            Format::Gradescope => for_programs(|| gradescope::render(self, &settings.weights))?,
+        };
+        settings.send(&text)?;
+        if settings.output.is_some() {
+            terminal::announce(&Text::written(|| self.tally() + "\n"))?;
         }
+        if settings.format == Format::Github {
+            for_programs(|| github::add_step_summary(self))?;
+        }
+        Ok(())
+    }
+
+    /// The course and the compiler.
+    fn subject(&self) -> String {
+        format!("{}, {}", self.course_name(), looked_up(&self.checked.compiler))
     }
 
     fn course_name(&self) -> &str {
@@ -128,13 +174,19 @@ impl<'a> Report<'a> {
 
     /// A problem's title, and how many cases it fails.
     fn heading(&self, problem: &Problem) -> String {
-        format!("{} ({})", self.title(problem), count(problem.trials.len(), "case"))
+        say!("{title} ({cases})", title = self.title(problem), cases = count(problem.trials.len(), "case"))
     }
 
     /// `3 passed, 1 failed, 0 skipped, 2 notes`
     fn tally(&self) -> String {
         let Summary { passed, failed, skipped, notes } = self.checked.summary();
-        format!("{passed} passed, {failed} failed, {skipped} skipped, {}", count(notes, "note"))
+        say!(
+            "{passed} passed, {failed} failed, {skipped} skipped, {notes}",
+            passed,
+            failed,
+            skipped,
+            notes = count(notes, "note")
+        )
     }
 
     /// The command that runs only `case` again.

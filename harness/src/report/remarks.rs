@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use super::Report;
 use crate::check::{Checked, Claim, Probed, State, Status};
 use crate::compiler::{Decision, Learnt, Signal};
-use crate::text::count;
+use crate::text::{any_of, count};
+use kconform_ref::wording::Text;
 
 /// How many failing cases of a partly built extension are named.
 const CASES_NAMED: usize = 3;
@@ -25,33 +26,31 @@ impl Report<'_> {
         remarks.extend(unclaimed_hint(checked));
         if checked.learnt.as_ref().is_some_and(|learnt| learnt.signals.is_empty()) {
             remarks.push(
-                "Nothing tells this compiler's rejections from its acceptances: on faulty programs it gave the same \
-                 product, exit status and messages as on valid ones. On an error, print a message and exit with 1."
-                    .into(),
+                say!("Nothing tells this compiler's rejections from its acceptances: on faulty programs it gave the same \
+                 product, exit status and messages as on valid ones. On an error, print a message and exit with 1."),
             );
         }
         if let Some(style) = checked.learnt.as_ref().and_then(|learnt| learnt.style) {
-            remarks.push(format!(
-                "This compiler takes programs with {}, so each case was given in that style.",
-                style.about
+            remarks.push(say!(
+                "This compiler takes programs with {about}, so each case was given in that style.",
+                about = Text::fixed(style.about)
             ));
         }
         if checked.went_cold {
-            remarks.push("The compiler gave other results in a warm JVM than in a new one, so every case was run cold.".into());
+            remarks.push(say!(
+                "The compiler gave other results in a warm JVM than in a new one, so every case was run cold."
+            ));
         }
         remarks.extend(checked.decisions.iter().map(decision));
         let unconfirmed = checked.unconfirmed();
         if checked.is_out_of_time {
-            remarks.push(format!(
-                "Out of time: the time budget was used up, so {} neither passed nor failed.",
-                count(unconfirmed, "case")
+            remarks.push(say!(
+                "Out of time: the time budget was used up, so {cases} neither passed nor failed.",
+                cases = count(unconfirmed, "case")
             ));
         } else if unconfirmed > 0 {
-            remarks.push(format!(
-                "Not confirmed: {} outlasted a short wait after the compiler had hung on others, and so neither \
-                 passed nor failed. Give --timeout to wait for each.",
-                count(unconfirmed, "case")
-            ));
+            remarks.push(say!("Not confirmed: {cases} outlasted a short wait after the compiler had hung on others, and so neither \
+                 passed nor failed. Give --timeout to wait for each.", cases = count(unconfirmed, "case")));
         }
         remarks.extend(self.twins_remark());
         remarks
@@ -64,10 +63,19 @@ pub(crate) fn decision(decision: &Decision) -> String {
         |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|path| path.display().to_string())).join(", ");
     match decision {
         Decision::Copy { chosen, others, is_first_choice } => {
-            let why = if *is_first_choice { "" } else { ", because a likelier copy does not build" };
-            format!("{} was chosen over {}{why}", chosen.display(), list(others))
+            let why = if *is_first_choice {
+                Text::default()
+            } else {
+                text!(", because a likelier copy does not build")
+            };
+            say!(
+                "{chosen} was chosen over {others}{why}",
+                chosen = chosen.display(),
+                others = list(others),
+                why
+            )
         }
-        Decision::Starter(files) => format!("taken from the starter: {}", list(files)),
+        Decision::Starter(files) => say!("taken from the starter: {files}", files = list(files)),
     }
 }
 
@@ -89,19 +97,19 @@ fn extensions_found(checked: &Checked<'_>) -> String {
         if missing.is_empty() {
             extension.to_owned()
         } else {
-            format!("{extension} (without {})", missing.join(" or "))
+            say!("{extension} (without {missing})", extension, missing = any_of(&missing))
         }
     };
     let found: Vec<String> = checked.extensions.present().into_iter().map(with_gaps).collect();
-    format!("extensions found: {}", if found.is_empty() { "none".into() } else { found.join(", ") })
+    say!("extensions found: {found}", found = if found.is_empty() { say!("none") } else { found.join(", ") })
 }
 
 fn unfinished_extension(checked: &Checked<'_>, probed: &Probed) -> Option<String> {
     match probed.state {
         State::Present | State::Absent => None,
-        State::TokensOnly => Some(format!(
-            "The lexer has tokens of {}; only a later stage can show whether the compiler has it.",
-            name(probed)
+        State::TokensOnly => Some(say!(
+            "The lexer has tokens of {name}; only a later stage can show whether the compiler has it.",
+            name = name(probed)
         )),
         State::PartlyBuilt => {
             let ran = checked.results.iter().filter(|result| {
@@ -114,12 +122,12 @@ fn unfinished_extension(checked: &Checked<'_>, probed: &Probed) -> Option<String
             failing.sort_by_key(|case| (case.advisory, case.source.len()));
             let named: Vec<&str> = failing.iter().take(CASES_NAMED).map(|case| case.id.as_str()).collect();
             Some(match failing.len() {
-                0 => format!("{} is partly built.", name(probed)),
-                cases => format!(
-                    "{} is partly built: it fails {}, such as {}.",
-                    name(probed),
-                    count(cases, "case"),
-                    named.join(", ")
+                0 => say!("{name} is partly built.", name = name(probed)),
+                cases => say!(
+                    "{name} is partly built: it fails {cases}, such as {named}.",
+                    name = name(probed),
+                    cases = count(cases, "case"),
+                    named = named.join(", ")
                 ),
             })
         }
@@ -133,25 +141,31 @@ fn unclaimed_hint(checked: &Checked<'_>) -> Option<String> {
     }
     let all: Vec<&str> = checked.extensions.present().into_iter().chain(unclaimed.iter().copied()).collect();
     let (unclaimed, all) = (unclaimed.join(", "), all.join(","));
-    Some(format!(
-        "hint: some failures look like an extension ({unclaimed}). If that is meant, claim it with --ext {all} or --ext auto."
+    Some(say!(
+        "hint: some failures look like an extension ({unclaimed}). If that is meant, claim it with --ext {all} or --ext auto.",
+        unclaimed,
+        all
     ))
 }
 
 /// What trying the compiler showed, for `--verbose`.
 pub(super) fn learnt(learnt: &Learnt) -> String {
     let signal = |signal: &Signal| match signal {
-        Signal::NoCodeFile => "writes no code file",
-        Signal::Status => "exits with another status",
-        Signal::Phrase => "prints the course's error phrase",
-        Signal::Message => "prints a message that it never prints otherwise",
+        Signal::NoCodeFile => text!("writes no code file"),
+        Signal::Status => text!("exits with another status"),
+        Signal::Phrase => text!("prints the course's error phrase"),
+        Signal::Message => text!("prints a message that it never prints otherwise"),
     };
-    let yes = learnt.status.map_or("with no fixed status".into(), |status| format!("with {status}"));
-    let ways: Vec<&str> = learnt.signals.iter().map(signal).collect();
-    let no = if ways.is_empty() { "does the same".into() } else { ways.join(", or ") };
-    let mut text = format!("learnt: for a valid program the compiler exits {yes}; for a faulty one it {no}");
+    let yes = learnt.status.map_or(say!("with no fixed status"), |status| say!("with {status}", status));
+    let ways: Vec<Text> = learnt.signals.iter().map(signal).collect();
+    let no = if ways.is_empty() { say!("does the same") } else { Text::join(&ways, &text!(", or ")).into() };
+    let mut text =
+        say!("learnt: for a valid program the compiler exits {yes}; for a faulty one it {no}", yes, no);
     if !learnt.left_out.is_empty() {
-        text += &format!("; these lines are no part of its product: {}", learnt.left_out.join(" | "));
+        text += &say!(
+            "; these lines are no part of its product: {left_out}",
+            left_out = learnt.left_out.join(" | ")
+        );
     }
     text
 }

@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use askama::Template;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use kconform_ref::lang::Variable;
+use kconform_ref::wording::Text;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -129,6 +130,29 @@ impl Replay {
             Trouble::WrongOutput(index) => Some(index),
             Trouble::Fault(_) | Trouble::Ended => Some(self.run.steps.len() - 1),
             Trouble::StillRunning => None,
+        }
+    }
+
+    fn what_goes_wrong(&self) -> Text {
+        let step = self.number(&self.wrong_step().unwrap_or_default());
+        match self.trouble {
+            Trouble::WrongOutput(_) => text!(
+                "It goes wrong at step {step}, which prints the first wrong output. The cause may be an earlier step.",
+                step
+            ),
+            Trouble::Fault(cause) => {
+                text!("It goes wrong at step {step}, where the machine stops: {cause}.", step, cause)
+            }
+            Trouble::Ended => {
+                text!(
+                    "It goes wrong at step {step}, where the run ends before it has done what is expected.",
+                    step
+                )
+            }
+            Trouble::StillRunning => text!(
+                "The run is very long, or never ends. Only its first {steps} steps are recorded.",
+                steps = self.run.steps.len()
+            ),
         }
     }
 

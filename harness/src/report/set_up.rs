@@ -3,105 +3,135 @@
 //! Most such errors carry their own text. A compiler that fails its first trial is different: that is a
 //! finding about it, so `compiler` gives a value, and the words and the hint are chosen here.
 
+use kconform_ref::wording::Text;
+
 use super::words;
 use crate::compiler::{Lack, Stage, Trouble, Unusable};
 use crate::terminal::indent;
-use crate::text::excerpt;
+use crate::text::{excerpt, looked_up};
 
-pub(crate) fn error_text(error: &anyhow::Error) -> String {
+pub(crate) fn error_text(error: &anyhow::Error) -> Text {
     match error.downcast_ref::<Unusable>() {
-        Some(unusable) => unusable_text(unusable),
-        None => format!("{error:#}"),
+        Some(unusable) => Text::written(|| unusable_text(unusable)),
+        None => compose!("{error:#}"),
     }
 }
 
 fn unusable_text(Unusable { compiler, trouble, program, printed }: &Unusable) -> String {
     let (what, hint) = cause_and_hint(trouble);
-    let mut text = format!("{compiler} {what}");
+    let mut text = say!("{compiler} {what}", compiler, what);
     if program.is_empty() {
         text += "\n";
     } else {
-        text += &format!(". It was tried on this trivial program:\n{}", indent("    ", program));
+        text +=
+            &text!(". It was tried on this trivial program:\n{program}", program = indent("    ", program));
         text += &match printed.trim() {
-            "" => "it printed nothing\n".into(),
-            printed => format!("it printed:\n{}", indent("    ", &excerpt(printed, 20))),
+            "" => say!("it printed nothing\n"),
+            printed => say!("it printed:\n{printed}", printed = indent("    ", &excerpt(printed, 20))),
         };
     }
-    if hint.is_empty() { text.trim_end().into() } else { format!("{text}hint: {hint}") }
+    if hint.is_empty() { text.trim_end().into() } else { say!("{text}hint: {hint}", text, hint) }
 }
 
-fn cause_and_hint(trouble: &Trouble) -> (String, String) {
-    let run_it = "run it on this program yourself";
-    let (what, hint): (&str, &str) = match trouble {
+fn cause_and_hint(trouble: &Trouble) -> (Text, Text) {
+    let run_it = text!("run it on this program yourself");
+    match trouble {
         Trouble::Lacks(Lack::Stage(Stage::Lex)) => {
-            ("cannot be tested: the dialect has only tokens", "use --stage lex")
+            (text!("cannot be tested: the dialect has only tokens"), text!("use --stage lex"))
         }
-        Trouble::Lacks(lack) => (&format!("cannot be tested: {}", words::lack(lack)), ""),
+        Trouble::Lacks(lack) => {
+            (text!("cannot be tested: {lack}", lack = words::lack(lack)), Text::default())
+        }
         Trouble::WindowsLineEnds { script } => (
-            &format!("cannot start: {script} has Windows line ends (CRLF)"),
-            "save it with LF line ends; in a repository, add `*.sh text eol=lf` to .gitattributes",
+            text!("cannot start: {script} has Windows line ends (CRLF)", script),
+            text!("save it with LF line ends; in a repository, add `*.sh text eol=lf` to .gitattributes"),
         ),
         Trouble::NoInterpreter { script, interpreter } => (
-            &format!(
-                "cannot start: the first line of {script} names {interpreter}, which is not on this computer"
+            text!(
+                "cannot start: the first line of {script} names {interpreter}, which is not on this computer",
+                script,
+                interpreter
             ),
-            "install it, or change that line",
+            text!("install it, or change that line"),
         ),
         Trouble::NewerClasses { built_for, running } => (
-            &format!("was built for a newer JDK, Java {built_for}, than the Java {running} that runs it"),
-            &format!("use a newer JDK (set JAVA_HOME), or build it with `javac --release {running}`"),
+            text!(
+                "was built for a newer JDK, Java {built_for}, than the Java {running} that runs it",
+                built_for,
+                running
+            ),
+            text!("use a newer JDK (set JAVA_HOME), or build it with `javac --release {running}`", running),
         ),
         Trouble::TimedOut(limit) => (
-            &format!("did not finish within its time limit of {} s", limit.as_secs_f64()),
-            "if it is only slow, raise --timeout",
+            text!("did not finish within its time limit of {limit} s", limit = limit.as_secs_f64()),
+            text!("if it is only slow, raise --timeout"),
         ),
-        Trouble::Endless => {
-            ("did not finish, and seems to be in an endless loop", "if it is only slow, give --timeout")
+        Trouble::Endless => (
+            text!("did not finish, and seems to be in an endless loop"),
+            text!("if it is only slow, give --timeout"),
+        ),
+        Trouble::OutOfTime => {
+            (text!("used up its time budget before the first case"), text!("raise --time-budget"))
         }
-        Trouble::OutOfTime => ("used up its time budget before the first case", "raise --time-budget"),
         Trouble::Crashed { crash, after_code: false } => {
-            (&format!("crashed ({})", words::crash(crash)), run_it)
+            (text!("crashed ({crash})", crash = words::crash(crash)), run_it)
         }
         Trouble::Crashed { crash, after_code: true } => {
-            (&format!("wrote right code, and then crashed ({})", words::crash(crash)), run_it)
+            (text!("wrote right code, and then crashed ({crash})", crash = words::crash(crash)), run_it)
         }
         Trouble::OtherLanguage(lack) => (
-            "handles a smaller language of this course, and not the whole one",
-            &format!("it {}", words::lack(lack)),
+            text!("handles a smaller language of this course, and not the whole one"),
+            text!("it {lack}", lack = words::lack(lack)),
         ),
         Trouble::OtherFile { written, expected } => (
-            &format!("wrote {written}, but its code is expected in {expected}"),
-            "change the name (upper and lower case differ), or put `{output}` in the command where the name goes",
-        ),
-        Trouble::CodeThenError { status } => (
-            &format!("wrote right code, and then reported an error and exited with {status}"),
-            "it ends a faulty program in the same way; for a valid one, print no error and exit with 0",
-        ),
-        Trouble::Interprets => {
-            ("ran the program, and wrote no code", "for an interpreter, use --stage interpret")
-        }
-        Trouble::Compiles => ("wrote code, and did not run the program", "for a compiler, use --stage run"),
-        Trouble::WrongOutput => (
-            "did not print what the program prints",
-            "an interpreter gets the source's path as its last argument; for a compiler, use --stage run",
-        ),
-        Trouble::OnlyTokens => ("listed tokens, and wrote no code", "for a lexer, use --stage lex"),
-        Trouble::CodeOnStdout { expected } => {
-            (&format!("printed its code, which is expected in {expected}"), "write the code into that file")
-        }
-        Trouble::NoTokens => (
-            "did not list the tokens",
-            "at the lexer stage the compiler prints a token a line, as `kconform compile --emit tokens` does",
-        ),
-        Trouble::Rejected => ("reported an error in a valid program", run_it),
-        Trouble::NoCode(file) => (
-            "wrote no code",
-            &format!(
-                "the code is expected in {}, or where `{{output}}` stands in the command; \
-                 if the compiler only parses so far, use --stage parse",
-                file.as_deref().unwrap_or("standard output")
+            text!(
+                "wrote {written}, but its code is expected in {expected}",
+                written,
+                expected = looked_up(expected)
+            ),
+            text!(
+                "change the name (upper and lower case differ), or put `{output}` in the command where the name goes"
             ),
         ),
-    };
-    (what.into(), hint.into())
+        Trouble::CodeThenError { status } => (
+            text!("wrote right code, and then reported an error and exited with {status}", status),
+            text!(
+                "it ends a faulty program in the same way; for a valid one, print no error and exit with 0"
+            ),
+        ),
+        Trouble::Interprets => {
+            (text!("ran the program, and wrote no code"), text!("for an interpreter, use --stage interpret"))
+        }
+        Trouble::Compiles => {
+            (text!("wrote code, and did not run the program"), text!("for a compiler, use --stage run"))
+        }
+        Trouble::WrongOutput => (
+            text!("did not print what the program prints"),
+            text!(
+                "an interpreter gets the source's path as its last argument; for a compiler, use --stage run"
+            ),
+        ),
+        Trouble::OnlyTokens => {
+            (text!("listed tokens, and wrote no code"), text!("for a lexer, use --stage lex"))
+        }
+        Trouble::CodeOnStdout { expected } => (
+            text!("printed its code, which is expected in {expected}", expected),
+            text!("write the code into that file"),
+        ),
+        Trouble::NoTokens => (
+            text!("did not list the tokens"),
+            text!(
+                "at the lexer stage the compiler prints a token a line, as `kconform compile --emit tokens` does"
+            ),
+        ),
+        Trouble::Rejected => (text!("reported an error in a valid program"), run_it),
+        Trouble::NoCode(file) => (
+            text!("wrote no code"),
+            text!(
+                "the code is expected in {file}, or where `{output}` stands in the command; \
+                 if the compiler only parses so far, use --stage parse",
+                file = file.clone().map_or(text!("standard output"), Text::from)
+            ),
+        ),
+    }
 }

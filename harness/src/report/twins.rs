@@ -37,19 +37,23 @@ impl Report<'_> {
         if twins.is_empty() {
             return None;
         }
-        let mut remark = format!(
-            "No credit for {}: the compiler rejects the faulty program, but also its valid twin, which is the same \
+        let mut remark = say!(
+            "No credit for {cases}: the compiler rejects the faulty program, but also its valid twin, which is the same \
              program with the fault put right.",
-            count(twins.len(), "skipped case")
+            cases = count(twins.len(), "skipped case")
         );
         if !self.has_unexplained_twins() {
-            return Some(remark + " Make it accept the valid programs of the failing cases first.");
+            return Some(remark + &text!(" Make it accept the valid programs of the failing cases first."));
         }
-        remark += " No failing case shows why.";
+        remark += &text!(" No failing case shows why.");
         twins.sort_by_key(|&(_, twin)| (twin.len(), twin));
         twins.dedup_by_key(|&mut (_, twin)| twin);
         for (id, twin) in twins.into_iter().take(TWINS_QUOTED) {
-            remark += &format!(" It must accept {}, the twin of {}.", quoted(twin), one_line(id));
+            remark += &say!(
+                " It must accept {quoted}, the twin of {id}.",
+                quoted = quoted(twin),
+                id = one_line(id)
+            );
         }
         Some(remark)
     }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use anyhow::{Result, anyhow};
 use kconform_ref::diagnostic::{Class, Phase, Span};
+use kconform_ref::wording::Text;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
@@ -66,21 +67,21 @@ pub(crate) struct Vocabulary<'a> {
 }
 
 /// What is wrong, and the bytes of the file that it is about.
-type Flaw = (Range<usize>, String);
+type Flaw = (Range<usize>, Text);
 
 /// Reads the case in `text`. `name` is its path in the suite, and `file` is how messages name it.
 pub(crate) fn parse(text: &str, name: &str, file: &str, vocabulary: &Vocabulary<'_>) -> Result<Case> {
     let case = vocabulary.case(parse_toml(text, file)?);
     let case = case.map_err(|(span, message)| {
-        anyhow!("{file}:{}: {message}", Span::new(span.start, span.end).line(text))
+        anyhow!(compose!("{file}:{}: {message}", Span::new(span.start, span.end).line(text)))
     })?;
     Ok(Case { id: name.strip_suffix(".toml").unwrap_or(name).into(), file: file.into(), ..case })
 }
 
 /// Fails at `value`, if it is given, unless `allowed`.
-fn only_if<T>(value: &Option<Spanned<T>>, allowed: bool, message: &str) -> Result<(), Flaw> {
+fn only_if<T>(value: &Option<Spanned<T>>, allowed: bool, message: Text) -> Result<(), Flaw> {
     match value {
-        Some(value) if !allowed => Err((value.span(), message.into())),
+        Some(value) if !allowed => Err((value.span(), message)),
         _ => Ok(()),
     }
 }
@@ -92,7 +93,7 @@ fn listing(value: Spanned<Value>) -> Result<Listing, Flaw> {
         Value::Array(lines) => lines.iter().map(Value::as_str).collect::<Option<Vec<_>>>(),
         _ => None,
     };
-    let lines = lines.ok_or((value.span(), "a token listing is a list of strings".into()))?;
+    let lines = lines.ok_or((value.span(), text!("a token listing is a list of strings")))?;
     Ok(Listing::of_lines(lines))
 }
 
@@ -104,17 +105,17 @@ impl<'a> Vocabulary<'a> {
     fn case(&self, file: CaseFile) -> Result<Case, Flaw> {
         let about = &self.course.about;
         if let Some(step) = &file.step {
-            about.check_step(*step.get_ref()).map_err(|error| (step.span(), error.to_string()))?;
+            about.check_step(*step.get_ref()).map_err(|error| (step.span(), compose!("{error}")))?;
         }
         if let Some(name) = &file.dialect {
-            about.dialect(name.get_ref()).map_err(|error| (name.span(), error.to_string()))?;
+            about.dialect(name.get_ref()).map_err(|error| (name.span(), compose!("{error}")))?;
         }
         let dialect = file.dialect.map(Spanned::into_inner);
         let requires = self.extension_names(file.requires)?;
         let unless = self.extension_names(file.unless)?;
         let expect = self.expect(file.expect)?;
         let can_have_twin = expect.is_empty() || (expect.rejection().is_some() && expect.tokens.is_none());
-        only_if(&file.twin, can_have_twin, "`twin` needs a compile-time `error`, and no `tokens`")?;
+        only_if(&file.twin, can_have_twin, text!("`twin` needs a compile-time `error`, and no `tokens`"))?;
         let step = match file.step {
             Some(step) => step.into_inner(),
             None => {
@@ -148,8 +149,12 @@ impl<'a> Vocabulary<'a> {
         let is_unknown = |name| known().all(|known| known != name) && !is_settled(name);
         if let Some(name) = names.iter().find(|name| is_unknown(name.get_ref().as_str())) {
             let hint = Some(suggestion(name.get_ref(), known())).filter(|hint| !hint.is_empty());
-            let hint = hint.unwrap_or(format!("; declare your own in {}", super::DECLARATION));
-            return Err((name.span(), format!("`{}` is not an extension{hint}", name.get_ref())));
+            let hint = hint
+                .unwrap_or(text!("; declare your own in {declaration}", declaration = super::DECLARATION));
+            return Err((
+                name.span(),
+                text!("`{name}` is not an extension{hint}", name = name.get_ref(), hint),
+            ));
         }
         Ok(names.into_iter().map(Spanned::into_inner).collect())
     }
@@ -158,33 +163,45 @@ impl<'a> Vocabulary<'a> {
         let error = table.error.as_ref().map(|name| self.error(name)).transpose()?;
         let rejected = error.is_some_and(|error| error.phase < Phase::Runtime);
         let runs = !rejected && table.tokens.is_none();
-        only_if(&table.stdout, table.output.is_none(), "give `output` or `stdout`, not both")?;
-        only_if(&table.output, runs, "a case that is rejected, or that lists tokens, has no `output`")?;
-        only_if(&table.stdout, runs, "a case that is rejected, or that lists tokens, has no `stdout`")?;
-        only_if(&table.asm, runs, "a case that is rejected, or that lists tokens, has no `asm`")?;
-        only_if(&table.warnings, runs, "a case that is rejected, or that lists tokens, has no `warnings`")?;
+        only_if(&table.stdout, table.output.is_none(), text!("give `output` or `stdout`, not both"))?;
+        only_if(
+            &table.output,
+            runs,
+            text!("a case that is rejected, or that lists tokens, has no `output`"),
+        )?;
+        only_if(
+            &table.stdout,
+            runs,
+            text!("a case that is rejected, or that lists tokens, has no `stdout`"),
+        )?;
+        only_if(&table.asm, runs, text!("a case that is rejected, or that lists tokens, has no `asm`"))?;
+        only_if(
+            &table.warnings,
+            runs,
+            text!("a case that is rejected, or that lists tokens, has no `warnings`"),
+        )?;
         only_if(
             &table.error,
             !(rejected && table.accepted),
-            "a case cannot be both `accepted` and rejected",
+            text!("a case cannot be both `accepted` and rejected"),
         )?;
         only_if(
             &table.also_stdout,
             table.output.is_some() || table.stdout.is_some(),
-            "`also_stdout` needs `output` or `stdout`",
+            text!("`also_stdout` needs `output` or `stdout`"),
         )?;
-        only_if(&table.require_asm, table.asm.is_some(), "`require_asm` needs `asm`")?;
-        only_if(&table.line, error.is_some(), "`line` needs `error`")?;
+        only_if(&table.require_asm, table.asm.is_some(), text!("`require_asm` needs `asm`"))?;
+        only_if(&table.line, error.is_some(), text!("`line` needs `error`"))?;
         only_if(
             &table.lines,
             rejected && table.line.is_none(),
-            "`lines` needs a compile-time `error`, and no `line`",
+            text!("`lines` needs a compile-time `error`, and no `line`"),
         )?;
-        only_if(&table.also_tokens, table.tokens.is_some(), "`also_tokens` needs `tokens`")?;
+        only_if(&table.also_tokens, table.tokens.is_some(), text!("`also_tokens` needs `tokens`"))?;
         only_if(
             &table.tokens,
             error.is_none_or(|error| error.phase == Phase::Lexical),
-            "with `tokens`, only a lexical error can be expected",
+            text!("with `tokens`, only a lexical error can be expected"),
         )?;
 
         let shape = |entries: Spanned<Vec<String>>| {
@@ -216,7 +233,7 @@ impl<'a> Vocabulary<'a> {
             Value::String(text) => Ok(format!("{text}\n")),
             other => Err((
                 lines.span(),
-                format!("a line of `output` is an integer or a string, and {other} is neither"),
+                text!("a line of `output` is an integer or a string, and {other} is neither", other),
             )),
         };
         lines.get_ref().iter().map(line).collect()
@@ -236,7 +253,11 @@ impl<'a> Vocabulary<'a> {
         let hint = suggestion(given, known.iter().map(ToString::to_string));
         Err((
             name.span(),
-            format!("`{given}` is not an error class (`kconform explain errors` lists them){hint}"),
+            text!(
+                "`{given}` is not an error class (`kconform explain errors` lists them){hint}",
+                given,
+                hint
+            ),
         ))
     }
 
@@ -245,7 +266,11 @@ impl<'a> Vocabulary<'a> {
         match warnings.get_ref().iter().find(|warning| kinds().all(|kind| kind != warning.kind)) {
             Some(Warning { kind, .. }) => Err((
                 warnings.span(),
-                format!("`{kind}` is not a kind of warning{}", suggestion(kind, kinds())),
+                text!(
+                    "`{kind}` is not a kind of warning{suggestion}",
+                    kind,
+                    suggestion = suggestion(kind, kinds())
+                ),
             )),
             None => Ok(warnings.into_inner()),
         }

@@ -18,6 +18,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 pub(crate) use case::{Case, Expect, ExpectedError, Warning};
 pub(crate) use file::{Vocabulary, parse as parse_case};
+use kconform_ref::wording::Text;
 use rayon::prelude::*;
 use serde::Deserialize;
 pub(crate) use shape::Shape;
@@ -54,7 +55,7 @@ pub(crate) struct Suite {
 #[derive(Clone, Debug)]
 pub(crate) struct Extension {
     pub(crate) name: String,
-    pub(crate) about: String,
+    pub(crate) about: Text,
     /// Whether the reference has it, which it has not for a team's own.
     pub(crate) built_in: bool,
 }
@@ -104,10 +105,10 @@ impl Suite {
     pub(crate) fn load(course: &Arc<Course>, settings: &Settings) -> Result<Self> {
         let suite = Self::load_drafts(course, settings)?;
         if let Some(draft) = suite.cases.iter().find(|case| case.expect.is_empty()) {
-            bail!(
-                "{}: the case expects nothing; add `output` or `error` under [expect], or run `kconform bless`",
-                draft.file
-            );
+            bail!(text!(
+                "{file}: the case expects nothing; add `output` or `error` under [expect], or run `kconform bless`",
+                file = draft.file
+            ));
         }
         Ok(suite)
     }
@@ -121,8 +122,10 @@ impl Suite {
         if let (Folder::Disk(path), None) = (&folders[0], &settings.main) {
             ensure!(
                 path.exists(),
-                "the course has no folder {}; `kconform new` starts a case there",
-                path.display()
+                text!(
+                    "the course has no folder {path}; `kconform new` starts a case there",
+                    path = path.display()
+                )
             );
         }
         folders.extend(settings.added.iter().map(|path| course_folder(path, course)));
@@ -142,8 +145,10 @@ impl Suite {
             names.retain(|name| name != DECLARATION && name != CONFIG_FILE);
             ensure!(
                 !names.is_empty(),
-                "{} holds no cases: a case is a file that ends in .toml",
-                folder.show("")
+                text!(
+                    "{folder} holds no cases: a case is a file that ends in .toml",
+                    folder = folder.show("")
+                )
             );
             listed.push((folder, names));
         }
@@ -159,7 +164,12 @@ impl Suite {
         }
         suite.cases.sort_by(|a, b| a.id.cmp(&b.id));
         if let Some([first, second]) = suite.cases.windows(2).find(|pair| pair[0].id == pair[1].id) {
-            bail!("{} and {} have the same id, `{}`; rename one", first.file, second.file, first.id);
+            bail!(text!(
+                "{file} and {other} have the same id, `{id}`; rename one",
+                file = first.file,
+                other = second.file,
+                id = first.id
+            ));
         }
         for one in overrides {
             suite.apply(one)?;
@@ -194,10 +204,12 @@ impl Suite {
         match self.cases.iter_mut().find(|case| case.id == id) {
             Some(case) => case.unless.push(extension),
             None if self.is_add_on => {}
-            None => bail!(
-                "{file}: `{id}` is not a case{}",
-                suggestion(&id, self.cases.iter().map(|case| &case.id))
-            ),
+            None => bail!(text!(
+                "{file}: `{id}` is not a case{suggestion}",
+                file,
+                id,
+                suggestion = suggestion(&id, self.cases.iter().map(|case| &case.id))
+            )),
         }
         Ok(())
     }
@@ -227,22 +239,25 @@ impl Suite {
         let name = &declared.name;
         let well_formed =
             !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');
-        ensure!(well_formed, "{file}: the name `{name}` may hold only letters, digits, `-` and `_`");
+        ensure!(
+            well_formed,
+            text!("{file}: the name `{name}` may hold only letters, digits, `-` and `_`", file, name)
+        );
         let taken = ["all", "auto", "none"].contains(&name.as_str())
             || self.extension(name).is_ok()
             || self.course.variation.as_ref().is_some_and(|variation| variation.settles(name));
-        ensure!(!taken, "{file}: the name `{name}` is taken");
+        ensure!(!taken, text!("{file}: the name `{name}` is taken", file, name));
         self.extensions.push(Extension {
             name: name.clone(),
-            about: declared.about.clone(),
+            about: declared.about.clone().into(),
             built_in: false,
         });
         for (id, text) in &declared.rules {
-            ensure!(self.rule(id).is_none(), "{file}: `{id}` is already a rule");
+            ensure!(self.rule(id).is_none(), text!("{file}: `{id}` is already a rule", file, id));
             self.rules.push(Rule {
                 id: id.clone(),
                 origin: format!("extension {name}"),
-                text: text.trim().into(),
+                text: text.trim().to_owned().into(),
             });
         }
         let overriding =
@@ -267,15 +282,22 @@ impl Suite {
     pub(crate) fn extension(&self, name: &str) -> Result<&Extension> {
         if let Some(part) = self.course.variation.as_ref().and_then(|variation| variation.removed_with(name))
         {
-            bail!("`{name}` is not an extension of {}, which has no {}", self.course.about.name, part.about);
+            bail!(text!(
+                "`{name}` is not an extension of {course}, which has no {about}",
+                name,
+                course = self.course.about.name,
+                about = part.about
+            ));
         }
         self.extensions.iter().find(|extension| extension.name == name).with_context(|| {
             let names: Vec<&str> = self.extensions.iter().map(|extension| extension.name.as_str()).collect();
-            let known = if names.is_empty() { "it has none".into() } else { names.join(", ") };
-            format!(
-                "`{name}` is not an extension of {} ({known}){}",
-                self.course.about.name,
-                suggestion(name, names)
+            let known = if names.is_empty() { text!("it has none") } else { names.join(", ").into() };
+            text!(
+                "`{name}` is not an extension of {course} ({known}){suggestion}",
+                name,
+                course = self.course.about.name,
+                known,
+                suggestion = suggestion(name, names)
             )
         })
     }

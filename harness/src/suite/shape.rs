@@ -4,6 +4,7 @@
 //! field. `$x` matches the same text wherever it stands, and `@x` the address that `@x:` marks.
 //! Matching tries each length of each gap in turn, and remembers what it has tried.
 
+use kconform_ref::wording::Text;
 use rustc_hash::FxHashSet;
 
 const MOST_ENTRIES: usize = 1_000;
@@ -49,10 +50,10 @@ fn variable<'a>(name: &'a str, names: &mut Vec<&'a str>) -> usize {
 }
 
 /// Adds one entry to `items`: any landings, and then a gap, an instruction or nothing.
-fn parse_entry<'a>(entry: &'a str, items: &mut Vec<Item>, names: &mut Vec<&'a str>) -> Result<(), String> {
+fn parse_entry<'a>(entry: &'a str, items: &mut Vec<Item>, names: &mut Vec<&'a str>) -> Result<(), Text> {
     let words: Vec<&str> = fields(entry).collect();
     if words.is_empty() {
-        return Err("a shape has an empty entry".into());
+        return Err(text!("a shape has an empty entry"));
     }
     let mut rest = &words[..];
     while let [first, after @ ..] = rest
@@ -65,7 +66,9 @@ fn parse_entry<'a>(entry: &'a str, items: &mut Vec<Item>, names: &mut Vec<&'a st
     match rest {
         [] => {}
         ["..."] => items.push(Item::Gap),
-        _ if rest.contains(&"...") => return Err(format!("in `{entry}`, `...` must be an entry of its own")),
+        _ if rest.contains(&"...") => {
+            return Err(text!("in `{entry}`, `...` must be an entry of its own", entry));
+        }
         _ => {
             let mut instruction = Vec::new();
             for &word in rest {
@@ -82,9 +85,9 @@ fn parse_entry<'a>(entry: &'a str, items: &mut Vec<Item>, names: &mut Vec<&'a st
 }
 
 impl Shape {
-    pub(crate) fn parse(entries: &[String]) -> Result<Self, String> {
+    pub(crate) fn parse(entries: &[String]) -> Result<Self, Text> {
         if entries.len() > MOST_ENTRIES {
-            return Err(format!("a shape has at most {MOST_ENTRIES} entries"));
+            return Err(text!("a shape has at most {most} entries", most = MOST_ENTRIES));
         }
         let (mut items, mut names) = (Vec::new(), Vec::new());
         for entry in entries {
@@ -92,7 +95,7 @@ impl Shape {
         }
         for (variable, name) in names.iter().enumerate() {
             if name.starts_with('@') && !items.contains(&Item::Landing(variable)) {
-                return Err(format!("`{name}` lands nowhere: mark the place with `{name}:`"));
+                return Err(text!("`{name}` lands nowhere: mark the place with `{name}:`", name));
             }
         }
         let text = entries.iter().map(|entry| format!("{entry}\n")).collect();
@@ -178,7 +181,7 @@ mod tests {
     #[test]
     fn a_jump_needs_its_landing() {
         assert_eq!(
-            Shape::parse(&list("JUMP @out")).unwrap_err(),
+            Shape::parse(&list("JUMP @out")).unwrap_err().english(),
             "`@out` lands nowhere: mark the place with `@out:`"
         );
     }

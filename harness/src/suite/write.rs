@@ -73,7 +73,7 @@ pub(crate) fn with_expectations(file: &str, old: &Expect, new: &Expect, about: &
         .entry("expect")
         .or_insert(toml_edit::table())
         .as_table_like_mut()
-        .context("`expect` is not a table")?;
+        .context(text!("`expect` is not a table"))?;
     let shown = |value: &Option<Value>| value.as_ref().map(ToString::to_string);
     let mut orphans = String::new();
     let changes: Vec<_> = entries(old, about).into_iter().zip(entries(new, about)).collect();

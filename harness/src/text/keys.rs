@@ -21,9 +21,8 @@ pub(crate) fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<
 /// A command: a list of words, or one string that is split as a shell would split it.
 pub(crate) fn words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     match OneOrMany::deserialize(deserializer)? {
-        OneOrMany::One(line) => {
-            shlex::split(&line).ok_or_else(|| serde::de::Error::custom("the command has an unclosed quote"))
-        }
+        OneOrMany::One(line) => super::shell::split(&line)
+            .ok_or_else(|| serde::de::Error::custom("the command has an unclosed quote")),
         OneOrMany::Many(words) => Ok(words),
     }
 }

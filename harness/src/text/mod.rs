@@ -3,8 +3,12 @@
 //! Every file that the harness reads goes through [`decode`], so the layers above see only UTF-8 with
 //! `\n` line ends. Every file that it writes goes through [`write`], so none is ever half written.
 
+#[macro_use]
+mod language;
+
 mod fingerprint;
 mod keys;
+mod shell;
 
 use std::borrow::Cow;
 use std::fs::{self, File};
@@ -15,7 +19,13 @@ use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 pub(crate) use fingerprint::Fingerprint;
 use kconform_ref::limits::FILE_BYTES;
+use kconform_ref::lookalike_advice;
+use kconform_ref::wording::Text;
 pub(crate) use keys::{one_or_many, words};
+#[cfg(test)]
+pub(crate) use language::japanese_entries;
+pub(crate) use language::{Language, all_of, any_of, count, for_programs, looked_up, series};
+pub(crate) use shell::{quote_for_posix, shell_words};
 
 /// The encoding of `bytes`, and the length of its byte-order mark.
 fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
@@ -51,7 +61,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
         None => {
             let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
             let line = 1 + valid.matches('\n').count();
-            bail!("line {line} is not text in UTF-8, UTF-16 or Shift_JIS; save the file as UTF-8")
+            bail!(text!(
+                "line {line} is not text in UTF-8, UTF-16 or Shift_JIS; save the file as UTF-8",
+                line
+            ))
         }
     }
 }
@@ -84,14 +97,17 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         let source: Box<dyn Read> =
             if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
         source.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() <= FILE_BYTES, "it is larger than the limit of {} MiB", FILE_BYTES >> 20);
+        ensure!(
+            bytes.len() <= FILE_BYTES,
+            text!("it is larger than the limit of {size} MiB", size = FILE_BYTES >> 20)
+        );
         Ok(bytes)
     };
-    read().with_context(|| format!("cannot read {}", path.display()))
+    read().with_context(|| text!("cannot read {path}", path = path.display()))
 }
 
 pub(crate) fn read(path: &Path) -> Result<String> {
-    decode(&read_bytes(path)?).with_context(|| format!("cannot read {}", path.display()))
+    decode(&read_bytes(path)?).with_context(|| text!("cannot read {path}", path = path.display()))
 }
 
 /// Replaces the file at `path` all at once, so that it is never seen half written.
@@ -112,13 +128,14 @@ pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
         }
         file.persist(target).map(drop).map_err(|error| error.error)
     };
-    write().with_context(|| format!("cannot write {}", path.display()))
+    write().with_context(|| text!("cannot write {path}", path = path.display()))
 }
 
 /// The same, making the folders on the way.
 pub(crate) fn write_in_new_folders(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let folder = path.parent().unwrap_or(path);
-    fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+    fs::create_dir_all(folder)
+        .with_context(|| text!("cannot make the folder {folder}", folder = folder.display()))?;
     write(path, contents)
 }
 
@@ -153,30 +170,16 @@ pub(crate) fn excerpt(text: &str, lines: usize) -> String {
         return all.iter().map(cut).collect();
     }
     let (head, tail) = (&all[..lines / 2], &all[all.len() - lines / 2..]);
-    let gap = format!("… {} more lines …\n", all.len() - head.len() - tail.len());
+    let gap = say!("… {lines} more lines …\n", lines = all.len() - head.len() - tail.len());
     head.iter().map(cut).chain([gap]).chain(tail.iter().map(cut)).collect()
 }
 
 /// `; did you mean `x`?` for the one of `known` that is near `given`, or nothing.
-pub(crate) fn suggestion(given: &str, known: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+pub(crate) fn suggestion(given: &str, known: impl IntoIterator<Item = impl AsRef<str>>) -> Text {
     let scored =
         known.into_iter().map(|name| (strsim::normalized_damerau_levenshtein(given, name.as_ref()), name));
     let nearest = scored.filter(|(score, _)| *score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0));
-    nearest.map_or(String::new(), |(_, name)| format!("; did you mean `{}`?", name.as_ref()))
-}
-
-/// `1 case`, `2 cases`.
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// `words` as a line that a POSIX shell splits back into them.
-pub(crate) fn shell_words(words: &[impl AsRef<str>]) -> String {
-    let quote = |word: &str| match shlex::try_quote(word) {
-        Ok(quoted) => quoted.into_owned(),
-        Err(_) => word.escape_default().to_string(),
-    };
-    words.iter().map(|word| quote(word.as_ref())).collect::<Vec<_>>().join(" ")
+    nearest.map_or(Text::default(), |(_, name)| text!("; did you mean `{name}`?", name = name.as_ref()))
 }
 
 /// Reads TOML. An error names the file and the line, and suggests a key for an unknown one.
@@ -184,19 +187,32 @@ pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(text: &str, file: &str)
     toml::from_str(text).or_else(|error| {
         let start = error.span().map_or(0, |span| span.start);
         let line = text.bytes().take(start).filter(|&byte| byte == b'\n').count();
-        let mut message = error.message().trim_end().to_owned();
-        if message.starts_with("unknown field") || message.starts_with("unknown variant") {
-            let names: Vec<&str> = error.message().split('`').skip(1).step_by(2).collect();
-            if let [given, known @ ..] = &names[..] {
-                message = message.replacen("unknown field", "unknown key", 1) + &suggestion(given, known);
-            }
-        }
+        let mut message = toml_complaint(error.message().trim_end());
         let rest_of_line = text.get(start..).and_then(|rest| rest.lines().next()).unwrap_or_default();
-        if let Some(hint) = kconform_ref::lookalike_hint(rest_of_line) {
-            message = format!("{message}; {hint}");
+        if let Some(hint) = lookalike_advice(rest_of_line) {
+            message = compose!("{message}; {hint}");
         }
-        bail!("{file}:{}: {message}", line + 1)
+        bail!(compose!("{file}:{}: {message}", line + 1))
     })
+}
+
+/// The library's message, in our words if it is one of the usual two.
+fn toml_complaint(message: &str) -> Text {
+    let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    let Some(((given, known), (_, expected))) = names.split_first().zip(message.split_once(", expected "))
+    else {
+        return message.to_owned().into();
+    };
+    let names = expected.trim_start_matches("one of ");
+    let (expected, suggestion) = (compose!("{expected}"), suggestion(given, known));
+    let expected = if names.len() < expected.len() { text!("one of {names}", names) } else { expected };
+    if message.starts_with("unknown field") {
+        text!("unknown key `{given}`, expected {expected}{suggestion}", given, expected, suggestion)
+    } else if message.starts_with("unknown variant") {
+        text!("unknown variant `{given}`, expected {expected}{suggestion}", given, expected, suggestion)
+    } else {
+        message.to_owned().into()
+    }
 }
 
 #[cfg(test)]

@@ -10,8 +10,10 @@ mod gate;
 mod grade;
 mod habits;
 mod infix;
+mod init;
 #[cfg(unix)]
 mod interpret;
+mod japanese;
 mod java;
 mod kinds;
 mod layers;

@@ -1,4 +1,4 @@
-//! The report formats for other programs, and `kconform init`.
+//! The report formats for other programs, and `--output`.
 
 use std::process::Command;
 
@@ -109,35 +109,39 @@ fn the_page_stands_alone_and_shows_markup_as_text() {
 }
 
 #[test]
-fn init_sets_up_a_repository_in_which_a_bare_check_works() {
-    let sandbox = Sandbox::new();
-    sandbox
-        .write("Makefile", "")
-        .kconform("init --step 1 --ext else --install 'get \"it\": here' -- kc {source}")
-        .exits(0);
-    sandbox
-        .kconform("check arithmetic/add ext/else/")
-        .exits(0)
-        .says("k20, kc '{source}': ok")
-        .says("for a later step");
-    let workflow = sandbox.read(".github/workflows/kconform.yml");
-    assert!(
-        workflow.contains(r#"run: "get \"it\": here""#) && workflow.contains(r#"run: "make""#),
-        "{workflow}"
-    );
-    assert!(!workflow.contains("setup-java"));
+fn junit_has_a_time_that_is_always_the_same() {
+    let xml = Sandbox::new().kconform("check arithmetic/add --format junit").exits(0).stdout;
+    for element in ["<testsuites ", "<testsuite ", "<testcase "] {
+        let tags = Vec::from_iter(xml.lines().filter(|line| line.trim_start().starts_with(element)));
+        assert!(!tags.is_empty() && tags.iter().all(|tag| tag.contains(" time=\"0")), "{xml}");
+    }
 }
 
 #[test]
-fn init_overwrites_nothing_and_writes_nothing_wrong() {
+fn output_takes_the_report_in_the_format_of_its_name() {
     let sandbox = Sandbox::new();
-    for wrong in ["--step 13", "--ext els", "--course k21"] {
-        sandbox.kconform(&format!("init {wrong}")).exits(2);
+    for (flags, file, start) in [
+        ("", "報告.txt", "k20, the reference: ok"),
+        ("", "report.html", "<!DOCTYPE html>"),
+        ("--format tap", "report.html", "TAP version 13"),
+    ] {
+        let mut check = sandbox.command(KCONFORM, &format!("check break/ --step 10 {flags} --output {file}"));
+        let ran = Ran::of(check.env("CLICOLOR_FORCE", "1"), "").exits(0).says(file);
+        assert!(
+            ran.stdout.contains(" passed, 0 failed") && ran.stdout.lines().count() == 1,
+            "{}",
+            ran.stdout
+        );
+        let report = sandbox.read(file);
+        assert!(report.contains(start) && !report.contains('\u{1B}'), "{report}");
     }
-    assert_eq!(sandbox.path("").read_dir().unwrap().count(), 0);
-    sandbox.kconform("init").exits(0).says("wrote kconform.toml");
-    assert!(sandbox.read("kconform.toml").contains("\njava = \".\"\n"));
-    assert!(sandbox.read(".github/workflows/kconform.yml").contains("setup-java"));
-    sandbox.write("kconform.toml", "# mine").kconform("init --step 2").exits(0).says("kept kconform.toml");
-    assert_eq!(sandbox.read("kconform.toml"), "# mine");
+    sandbox.write("kconform.toml", "output = 'found.json'").kconform("fuzz lexer --count 5").exits(0);
+    assert!(sandbox.read("found.json").contains("\"findings\": []"));
+}
+
+#[test]
+fn an_output_with_no_place_to_go_is_refused_before_the_run() {
+    let sandbox = Sandbox::new();
+    sandbox.kconform("check --output none/report.txt -- no-such-compiler").exits(2).says("the folder none");
+    sandbox.kconform("fuzz --output . -- no-such-compiler").exits(2).says("is a folder");
 }

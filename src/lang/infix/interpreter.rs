@@ -86,7 +86,7 @@ impl<'a> Interpreter<'a, '_> {
                 value = link.operator.apply(value, self.value(&link.right, is_or)?)?;
             }
         }
-        self.meter.open(is_or && !as_truth && value != 0, "which number stands for true")?;
+        self.meter.open(is_or && !as_truth && value != 0, english!("which number stands for true"))?;
         Ok(value)
     }
 }

@@ -4,6 +4,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::lang::expression::{self, Level, Operand, Operator, SUMS, nested, no_expression};
 use crate::lang::scan::{Cursor, Kind, Lexicon};
 use crate::lang::writer::Writer;
+use crate::wording::Text;
 
 pub(super) static EXPRESSION_LEXICON: Lexicon = Lexicon {
     keywords: &["div", "mod"],
@@ -61,10 +62,9 @@ fn whole<'a, T>(
         // The book's lexer has counted every line by the time that it finds the end of the file.
         let place =
             if error.span.range().is_empty() { Span::new(source.len(), source.len()) } else { error.span };
-        Diagnostic {
-            message: format!("line {}: syntax error: {}", place.line(source), error.message),
-            ..error
-        }
+        let (line, [message, _]) = (place.line(source), error.wording());
+        // These words are the book's in any language.
+        error.with_message(Text::written(|| format!("line {line}: syntax error: {message}")))
     })
 }
 
@@ -115,8 +115,10 @@ fn statement<'a>(cursor: &mut Cursor<'a>) -> Result<Statement<'a>, Diagnostic> {
         cursor.expect(":=")?;
         Ok(Statement::Assign(target, Name::expression(cursor)?))
     } else {
-        let hint = "start it with a variable, `if`, `while` or `begin`; a list of expressions needs `--emit postfix`";
-        Err(cursor.unexpected("a statement", hint))
+        let hint = text!(
+            "start it with a variable, `if`, `while` or `begin`; a list of expressions needs `--emit postfix`"
+        );
+        Err(cursor.unexpected(text!("a statement"), hint))
     }
 }
 

@@ -9,6 +9,7 @@ use super::token::Kind;
 use super::{Extension, Options};
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::limits;
+use crate::wording::Text;
 
 const UNDECLARED: Class = Phase::Semantic.class("undeclared");
 const OUT_OF_SCOPE: Class = Phase::Semantic.class("out-of-scope");
@@ -92,15 +93,16 @@ pub(super) fn check<'a>(
 }
 
 impl<'a> Checker<'_, 'a> {
-    fn error(&mut self, class: Class, span: Span, message: &str, hint: &str) {
+    fn error(&mut self, class: Class, span: Span, message: Text, hint: Text) {
         if self.errors.len() < self.most_errors {
-            self.errors.push(Diagnostic::new(class, span, message, hint));
+            self.errors.push(Diagnostic::worded(class, span, message, hint));
         }
     }
 
-    fn name_error(&mut self, class: Class, name: Name, predicate: &str, hint: &str) {
-        let message = format!("{} {predicate}", quote(self.program.names[name.id as usize]));
-        self.error(class, name.span, &message, hint);
+    fn name_error(&mut self, class: Class, name: Name, predicate: Text, hint: Text) {
+        let message =
+            text!("{name} {predicate}", name = quote(self.program.names[name.id as usize]), predicate);
+        self.error(class, name.span, message, hint);
     }
 
     /// Gives each variable cells of its own, which no later block uses again.
@@ -109,7 +111,12 @@ impl<'a> Checker<'_, 'a> {
             let Declaration { name, lengths, .. } = self.program.declarations[index];
             let earlier = self.scopes.get(name);
             if earlier.is_some_and(|earlier| self.variables[earlier].depth == self.depth) {
-                self.name_error(REDECLARED, name, "is declared twice", "rename or remove one of them");
+                self.name_error(
+                    REDECLARED,
+                    name,
+                    text!("is declared twice"),
+                    text!("rename or remove one of them"),
+                );
                 continue;
             }
             self.scopes.declare(name, Some(index));
@@ -122,8 +129,8 @@ impl<'a> Checker<'_, 'a> {
             };
             let cells: u64 = lengths.iter().map(|&length| u64::from(length)).product();
             if self.next_cell + cells > limits::CELLS as u64 {
-                let hint = format!("all variables together may take {} cells", limits::CELLS);
-                self.name_error(TOO_LARGE, name, "does not fit in the memory", &hint);
+                let hint = text!("all variables together may take {cells} cells", cells = limits::CELLS);
+                self.name_error(TOO_LARGE, name, text!("does not fit in the memory"), hint);
             } else {
                 self.next_cell += cells;
             }
@@ -178,12 +185,12 @@ impl<'a> Checker<'_, 'a> {
                 self.cases(cases, Inside { may_break: true, ..inside });
             }
             StatementKind::Break if !inside.may_break => {
-                let hint = "move it into a loop, or remove it";
-                self.error(MISPLACED_BREAK, statement.span, "`break` is outside any loop", hint);
+                let hint = text!("move it into a loop, or remove it");
+                self.error(MISPLACED_BREAK, statement.span, text!("`break` is outside any loop"), hint);
             }
             StatementKind::Continue if !inside.may_continue => {
-                let hint = "move it into a loop, or remove it";
-                self.error(MISPLACED_CONTINUE, statement.span, "`continue` is outside any loop", hint);
+                let hint = text!("move it into a loop, or remove it");
+                self.error(MISPLACED_CONTINUE, statement.span, text!("`continue` is outside any loop"), hint);
             }
             StatementKind::Empty
             | StatementKind::OutputText(_)
@@ -196,8 +203,8 @@ impl<'a> Checker<'_, 'a> {
         let mut seen = FxHashSet::default();
         for case in cases {
             if !seen.insert(case.value) {
-                let message = "this `switch` already has this label";
-                self.error(DUPLICATE_LABEL, case.span, message, "remove one of the two");
+                let message = text!("this `switch` already has this label");
+                self.error(DUPLICATE_LABEL, case.span, message, text!("remove one of the two"));
             }
             self.statements(case.body, inside);
         }
@@ -219,8 +226,9 @@ impl<'a> Checker<'_, 'a> {
             Expression::Assign(assign) => {
                 self.expression(&assign.target);
                 if !matches!(assign.target, Expression::Place(_)) {
-                    let hint = "only a variable or an array element, with no parentheses, stands on the left";
-                    self.error(NOT_ASSIGNABLE, assign.target_span, "this cannot be assigned to", hint);
+                    let hint =
+                        text!("only a variable or an array element, with no parentheses, stands on the left");
+                    self.error(NOT_ASSIGNABLE, assign.target_span, text!("this cannot be assigned to"), hint);
                 }
                 self.expression(&assign.value);
             }
@@ -241,8 +249,13 @@ impl<'a> Checker<'_, 'a> {
         let is_earlier =
             |other: Name| other.id == name.id && other.span.range().start < name.span.range().start;
         if self.program.declarations.iter().any(|declaration| is_earlier(declaration.name)) {
-            let hint = "declare it in a block around this use";
-            return self.name_error(OUT_OF_SCOPE, name, "is not declared here: its block has ended", hint);
+            let hint = text!("declare it in a block around this use");
+            return self.name_error(
+                OUT_OF_SCOPE,
+                name,
+                text!("is not declared here: its block has ended"),
+                hint,
+            );
         }
         let keyword = Kind::keyword(self.program.names[name.id as usize]);
         let hint = if let Some(extension) = keyword.and_then(Kind::needs) {
@@ -250,11 +263,11 @@ impl<'a> Checker<'_, 'a> {
         } else if let Some(feature) = keyword.and_then(Kind::feature) {
             feature.hint()
         } else if self.options.has(Extension::BlockScope) {
-            "declare it with `int` before this, in this block or in one around it".into()
+            text!("declare it with `int` before this, in this block or in one around it")
         } else {
-            "declare it with `int` at the top of `main`".into()
+            text!("declare it with `int` at the top of `main`")
         };
-        self.name_error(UNDECLARED, name, "is not declared", &hint);
+        self.name_error(UNDECLARED, name, text!("is not declared"), hint);
     }
 
     /// Checks a use of `name` as a variable with this many dimensions.
@@ -263,11 +276,24 @@ impl<'a> Checker<'_, 'a> {
         self.variables[index].used = true;
         match self.variables[index].lengths.len() {
             declared if declared == dimensions => {}
-            0 => self.name_error(NOT_ARRAY, name, "is not an array", "declare it with a size, as in `a[10]`"),
-            1 => self.name_error(SUBSCRIPTS, name, "takes one subscript", "name an element, as in `a[0]`"),
-            _ => {
-                self.name_error(SUBSCRIPTS, name, "takes two subscripts", "name an element, as in `a[0][1]`")
-            }
+            0 => self.name_error(
+                NOT_ARRAY,
+                name,
+                text!("is not an array"),
+                text!("declare it with a size, as in `a[10]`"),
+            ),
+            1 => self.name_error(
+                SUBSCRIPTS,
+                name,
+                text!("takes one subscript"),
+                text!("name an element, as in `a[0]`"),
+            ),
+            _ => self.name_error(
+                SUBSCRIPTS,
+                name,
+                text!("takes two subscripts"),
+                text!("name an element, as in `a[0][1]`"),
+            ),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The optional parts of K20: extensions, which can be switched on, and features, which can be switched off.
 
+use crate::wording::Text;
+
 /// A language extension. Each is off by default, and they work in any combination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,27 +28,27 @@ pub enum Extension {
 impl Extension {
     /// Every extension, with its name and what it adds.
     pub const TABLE: &[(Extension, &str, &str)] = &[
-        (Self::BlockComments, "block-comments", "`/* */` comments"),
-        (Self::LineComments, "line-comments", "`//` comments"),
-        (Self::ForClauses, "for-clauses", "omitted clauses and comma lists in `for`"),
-        (Self::Arrays2d, "arrays-2d", "`int a[2][3]`, row by row"),
-        (Self::PostfixElement, "postfix-element", "`a[i]++` and `a[i]--`"),
-        (Self::Else, "else", "`else`, which binds to the nearest `if`"),
+        (Self::BlockComments, "block-comments", english!("`/* */` comments")),
+        (Self::LineComments, "line-comments", english!("`//` comments")),
+        (Self::ForClauses, "for-clauses", english!("omitted clauses and comma lists in `for`")),
+        (Self::Arrays2d, "arrays-2d", english!("`int a[2][3]`, row by row")),
+        (Self::PostfixElement, "postfix-element", english!("`a[i]++` and `a[i]--`")),
+        (Self::Else, "else", english!("`else`, which binds to the nearest `if`")),
         (Self::DoWhile, "do-while", "`do … while (…);`"),
-        (Self::Continue, "continue", "`continue` in loops"),
-        (Self::Switch, "switch", "`switch`, `case` and `default`"),
-        (Self::ConstFold, "const-fold", "constant expressions computed at compile time"),
-        (Self::Strings, "strings", "string initialisers and `outputstr`"),
-        (Self::ErrorRecovery, "error-recovery", "every syntax error is reported"),
-        (Self::Warnings, "warnings", "warnings for unused variables and unreachable code"),
-        (Self::Relational, "relational", "`<=` and `>=`"),
+        (Self::Continue, "continue", english!("`continue` in loops")),
+        (Self::Switch, "switch", english!("`switch`, `case` and `default`")),
+        (Self::ConstFold, "const-fold", english!("constant expressions computed at compile time")),
+        (Self::Strings, "strings", english!("string initialisers and `outputstr`")),
+        (Self::ErrorRecovery, "error-recovery", english!("every syntax error is reported")),
+        (Self::Warnings, "warnings", english!("warnings for unused variables and unreachable code")),
+        (Self::Relational, "relational", english!("`<=` and `>=`")),
         (Self::ModAssign, "mod-assign", "`%=`"),
-        (Self::BlockScope, "block-scope", "declarations in any block, whose names end with it"),
+        (Self::BlockScope, "block-scope", english!("declarations in any block, whose names end with it")),
     ];
 
     /// The hint for a program that uses this extension while it is off.
-    pub(super) fn hint(self) -> String {
-        format!("this needs the extension `{0}`: pass `--ext {0}`", Self::TABLE[self as usize].1)
+    pub(super) fn hint(self) -> Text {
+        text!("this needs the extension `{name}`: pass `--ext {name}`", name = Self::TABLE[self as usize].1)
     }
 }
 
@@ -74,18 +76,18 @@ pub enum Feature {
 
 impl Feature {
     /// The hint for a program that uses this feature while it is off.
-    pub(super) fn hint(self) -> String {
+    pub(super) fn hint(self) -> Text {
         let advice = match self {
-            Self::SumProduct => "sum or product function; put the operator between its operands",
-            Self::For => "`for`; write a `while` loop",
-            Self::Break => "`break`; end the loop by its condition",
-            Self::HexConstants => "hexadecimal constants; write the number in decimal",
-            Self::CharConstants => "character constants; write the character's number, such as 97",
-            Self::Initialisers => "initialisers; assign the value in a statement",
-            Self::Increment => "`++` or `--`; write it out, as in `x = x + 1`",
-            Self::CompoundAssignment => "compound assignment; write it out, as in `x = x + 2`",
+            Self::SumProduct => text!("sum or product function; put the operator between its operands"),
+            Self::For => text!("`for`; write a `while` loop"),
+            Self::Break => text!("`break`; end the loop by its condition"),
+            Self::HexConstants => text!("hexadecimal constants; write the number in decimal"),
+            Self::CharConstants => text!("character constants; write the character's number, such as 97"),
+            Self::Initialisers => text!("initialisers; assign the value in a statement"),
+            Self::Increment => text!("`++` or `--`; write it out, as in `x = x + 1`"),
+            Self::CompoundAssignment => text!("compound assignment; write it out, as in `x = x + 2`"),
         };
-        format!("this course's language has no {advice}")
+        text!("this course's language has no {advice}", advice)
     }
 }
 

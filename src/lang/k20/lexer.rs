@@ -6,6 +6,7 @@ use super::{Extension, Feature, Options};
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::lang::Listing;
 use crate::lang::scan::STRING;
+use crate::wording::Text;
 use crate::{character, limits};
 
 const HEX: Class = Phase::Lexical.class("hex");
@@ -72,8 +73,8 @@ impl<'a> Lexer<'a> {
     }
 
     #[cold]
-    fn error<T>(&self, class: Class, message: &str, hint: &str) -> Result<T> {
-        Err(Diagnostic::new(class, Span::new(self.start, self.at), message, hint).into())
+    fn error<T>(&self, class: Class, message: Text, hint: Text) -> Result<T> {
+        Err(Diagnostic::worded(class, Span::new(self.start, self.at), message, hint).into())
     }
 
     /// Whether the language, as it is set up, has this keyword or symbol.
@@ -96,7 +97,11 @@ impl<'a> Lexer<'a> {
                     self.start = self.at;
                     self.at += "/*".len();
                     let Some(length) = self.source[self.at..].find("*/") else {
-                        return self.error(COMMENT, "this comment does not end", "close it with `*/`");
+                        return self.error(
+                            COMMENT,
+                            text!("this comment does not end"),
+                            text!("close it with `*/`"),
+                        );
                     };
                     self.at += length + "*/".len();
                 }
@@ -120,8 +125,8 @@ impl<'a> Lexer<'a> {
                 let digits = self.at;
                 self.skip_while(|byte| matches!(byte, b'0'..=b'9' | b'A'..=b'F'));
                 if self.at == digits {
-                    let hint = "hex digits are `0` to `9` and `A` to `F`, in capitals";
-                    return self.error(HEX, "`0x` has no hex digit after it", hint);
+                    let hint = text!("hex digits are `0` to `9` and `A` to `F`, in capitals");
+                    return self.error(HEX, text!("`0x` has no hex digit after it"), hint);
                 }
                 (16, digits)
             }
@@ -135,8 +140,9 @@ impl<'a> Lexer<'a> {
             }
         };
         let Ok(value) = u32::from_str_radix(&self.source[digits..self.at], radix) else {
-            let message = format!("{} does not fit in 32 bits", quote(&self.source[self.start..self.at]));
-            return self.error(Class::RANGE, &message, "the largest `int` is 2147483647");
+            let message =
+                text!("{number} does not fit in 32 bits", number = quote(&self.source[self.start..self.at]));
+            return self.error(Class::RANGE, message, text!("the largest `int` is 2147483647"));
         };
         Ok(self.token(Kind::Integer, value as i32))
     }
@@ -150,11 +156,11 @@ impl<'a> Lexer<'a> {
                 self.at += inside.len_utf8() + 1;
                 return Ok(self.token(Kind::Character, inside as i32));
             }
-            (Some('\\'), _) => Some("K20 has no escapes; write the character's number, such as 10".into()),
-            (_, closing) => closing.and_then(|closing| character::lookalike_hint(&closing.to_string())),
+            (Some('\\'), _) => Some(text!("K20 has no escapes; write the character's number, such as 10")),
+            (_, closing) => closing.and_then(|closing| character::lookalike_advice(&closing.to_string())),
         };
-        let hint = hint.as_deref().unwrap_or("put exactly one printable character between the quotes");
-        self.error(CHAR_CONSTANT, "this is not a character constant", hint)
+        let hint = hint.unwrap_or(text!("put exactly one printable character between the quotes"));
+        self.error(CHAR_CONSTANT, text!("this is not a character constant"), hint)
     }
 
     // STRING = '"' { Character } '"'
@@ -165,10 +171,9 @@ impl<'a> Lexer<'a> {
         self.at += length;
         self.count += length;
         if self.peek(0) != b'"' {
-            let hint = character::lookalike_hint(&rest[..length]);
-            let hint =
-                hint.as_deref().unwrap_or("close it with `\"`; it may contain printable characters only");
-            return self.error(STRING, "this string does not end", hint);
+            let hint = character::lookalike_advice(&rest[..length]);
+            let hint = hint.unwrap_or(text!("close it with `\"`; it may contain printable characters only"));
+            return self.error(STRING, text!("this string does not end"), hint);
         }
         self.at += 1;
         Ok(self.token(Kind::String, 0))
@@ -191,13 +196,13 @@ impl<'a> Lexer<'a> {
         let error = character::stray(found, self.at);
         let hint = match found {
             _ if self.options.week4 => return error,
-            '&' | '|' => format!("the operator is written `{found}{found}`"),
+            '&' | '|' => text!("the operator is written `{found}{found}`", found),
             '\'' => Feature::CharConstants.hint(),
             '"' => Extension::Strings.hint(),
             ':' => Extension::Switch.hint(),
             _ => return error,
         };
-        Diagnostic { hint, ..error }
+        error.with_hint(hint)
     }
 }
 

@@ -13,14 +13,14 @@ pub(super) const CLASSES: &[Class] = &[UNUSED_VARIABLE, UNREACHABLE_CODE];
 pub(super) fn find(program: &Program<'_>, variables: &[Variable<'_>]) -> Vec<Diagnostic> {
     let unused = program.declarations.iter().zip(variables).filter(|(_, variable)| !variable.used);
     let unused = unused.map(|(&Declaration { name, .. }, _)| {
-        let message = format!("{} is never used", quote(program.names[name.id as usize]));
-        Diagnostic::new(UNUSED_VARIABLE, name.span, message, "remove its declaration")
+        let message = text!("{name} is never used", name = quote(program.names[name.id as usize]));
+        Diagnostic::worded(UNUSED_VARIABLE, name.span, message, text!("remove its declaration"))
     });
     let mut unreachable = Vec::new();
     list_finishes(program.body, &mut unreachable);
     let unreachable = unreachable.into_iter().map(|span| {
-        let hint = "the statement before it always jumps away";
-        Diagnostic::new(UNREACHABLE_CODE, span, "this statement is never reached", hint)
+        let hint = text!("the statement before it always jumps away");
+        Diagnostic::worded(UNREACHABLE_CODE, span, text!("this statement is never reached"), hint)
     });
     let mut warnings: Vec<Diagnostic> = unused.take(limits::ERRORS).collect();
     warnings.extend(unreachable.take(limits::ERRORS));

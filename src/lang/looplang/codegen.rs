@@ -37,10 +37,12 @@ pub(super) fn generate(program: &[Statement]) -> Result<String, Diagnostic> {
     let mut generator = Generator::run(program, FIRST_CELL);
     let needed = generator.words.max(FIRST_CELL) + generator.next_cell - FIRST_CELL;
     if needed > WORDS {
-        let message = format!("the program needs {needed} words, and the machine has {WORDS}");
-        let hint =
-            "make it shorter, or use `run --interpret` or `compile --emit i386`, which have no such limit";
-        return Err(Diagnostic::new(TOO_LARGE, Span::default(), message, hint));
+        let message =
+            text!("the program needs {needed} words, and the machine has {words}", needed, words = WORDS);
+        let hint = text!(
+            "make it shorter, or use `run --interpret` or `compile --emit i386`, which have no such limit"
+        );
+        return Err(Diagnostic::worded(TOO_LARGE, Span::default(), message, hint));
     }
     // `code.long`
     if generator.words > FIRST_CELL {

@@ -34,13 +34,14 @@ impl Interpreter<'_, '_> {
             Statement::Assign(Variable(index), expr) => self.variables[*index] = Some(self.value(expr)?),
             Statement::Loop(count, body) => {
                 let count = self.value(count)?;
-                self.meter.open(count == i32::MIN, "a count that wraps when 1 is taken from it")?;
+                self.meter.open(count == i32::MIN, english!("a count that wraps when 1 is taken from it"))?;
                 (0..=count.wrapping_sub(1)).try_for_each(|_| self.block(body))?;
             }
             Statement::IfMinus(test, body) => {
                 // After a result that wraps, the i386's `jl` and `js` disagree.
                 let exact = self.exact_value(test)?;
-                self.meter.open(i32::try_from(exact).is_err(), "the sign of a result that wraps")?;
+                self.meter
+                    .open(i32::try_from(exact).is_err(), english!("the sign of a result that wraps"))?;
                 if (exact as i32) < 0 {
                     self.block(body)?;
                 }
@@ -59,7 +60,8 @@ impl Interpreter<'_, '_> {
         match expr {
             Expr::Number(value) => Ok((*value).into()),
             Expr::Operand(Variable(index)) => {
-                self.meter.open(self.variables[*index].is_none(), "a variable that has not been set")?;
+                self.meter
+                    .open(self.variables[*index].is_none(), english!("a variable that has not been set"))?;
                 Ok(self.variables[*index].unwrap_or(0).into())
             }
             Expr::Chain(first, links) => links.iter().try_fold(self.exact_value(first)?, |left, link| {

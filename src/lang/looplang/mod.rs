@@ -64,7 +64,7 @@ pub fn interpret(
     let (program, mut meter) = (parser::program(source)?, Meter::new(advisory, limits));
     let is_beyond = meter.refuses() && !codegen::is_within_handbook(&program);
     let end = meter
-        .open(is_beyond, "code that may reach the variables at 101, or a number past 65535")
+        .open(is_beyond, english!("code that may reach the variables at 101, or a number past 65535"))
         .and_then(|()| interpreter::run(&program, &mut meter, console));
     Ok(meter.run(end))
 }

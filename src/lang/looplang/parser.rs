@@ -80,8 +80,10 @@ fn statement(cursor: &mut Cursor<'_>) -> Result<Statement, Diagnostic> {
         cursor.expect("=")?;
         Statement::Assign(target, Variable::expression(cursor)?)
     } else {
-        return Err(cursor
-            .unexpected("a statement", "start it with `read`, `print`, `loop`, `ifminus` or a variable"));
+        return Err(cursor.unexpected(
+            text!("a statement"),
+            text!("start it with `read`, `print`, `loop`, `ifminus` or a variable"),
+        ));
     };
     cursor.expect(";").map(|_| statement)
 }
@@ -90,6 +92,6 @@ fn statement(cursor: &mut Cursor<'_>) -> Result<Statement, Diagnostic> {
 fn variable(cursor: &mut Cursor<'_>) -> Result<Variable, Diagnostic> {
     match *cursor.peek().text.as_bytes() {
         [letter @ b'a'..=b'z'] => cursor.advance().map(|_| Variable(usize::from(letter - b'a'))),
-        _ => Err(cursor.unexpected("a variable", "a variable is one small letter")),
+        _ => Err(cursor.unexpected(text!("a variable"), text!("a variable is one small letter"))),
     }
 }

@@ -6,6 +6,7 @@ use super::SIGNIFICANT;
 use super::ast::{Condition, Expr, Name, Procedure, Program, Statement};
 use crate::diagnostic::{Class, Diagnostic, Phase};
 use crate::machine::register::MEMORY;
+use crate::wording::Text;
 
 const UNDECLARED: Class = Phase::Semantic.class("undeclared");
 const REDECLARED: Class = Phase::Semantic.class("redeclared");
@@ -38,27 +39,37 @@ struct Checker<'a> {
     arities: FxHashMap<&'a str, usize>,
 }
 
-fn error(class: Class, name: Name<'_>, what: &str, hint: &str) -> Result {
-    Err(Diagnostic::new(class, name.span, format!("`{}` {what}", name.text), hint))
+fn error(class: Class, name: Name<'_>, what: Text, hint: Text) -> Result {
+    Err(Diagnostic::worded(
+        class,
+        name.span,
+        text!("{name} {predicate}", name = format!("`{}`", name.text), predicate = what),
+        hint,
+    ))
 }
 
 fn redeclared(name: Name<'_>) -> Result {
     let hint = match name.text.len() {
-        SIGNIFICANT => format!("only the first {SIGNIFICANT} characters of a name count; rename one"),
-        _ => "rename one of the two".into(),
+        SIGNIFICANT => text!(
+            "only the first {significant} characters of a name count; rename one",
+            significant = SIGNIFICANT
+        ),
+        _ => text!("rename one of the two"),
     };
-    error(REDECLARED, name, "is already declared", &hint)
+    error(REDECLARED, name, text!("is already declared"), hint)
 }
 
-fn at_most(names: &[Name<'_>], most: usize, what: &str) -> Result {
-    let hint = "the machine's addresses and offsets have 16 bits";
-    names.get(most).map_or(Ok(()), |&name| error(TOO_LARGE, name, &format!("is past {most} {what}"), hint))
+fn at_most(names: &[Name<'_>], most: usize, what: Text) -> Result {
+    let hint = text!("the machine's addresses and offsets have 16 bits");
+    names
+        .get(most)
+        .map_or(Ok(()), |&name| error(TOO_LARGE, name, text!("is past {most} {what}", most, what), hint))
 }
 
 pub(super) fn check(program: &Program<'_>) -> Result {
     let arities = program.procedures.iter().rev().map(|it| (it.name.text, it.parameters.len())).collect();
     let mut checker = Checker { arities, ..Checker::default() };
-    at_most(&program.globals, MEMORY, "global variables")?;
+    at_most(&program.globals, MEMORY, text!("global variables"))?;
     for (names, symbol) in [(&program.globals, Symbol::Variable), (&program.forwards, Symbol::Announced)] {
         for &name in names {
             if checker.globals.insert(name.text, symbol).is_some() {
@@ -67,7 +78,12 @@ pub(super) fn check(program: &Program<'_>) -> Result {
         }
     }
     if let Some(&name) = program.forwards.iter().find(|name| !checker.arities.contains_key(name.text)) {
-        return error(UNKNOWN_PROCEDURE, name, "is never defined", "define it, or take it out of `forward`");
+        return error(
+            UNKNOWN_PROCEDURE,
+            name,
+            text!("is never defined"),
+            text!("define it, or take it out of `forward`"),
+        );
     }
     program.procedures.iter().try_for_each(|procedure| checker.procedure(procedure))?;
     checker.statement(&program.body)
@@ -78,8 +94,8 @@ impl<'a> Checker<'a> {
         if self.globals.insert(name.text, Symbol::Procedure).is_some_and(|old| old != Symbol::Announced) {
             return redeclared(*name);
         }
-        at_most(parameters, MOST_IN_FRAME, "parameters")?;
-        at_most(locals, MOST_IN_FRAME, "local variables")?;
+        at_most(parameters, MOST_IN_FRAME, text!("parameters"))?;
+        at_most(locals, MOST_IN_FRAME, text!("local variables"))?;
         if let Some(&name) = parameters.iter().chain(locals).find(|name| !self.locals.insert(name.text)) {
             return redeclared(name);
         }
@@ -144,27 +160,37 @@ impl<'a> Checker<'a> {
         match self.find(name) {
             Some(Symbol::Variable) => Ok(()),
             Some(_) => {
-                let hint = "a procedure has no value; pass its result through a global variable";
-                error(NOT_VARIABLE, name, "is a procedure, not a variable", hint)
+                let hint = text!("a procedure has no value; pass its result through a global variable");
+                error(NOT_VARIABLE, name, text!("is a procedure, not a variable"), hint)
             }
-            None => error(UNDECLARED, name, "is not declared", "add it to a `var` list"),
+            None => error(UNDECLARED, name, text!("is not declared"), text!("add it to a `var` list")),
         }
     }
 
     fn call(&self, name: Name<'_>, given: usize) -> Result {
         match (self.find(name), self.arities.get(name.text)) {
-            (Some(Symbol::Variable), _) => {
-                error(NOT_PROCEDURE, name, "is a variable, not a procedure", "assign to it with `:=`")
-            }
-            (_, None) => error(UNKNOWN_PROCEDURE, name, "is not a procedure", "define it before this call"),
+            (Some(Symbol::Variable), _) => error(
+                NOT_PROCEDURE,
+                name,
+                text!("is a variable, not a procedure"),
+                text!("assign to it with `:=`"),
+            ),
+            (_, None) => error(
+                UNKNOWN_PROCEDURE,
+                name,
+                text!("is not a procedure"),
+                text!("define it before this call"),
+            ),
             (None, Some(_)) => {
-                let hint = format!("add `forward {};` before the first procedure", name.text);
-                error(UNKNOWN_PROCEDURE, name, "is defined only further down", &hint)
+                let hint = text!("add `forward {name};` before the first procedure", name = name.text);
+                error(UNKNOWN_PROCEDURE, name, text!("is defined only further down"), hint)
             }
             (Some(_), Some(&expected)) if expected != given => {
-                let what =
-                    format!("takes {expected} argument{}, not {given}", if expected == 1 { "" } else { "s" });
-                error(ARGUMENTS, name, &what, "give one argument for each parameter")
+                let what = match expected {
+                    1 => text!("takes 1 argument, not {given}", given),
+                    _ => text!("takes {expected} arguments, not {given}", expected, given),
+                };
+                error(ARGUMENTS, name, what, text!("give one argument for each parameter"))
             }
             (Some(_), Some(_)) => Ok(()),
         }

@@ -63,10 +63,13 @@ pub(super) fn generate(program: &Program<'_>) -> Result<String, Diagnostic> {
     }
     generator.constants();
     if generator.words > ADDRESSES {
-        let message =
-            format!("the code takes {} words, and the machine has room for {ADDRESSES}", generator.words);
-        let hint = "shorten the program, with loops or procedures for what repeats";
-        return Err(Diagnostic::new(TOO_LARGE, program.name.span, message, hint));
+        let message = text!(
+            "the code takes {words} words, and the machine has room for {addresses}",
+            words = generator.words,
+            addresses = ADDRESSES
+        );
+        let hint = text!("shorten the program, with loops or procedures for what repeats");
+        return Err(Diagnostic::worded(TOO_LARGE, program.name.span, message, hint));
     }
     Ok(generator.text)
 }

@@ -153,7 +153,7 @@ impl<'a> Interpreter<'a, '_> {
         // A compiler may subtract either way round.
         let overflows = left.abs_diff(right) > i32::MAX.unsigned_abs();
         let is_order = !matches!(relation, Relation::Equal | Relation::NotEqual);
-        self.meter.open(overflows && is_order, "a comparison whose difference overflows")?;
+        self.meter.open(overflows && is_order, english!("a comparison whose difference overflows"))?;
         let difference = left.wrapping_sub(right);
         Ok(match relation {
             Relation::Equal => difference == 0,
@@ -189,16 +189,16 @@ impl<'a> Interpreter<'a, '_> {
             Operator::Subtract => left.overflowing_sub(right),
             Operator::Multiply => left.overflowing_mul(right),
             Operator::Divide if right == 0 => {
-                self.meter.open(true, "a division by zero")?;
+                self.meter.open(true, english!("a division by zero"))?;
                 return Err(Cause::DivisionByZero);
             }
             Operator::Divide => left.overflowing_div(right),
         };
-        self.meter.open(overflowed, "arithmetic that overflows").map(|()| value)
+        self.meter.open(overflowed, english!("arithmetic that overflows")).map(|()| value)
     }
 
     fn variable(&mut self, name: &Name<'_>) -> Result<i32, Cause> {
-        self.cell(name).ok_or(Cause::Advisory("a variable that is read before it is set"))
+        self.cell(name).ok_or(Cause::Advisory(english!("a variable that is read before it is set")))
     }
 
     fn cell(&mut self, name: &Name<'_>) -> &mut Option<i32> {

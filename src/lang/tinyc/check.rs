@@ -6,6 +6,7 @@ use super::ast::{Expr, Function, Global, Name, Program, Sort, Statement, Target,
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
 use crate::limits::CELLS;
 use crate::machine::frame::{FORMAT_HINT, is_format};
+use crate::wording::Text;
 
 const UNDECLARED: Class = Phase::Semantic.class("undeclared");
 const REDECLARED: Class = Phase::Semantic.class("redeclared");
@@ -46,8 +47,13 @@ struct Checker<'t, 'a> {
 
 type Outcome<T = ()> = Result<T, Diagnostic>;
 
-fn error<T>(class: Class, name: &Name<'_>, what: &str, hint: &str) -> Outcome<T> {
-    Err(Diagnostic::new(class, name.span, format!("{} {what}", quote(name.text)), hint))
+fn error<T>(class: Class, name: &Name<'_>, what: Text, hint: Text) -> Outcome<T> {
+    Err(Diagnostic::worded(
+        class,
+        name.span,
+        text!("{name} {predicate}", name = quote(name.text), predicate = what),
+        hint,
+    ))
 }
 
 pub(super) fn check(program: &Program<'_>) -> Outcome<Checked> {
@@ -55,7 +61,12 @@ pub(super) fn check(program: &Program<'_>) -> Outcome<Checked> {
     for (index, function) in program.functions.iter().enumerate() {
         function.name.meaning.set((Sort::Function, index as u32));
         if checker.functions.insert(function.name.text, function).is_some() {
-            return error(REDECLARED, &function.name, "is defined twice", "rename one of the two functions");
+            return error(
+                REDECLARED,
+                &function.name,
+                text!("is defined twice"),
+                text!("rename one of the two functions"),
+            );
         }
     }
     checker.globals(&program.globals)?;
@@ -67,10 +78,13 @@ pub(super) fn check(program: &Program<'_>) -> Outcome<Checked> {
         Some(main) if main.parameters.is_empty() => {
             Ok(Checked { main: main.name.index(), ..checker.checked })
         }
-        Some(main) => error(MAIN, &main.name, "takes no parameters", "remove them"),
-        None => {
-            Err(Diagnostic::new(MAIN, Span::default(), "there is no function `main`", "add `main() { … }`"))
-        }
+        Some(main) => error(MAIN, &main.name, text!("takes no parameters"), text!("remove them")),
+        None => Err(Diagnostic::worded(
+            MAIN,
+            Span::default(),
+            text!("there is no function `main`"),
+            text!("add `main() { … }`"),
+        )),
     }
 }
 
@@ -85,13 +99,18 @@ impl<'t, 'a> Checker<'t, 'a> {
         let hidden = declarations.last().map(|(depth, _)| *depth);
         declarations.push((self.depth, name));
         if hidden == Some(self.depth) {
-            return error(REDECLARED, name, "is declared twice", "remove or rename one of the two");
+            return error(
+                REDECLARED,
+                name,
+                text!("is declared twice"),
+                text!("remove or rename one of the two"),
+            );
         }
         self.open(
             hidden == Some(PARAMETERS) && self.depth == PARAMETERS + 1,
-            "a local that hides a parameter",
+            english!("a local that hides a parameter"),
         );
-        self.open(self.functions.contains_key(name.text), "a variable with the name of a function");
+        self.open(self.functions.contains_key(name.text), english!("a variable with the name of a function"));
         Ok(())
     }
 
@@ -101,8 +120,9 @@ impl<'t, 'a> Checker<'t, 'a> {
             let value = value.as_ref().map_or(Ok(0), |expr| self.constant(expr, name))?;
             cells += if *is_array { value.unsigned_abs() as usize } else { 0 };
             if *is_array && (value < 1 || cells > CELLS) {
-                let hint = format!("an array has at least 1 element, and all together at most {CELLS}");
-                return error(SIZE, name, &format!("cannot have {value} elements"), &hint);
+                let hint =
+                    text!("an array has at least 1 element, and all together at most {cells}", cells = CELLS);
+                return error(SIZE, name, text!("cannot have {value} elements", value), hint);
             }
             self.declare(name, if *is_array { Sort::Array } else { Sort::Global }, index)?;
             self.checked.values.push(value);
@@ -115,7 +135,7 @@ impl<'t, 'a> Checker<'t, 'a> {
         let value = match expr {
             Expr::Number(value) => Some(*value),
             Expr::Operand(Term::Get(Target { name, subscript: None })) => {
-                self.open(true, "a global in the definition of another");
+                self.open(true, english!("a global in the definition of another"));
                 let earlier = self.variables.get(name.text).and_then(|all| all.last());
                 earlier
                     .filter(|(_, name)| name.sort() == Sort::Global)
@@ -131,8 +151,8 @@ impl<'t, 'a> Checker<'t, 'a> {
                 value
             }
         };
-        let hint = "use only numbers, operators and the global variables before it";
-        value.map_or_else(|| error(NOT_CONSTANT, global, "is not defined by a constant", hint), Ok)
+        let hint = text!("use only numbers, operators and the global variables before it");
+        value.map_or_else(|| error(NOT_CONSTANT, global, text!("is not defined by a constant"), hint), Ok)
     }
 
     /// Checks `body` with `names` in scope, which are numbered from `first`.
@@ -189,26 +209,32 @@ impl<'t, 'a> Checker<'t, 'a> {
             return error(
                 UNDECLARED,
                 name,
-                "is not a variable here",
-                "declare it with `var`, or check its spelling",
+                text!("is not a variable here"),
+                text!("declare it with `var`, or check its spelling"),
             );
         };
         let is_later = depth == GLOBALS && declaration.span.range().start > name.span.range().start;
-        self.open(is_later, "a global that is used before its definition");
+        self.open(is_later, english!("a global that is used before its definition"));
         name.meaning.set(declaration.meaning.get());
         Ok(name.sort())
     }
 
     fn target(&mut self, Target { name, subscript }: &Target<'a>) -> Outcome {
         match (self.resolve(name)?, subscript) {
-            (Sort::Array, None) => {
-                error(NOT_INTEGER, name, "is an array", "subscript it, or pass it to a function")
-            }
+            (Sort::Array, None) => error(
+                NOT_INTEGER,
+                name,
+                text!("is an array"),
+                text!("subscript it, or pass it to a function"),
+            ),
             (_, None) => Ok(()),
             (Sort::Array | Sort::Parameter, Some(subscript)) => self.expression(subscript),
-            (_, Some(_)) => {
-                error(NOT_ARRAY, name, "is not an array", "only a global array or a parameter has elements")
-            }
+            (_, Some(_)) => error(
+                NOT_ARRAY,
+                name,
+                text!("is not an array"),
+                text!("only a global array or a parameter has elements"),
+            ),
         }
     }
 
@@ -226,15 +252,18 @@ impl<'t, 'a> Checker<'t, 'a> {
             Expr::Operand(Term::Call(name, arguments)) => self.call(name, arguments),
             Expr::Operand(Term::Println(format, span, value)) => {
                 if !is_format(format) {
-                    return Err(Diagnostic::new(
+                    return Err(Diagnostic::worded(
                         FORMAT,
                         *span,
-                        "`println` cannot print this format",
+                        text!("`println` cannot print this format"),
                         FORMAT_HINT,
                     ));
                 }
                 let is_plain = format.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'\\');
-                self.open(!is_plain, "a backslash, or a character that is not printable ASCII, in a format");
+                self.open(
+                    !is_plain,
+                    english!("a backslash, or a character that is not printable ASCII, in a format"),
+                );
                 self.expression(value)
             }
         }
@@ -242,13 +271,20 @@ impl<'t, 'a> Checker<'t, 'a> {
 
     fn call(&mut self, name: &Name<'a>, arguments: &[Expr<'a>]) -> Outcome {
         let Some(function) = self.functions.get(name.text) else {
-            return error(UNDECLARED, name, "is not a function", "define it, or check its spelling");
+            return error(
+                UNDECLARED,
+                name,
+                text!("is not a function"),
+                text!("define it, or check its spelling"),
+            );
         };
         if function.parameters.len() != arguments.len() {
             let (expected, given) = (function.parameters.len(), arguments.len());
-            let what =
-                format!("takes {expected} argument{}, not {given}", if expected == 1 { "" } else { "s" });
-            return error(ARGUMENTS, name, &what, "give one argument for each parameter");
+            let what = match expected {
+                1 => text!("takes 1 argument, not {given}", given),
+                _ => text!("takes {expected} arguments, not {given}", expected, given),
+            };
+            return error(ARGUMENTS, name, what, text!("give one argument for each parameter"));
         }
         name.meaning.set(function.name.meaning.get());
         arguments.iter().try_for_each(|argument| match argument {

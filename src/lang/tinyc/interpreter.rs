@@ -13,7 +13,7 @@ use crate::machine::{Cause, Console, Limits};
 /// How many tasks, values and cells may stand for one word of the machine's stack.
 const ENTRIES_PER_WORD: usize = 4;
 
-const ORDER: &str = "the order in which operands are evaluated";
+const ORDER: &str = english!("the order in which operands are evaluated");
 
 #[derive(Clone, Copy)]
 enum Value {
@@ -275,10 +275,12 @@ impl<'t> Interpreter<'t, '_> {
         match self.values.pop().ok_or(Cause::StackUnderflow)? {
             Value::Number(number) => Ok(number),
             Value::Array(index) => {
-                self.meter.open(true, "an array as a number").map(|()| FIRST_ARRAY + index as i32)
+                self.meter.open(true, english!("an array as a number")).map(|()| FIRST_ARRAY + index as i32)
             }
             Value::Unspecified(number) => {
-                let what = "a variable that has not been set, or the value of `println` or of a function that returns none";
+                let what = english!(
+                    "a variable that has not been set, or the value of `println` or of a function that returns none"
+                );
                 self.meter.open(true, what).map(|()| number)
             }
         }

@@ -28,8 +28,8 @@ pub(super) fn program(source: &str) -> Parsed<Program<'_>> {
             program.functions.push(Function { name, parameters, body: block(cursor)? });
         } else {
             return Err(cursor.unexpected(
-                "a definition",
-                "start it with `var` or a function's name, and check the braces",
+                text!("a definition"),
+                text!("start it with `var` or a function's name, and check the braces"),
             ));
         }
     }
@@ -87,7 +87,9 @@ fn statement<'a>(cursor: &mut Cursor<'a>) -> Parsed<Statement<'a>> {
         "{" => block(cursor),
         "if" => conditional(cursor),
         "while" | "for" => repetition(cursor),
-        "var" => Err(cursor.unexpected("a statement", "declare variables at the start of a block")),
+        "var" => {
+            Err(cursor.unexpected(text!("a statement"), text!("declare variables at the start of a block")))
+        }
         "return" => {
             cursor.advance()?;
             let value = if cursor.at(";") { None } else { Some(Term::expression(cursor)?) };
@@ -141,7 +143,7 @@ fn subscript<'a>(cursor: &mut Cursor<'a>) -> Parsed<Option<Expr<'a>>> {
 fn println<'a>(cursor: &mut Cursor<'a>) -> Parsed<Term<'a>> {
     cursor.expect("(")?;
     if cursor.peek().kind != Kind::String {
-        return Err(cursor.unexpected("a format", "write `println(\"%d\", value)`"));
+        return Err(cursor.unexpected(text!("a format"), text!("write `println(\"%d\", value)`")));
     }
     let format = cursor.advance()?;
     cursor.expect(",")?;
@@ -176,8 +178,10 @@ impl<'a> Operand<'a> for Term<'a> {
                 cursor.advance()?;
                 Ok(Expr::Operand(Term::Assign(target, nested(cursor, Self::expression)?.into())))
             }
-            _ => Err(cursor
-                .unexpected("the end of the expression", "only a variable or an element can be assigned to")),
+            _ => Err(cursor.unexpected(
+                text!("the end of the expression"),
+                text!("only a variable or an element can be assigned to"),
+            )),
         }
     }
 }

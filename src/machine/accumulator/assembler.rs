@@ -24,16 +24,22 @@ pub fn assemble(code: &str) -> Result<Vec<i32>, Diagnostic> {
         labelled::read(code, &table)?.iter().map(|line| (line.text, line.op << 16 | line.value)).collect()
     };
     if let Some((line, _)) = words.get(WORDS) {
-        let message = format!("the code does not fit in the machine's {WORDS} words");
-        return Err(error(SIZE, line, code, message, "make the program shorter"));
+        let message = text!("the code does not fit in the machine's {words} words", words = WORDS);
+        return Err(error(SIZE, line, code, message, text!("make the program shorter")));
     }
     Ok(words.into_iter().map(|(_, word)| word).collect())
 }
 
 fn word(line: &str, code: &str) -> Result<i32, Diagnostic> {
     u32::from_str_radix(line, 16).map(u32::cast_signed).or(i32::from_str_radix(line, 16)).map_err(|_| {
-        let message = format!("{} is not a word in hex", quote(line));
-        error(OPERAND, line, code, message, "machine code has up to eight hex digits a line, with no `0x`")
+        let message = text!("{line} is not a word in hex", line = quote(line));
+        error(
+            OPERAND,
+            line,
+            code,
+            message,
+            text!("machine code has up to eight hex digits a line, with no `0x`"),
+        )
     })
 }
 

@@ -16,7 +16,7 @@ pub const WORDS: usize = 1000;
 
 const BAD_OPCODE: Cause = Cause::Other {
     kind: "opcode",
-    message: "this word is not an instruction: the run reached data, or a store overwrote the code",
+    message: english!("this word is not an instruction: the run reached data, or a store overwrote the code"),
 };
 
 /// The classes of error that the machine adds to [`Cause::COMMON`].

@@ -3,6 +3,7 @@
 use crate::diagnostic::Diagnostic;
 use crate::limits::CELLS;
 use crate::machine::labelled::{self, Instruction, LABEL, OPERAND, SIZE, Takes, error};
+use crate::wording::Text;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::machine) enum Op {
@@ -61,20 +62,21 @@ const TABLE: &[(&str, Op, Takes)] = &[
     ("POPR", Op::Popr, COUNT),
     ("FRAME", Op::Frame, COUNT),
     ("PRINTLN", Op::Println, Takes::Text),
-    ("ENTRY", Op::Entry, Takes::Defines("function")),
+    ("ENTRY", Op::Entry, Takes::Defines(english!("function"))),
     ("LABEL", Op::Label, Takes::Defines("label")),
     // The rest are ours.
-    ("GLOBAL", Op::Global, Takes::Declares("global", i32::MIN)),
+    ("GLOBAL", Op::Global, Takes::Declares(english!("global"), i32::MIN)),
     ("LOADG", Op::Load(Place::Global), Takes::Refers("global")),
     ("STOREG", Op::Store(Place::Global), Takes::Refers("global")),
-    ("ARRAY", Op::Array, Takes::Declares("array", 1)),
+    ("ARRAY", Op::Array, Takes::Declares(english!("array"), 1)),
     ("PUSHA", Op::Pusha, Takes::Refers("array")),
     ("LOADE", Op::Load(Place::Element), Takes::Nothing),
     ("STOREE", Op::Store(Place::Element), Takes::Nothing),
     ("INPUT", Op::Input, Takes::Nothing),
 ];
 
-pub(crate) const FORMAT_HINT: &str = "a format has at most one `%d`, and a percent sign is written `%%`";
+pub(crate) const FORMAT_HINT: Text =
+    text!("a format has at most one `%d`, and a percent sign is written `%%`");
 
 /// Whether `printf` could print `format` with one integer, using only `%d` and `%%`.
 pub(crate) fn is_format(format: &str) -> bool {
@@ -90,15 +92,16 @@ pub(in crate::machine) fn assemble(code: &str) -> Result<(Vec<Instruction<'_, Op
     let mut cells = 0;
     for &Instruction { op, text, name, value } in &instructions {
         if op == Op::Println && !is_format(name) {
-            return Err(error(OPERAND, text, code, "this is not a format".into(), FORMAT_HINT));
+            return Err(error(OPERAND, text, code, text!("this is not a format"), FORMAT_HINT));
         }
         cells += if op == Op::Array { value as usize } else { 0 };
         if cells > CELLS {
-            let message = format!("the arrays have more than {CELLS} elements in all");
-            return Err(error(SIZE, text, code, message, "make them smaller"));
+            let message = text!("the arrays have more than {cells} elements in all", cells = CELLS);
+            return Err(error(SIZE, text, code, message, text!("make them smaller")));
         }
     }
     let main = instructions.iter().position(|line| line.op == Op::Entry && line.name == "main");
-    let missing = || error(LABEL, &code[..0], code, "there is no function `main`".into(), "add `ENTRY main`");
+    let missing =
+        || error(LABEL, &code[..0], code, text!("there is no function `main`"), text!("add `ENTRY main`"));
     Ok((instructions, main.ok_or_else(missing)?))
 }

@@ -13,14 +13,20 @@ use super::steps::{self, STACK, Stepper};
 use super::{Cause, Console, Limits, Run};
 use crate::diagnostic::{Class, Diagnostic};
 
-pub(crate) const NOT_AN_ARRAY: Cause =
-    Cause::Other { kind: "not-array", message: "a number was subscripted, where an array is expected" };
+pub(crate) const NOT_AN_ARRAY: Cause = Cause::Other {
+    kind: "not-array",
+    message: english!("a number was subscripted, where an array is expected"),
+};
 pub(crate) const SUBSCRIPT: Cause =
-    Cause::Other { kind: "subscript", message: "the subscript is outside the array" };
-const OUTSIDE_FRAME: Cause =
-    Cause::Other { kind: "frame", message: "the frame has no such argument or local; both count from 0" };
-const NO_RETURN: Cause =
-    Cause::Other { kind: "no-return", message: "the run went past the end of a function: there is no RET" };
+    Cause::Other { kind: "subscript", message: english!("the subscript is outside the array") };
+const OUTSIDE_FRAME: Cause = Cause::Other {
+    kind: "frame",
+    message: english!("the frame has no such argument or local; both count from 0"),
+};
+const NO_RETURN: Cause = Cause::Other {
+    kind: "no-return",
+    message: english!("the run went past the end of a function: there is no RET"),
+};
 
 /// An array is on the stack as this plus the address of its declaration, so that no small number is one.
 pub(crate) const FIRST_ARRAY: i32 = 1 << 30;

@@ -6,8 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::ADDRESSES;
 use super::instruction::{Form, Instruction, Op, Operand, Register};
+use crate::character::lookalike_advice;
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
-use crate::{limits, lookalike_hint};
+use crate::limits;
+use crate::wording::Text;
 
 const MNEMONIC: Class = Phase::Assembly.class("mnemonic");
 const OPERAND: Class = Phase::Assembly.class("operand");
@@ -46,26 +48,27 @@ pub fn assemble(text: &str) -> Result<Program> {
         let mut line = Line { text, rest, label: None };
         while let Some(label) = line.definition()? {
             if labels.insert(label, words.len()).is_some() {
-                let message = format!("the label {} is defined twice", quote(label));
-                return Err(line.error(LABEL, label, message, "give each place a label of its own"));
+                let message = text!("the label {label} is defined twice", label = quote(label));
+                return Err(line.error(LABEL, label, message, text!("give each place a label of its own")));
             }
         }
         let Some(instruction) = line.instruction()? else { continue };
         if words.len() == ADDRESSES {
-            let message = format!("the code is longer than the machine's {ADDRESSES} words");
-            return Err(line.error(TOO_LONG, rest, message, "an address has 16 bits"));
+            let message =
+                text!("the code is longer than the machine's {addresses} words", addresses = ADDRESSES);
+            return Err(line.error(TOO_LONG, rest, message, text!("an address has 16 bits")));
         }
         uses.extend(line.label.map(|label| (words.len(), label)));
         words.push(instruction);
     }
     for (address, label) in uses {
         let undefined = || {
-            let message = format!("the label {} is not defined", quote(label));
+            let message = text!("the label {label} is not defined", label = quote(label));
             let hint = match Register::named(label) {
-                Some(_) => "for a register here, add `r` to the mnemonic, as in `addr`",
-                None => "put it, with a colon, before the place that it names",
+                Some(_) => text!("for a register here, add `r` to the mnemonic, as in `addr`"),
+                None => text!("put it, with a colon, before the place that it names"),
             };
-            Diagnostic::new(LABEL, Span::of(label, text), message, hint)
+            Diagnostic::worded(LABEL, Span::of(label, text), message, hint)
         };
         words[address].operand = Operand::Label(*labels.get(label).ok_or_else(undefined)?);
     }
@@ -101,14 +104,19 @@ struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
-    fn error(&self, class: Class, at: &str, message: String, hint: &str) -> Diagnostic {
-        let hint = lookalike_hint(at).or_else(|| lookalike_hint(self.rest)).unwrap_or_else(|| hint.into());
-        Diagnostic::new(class, Span::of(at, self.text), message, hint)
+    fn error(&self, class: Class, at: &str, message: Text, hint: Text) -> Diagnostic {
+        let hint = lookalike_advice(at).or_else(|| lookalike_advice(self.rest)).unwrap_or(hint);
+        Diagnostic::worded(class, Span::of(at, self.text), message, hint)
     }
 
-    fn expected(&self, what: &str, found: &str, hint: &str) -> Diagnostic {
-        let shown = if found.is_empty() { "the end of the line".into() } else { quote(found) };
-        self.error(OPERAND, found, format!("expected {what}, found {shown}"), hint)
+    fn expected(&self, what: Text, found: &str, hint: Text) -> Diagnostic {
+        let shown = if found.is_empty() { text!("the end of the line") } else { quote(found).into() };
+        self.error(
+            OPERAND,
+            found,
+            text!("expected {expected}, found {found}", expected = what, found = shown),
+            hint,
+        )
     }
 
     /// The next word, character constant or sign. It is empty at the end of the line.
@@ -138,8 +146,8 @@ impl<'a> Line<'a> {
             return Ok(None);
         }
         if !is_label(word) {
-            let hint = "a label is letters, digits, `$`, `_` and `.`, and does not start with a digit";
-            return Err(self.error(LABEL, word, format!("{} cannot be a label", quote(word)), hint));
+            let hint = text!("a label is letters, digits, `$`, `_` and `.`, and does not start with a digit");
+            return Err(self.error(LABEL, word, text!("{word} cannot be a label", word = quote(word)), hint));
         }
         *self = ahead;
         Ok(Some(word))
@@ -151,8 +159,13 @@ impl<'a> Line<'a> {
             return Ok(None);
         }
         let (op, form) = Op::named(mnemonic).ok_or_else(|| {
-            let hint = "a label needs a colon after it; spec/pl0/machine.md lists the instructions";
-            self.error(MNEMONIC, mnemonic, format!("{} is not an instruction", quote(mnemonic)), hint)
+            let hint = text!("a label needs a colon after it; spec/pl0/machine.md lists the instructions");
+            self.error(
+                MNEMONIC,
+                mnemonic,
+                text!("{mnemonic} is not an instruction", mnemonic = quote(mnemonic)),
+                hint,
+            )
         })?;
         let register = match form {
             Form::Bare | Form::Target | Form::Word => Register::default(),
@@ -163,72 +176,87 @@ impl<'a> Line<'a> {
             Form::Memory => self.memory()?,
             Form::Registers => Operand::Register(self.register()?),
             Form::Immediate => {
-                let hint = "put a larger constant in a word of its own, `name: data N`, and use that label";
+                let hint =
+                    text!("put a larger constant in a word of its own, `name: data N`, and use that label");
                 Operand::Immediate(self.constant(SHORT, hint)?)
             }
             Form::Target => {
                 let word = self.item();
-                self.reference(word, "a label", "a jump or a call goes to a label")?
+                self.reference(word, text!("a label"), text!("a jump or a call goes to a label"))?
             }
-            Form::Word => Operand::Immediate(self.constant(i32::MIN..=i32::MAX, "a word has 32 bits")?),
+            Form::Word => {
+                Operand::Immediate(self.constant(i32::MIN..=i32::MAX, text!("a word has 32 bits"))?)
+            }
         };
         match self.item() {
             "" => Ok(Some(Instruction { op, register, operand })),
-            more => Err(self.expected("the end of the line", more, "a line has one instruction")),
+            more => {
+                Err(self.expected(text!("the end of the line"), more, text!("a line has one instruction")))
+            }
         }
     }
 
     fn register(&mut self) -> Result<Register> {
         let word = self.item();
-        let hint = "the registers are R0 to R3, SP (R4) and BR (R5)";
-        Register::named(word).ok_or_else(|| self.expected("a register", word, hint))
+        let hint = text!("the registers are R0 to R3, SP (R4) and BR (R5)");
+        Register::named(word).ok_or_else(|| self.expected(text!("a register"), word, hint))
     }
 
     // address | offset "(" "BR" ")" | label
     fn memory(&mut self) -> Result<Operand> {
         let word = self.item();
         if !is_number(word) {
-            let hint = "for a constant, add `i` to the mnemonic, as in `loadi`";
-            return self.reference(word, "an address, `offset(BR)` or a label", hint);
+            let hint = text!("for a constant, add `i` to the mnemonic, as in `loadi`");
+            return self.reference(word, text!("an address, `offset(BR)` or a label"), hint);
         }
         if !self.eat('(') {
-            let hint = "-1 often means that the symbol table lacks a name; an offset is written `-1(BR)`";
-            let hint = if word.starts_with('-') { hint } else { "an address has 16 bits" };
+            let hint =
+                text!("-1 often means that the symbol table lacks a name; an offset is written `-1(BR)`");
+            let hint = if word.starts_with('-') { hint } else { text!("an address has 16 bits") };
             return self.number(word, 0..=ADDRESSES as i32 - 1, hint).map(Operand::Address);
         }
         let base = self.item();
         if Register::named(base) != Some(Register::BR) {
-            return Err(self.expected("`BR`", base, "only the base register takes an offset"));
+            return Err(self.expected(
+                Text::fixed("`BR`"),
+                base,
+                text!("only the base register takes an offset"),
+            ));
         }
         match self.item() {
-            ")" => self.number(word, SHORT, "an offset has 16 bits").map(Operand::Based),
-            other => Err(self.expected("`)`", other, "an offset is written `-3(BR)`")),
+            ")" => self.number(word, SHORT, text!("an offset has 16 bits")).map(Operand::Based),
+            other => Err(self.expected(Text::fixed("`)`"), other, text!("an offset is written `-3(BR)`"))),
         }
     }
 
-    fn reference(&mut self, word: &'a str, what: &str, hint: &str) -> Result<Operand> {
+    fn reference(&mut self, word: &'a str, what: Text, hint: Text) -> Result<Operand> {
         self.label = Some(word);
         if is_label(word) { Ok(Operand::Label(0)) } else { Err(self.expected(what, word, hint)) }
     }
 
-    fn constant(&mut self, range: RangeInclusive<i32>, hint: &str) -> Result<i32> {
+    fn constant(&mut self, range: RangeInclusive<i32>, hint: Text) -> Result<i32> {
         let word = self.item();
         match character(word) {
             Some((code, _)) => Ok(code.into()),
             None if is_number(word) => self.number(word, range, hint),
             None => {
                 let hint = match word {
-                    "'" => r"a line end is written `'\n'`, which is `'\\n'` inside a C string",
-                    _ => r"a constant is a decimal number, or a character such as `'a'` or `'\n'`",
+                    "'" => text!("a line end is written `'\\n'`, which is `'\\\\n'` inside a C string"),
+                    _ => text!("a constant is a decimal number, or a character such as `'a'` or `'\\n'`"),
                 };
-                Err(self.expected("a constant", word, hint))
+                Err(self.expected(text!("a constant"), word, hint))
             }
         }
     }
 
-    fn number(&self, word: &str, range: RangeInclusive<i32>, hint: &str) -> Result<i32> {
+    fn number(&self, word: &str, range: RangeInclusive<i32>, hint: Text) -> Result<i32> {
         word.parse().ok().filter(|value| range.contains(value)).ok_or_else(|| {
-            let message = format!("{} is out of the range {} to {}", quote(word), range.start(), range.end());
+            let message = text!(
+                "{word} is out of the range {start} to {end}",
+                word = quote(word),
+                start = range.start(),
+                end = range.end()
+            );
             self.error(RANGE, word, message, hint)
         })
     }

@@ -12,10 +12,14 @@ use super::instruction::{Instruction, Op, Operand, Register};
 use super::{ADDRESSES, MEMORY, Program};
 use crate::limits;
 use crate::machine::{Cause, Console, Fault, Limits, Run};
+use crate::wording::Text;
 
-const DATA_AS_CODE: Cause = Cause::Other { kind: "data-as-code", message: "the run reached a `data` word" };
-const CODE_AS_DATA: Cause =
-    Cause::Other { kind: "code-as-data", message: "the label is on an instruction, not on a `data` word" };
+const DATA_AS_CODE: Cause =
+    Cause::Other { kind: "data-as-code", message: english!("the run reached a `data` word") };
+const CODE_AS_DATA: Cause = Cause::Other {
+    kind: "code-as-data",
+    message: english!("the label is on an instruction, not on a `data` word"),
+};
 pub(super) const FAULTS: [Cause; 2] = [DATA_AS_CODE, CODE_AS_DATA];
 
 /// A stack that wraps never fills. Endless recursion is stopped when `SP` has gone this far.
@@ -33,6 +37,9 @@ pub struct Outcome {
     pub halt: Option<usize>,
     /// The first thing that it relied on and the handbook does not promise, such as what `R0` held at the start.
     pub undefined: Option<String>,
+    /// The same in each language.
+    #[doc(hidden)]
+    pub undefined_text: Option<Text>,
 }
 
 /// An instruction that has just run. It displays as a line of a trace.
@@ -92,8 +99,9 @@ pub fn run(
         let address = machine.counter;
         let Some(&instruction) = machine.code.get(address) else {
             undefined.get_or_insert_with(|| {
-                format!(
-                    "the run went past the last instruction, to address {address}; end the code with `halt`"
+                text!(
+                    "the run went past the last instruction, to address {address}; end the code with `halt`",
+                    address
                 )
             });
             break Ok(address);
@@ -113,7 +121,12 @@ pub fn run(
         if undefined.is_none()
             && let Some(what) = machine.likely_mistake(instruction)
         {
-            undefined = Some(format!("{what} (at address {address}: {instruction})"));
+            undefined = Some(text!(
+                "{cause} (at address {address}: {instruction})",
+                cause = what,
+                address,
+                instruction
+            ));
         }
         match done {
             Err(cause) => break Err(Fault::at(cause, address, instruction)),
@@ -121,7 +134,13 @@ pub fn run(
             Ok(()) => {}
         }
     };
-    Outcome { halt: end.as_ref().ok().copied(), run: Run::new(steps, end.map(drop)), cycles, undefined }
+    Outcome {
+        halt: end.as_ref().ok().copied(),
+        run: Run::new(steps, end.map(drop)),
+        cycles,
+        undefined: undefined.clone().map(String::from),
+        undefined_text: undefined,
+    }
 }
 
 impl<'a> Simulator<'a> {
@@ -149,13 +168,15 @@ impl<'a> Simulator<'a> {
     }
 
     /// What is doubtful about the run, now that `instruction` is done.
-    fn likely_mistake(&self, instruction: Instruction) -> Option<String> {
+    fn likely_mistake(&self, instruction: Instruction) -> Option<Text> {
         if let Some(register) = self.used_unset {
-            return Some(format!("{register} is read before it is written"));
+            return Some(text!("{register} is read before it is written", register));
         }
         let has_wrapped = matches!(instruction.op, Op::Push | Op::Call)
             && i64::from(self.get(Register::SP).value) == self.cells as i64;
-        has_wrapped.then(|| format!("the stack outgrew the {} data cells, and wrapped to cell 0", self.cells))
+        has_wrapped.then(|| {
+            text!("the stack outgrew the {cells} data cells, and wrapped to cell 0", cells = self.cells)
+        })
     }
 
     fn execute(&mut self, instruction: Instruction, console: &mut Console<'_>) -> Result<(), Cause> {

@@ -11,7 +11,9 @@ use crate::diagnostic::{Class, Diagnostic};
 
 const WRONG_KIND: Cause = Cause::Other {
     kind: "lvalue",
-    message: "an address and a number are mixed up: only `:=` takes an address, from under the value",
+    message: english!(
+        "an address and a number are mixed up: only `:=` takes an address, from under the value"
+    ),
 };
 
 /// The classes of error that the machine adds to [`Cause::COMMON`].

@@ -1,8 +1,10 @@
 //! Assembly text: an instruction a line, with its operand after white space.
 
 use super::{Instruction, Op};
+use crate::character::lookalike_advice;
 use crate::diagnostic::{Class, Diagnostic, Phase, Span, quote};
-use crate::{limits, lookalike_hint};
+use crate::limits;
+use crate::wording::Text;
 
 const MNEMONIC: Class = Phase::Assembly.class("mnemonic");
 const EXTRA_FIELD: Class = Phase::Assembly.class("extra-field");
@@ -40,34 +42,41 @@ impl From<Vec<Instruction>> for Program {
 pub fn assemble(text: &str) -> Result<Program, Diagnostic> {
     let mut program = Program { instructions: Vec::new(), warnings: Vec::new() };
     for line in text.trim_start_matches('\u{FEFF}').lines() {
-        let problem = |class, field, message: &str, hint: &str| {
-            let hint = lookalike_hint(line).unwrap_or_else(|| hint.into());
-            Diagnostic::new(class, Span::of(field, text), format!("{} {message}", quote(field)), hint)
+        let problem = |class, field, message: Text, hint: Text| {
+            let hint = lookalike_advice(line).unwrap_or(hint);
+            Diagnostic::worded(
+                class,
+                Span::of(field, text),
+                text!("{name} {predicate}", name = quote(field), predicate = message),
+                hint,
+            )
         };
         let mut fields = line.split_ascii_whitespace();
         let Some(mnemonic) = fields.next() else { continue };
         let operand = fields.next();
         if let Some(extra) = fields.next() {
-            let hint = "a line has a mnemonic and at most one operand: no address, label or comment";
-            return Err(problem(EXTRA_FIELD, extra, "is one field too many", hint));
+            let hint = text!("a line has a mnemonic and at most one operand: no address, label or comment");
+            return Err(problem(EXTRA_FIELD, extra, text!("is one field too many"), hint));
         }
         let op = Op::named(mnemonic.as_bytes()).ok_or_else(|| {
             problem(
                 MNEMONIC,
                 mnemonic,
-                "is not an instruction",
-                "a line starts with a mnemonic such as `PUSHI`",
+                text!("is not an instruction"),
+                text!("a line starts with a mnemonic such as `PUSHI`"),
             )
         })?;
         if op.has_operand() != operand.is_some() && program.warnings.len() < limits::ERRORS {
             program.warnings.push(match operand {
-                Some(_) => problem(OPERAND, mnemonic, "takes no operand", "the operand is ignored"),
-                None => problem(OPERAND, mnemonic, "has no operand", "it is read as 0"),
+                Some(_) => {
+                    problem(OPERAND, mnemonic, text!("takes no operand"), text!("the operand is ignored"))
+                }
+                None => problem(OPERAND, mnemonic, text!("has no operand"), text!("it is read as 0")),
             });
         }
         let operand = operand.filter(|_| op.has_operand()).map_or(Ok(0), |field| {
-            let hint = "an operand is a decimal number from -2147483648 to 2147483647";
-            field.parse().map_err(|_| problem(OPERAND, field, "is not a 32-bit number", hint))
+            let hint = text!("an operand is a decimal number from -2147483648 to 2147483647");
+            field.parse().map_err(|_| problem(OPERAND, field, text!("is not a 32-bit number"), hint))
         })?;
         program.instructions.push(Instruction { op, operand });
     }

@@ -14,7 +14,8 @@ pub const STACK: usize = 100;
 const FRAME_TOP: i32 = 1000;
 
 /// An `INCFR` took the frame register to 1000 or more.
-pub const FRAME_OVERFLOW: Cause = Cause::Other { kind: "frame", message: "the frame register overflowed" };
+pub const FRAME_OVERFLOW: Cause =
+    Cause::Other { kind: "frame", message: english!("the frame register overflowed") };
 
 /// How a run went, with the figures that `vsm -c` prints.
 #[derive(Clone, Debug, PartialEq, Eq)]

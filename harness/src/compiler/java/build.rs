@@ -117,7 +117,7 @@ pub(super) fn lay_out(inputs: &[Input], folder: &Path) -> Result<()> {
         let path = folder.join(&input.place);
         fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(|()| fs::write(&path, &input.contents))
-            .with_context(|| SetUpFault(format!("cannot write {}", path.display())))
+            .with_context(|| SetUpFault(text!("cannot write {path}", path = path.display())))
     })
 }
 

@@ -22,7 +22,7 @@ impl Channel {
     pub(super) fn open(workspace: &Workspace, java: impl FnOnce(&str) -> Command) -> Result<Self> {
         let mark = format!("{:016x}", fastrand::u64(..));
         let pipes = io::pipe().and_then(|(answers, out)| Ok((answers, out.try_clone()?, out)));
-        let (answers, out, err) = pipes.context(SetUpFault("cannot make a pipe".into()))?;
+        let (answers, out, err) = pipes.context(SetUpFault(text!("cannot make a pipe")))?;
         // The command holds the pipe open, which would hide the JVM's end, so it is dropped here.
         let process = Watched::spawn(java(&mark).stdin(Stdio::piped()).stdout(out).stderr(err), workspace)?;
         Ok(Self { process, answers: BufReader::with_capacity(1 << 16, answers), mark })

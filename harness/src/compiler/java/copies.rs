@@ -81,9 +81,10 @@ fn with_hint(error: anyhow::Error, runtime: &Runtime) -> anyhow::Error {
     };
     match Vec::from_iter(handed_out.filter(is_missed).map(String::as_str))[..] {
         [] => error,
-        ref names => anyhow::anyhow!(
-            "{error}\nhint: the course hands out {}; give the folder of its files with --starter DIR",
-            names.join(", ")
-        ),
+        ref names => anyhow::anyhow!(text!(
+            "{error}\nhint: the course hands out {names}; give the folder of its files with --starter DIR",
+            error,
+            names = names.join(", ")
+        )),
     }
 }

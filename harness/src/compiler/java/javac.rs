@@ -78,12 +78,11 @@ pub(super) struct DoesNotBuild(pub(super) String);
 
 impl std::fmt::Display for DoesNotBuild {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "the sources do not build:\n{}hint: fix the first error, or add the file that it misses. \
+        f.write_str(&text!(
+            "the sources do not build:\n{errors}hint: fix the first error, or add the file that it misses. \
              Eclipse runs a project that has errors, but javac does not",
-            indent("    ", &excerpt(&self.0, 40))
-        )
+            errors = indent("    ", &excerpt(&self.0, 40))
+        ))
     }
 }
 
@@ -93,14 +92,14 @@ impl std::error::Error for DoesNotBuild {}
 fn prepare<'a>(workspace: &Workspace, inputs: &'a [Input]) -> Result<Vec<&'a str>> {
     lay_out(inputs, workspace.path())?;
     fs::create_dir(workspace.path().join(CLASSES))
-        .context(SetUpFault("cannot make a folder for classes".into()))?;
+        .context(SetUpFault(text!("cannot make a folder for classes")))?;
     let roots = inputs.iter().filter(|input| input.is_root).map(|input| input.place.as_str());
     Ok(OPTIONS.iter().copied().chain(["-cp", ".", "-d", CLASSES]).chain(roots).collect())
 }
 
 fn classes_in(workspace: &Workspace) -> Result<Vec<Input>> {
     class_files(&workspace.path().join(CLASSES))
-        .context(SetUpFault("cannot read the classes that javac wrote".into()))
+        .context(SetUpFault(text!("cannot read the classes that javac wrote")))
 }
 
 fn compile_cold(jdk: &Jdk, inputs: &[Input]) -> Result<Built> {
@@ -108,7 +107,9 @@ fn compile_cold(jdk: &Jdk, inputs: &[Input]) -> Result<Built> {
     let finished = process::run(javac.args(prepare(&workspace, inputs)?), &workspace, None, BUILD_LIMIT)?;
     Ok(match finished.status {
         Status::Exited(0) => Ok(classes_in(&workspace)?),
-        Status::TimedOut => bail!("javac did not finish in {BUILD_LIMIT:?}"),
+        Status::TimedOut => {
+            bail!(text!("javac did not finish in {limit}", limit = format!("{:?}", BUILD_LIMIT)))
+        }
         _ => Err(decode_lossy(&[finished.stdout, finished.stderr].concat())),
     })
 }

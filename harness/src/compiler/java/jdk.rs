@@ -10,12 +10,13 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use kconform_ref::wording::Text;
 
 use crate::process::{self, SetUpFault, Workspace};
 use crate::text::decode_lossy;
 
-const INSTALL: &str =
-    "install a JDK, version 11 or later, and put its bin folder on the PATH or set JAVA_HOME";
+const INSTALL: Text =
+    text!("install a JDK, version 11 or later, and put its bin folder on the PATH or set JAVA_HOME");
 
 /// Runs are short, so a quick start matters more than fast code. Text is UTF-8 whatever the locale.
 const VM_OPTIONS: &[&str] = &[
@@ -60,9 +61,13 @@ impl Jdk {
         process::check_interrupt()?;
         let missing = || match named {
             Some(home) => {
-                format!("there is no Java in JAVA_HOME ({}) or on the PATH; {INSTALL}", home.display())
+                text!(
+                    "there is no Java in JAVA_HOME ({home}) or on the PATH; {install}",
+                    home = home.display(),
+                    install = INSTALL
+                )
             }
-            None => format!("there is no Java on the PATH; {INSTALL}"),
+            None => text!("there is no Java on the PATH; {install}", install = INSTALL),
         };
         found.with_context(|| SetUpFault(missing()))
     }
@@ -134,7 +139,11 @@ impl Jdk {
     pub(super) fn javac(&self) -> Result<Command> {
         anyhow::ensure!(
             tool(&self.home, "javac").is_file(),
-            SetUpFault(format!("{} has no javac, so it cannot build sources; {INSTALL}", self.identity()))
+            SetUpFault(text!(
+                "{identity} has no javac, so it cannot build sources; {install}",
+                identity = self.identity(),
+                install = INSTALL
+            ))
         );
         let mut command = self.command("javac");
         command.args(VM_OPTIONS.iter().map(|option| format!("-J{option}")));

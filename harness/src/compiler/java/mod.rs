@@ -67,7 +67,10 @@ pub(crate) fn check_set_up(about: &About, settings: &Settings) -> Result<SetUp> 
 fn starter(settings: &Settings) -> Result<Option<Project>> {
     let Some(folder) = &settings.starter else { return Ok(None) };
     let starter = Project::scan(folder)?;
-    ensure!(starter.has_sources(), "the starter {} holds no .java file", folder.display());
+    ensure!(
+        starter.has_sources(),
+        text!("the starter {folder} holds no .java file", folder = folder.display())
+    );
     Ok(Some(starter))
 }
 
@@ -91,13 +94,16 @@ fn main_class<'a>(about: &'a About, settings: &'a Settings) -> Result<&'a str> {
         Stage::Parse | Stage::Run | Stage::Interpret => &classes.compiler,
     });
     let Some(class) = settings.main_class.as_ref().or(of_dialect).or(of_course) else {
-        bail!("the course {} names no Java class to run; give one with --main-class", about.name);
+        bail!(text!(
+            "the course {name} names no Java class to run; give one with --main-class",
+            name = about.name
+        ));
     };
     ensure!(
         class.split('.').all(source::is_identifier)
             && !class.ends_with(".java")
             && !class.ends_with(".class"),
-        "`{class}` is not the name of a class; write it with its package, as in kc.Kc"
+        text!("`{class}` is not the name of a class; write it with its package, as in kc.Kc", class)
     );
     Ok(class)
 }
@@ -133,7 +139,11 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
 
     let first = match (build(class), along.first()) {
         (Err(error), Some((name, _))) if !process::is_not_the_students(&error) => {
-            bail!("{error:#}\nhint: to test only the subset {name}, add --dialect {name}")
+            bail!(text!(
+                "{error}\nhint: to test only the subset {name}, add --dialect {name}",
+                error = format_args!("{error:#}"),
+                name
+            ))
         }
         (first, _) => first?,
     };
@@ -155,21 +165,22 @@ pub(super) fn open(folder: &Path, course: &Arc<Course>, settings: &Settings) -> 
 
     if !settings.cold && !is_warm {
         let jdk = runtime.jdk.identity();
-        terminal::note(&format!(
-            "{jdk} starts again for each case; a JDK of version 11 or later is much faster"
+        terminal::note(&text!(
+            "{jdk} starts again for each case; a JDK of version 11 or later is much faster",
+            jdk
         ));
     }
     Ok(Box::new(Java { programs, runtime, decisions }))
 }
 
 fn missing_class(project: &Project, class: &str, about: &About, stage: Stage) -> anyhow::Error {
-    let mut message = format!("there is no class {class}\nhint: {}", project.hint(class));
+    let mut message = text!("there is no class {class}\nhint: {hint}", class, hint = project.hint(class));
     if let Some(classes) = &about.convention.java_classes
         && stage != Stage::Lex
         && classes.token_lister != class
         && project.find(&classes.token_lister).is_ok_and(|copies| !copies.is_empty())
     {
-        message += "\nhint: if there is only a lexer so far, use --stage lex";
+        message = text!("{message}\nhint: if there is only a lexer so far, use --stage lex", message);
     }
     anyhow!(message)
 }
@@ -221,7 +232,8 @@ impl Launcher for Java {
     fn launch(&self, request: &Request<'_>, wait: Wait) -> Result<Launched> {
         let dialect =
             self.runtime.course.about.dialect_of(request.variant).map(|dialect| dialect.name.as_str());
-        let program = self.program(dialect).ok().context("the submission has no class for this dialect")?;
+        let program =
+            self.program(dialect).ok().context(text!("the submission has no class for this dialect"))?;
         program.launch(&self.runtime, request, wait)
     }
 }

@@ -198,7 +198,8 @@ fn watching_java(
     workspace: &Workspace,
     allowance: Allowance,
 ) -> Result<Command> {
-    let mut java = jdk.java(std::env::join_paths(class_path).context("cannot make a class path")?, workspace);
+    let mut java =
+        jdk.java(std::env::join_paths(class_path).context(text!("cannot make a class path"))?, workspace);
     java.arg(property("kconform.record", &workspace.outer().join(RECORD)));
     java.args([
         format!("-Dkconform.work={}", allowance.work),

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
+use kconform_ref::wording::Text;
 use unicode_normalization::UnicodeNormalization;
 use walkdir::WalkDir;
 
@@ -112,7 +113,10 @@ impl Project {
 
     pub(super) fn scan(root: &Path) -> Result<Self> {
         root.read_dir().with_context(|| {
-            format!("cannot read the folder {}; --java takes a Java project's folder", root.display())
+            text!(
+                "cannot read the folder {folder}; --java takes a Java project's folder",
+                folder = root.display()
+            )
         })?;
         let wanted = |entry: &walkdir::DirEntry| {
             let name = entry.file_name().to_string_lossy();
@@ -124,8 +128,10 @@ impl Project {
         for (seen, entry) in walk.into_iter().filter_entry(wanted).flatten().enumerate() {
             ensure!(
                 seen < MOST_ENTRIES,
-                "{} holds too many files; give --java the project's own folder",
-                root.display()
+                text!(
+                    "{folder} holds too many files; give --java the project's own folder",
+                    folder = root.display()
+                )
             );
             let path = entry.path().strip_prefix(root)?.to_owned();
             match path.extension().and_then(|suffix| suffix.to_str()).filter(|_| entry.file_type().is_file())
@@ -263,47 +269,54 @@ impl Project {
     }
 
     /// What to do about a class that [`Self::find`] does not find.
-    pub(super) fn hint(&self, class: &str) -> String {
+    pub(super) fn hint(&self, class: &str) -> Text {
         let (package, name) = split(class);
         let qualified = |source: &Source| place(&source.outline.package, &source.stem).replace('/', ".");
         if let Some(source) = self.sources.iter().find(|source| source.stem == name) {
             let remedy = if package.is_empty() {
-                String::new()
+                Text::default()
             } else {
-                format!("start it with `package {package};`, or ")
+                text!("start it with `package {package};`, or ", package)
             };
-            return format!(
-                "{} is in another package: {remedy}use --main-class {}",
-                source.path.display(),
-                qualified(source)
+            return text!(
+                "{path} is in another package: {remedy}use --main-class {qualified}",
+                path = source.path.display(),
+                remedy,
+                qualified = qualified(source)
             );
         }
         if let Some(source) =
             self.sources.iter().find(|source| source.outline.types.iter().any(|declared| declared == name))
         {
-            return format!("{} declares it: rename that file to {name}.java", source.path.display());
+            return text!(
+                "{path} declares it: rename that file to {name}.java",
+                path = source.path.display(),
+                name
+            );
         }
         if let Some(path) = self.classes.iter().find(|path| stem(path) == name) {
-            return format!(
-                "{} has no source, and may be stale: to test it all the same, give --java its folder",
-                path.display()
+            return text!(
+                "{path} has no source, and may be stale: to test it all the same, give --java its folder",
+                path = path.display()
             );
         }
         let runnable = self.sources.iter().filter(|source| source.text.contains("void main")).map(qualified);
         match runnable.take(8).collect::<Vec<_>>() {
             _ if self.sources.is_empty() && self.classes.is_empty() => {
-                "the folder holds no .java or .class file".into()
+                text!("the folder holds no .java or .class file")
             }
-            names if names.is_empty() => "name the class to run with --main-class".into(),
-            names => format!("name the class to run with --main-class: {}", names.join(", ")),
+            names if names.is_empty() => text!("name the class to run with --main-class"),
+            names => text!("name the class to run with --main-class: {names}", names = names.join(", ")),
         }
     }
 }
 
-pub(super) fn ambiguity<'a>(class: &str, paths: impl Iterator<Item = &'a PathBuf>) -> String {
+pub(super) fn ambiguity<'a>(class: &str, paths: impl Iterator<Item = &'a PathBuf>) -> Text {
     let list: String = paths.map(|path| format!("    {}\n", path.display())).collect();
-    format!(
+    text!(
         "there are different versions of {class}:\n{list}\
-         hint: give --java the folder of the one to test, or move the others into a folder named `old`"
+         hint: give --java the folder of the one to test, or move the others into a folder named `old`",
+        class,
+        list
     )
 }

@@ -50,8 +50,9 @@ pub(super) fn worker_classes(jdk: &Jdk) -> Result<Classes> {
         shown: place.into(),
         is_root: true,
     };
-    build(Javac { jdk, warm: None }, &SOURCES.map(input))
-        .with_context(|| SetUpFault(format!("cannot build the warm JVM with {}; try --cold", jdk.identity())))
+    build(Javac { jdk, warm: None }, &SOURCES.map(input)).with_context(|| {
+        SetUpFault(text!("cannot build the warm JVM with {identity}; try --cold", identity = jdk.identity()))
+    })
 }
 
 /// What the workers of a pool run.

@@ -29,8 +29,13 @@ pub(super) fn load(
     let keys = table.get_ref();
     let Some(name) = &keys.builtin else { return Ok(Box::new(tools(file, table, about)?)) };
     let given = name.get_ref();
-    let message = format!("`{given}` is not a built-in machine ({VSM}){}", suggestion(given, [VSM]));
-    file.require(name, given == VSM, &message)?;
+    let message = text!(
+        "`{given}` is not a built-in machine ({vsm}){suggestion}",
+        given,
+        vsm = VSM,
+        suggestion = suggestion(given, [VSM])
+    );
+    file.require(name, given == VSM, message)?;
     let is_alone = keys.build.is_none()
         && keys.run.is_none()
         && keys.code_suffix.is_none()
@@ -38,15 +43,21 @@ pub(super) fn load(
         && keys.ignore_status.is_none()
         && keys.timeout.is_none()
         && keys.trivial_code.is_none();
-    file.require(name, is_alone, "a built-in machine takes no other key; keep `builtin`, or the others")?;
+    file.require(
+        name,
+        is_alone,
+        text!("a built-in machine takes no other key; keep `builtin`, or the others"),
+    )?;
     Ok(k20::vsm::for_another_course(about))
 }
 
 fn tools(file: &CourseFile<'_>, table: &Spanned<keys::Machine>, about: &mut About) -> Result<Tools> {
     let keys = table.get_ref();
     let Some(run) = &keys.run else {
-        let message = "[machine] needs the command that runs the code, as in `run = [\"./vm\", \"{code}\"]`, \
-            or `builtin = \"vsm\"`";
+        let message = text!(
+            "[machine] needs the command that runs the code, as in `run = [\"./vm\", \"{code}\"]`, \
+            or `builtin = \"vsm\"`"
+        );
         return Err(file.error_at(table.span().start, message));
     };
     let first = keys.build.as_ref().unwrap_or(run);
@@ -62,7 +73,11 @@ fn tools(file: &CourseFile<'_>, table: &Spanned<keys::Machine>, about: &mut Abou
         (None, None) => "code".into(),
     };
     let names_code = first.get_ref().0.iter().any(|word| word.contains(CODE) || word.contains(&code_name));
-    file.require(first, names_code, "the command does not get the code; put \"{code}\" among its arguments")?;
+    file.require(
+        first,
+        names_code,
+        text!("the command does not get the code; put \"{code}\" among its arguments"),
+    )?;
 
     let mut paths = Paths::new(file.folder, &code_name)?;
     Ok(Tools {
@@ -82,7 +97,7 @@ fn tools(file: &CourseFile<'_>, table: &Spanned<keys::Machine>, about: &mut Abou
 fn time(file: &CourseFile<'_>, seconds: Option<&Spanned<f64>>) -> Result<Duration> {
     let Some(seconds) = seconds else { return Ok(USUAL_TIME) };
     let time = Duration::try_from_secs_f64(*seconds.get_ref()).unwrap_or_default();
-    file.require(seconds, !time.is_zero(), "`timeout` is a number of seconds above 0")?;
+    file.require(seconds, !time.is_zero(), text!("`timeout` is a number of seconds above 0"))?;
     Ok(time)
 }
 

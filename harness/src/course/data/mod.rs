@@ -13,6 +13,7 @@ mod variation;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use kconform_ref::wording::Text;
 use walkdir::WalkDir;
 
 use super::Course;
@@ -40,9 +41,9 @@ struct CourseFile<'a> {
 
 impl CourseFile<'_> {
     /// An error at the line of the byte `at`, which a `toml::Spanned` value gives.
-    fn error_at(&self, at: usize, message: impl std::fmt::Display) -> anyhow::Error {
+    fn error_at(&self, at: usize, message: Text) -> anyhow::Error {
         let line = self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
-        anyhow::anyhow!("{}:{line}: {message}", self.shown)
+        anyhow::anyhow!(compose!("{}:{line}: {message}", self.shown))
     }
 }
 

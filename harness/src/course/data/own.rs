@@ -5,6 +5,7 @@
 //! this process. The teachers' solution is a command, which is run like any student's compiler.
 
 use anyhow::{Result, anyhow};
+use kconform_ref::wording::Text;
 use regex::Regex;
 use toml::{Spanned, Value};
 
@@ -21,7 +22,8 @@ const SPEC: &str = "spec";
 pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
     let keys: Keys = text::parse_toml(&file.text, &file.shown)?;
     if let Some(features) = keys.with.as_ref().or(keys.without.as_ref()) {
-        let message = "`with` and `without` vary a built-in course; name it, as in `based-on = \"k20\"`";
+        let message =
+            text!("`with` and `without` vary a built-in course; name it, as in `based-on = \"k20\"`");
         return Err(file.error_at(features.span().start, message));
     }
     let mut about = about(file, &keys)?;
@@ -47,18 +49,23 @@ pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
 }
 
 fn about(file: &CourseFile<'_>, keys: &Keys) -> Result<About> {
-    let missing =
-        |line: &str| anyhow!("{}: a key is missing; add `{line}` above the first table", file.shown);
+    let missing = |line: &str| {
+        anyhow!(text!(
+            "{shown}: a key is missing; add `{line}` above the first table",
+            shown = file.shown,
+            line
+        ))
+    };
     let name = keys.name.as_ref().ok_or_else(|| missing("name = \"calc\""))?;
     let suffix = keys.source_suffix.as_ref().ok_or_else(|| missing("source-suffix = \".calc\""))?;
     let trivial = keys.trivial.as_ref().ok_or_else(|| missing("trivial = \"print 1;\\n\""))?;
 
     let is_plain = |c: char| c.is_alphanumeric() || "-_.+".contains(c);
     let is_a_name = name.get_ref().starts_with(char::is_alphanumeric) && name.get_ref().chars().all(is_plain);
-    file.require(name, is_a_name, "the name is one word, of letters, digits, `-` and `_`")?;
+    file.require(name, is_a_name, text!("the name is one word, of letters, digits, `-` and `_`"))?;
     // The trials make their faulty programs by putting nonsense in place of that number.
     let has_number = trivial.get_ref().contains(|c: char| c.is_ascii_digit());
-    file.require(trivial, has_number, "the trivial program needs a number in it; let it print 1")?;
+    file.require(trivial, has_number, text!("the trivial program needs a number in it; let it print 1"))?;
 
     let mut about = About {
         name: name.get_ref().clone(),
@@ -72,8 +79,8 @@ fn about(file: &CourseFile<'_>, keys: &Keys) -> Result<About> {
     if let Some(name) = &keys.submission.code_file {
         let text = name.get_ref();
         let is_bare = !text.contains(['/', '\\']) && !matches!(text.as_str(), "" | "." | "..");
-        file.require(name, is_bare, "`code-file` is a name with no folder, as in \"out.s\"")?;
-        file.require(name, *text != about.source_name(), "the source has that name; choose another")?;
+        file.require(name, is_bare, text!("`code-file` is a name with no folder, as in \"out.s\""))?;
+        file.require(name, *text != about.source_name(), text!("the source has that name; choose another"))?;
         about.convention.code_file = Some(text.clone());
         about.code_suffixes.extend(text.rfind('.').map(|dot| text[dot..].to_lowercase()));
     }
@@ -84,16 +91,16 @@ fn output(file: &CourseFile<'_>, lines: &Spanned<Vec<Value>>, about: &About) -> 
     let line = |value: &Value| match value {
         Value::Integer(number) => Ok(about.format_number(*number) + "\n"),
         Value::String(text) => Ok(format!("{text}\n")),
-        _ => Err(file.error_at(lines.span().start, "a line of output is an integer or a string")),
+        _ => Err(file.error_at(lines.span().start, text!("a line of output is an integer or a string"))),
     };
     lines.get_ref().iter().map(line).collect()
 }
 
-fn steps(file: &CourseFile<'_>, steps: Option<&Spanned<Vec<String>>>) -> Result<Vec<String>> {
-    let Some(steps) = steps else { return Ok(vec!["the whole language".into()]) };
+fn steps(file: &CourseFile<'_>, steps: Option<&Spanned<Vec<String>>>) -> Result<Vec<Text>> {
+    let Some(steps) = steps else { return Ok(vec![text!("the whole language")]) };
     let is_countable = (1..=100).contains(&steps.get_ref().len());
-    file.require(steps, is_countable, "a course has 1 to 100 steps; name each, or leave `steps` out")?;
-    Ok(steps.get_ref().clone())
+    file.require(steps, is_countable, text!("a course has 1 to 100 steps; name each, or leave `steps` out"))?;
+    Ok(steps.get_ref().iter().cloned().map(Text::from).collect())
 }
 
 fn convention(file: &CourseFile<'_>, keys: &Keys) -> Result<Convention> {
@@ -102,7 +109,11 @@ fn convention(file: &CourseFile<'_>, keys: &Keys) -> Result<Convention> {
     if let Some(phrases) = &errors.phrases {
         for text in &phrases.get_ref().0 {
             let is_one_line = !text.trim().is_empty() && !text.contains('\n');
-            file.require(phrases, is_one_line, "a phrase is some words of one line, as in \"syntax error\"")?;
+            file.require(
+                phrases,
+                is_one_line,
+                text!("a phrase is some words of one line, as in \"syntax error\""),
+            )?;
             // Students use a course's phrase for errors of every phase.
             error_phrases.push(ErrorPhrase { text: text.clone(), phases: Vec::new() });
         }
@@ -128,11 +139,11 @@ fn line_pattern(file: &CourseFile<'_>, pattern: &Spanned<String>) -> Result<Rege
         let cause = error.lines().last().unwrap_or_default().trim_start_matches("error: ");
         file.error_at(
             pattern.span().start,
-            format!("`line` is no regular expression like {EXAMPLE}: {cause}"),
+            text!("`line` is no regular expression like {example}: {cause}", example = EXAMPLE, cause),
         )
     })?;
-    let message = format!("`line` needs brackets around the line's number, as in {EXAMPLE}");
-    file.require(pattern, regex.captures_len() > 1, &message)?;
+    let message = text!("`line` needs brackets around the line's number, as in {example}", example = EXAMPLE);
+    file.require(pattern, regex.captures_len() > 1, message)?;
     Ok(regex)
 }
 
@@ -145,8 +156,12 @@ fn java_classes(file: &CourseFile<'_>, table: &keys::Submission) -> Result<Optio
         };
         let is_a_class =
             name.split('.').all(is_word) && !name.ends_with(".java") && !name.ends_with(".class");
-        file.require(class, is_a_class, "write the class with its package, as in \"calc.Main\"")?;
-        file.require(class, table.java_class.is_some(), "`java-lexer-class` needs `java-class` as well")?;
+        file.require(class, is_a_class, text!("write the class with its package, as in \"calc.Main\""))?;
+        file.require(
+            class,
+            table.java_class.is_some(),
+            text!("`java-lexer-class` needs `java-class` as well"),
+        )?;
     }
     let Some(class) = &table.java_class else { return Ok(None) };
     Ok(Some(JavaClasses {
@@ -181,11 +196,12 @@ fn grammar(file: &CourseFile<'_>, table: Option<&Spanned<keys::Grammar>>) -> Res
     let has_files = spec.join(MICRO).exists() || spec.join(MACRO).exists();
     let (mut are_none, mut largest_number) = (false, None);
     if let Some(table) = table {
-        file.require(table, has_files, &format!("[grammar] needs {SPEC}/{MICRO} and {SPEC}/{MACRO}"))?;
+        file.require(table, has_files, text!("[grammar] needs {spec}/{micro} and {spec}/{macro}", spec = SPEC, micro = MICRO, macro = MACRO))?;
         are_none = table.get_ref().semantic_errors == Some(false);
         if let Some(number) = &table.get_ref().largest_number {
             largest_number = u32::try_from(*number.get_ref()).ok();
-            let message = "`largest-number` must be from 0 to 4294967295; for a larger limit, leave it out";
+            let message =
+                text!("`largest-number` must be from 0 to 4294967295; for a larger limit, leave it out");
             file.require(number, largest_number.is_some(), message)?;
         }
     }

@@ -13,6 +13,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use kconform_ref::diagnostic::{Class, Diagnostic, Phase, Span};
 use kconform_ref::machine::{Cause, Console, Limits, Run};
+use kconform_ref::wording::Text;
 
 use crate::course::{Execution, Machine, MachineError, Machines, UNNAMED_FAULT, Variant};
 use crate::process::{self, Finished, Interrupted, SetUpFault, Status, Workspace};
@@ -52,7 +53,7 @@ struct Attempt {
     end: End,
     stdout: Vec<u8>,
     /// What went wrong, in the failing command's own words.
-    complaint: String,
+    complaint: Text,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,11 +103,13 @@ impl Machine for Tools {
             End::Endless => Err(Cause::StepLimit),
             _ if stdout.len() > OUTPUT_BYTES => Err(Cause::OutputLimit),
             // A cause's text lives for ever. This one is a line, and only a failing run has one.
-            End::Failed => Err(Cause::Other { kind: UNNAMED_FAULT.kind, message: complaint.leak() }),
+            End::Failed => {
+                Err(Cause::Other { kind: UNNAMED_FAULT.kind, message: String::from(complaint).leak() })
+            }
             End::Normal => Ok(()),
         };
         let run = Run::new(0, console.write(&stdout[..stdout.len().min(OUTPUT_BYTES)]).and(ending));
-        Ok(Execution { stats: "this machine does not count its steps\n".into(), ..run.into() })
+        Ok(Execution { stats: text!("this machine does not count its steps\n").into(), ..run.into() })
     }
 }
 
@@ -118,19 +121,25 @@ impl Tools {
         if attempt.end != End::Normal {
             let hint = match process::is_confining() {
                 true => {
-                    "\nhint: of the course's folder, it can read only machine/ and the files that it names"
+                    text!(
+                        "\nhint: of the course's folder, it can read only machine/ and the files that it names"
+                    )
                 }
-                false => "",
+                false => Text::default(),
             };
-            let what = format!("fails on right code for the trivial program: {}{hint}", attempt.complaint);
-            bail!(self.fault(&what));
+            let what = text!(
+                "fails on right code for the trivial program: {complaint}{hint}",
+                complaint = attempt.complaint,
+                hint
+            );
+            bail!(self.fault(what));
         }
         self.has_worked.store(true, Relaxed);
         Ok(())
     }
 
-    fn fault(&self, what: &str) -> SetUpFault {
-        SetUpFault(format!("the machine of {} {what}", self.course_file))
+    fn fault(&self, what: Text) -> SetUpFault {
+        SetUpFault(text!("the machine of {course_file} {what}", course_file = self.course_file, what))
     }
 
     fn attempt(&self, code: &str, input: &[u8], time: Duration) -> Result<Attempt> {
@@ -142,7 +151,7 @@ impl Tools {
                 // Some assemblers complain on standard output.
                 let complaint = complaint(built.status, &[built.stdout, built.stderr].join(&b'\n'), &folder);
                 if CANNOT_START.contains(&built.status) {
-                    bail!(self.fault(&format!("cannot build: {complaint}")));
+                    bail!(self.fault(text!("cannot build: {complaint}", complaint)));
                 }
                 return Ok(Attempt { end: End::BadCode, stdout: Vec::new(), complaint });
             }
@@ -176,7 +185,8 @@ impl Tools {
         command.args(words[1..].iter().map(fill));
         match process::run(&mut command, folder, input, time) {
             Err(error) if error.is::<Interrupted>() => Err(error),
-            finished => finished.with_context(|| self.fault(&format!("cannot run `{}`", shell_words(words)))),
+            finished => finished
+                .with_context(|| self.fault(text!("cannot run `{command}`", command = shell_words(words)))),
         }
     }
 
@@ -189,23 +199,25 @@ impl Tools {
         let number = after(&format!("{}:", self.code_name)).or_else(|| after("line "));
         let line = number.and_then(|number| code.lines().nth(number.checked_sub(1)?));
         let span = line.map_or(Span::default(), |line| Span::of(line, code));
-        Diagnostic::new(
+        Diagnostic::worded(
             REFUSED,
             span,
-            complaint,
-            "the course's machine shows every message when it gets this code",
+            Text::from(complaint.to_owned()),
+            text!("the course's machine shows every message when it gets this code"),
         )
     }
 }
 
 /// How a command ended, and the most telling line that it `printed`. It is the same in any `folder`.
-fn complaint(status: Status, printed: &[u8], folder: &Workspace) -> String {
+fn complaint(status: Status, printed: &[u8], folder: &Workspace) -> Text {
     const WIDTH: usize = 300;
     let how = match status {
-        Status::Exited(status) => format!("exit status {status}"),
-        Status::Killed(signal) => format!("killed by signal {signal}"),
-        Status::TimedOut => "it did not finish".into(),
-        Status::Overran(overrun) => format!("it {}", overrun.description()),
+        Status::Exited(status) => text!("exit status {status}", status),
+        Status::Killed(signal) => text!("killed by signal {signal}", signal),
+        Status::TimedOut => text!("it did not finish"),
+        Status::Overran(overrun) => {
+            text!("it {description}", description = Text::fixed(overrun.description()))
+        }
     };
     let working = format!("{}{}", folder.path().display(), std::path::MAIN_SEPARATOR);
     let (printed, temporary) =
@@ -217,5 +229,5 @@ fn complaint(status: Status, printed: &[u8], folder: &Workspace) -> String {
     let Some(line) = lines.clone().find(names_an_error).or(lines.next_back()) else { return how };
     // A tool's own temporary files have other names in each run.
     let words = Vec::from_iter(line.split_whitespace().filter(|word| !word.contains(&*temporary)));
-    format!("{} ({how})", String::from_iter(words.join(" ").chars().take(WIDTH)))
+    compose!("{} ({how})", String::from_iter(words.join(" ").chars().take(WIDTH)))
 }

@@ -3,6 +3,7 @@
 //! Each function gives the plain value, or an error that names the line and says what to write.
 
 use anyhow::Result;
+use kconform_ref::wording::Text;
 use toml::Spanned;
 
 use super::CourseFile;
@@ -14,7 +15,7 @@ const PLACEHOLDERS: [&str; 5] = ["{source}", "{output}", "{code}", "{program}", 
 
 impl CourseFile<'_> {
     /// Fails at the line of `value` unless it `is_right`.
-    pub(super) fn require<T>(&self, value: &Spanned<T>, is_right: bool, message: &str) -> Result<()> {
+    pub(super) fn require<T>(&self, value: &Spanned<T>, is_right: bool, message: Text) -> Result<()> {
         if is_right { Ok(()) } else { Err(self.error_at(value.span().start, message)) }
     }
 
@@ -24,9 +25,13 @@ impl CourseFile<'_> {
         let letters = suffix.trim_start_matches(['*', '.']);
         let is_plain = |c: char| c.is_alphanumeric() || "._-+".contains(c);
         let has_letters = !letters.is_empty() && letters.len() <= 32 && letters.chars().all(is_plain);
-        self.require(value, has_letters, "a suffix is a dot and a few letters, as in \".calc\"")?;
+        self.require(value, has_letters, text!("a suffix is a dot and a few letters, as in \".calc\""))?;
         let dotted = format!(".{letters}");
-        self.require(value, *suffix == dotted, &format!("a suffix starts with a dot; write \"{dotted}\""))?;
+        self.require(
+            value,
+            *suffix == dotted,
+            text!("a suffix starts with a dot; write \"{dotted}\"", dotted),
+        )?;
         Ok(dotted)
     }
 
@@ -38,7 +43,7 @@ impl CourseFile<'_> {
             Statuses::Many(statuses) => statuses.clone(),
         };
         let are_failing = statuses.iter().all(|status| (1..=255).contains(status));
-        self.require(value, are_failing, "the exit status of an error is a number from 1 to 255")?;
+        self.require(value, are_failing, text!("the exit status of an error is a number from 1 to 255"))?;
         Ok(statuses)
     }
 
@@ -46,13 +51,18 @@ impl CourseFile<'_> {
     pub(super) fn command(&self, value: &Spanned<Words>, allowed: &[&str]) -> Result<Vec<String>> {
         let words = &value.get_ref().0;
         let has_program = words.first().is_some_and(|program| !program.trim().is_empty());
-        self.require(value, has_program, "the command is empty; list its program and arguments")?;
+        self.require(value, has_program, text!("the command is empty; list its program and arguments"))?;
         for braced in words.iter().flat_map(|word| braced_words(word)) {
             let hint = suggestion(braced, allowed);
             // Other braces belong to a script, as in `awk '{print}'`.
             let is_meant = PLACEHOLDERS.contains(&braced) || is_misspelt(braced);
-            let message = format!("`{braced}` is not filled in here, only {}{hint}", allowed.join(", "));
-            self.require(value, allowed.contains(&braced) || !is_meant, &message)?;
+            let message = text!(
+                "`{braced}` is not filled in here, only {allowed}{hint}",
+                braced,
+                allowed = allowed.join(", "),
+                hint
+            );
+            self.require(value, allowed.contains(&braced) || !is_meant, message)?;
         }
         Ok(words.clone())
     }

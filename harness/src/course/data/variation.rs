@@ -4,6 +4,7 @@
 //! name's line what is wrong with it. `course::variation` makes the course.
 
 use anyhow::{Result, bail};
+use kconform_ref::wording::Text;
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -26,12 +27,15 @@ struct Keys {
 
 pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
     let Keys { name, based_on, without, with } = parse_toml(&file.text, &file.shown)?;
-    let at = |value: &Spanned<String>, message: String| file.error_at(value.span().start, message);
+    let at = |value: &Spanned<String>, message: Text| file.error_at(value.span().start, message);
     check_name(name.get_ref()).map_err(|message| at(&name, message))?;
     let base = built_in(based_on.get_ref()).map_err(|message| at(&based_on, message))?;
     for list in [&without, &with] {
         if let Some(twice) = (1..list.len()).find(|&index| list[..index].contains(&list[index])) {
-            return Err(at(&list[twice], format!("`{}` is listed twice; remove one", list[twice].get_ref())));
+            return Err(at(
+                &list[twice],
+                text!("`{name}` is listed twice; remove one", name = list[twice].get_ref()),
+            ));
         }
     }
     let mut removed = Vec::new();
@@ -43,32 +47,36 @@ pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
     }
     for grammar in [MICRO, MACRO].map(|grammar| file.folder.join("spec").join(grammar)) {
         if grammar.exists() {
-            bail!(
-                "{}: a variation's grammar follows from `without` and `with`, as its reference does; remove this file",
-                grammar.display()
-            );
+            bail!(text!(
+                "{grammar}: a variation's grammar follows from `without` and `with`, as its reference does; remove this file",
+                grammar = grammar.display()
+            ));
         }
     }
     vary(base, name.get_ref(), removed, with.into_iter().map(Spanned::into_inner).collect(), file.folder)
 }
 
-fn check_name(name: &str) -> Result<(), String> {
+fn check_name(name: &str) -> Result<(), Text> {
     if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_') {
-        return Err("a course's name is letters, digits, `-` and `_`, as in `k21`".into());
+        return Err(text!("a course's name is letters, digits, `-` and `_`, as in `k21`"));
     }
     if course::built_in_names().contains(&name) {
-        return Err(format!("`{name}` is a built-in course; give yours another name, such as `my-{name}`"));
+        return Err(text!(
+            "`{name}` is a built-in course; give yours another name, such as `my-{name}`",
+            name
+        ));
     }
     Ok(())
 }
 
-fn built_in(name: &str) -> Result<Course, String> {
+fn built_in(name: &str) -> Result<Course, Text> {
     let Some((_, make)) = course::BUILT_IN.iter().find(|(known, _)| *known == name) else {
         let names = course::built_in_names();
-        return Err(format!(
-            "`{name}` is not a built-in course ({}){}",
-            names.join(", "),
-            suggestion(name, &names)
+        return Err(text!(
+            "`{name}` is not a built-in course ({names}){suggestion}",
+            name,
+            names = names.join(", "),
+            suggestion = suggestion(name, &names)
         ));
     };
     Ok(make())
@@ -79,37 +87,51 @@ fn separable(base: &Course) -> &'static [Separable] {
 }
 
 /// The names in brackets, and the one that `given` may have been meant for.
-fn choices(given: &str, names: &[&str]) -> String {
-    let known = if names.is_empty() { "it has none".into() } else { names.join(", ") };
-    format!("({known}){}", suggestion(given, names))
+fn choices(given: &str, names: &[&str]) -> Text {
+    let known = if names.is_empty() { text!("it has none") } else { names.join(", ").into() };
+    compose!("({known}){}", suggestion(given, names))
 }
 
-fn part_to_remove(base: &Course, name: &str) -> Result<&'static Separable, String> {
+fn part_to_remove(base: &Course, name: &str) -> Result<&'static Separable, Text> {
     let (course, parts) = (&base.about.name, separable(base));
     if let Some(part) = parts.iter().find(|part| part.name == name) {
         return Ok(part);
     }
     if base.about.extension_names().any(|extension| extension == name) {
-        return Err(format!(
-            "`{name}` is an extension, which {course} is already without; remove it from this list"
+        return Err(text!(
+            "`{name}` is an extension, which {course} is already without; remove it from this list",
+            name,
+            course
         ));
     }
     let names = Vec::from_iter(parts.iter().map(|part| part.name));
-    Err(format!("`{name}` is not a feature that {course} can be without {}", choices(name, &names)))
+    Err(text!(
+        "`{name}` is not a feature that {course} can be without {choices}",
+        name,
+        course,
+        choices = choices(name, &names)
+    ))
 }
 
-fn check_extension(base: &Course, name: &str, removed: &[&Separable]) -> Result<(), String> {
+fn check_extension(base: &Course, name: &str, removed: &[&Separable]) -> Result<(), Text> {
     let (course, names) = (&base.about.name, Vec::from_iter(base.about.extension_names()));
     if separable(base).iter().any(|part| part.name == name) {
-        return Err(format!("`{name}` is already part of {course}; remove it from this list"));
+        return Err(text!("`{name}` is already part of {course}; remove it from this list", name, course));
     }
     if !names.contains(&name) {
-        return Err(format!("`{name}` is not an extension of {course} {}", choices(name, &names)));
+        return Err(text!(
+            "`{name}` is not an extension of {course} {choices}",
+            name,
+            course,
+            choices = choices(name, &names)
+        ));
     }
     match removed.iter().find(|part| part.extensions.contains(&name)) {
-        Some(part) => {
-            Err(format!("`{name}` needs `{}`, which is under `without`; remove one of the two", part.name))
-        }
+        Some(part) => Err(text!(
+            "`{name}` needs `{part}`, which is under `without`; remove one of the two",
+            name,
+            part = part.name
+        )),
         None => Ok(()),
     }
 }

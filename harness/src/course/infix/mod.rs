@@ -63,7 +63,7 @@ fn about() -> About {
         name: "infix".into(),
         source_suffix: ".infix".into(),
         code_suffixes: strings(&[".asm"]),
-        steps: strings(&["expressions to postfix", "statements for the stack machine"]),
+        steps: vec![text!("expressions to postfix"), text!("statements for the stack machine")],
         dialects: vec![Dialect {
             name: POSTFIX.into(),
             step: Some(1),

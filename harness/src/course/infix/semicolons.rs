@@ -12,21 +12,21 @@ use crate::course::{Style, Styles};
 
 pub(super) const STYLES: Styles = Styles {
     others: &[
-        Style { about: "`;` after every statement", rewrite: |source| rewrite(source, |_| 1) },
+        Style { about: english!("`;` after every statement"), rewrite: |source| rewrite(source, |_| 1) },
         Style {
-            about: "`;` after every assignment, and none after `end`",
+            about: english!("`;` after every assignment, and none after `end`"),
             rewrite: |source| rewrite(source, |ending| usize::from(!ending.is_block)),
         },
         Style {
-            about: "`;` after the program's last statement",
+            about: english!("`;` after the program's last statement"),
             rewrite: |source| rewrite(source, |ending| if ending.is_last { 1 } else { ending.written }),
         },
         Style {
-            about: "`;` after every statement of a block",
+            about: english!("`;` after every statement of a block"),
             rewrite: |source| rewrite(source, |ending| if ending.is_last { ending.written } else { 1 }),
         },
         Style {
-            about: "`;` after every statement, and one more for each `if` or `while` that it ends",
+            about: english!("`;` after every statement, and one more for each `if` or `while` that it ends"),
             rewrite: |source| rewrite(source, |ending| 1 + ending.heads),
         },
     ],

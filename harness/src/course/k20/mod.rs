@@ -20,6 +20,7 @@ use kconform_ref::lang::k20::{self, Options};
 use kconform_ref::lang::{Advisory, Compiled, Variable};
 use kconform_ref::machine::vsm::{CLASSES, FRAME_OVERFLOW};
 use kconform_ref::machine::{Console, Limits, Run};
+use kconform_ref::wording::Text;
 
 use super::common::{SIMPLE_TOKENS, TOKEN_KINDS, strings};
 use super::reference::{Emitter, Scanned};
@@ -60,14 +61,14 @@ pub(super) fn course() -> Course {
 fn about() -> About {
     let extensions = k20::Extension::TABLE.iter().map(|&(_, name, about)| Extension {
         name: name.into(),
-        about: about.into(),
+        about: Text::fixed(about),
         parts: strings(parts::of(name)),
     });
     About {
         name: "k20".into(),
         source_suffix: ".k".into(),
         code_suffixes: strings(&[".asm", ".vsm"]),
-        steps: strings(steps::STEPS),
+        steps: steps::STEPS.to_vec(),
         dialects: vec![Dialect {
             name: WEEK4.into(),
             step: None,

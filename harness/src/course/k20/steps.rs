@@ -4,23 +4,24 @@
 //! one that has everything that a source uses.
 
 use kconform_ref::diagnostic::Class;
+use kconform_ref::wording::Text;
 
 use crate::course::Token::{Keyword, Name, Symbol};
 use crate::course::{Listing, Token};
 
-pub(super) const STEPS: &[&str] = &[
-    "arithmetic and output",
-    "variables, assignment and input",
-    "logical operators, if and while",
-    "comparisons",
-    "arrays",
-    "sum and product functions",
-    "++ and --",
-    "for",
-    "array initialisers",
-    "break",
-    "whole programs",
-    "the left side of an assignment",
+pub(super) const STEPS: &[Text] = &[
+    text!("arithmetic and output"),
+    text!("variables, assignment and input"),
+    text!("logical operators, if and while"),
+    text!("comparisons"),
+    text!("arrays"),
+    text!("sum and product functions"),
+    text!("++ and --"),
+    text!("for"),
+    text!("array initialisers"),
+    text!("break"),
+    text!("whole programs"),
+    text!("the left side of an assignment"),
 ];
 
 /// The step for a token listing. Tokens are enough to tell, and a faulty program has them too.

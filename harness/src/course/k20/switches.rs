@@ -17,7 +17,7 @@ pub(super) const SWITCHES: Switches =
 const SEPARABLE: &[Separable] = &[
     Separable {
         name: "sum-product",
-        about: "sum or product function",
+        about: text!("sum or product function"),
         has_tokens: false,
         step: Some(6),
         extensions: &[],
@@ -27,7 +27,7 @@ const SEPARABLE: &[Separable] = &[
     },
     Separable {
         name: "for",
-        about: "`for` statement",
+        about: text!("`for` statement"),
         has_tokens: true,
         step: Some(8),
         extensions: &["for-clauses"],
@@ -44,7 +44,7 @@ const SEPARABLE: &[Separable] = &[
     },
     Separable {
         name: "break",
-        about: "`break` statement",
+        about: text!("`break` statement"),
         has_tokens: true,
         step: None,
         extensions: &["switch"],
@@ -60,7 +60,7 @@ const SEPARABLE: &[Separable] = &[
     },
     Separable {
         name: "hex-constants",
-        about: "hexadecimal constants",
+        about: text!("hexadecimal constants"),
         has_tokens: true,
         step: None,
         extensions: &[],
@@ -70,7 +70,7 @@ const SEPARABLE: &[Separable] = &[
     },
     Separable {
         name: "char-constants",
-        about: "character constants",
+        about: text!("character constants"),
         has_tokens: true,
         step: None,
         extensions: &[],
@@ -80,7 +80,7 @@ const SEPARABLE: &[Separable] = &[
     },
     Separable {
         name: "initialisers",
-        about: "initialisers",
+        about: text!("initialisers"),
         has_tokens: false,
         step: Some(9),
         extensions: &["strings"],
@@ -98,7 +98,7 @@ const SEPARABLE: &[Separable] = &[
     },
     Separable {
         name: "increment",
-        about: "`++` or `--`",
+        about: text!("`++` or `--`"),
         has_tokens: true,
         step: Some(7),
         extensions: &["postfix-element"],
@@ -108,7 +108,7 @@ const SEPARABLE: &[Separable] = &[
     },
     Separable {
         name: "compound-assignment",
-        about: "compound assignment",
+        about: text!("compound assignment"),
         has_tokens: true,
         step: None,
         extensions: &["mod-assign"],

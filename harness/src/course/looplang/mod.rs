@@ -49,7 +49,12 @@ fn about() -> About {
         name: "loop".into(),
         source_suffix: ".loop".into(),
         code_suffixes: strings(&[".asm", ".hex", ".bin", ".s"]),
-        steps: strings(&["print, + and *", "variables and read", "loop", "subtraction and ifminus"]),
+        steps: vec![
+            text!("print, + and *"),
+            text!("variables and read"),
+            text!("loop"),
+            text!("subtraction and ifminus"),
+        ],
         error_classes: looplang::classes().chain(native::CLASSES).collect(),
         trivial: "print 1;\n".into(),
         convention: filter(),

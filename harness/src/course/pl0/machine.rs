@@ -39,7 +39,7 @@ impl Machine for RegisterMachine {
         Ok(Execution {
             stats: format!("\n{halt};;; exec time = {} micro sec.\n", outcome.cycles),
             cycles: Some(outcome.cycles),
-            undefined: outcome.undefined,
+            undefined: outcome.undefined_text,
             ..outcome.run.into()
         })
     }

@@ -60,7 +60,7 @@ fn about() -> About {
         name: "pl0".into(),
         source_suffix: ".p".into(),
         code_suffixes: strings(&[".asm"]),
-        steps: strings(steps::STEPS),
+        steps: steps::STEPS.to_vec(),
         dialects: vec![Dialect {
             name: STEP1.into(),
             step: Some(1),

@@ -14,29 +14,29 @@ pub(super) fn find(source: &str) -> Option<&'static str> {
     let scanned = scan(source);
     let tokens: Vec<Token<'_>> = scanned.listing.tokens().collect();
     if source.contains(['_', '\r']) {
-        return Some("an underscore or a carriage return");
+        return Some(english!("an underscore or a carriage return"));
     }
     if scanned.error.as_ref().is_some_and(|error| error.class == Class::RANGE) {
-        return Some("a number past 32 bits");
+        return Some(english!("a number past 32 bits"));
     }
     let names = || tokens.iter().filter_map(|&token| if let Name(name) = token { Some(name) } else { None });
     if names().any(|name| name.len() > SIGNIFICANT) {
-        return Some("a name of more than 15 characters");
+        return Some(english!("a name of more than 15 characters"));
     }
     if names().any(|name| name.contains(char::is_uppercase) && is_keyword(&name.to_lowercase())) {
-        return Some("a keyword in capitals");
+        return Some(english!("a keyword in capitals"));
     }
     // Anything else is no program to any compiler, though it may be an input for a lexer.
     let [Keyword("PROGRAM"), _, Symbol(";"), phrases @ ..] = &tokens[..] else { return None };
     let mut spellings = FxHashMap::default();
     if names().any(|name| spellings.insert(name.to_lowercase(), name).is_some_and(|other| other != name)) {
-        return Some("names that differ only in case");
+        return Some(english!("names that differ only in case"));
     }
     if scanned.error.is_some() && phrases.contains(&Symbol(".")) {
-        return Some("text after the period");
+        return Some(english!("text after the period"));
     }
     if phrases.iter().any(|&token| is_large(token)) && pl0::parse(source, Language::Step1).is_ok() {
-        return Some("a number past 32767 at step 1");
+        return Some(english!("a number past 32767 at step 1"));
     }
     (2..tokens.len()).find_map(|index| starting_at(&tokens[index..])).or_else(|| side_rule(source))
 }
@@ -54,25 +54,29 @@ fn starting_at(tokens: &[Token<'_>]) -> Option<&'static str> {
     let after_list =
         || tokens[1..].iter().copied().skip_while(|token| matches!(token, Name(_) | Symbol(",")));
     Some(match *tokens {
-        [Symbol("."), _, ..] => "text after the period",
+        [Symbol("."), _, ..] => english!("text after the period"),
         [Name("forward"), ..] => "`forward`",
         // This is an error even with an empty statement.
         [Symbol(";"), Keyword("ELSE"), ..] => return None,
-        [before, after, ..] if precedes_statement(before) && follows_statement(after) => "an empty statement",
-        [before, Name(_), after, ..] if precedes_statement(before) && follows_statement(after) => {
-            "a call with no parentheses"
+        [before, after, ..] if precedes_statement(before) && follows_statement(after) => {
+            english!("an empty statement")
         }
-        [Keyword("PROCEDURE"), _, Symbol(";"), ..] => "a procedure with no parentheses",
+        [before, Name(_), after, ..] if precedes_statement(before) && follows_statement(after) => {
+            english!("a call with no parentheses")
+        }
+        [Keyword("PROCEDURE"), _, Symbol(";"), ..] => english!("a procedure with no parentheses"),
         [Keyword("VAR"), ..] if after_list().take(2).eq([Symbol(";"), Keyword("VAR")]) => {
-            "a second `var` list"
+            english!("a second `var` list")
         }
         [Keyword("READ" | "WRITE"), ..] if after_list().next().is_some_and(is_in_expression) => {
-            "an expression or parentheses after `read` or `write`"
+            english!("an expression or parentheses after `read` or `write`")
         }
-        [Symbol("+" | "-"), Symbol("-"), ..] => "a sign after `+` or `-`",
-        [before, Symbol("+"), ..] if !before.is_operand() && before != Symbol(")") => "`+` as a sign",
+        [Symbol("+" | "-"), Symbol("-"), ..] => english!("a sign after `+` or `-`"),
+        [before, Symbol("+"), ..] if !before.is_operand() && before != Symbol(")") => {
+            english!("`+` as a sign")
+        }
         // A compiler that folds constants may reject it.
-        [Keyword("DIV"), ref divisor @ ..] if starts_with_zero(divisor) => "a division by zero",
+        [Keyword("DIV"), ref divisor @ ..] if starts_with_zero(divisor) => english!("a division by zero"),
         _ => return None,
     })
 }
@@ -86,5 +90,5 @@ fn starts_with_zero(tokens: &[Token<'_>]) -> bool {
 fn side_rule(source: &str) -> Option<&'static str> {
     let class = pl0::compile(source, Language::Full).err()?.class;
     let is_open = class == Class::NESTING || (class.phase == Phase::Semantic && class.kind != "undeclared");
-    is_open.then_some("a check that the handbook does not ask for")
+    is_open.then_some(english!("a check that the handbook does not ask for"))
 }

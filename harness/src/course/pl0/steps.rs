@@ -5,12 +5,13 @@
 
 use crate::course::Token::{Integer, Keyword, Name, Symbol};
 use crate::course::{Listing, Token};
+use kconform_ref::wording::Text;
 
-pub(super) const STEPS: &[&str] = &[
-    "calculations with two numbers",
-    "variables, if, while and write",
-    "full expressions and large numbers",
-    "procedures and read",
+pub(super) const STEPS: &[Text] = &[
+    text!("calculations with two numbers"),
+    text!("variables, if, while and write"),
+    text!("full expressions and large numbers"),
+    text!("procedures and read"),
 ];
 
 pub(super) fn is_operator(token: Token<'_>) -> bool {

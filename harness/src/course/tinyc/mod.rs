@@ -68,24 +68,24 @@ fn about() -> About {
         name: "tinyc".into(),
         source_suffix: ".c".into(),
         code_suffixes: strings(&[".asm", ".s"]),
-        steps: strings(&[
-            "arithmetic and println",
-            "local variables",
-            "comparisons, if and blocks",
-            "while and for",
-            "functions",
-            "global variables",
-            "arrays",
-        ]),
+        steps: vec![
+            text!("arithmetic and println"),
+            text!("local variables"),
+            text!("comparisons, if and blocks"),
+            text!("while and for"),
+            text!("functions"),
+            text!("global variables"),
+            text!("arrays"),
+        ],
         extensions: vec![
             Extension {
                 name: GLOBALS_EXTENSION.into(),
-                about:
+                about: text!(
                     "global variables and arrays, as i386 code or with our instructions for the stack machine"
-                        .into(),
+                ),
                 parts: Vec::new(),
             },
-            Extension { name: FOR_EXTENSION.into(), about: "the `for` statement".into(), parts: Vec::new() },
+            Extension { name: FOR_EXTENSION.into(), about: text!("the `for` statement"), parts: Vec::new() },
         ],
         error_classes: tinyc::classes().chain(native::CLASSES).collect(),
         trivial: "main() {\n    println(\"%d\", 1);\n}\n".into(),

@@ -36,23 +36,25 @@ pub(super) fn lacking_in_course(listing: &Listing, variant: &Variant) -> Option<
     for one in &placed {
         match (one.token, one.next, one.braces) {
             (Symbol("["), ..) | (Keyword("VAR"), _, 0) if !variant.has(GLOBALS_EXTENSION) => {
-                return Some("globals or arrays, which `--ext globals` claims");
+                return Some(english!("globals or arrays, which `--ext globals` claims"));
             }
             (Keyword("FOR"), ..) if !variant.has(FOR_EXTENSION) => {
-                return Some("`for`, which `--ext for` claims");
+                return Some(english!("`for`, which `--ext for` claims"));
             }
             (Name(name), ..) if !name.bytes().all(|byte| byte.is_ascii_alphabetic()) => {
-                return Some("a name with more than letters");
+                return Some(english!("a name with more than letters"));
             }
-            (Symbol(";"), Some(Keyword("VAR")), 1..) => return Some("a second `var` line in a block"),
+            (Symbol(";"), Some(Keyword("VAR")), 1..) => {
+                return Some(english!("a second `var` line in a block"));
+            }
             _ => {}
         }
     }
     let tokens: Vec<Token<'_>> = listing.tokens().collect();
     if has_block_without_statement(&tokens) {
-        return Some("a block with no statement");
+        return Some(english!("a block with no statement"));
     }
-    uses_value_of_assignment(&tokens).then_some("an assignment that is used as a value")
+    uses_value_of_assignment(&tokens).then_some(english!("an assignment that is used as a value"))
 }
 
 fn has_block_without_statement(tokens: &[Token<'_>]) -> bool {

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use kconform_ref::diagnostic::Phase;
+use kconform_ref::wording::Text;
 
 use super::{Course, Extension, Reference, Variant, rules_in};
 use crate::folder::Folder;
@@ -32,7 +33,7 @@ pub(crate) struct Switches {
 pub(crate) struct Separable {
     pub(crate) name: &'static str,
     /// What it is, in words that can follow "has no".
-    pub(crate) about: &'static str,
+    pub(crate) about: Text,
     /// Whether it has tokens of its own. If not, a lexer is the same without it.
     pub(super) has_tokens: bool,
     /// The build step that builds this and nothing else.
@@ -76,19 +77,22 @@ pub(super) fn vary(
     with: Vec<String>,
     folder: &Path,
 ) -> Result<Course> {
-    let base_reference =
-        course.reference.take().with_context(|| course.lacks("reference compiler", super::ONLY_BUILT_IN))?;
+    let base_reference = course
+        .reference
+        .take()
+        .with_context(|| course.lacks(text!("reference compiler"), super::ONLY_BUILT_IN))?;
     let about = &mut course.about;
     for part in &removed {
         if let Some(step) = part.step {
-            about.steps[usize::from(step) - 1] = format!("nothing, since {name} has no {}", part.about);
+            about.steps[usize::from(step) - 1] =
+                text!("nothing, since {name} has no {about}", name, about = part.about);
         }
     }
     let mut required = Vec::new();
     for name in with {
         let mut step = None;
         if base_reference.switches().extensions_come_last {
-            about.steps.push(name.clone());
+            about.steps.push(name.clone().into());
             step = Some(about.last_step());
         }
         required.push(Required { name, step });
@@ -175,15 +179,18 @@ impl Variation {
         let Self { name, base, .. } = self;
         rules.retain(|rule| self.removed_with_rule(&rule.id).is_none());
         for rule in &mut rules {
-            rule.text += &self.amendments(&rule.id);
+            let amendments = Text::written(|| self.amendments(&rule.id));
+            rule.text = compose!("{}{amendments}", rule.text);
         }
         for part in &self.removed {
             rules.push(Rule {
                 id: part.rule_of_absence(),
                 origin: "ours".into(),
-                text: format!(
-                    "Unlike {base}, {name} has no {}. A compiler that has more is not at fault.",
-                    part.about
+                text: text!(
+                    "Unlike {base}, {name} has no {about}. A compiler that has more is not at fault.",
+                    base,
+                    name,
+                    about = part.about
                 ),
             });
         }
@@ -200,14 +207,19 @@ impl Variation {
     fn amendments(&self, rule: &str) -> String {
         let mut text = String::new();
         for part in self.removed.iter().filter(|part| part.mentioned_in.contains(&rule)) {
-            text += &format!(" But {} has no {}.", self.name, part.about);
+            text += &text!(" But {name} has no {about}.", name = self.name, about = part.about);
         }
         let table = self.base_reference.switches().rules_extended;
         for extension in &self.base_extensions {
             let extends_it =
                 table.iter().any(|(name, rules)| *name == extension.name && rules.contains(&rule));
             if extends_it && self.requirement(&extension.name).is_some() {
-                text += &format!(" But {} requires `{}`: {}.", self.name, extension.name, extension.about);
+                text += &text!(
+                    " But {name} requires `{extension}`: {about}.",
+                    name = self.name,
+                    extension = extension.name,
+                    about = extension.about
+                );
             }
         }
         text

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use serde::Serialize;
+use kconform_ref::wording::Text;
 
 use self::layout::Label;
 use super::archive::{self, Kind};
@@ -34,11 +34,10 @@ pub(super) struct Download {
 }
 
 /// A file or folder that is in nobody's submission.
-#[derive(Serialize)]
 pub(super) struct Unused {
     pub(super) file: String,
     /// The rest of a sentence that starts with the file's name.
-    pub(super) why: String,
+    pub(super) why: Text,
 }
 
 impl Download {
@@ -47,7 +46,7 @@ impl Download {
         let top = Item::top(path);
         let mut items = top.children().with_context(|| match top.kind {
             Kind::File => archive::cannot_unpack(&path.display().to_string()),
-            Kind::Folder | Kind::Other => format!("cannot read the folder {}", path.display()),
+            Kind::Folder | Kind::Other => text!("cannot read the folder {folder}", folder = path.display()),
         })?;
         let mut download = Self::empty(landmarks);
         if top.kind == Kind::File {
@@ -56,14 +55,17 @@ impl Download {
         download.gather(items, ours, 0)?;
         ensure!(
             !download.submissions.is_empty(),
-            "{} holds no submissions: each is a folder or an archive in it, or files named by a course site",
-            path.display()
+            text!(
+                "{path} holds no submissions: each is a folder or an archive in it, or files named by a course site",
+                path = path.display()
+            )
         );
         if let [Submission { name, parts, .. }] = &download.submissions[..]
             && parts.iter().all(|part| part.upload.is_none() && part.item.is_archive())
         {
-            terminal::note(&format!(
-                "{name} is taken as one student's; if it holds the class, name it as DIR"
+            terminal::note(&text!(
+                "{name} is taken as one student's; if it holds the class, name it as DIR",
+                name
             ));
         }
         names::settle(&mut download.submissions);
@@ -73,7 +75,7 @@ impl Download {
 
     /// The one submission at `path`, whose result goes to Gradescope's file `results`.
     pub(super) fn for_gradescope(path: &Path, results: &Path, landmarks: Landmarks) -> Result<Self> {
-        ensure!(path.exists(), "there is no submission at {}", path.display());
+        ensure!(path.exists(), text!("there is no submission at {path}", path = path.display()));
         let mut download = Self::empty(landmarks);
         download.add("submission".into(), Vec::new(), vec![Part { item: Item::top(path), upload: None }]);
         for submission in &mut download.submissions {
@@ -98,8 +100,8 @@ impl Download {
         });
     }
 
-    fn leave(&mut self, item: &Item, why: impl Into<String>) {
-        self.unused.push(Unused { file: item.shown.clone(), why: why.into() });
+    fn leave(&mut self, item: &Item, why: Text) {
+        self.unused.push(Unused { file: item.shown.clone(), why });
     }
 
     /// Zipping the folder of a class puts that folder around the submissions.
@@ -154,7 +156,8 @@ impl Download {
             self.add(owner.name.clone(), vec![owner], parts);
         }
         for folder in submitters.into_keys() {
-            let why = format!("is listed in {}, but is not in the download", gradescope::METADATA);
+            let why =
+                text!("is listed in {metadata}, but is not in the download", metadata = gradescope::METADATA);
             self.unused.push(Unused { file: folder, why });
         }
         Ok(())
@@ -165,7 +168,13 @@ impl Download {
         let Some(index) = items.iter().position(is_metadata) else { return Default::default() };
         let metadata = items.remove(index);
         gradescope::submitters(&metadata).unwrap_or_else(|error| {
-            self.leave(&metadata, format!("cannot be read, so the rows have no students' names: {error:#}"));
+            self.leave(
+                &metadata,
+                text!(
+                    "cannot be read, so the rows have no students' names: {error}",
+                    error = format_args!("{error:#}")
+                ),
+            );
             Default::default()
         })
     }
@@ -185,14 +194,14 @@ fn only_container(items: &[Item]) -> Option<&Item> {
     containers.next().filter(|_| containers.next().is_none())
 }
 
-fn why_unused(item: &Item) -> &'static str {
+fn why_unused(item: &Item) -> Text {
     match item.kind {
-        Kind::Other => "is a link or a device, or its path leads out of the download",
-        _ if item.name.starts_with('.') => "is hidden",
+        Kind::Other => text!("is a link or a device, or its path leads out of the download"),
+        _ if item.name.starts_with('.') => text!("is hidden"),
         _ if item.name.starts_with("reportlist.xls") => {
-            "is manaba's sheet; saved as CSV, it can be the --roster"
+            text!("is manaba's sheet; saved as CSV, it can be the --roster")
         }
-        _ => "is neither a folder nor an archive, and no student is named in its name",
+        _ => text!("is neither a folder nor an archive, and no student is named in its name"),
     }
 }
 

@@ -7,6 +7,7 @@
 use super::Roster;
 use super::columns::{Role, letters};
 use crate::check::hundredths;
+use kconform_ref::wording::Text;
 
 /// The heading of the marks, where the roster has none for them.
 const HEADING: &str = "kconform";
@@ -33,7 +34,7 @@ pub(in crate::grade) struct Import {
     /// The headings come first.
     pub(in crate::grade) rows: Vec<Vec<String>>,
     /// Where to upload it.
-    pub(in crate::grade) purpose: String,
+    pub(in crate::grade) purpose: Text,
 }
 
 impl Roster {
@@ -54,8 +55,9 @@ impl Roster {
             rows.push(possible);
         }
         rows.extend(marks.iter().map(|(person, score)| row(&self.people[*person], &kept, score.to_string())));
-        let purpose = if is_canvas { "Canvas's gradebook" } else { "a gradebook such as Moodle's" };
-        Import { rows, purpose: purpose.into() }
+        let purpose =
+            if is_canvas { text!("Canvas's gradebook") } else { text!("a gradebook such as Moodle's") };
+        Import { rows, purpose }
     }
 
     fn worksheet(&self, marks: &[(usize, f64)], max: f64, grade: usize) -> Import {
@@ -67,7 +69,7 @@ impl Roster {
         for (person, score) in marks {
             rows.push(row(&self.people[*person], &kept, hundredths(score * their_max / max).to_string()));
         }
-        Import { rows, purpose: format!("Moodle's grading worksheet, out of {their_max}") }
+        Import { rows, purpose: text!("Moodle's grading worksheet, out of {their_max}", their_max) }
     }
 
     /// The columns that say who a person is, and those whose heading begins with one of `starts`.

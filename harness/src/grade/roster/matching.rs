@@ -60,11 +60,15 @@ impl Roster {
             for owner in &submission.owners {
                 let who = if submission.owners.len() > 1 { &owner.name } else { "it" };
                 match Vec::from_iter(index.people_like(owner))[..] {
-                    [] => doubts[number].push(format!("{who} matches nobody on the roster")),
+                    [] => doubts[number].push(say!("{who} matches nobody on the roster", who)),
                     [person] => _ = handed_in.entry(person).or_default().insert(number),
                     ref people => {
                         let names = Vec::from_iter(people.iter().map(|&person| self.name_and_id(person)));
-                        doubts[number].push(format!("{who} matches each of {}", names.join(" and ")));
+                        doubts[number].push(say!(
+                            "{who} matches each of {names}",
+                            who,
+                            names = crate::text::all_of(&names)
+                        ));
                         for &person in people {
                             standings[person] = Standing::Unclear;
                         }
@@ -80,7 +84,11 @@ impl Roster {
             standings[person] = Standing::Unclear;
             for &number in &numbers {
                 let name = self.name_and_id(person);
-                doubts[number].push(format!("it is one of {} submissions that match {name}", numbers.len()));
+                doubts[number].push(say!(
+                    "it is one of {number} submissions that match {name}",
+                    number = numbers.len(),
+                    name
+                ));
             }
         }
         Matches { standings, doubts }

@@ -34,7 +34,7 @@ pub(super) struct Roster {
 impl Roster {
     pub(super) fn read(path: &Path) -> Result<Self> {
         let read = sheet::read(path).and_then(|(headings, rows)| Self::of(headings, rows));
-        read.with_context(|| format!("cannot use the roster {}", path.display()))
+        read.with_context(|| text!("cannot use the roster {path}", path = path.display()))
     }
 
     fn of(headings: Vec<String>, rows: Vec<Row>) -> Result<Self> {
@@ -46,10 +46,14 @@ impl Roster {
             let own = Vec::from_iter(own.map(|(cell, _)| cell));
             for cell in &own {
                 let holds_rows = cell.contains('\n') && cell.contains([',', ';', '\t']);
-                ensure!(!holds_rows, "line {line} has a quote that is not closed");
+                ensure!(!holds_rows, text!("line {line} has a quote that is not closed", line));
                 ensure!(
                     !columns::is_rounded(cell),
-                    "line {line} has `{cell}`, which a spreadsheet has rounded; format the column as text"
+                    text!(
+                        "line {line} has `{cell}`, which a spreadsheet has rounded; format the column as text",
+                        line,
+                        cell
+                    )
                 );
             }
             let is_about_the_list = own.iter().all(|cell| NOBODY.contains(&letters(cell).as_str()));
@@ -57,7 +61,7 @@ impl Roster {
                 people.push(cells);
             }
         }
-        ensure!(!people.is_empty(), "it lists nobody");
+        ensure!(!people.is_empty(), text!("it lists nobody"));
         Ok(Self { headings, roles, people })
     }
 

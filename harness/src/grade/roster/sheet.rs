@@ -39,13 +39,13 @@ pub(super) fn read(path: &Path) -> Result<(Vec<String>, Vec<Row>)> {
     // A quote that is never closed makes one cell of the rest of the file.
     if let Some(last) = rows.last().filter(|row| row.cells.last().is_some_and(|cell| cell.contains('\n'))) {
         let is_closed = text.matches('"').count().is_multiple_of(2);
-        ensure!(is_closed, "line {} has a quote that is not closed", last.line);
+        ensure!(is_closed, text!("line {line} has a quote that is not closed", line = last.line));
     }
     let mut rows = rows.into_iter().skip(at);
     let Some(Row { cells: mut headings, .. }) = rows.next() else {
-        bail!(
+        bail!(text!(
             "no column has a heading such as ID, Username, Email, Name, 学籍番号 or 氏名; add a row of headings"
-        )
+        ))
     };
     let mut rows = Vec::from_iter(rows.filter(|row| row.cells != headings));
     while headings.last().is_some_and(String::is_empty) {
@@ -53,11 +53,12 @@ pub(super) fn read(path: &Path) -> Result<(Vec<String>, Vec<Row>)> {
     }
     for row in &mut rows {
         if let Some(extra) = row.cells.iter().skip(headings.len()).find(|cell| !cell.is_empty()) {
-            bail!(
-                "line {} has more cells than there are headings (`{extra}`); add a heading, or quote the cell \
+            bail!(text!(
+                "line {line} has more cells than there are headings (`{extra}`); add a heading, or quote the cell \
                  that holds the separator",
-                row.line
-            );
+                line = row.line,
+                extra
+            ));
         }
         row.cells.resize(headings.len(), String::new());
     }
@@ -71,7 +72,7 @@ fn rows(text: &str, separator: u8) -> Result<Vec<Row>> {
     let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}');
     let mut rows = Vec::new();
     for record in reader.records() {
-        let record = record.context("it is not CSV")?;
+        let record = record.context(text!("it is not CSV"))?;
         let cells = Vec::from_iter(record.iter().map(|cell| cell.trim_matches(is_blank).to_owned()));
         if cells.iter().any(|cell| !cell.is_empty()) {
             rows.push(Row { line: record.position().map_or(0, csv::Position::line), cells });
@@ -84,7 +85,7 @@ fn rows(text: &str, separator: u8) -> Result<Vec<Row>> {
 /// then stand alone among ASCII letters, as Japanese characters do not.
 fn decode(bytes: &[u8]) -> Result<String> {
     let is_workbook = bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0");
-    ensure!(!is_workbook, "it is a workbook; save it as \"CSV UTF-8\"");
+    ensure!(!is_workbook, text!("it is a workbook; save it as \"CSV UTF-8\""));
     let decoded = text::decode(bytes);
     if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) || str::from_utf8(bytes).is_ok() {
         return decoded;
@@ -98,7 +99,12 @@ fn decode(bytes: &[u8]) -> Result<String> {
     }
     let is_damaged_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
     let is_latin = !is_damaged_utf8 && !bytes.windows(4).any(|run| run.iter().all(|byte| !byte.is_ascii()));
-    ensure!(is_latin, "it is not in UTF-8, UTF-16, Shift_JIS or Windows-1252; save it as \"CSV UTF-8\"");
-    terminal::note("the roster is read as Windows-1252; if its names look wrong, save it as \"CSV UTF-8\"");
+    ensure!(
+        is_latin,
+        text!("it is not in UTF-8, UTF-16, Shift_JIS or Windows-1252; save it as \"CSV UTF-8\"")
+    );
+    terminal::note(&text!(
+        "the roster is read as Windows-1252; if its names look wrong, save it as \"CSV UTF-8\""
+    ));
     text::decode(WINDOWS_1252.decode(bytes).0.as_bytes())
 }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, ensure};
+use kconform_ref::wording::Text;
 
 use crate::grade::archive::{self, Header, Kind, is_litter};
 use crate::text::Fingerprint;
@@ -40,18 +41,20 @@ pub(in crate::grade) struct Files {
     entries: usize,
     owner: String,
     /// What was left out, and why.
-    pub(in crate::grade) left_out: Vec<String>,
+    pub(in crate::grade) left_out: Vec<Text>,
     /// Each choice among copies that differ.
-    pub(in crate::grade) choices: Vec<String>,
+    pub(in crate::grade) choices: Vec<Text>,
     /// What else a reader of the marks should know.
-    pub(in crate::grade) remarks: Vec<String>,
+    pub(in crate::grade) remarks: Vec<Text>,
 }
 
 /// `a, b, c and 2 more`
-pub(super) fn listed(names: &[String]) -> String {
+pub(super) fn listed(names: &[String]) -> Text {
     match names.split_at_checked(MOST_NAMED) {
-        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
-        _ => names.join(", "),
+        Some((first, rest)) if !rest.is_empty() => {
+            text!("{first} and {rest} more", first = first.join(", "), rest = rest.len())
+        }
+        _ => names.join(", ").into(),
     }
 }
 
@@ -73,21 +76,27 @@ impl Files {
             return Ok(());
         }
         self.entries += 1;
-        ensure!(self.entries <= MOST_FILES, "the submission has more than {MOST_FILES} files");
+        ensure!(
+            self.entries <= MOST_FILES,
+            text!("the submission has more than {most} files", most = MOST_FILES)
+        );
         match (parts, kind) {
-            (Err(why), _) => self.left_out.push(format!("{name} was left out: {why}")),
+            (Err(why), _) => self.left_out.push(text!("{name} was left out: {why}", name, why)),
             (Ok(_), Kind::Other) => {
-                self.left_out.push(format!("{name} was left out: it is a link or a device"))
+                self.left_out.push(text!("{name} was left out: it is a link or a device", name))
             }
             (Ok(parts), Kind::Folder) => _ = self.folders.insert(parts),
             (Ok(parts), Kind::File) => {
                 // Counted as they come, since an archive may lie about its sizes.
                 let mut bytes = Vec::new();
                 let read = contents.take(MOST_BYTES - self.bytes + 1).read_to_end(&mut bytes);
-                self.bytes += read.with_context(|| format!("cannot read {name}"))? as u64;
-                ensure!(self.bytes <= MOST_BYTES, "the submission is larger than {} MiB", MOST_BYTES >> 20);
+                self.bytes += read.with_context(|| text!("cannot read {path}", path = name))? as u64;
+                ensure!(
+                    self.bytes <= MOST_BYTES,
+                    text!("the submission is larger than {size} MiB", size = MOST_BYTES >> 20)
+                );
                 if self.files.get(&parts).is_some_and(|earlier| earlier.bytes != bytes) {
-                    self.choices.push(format!("{name} was handed in more than once; the last was taken"));
+                    self.choices.push(text!("{name} was handed in more than once; the last was taken", name));
                 }
                 // Many zips keep no permissions.
                 let is_executable =
@@ -106,7 +115,8 @@ impl Files {
         }
         for folder in folders {
             if self.files.remove(&folder).is_some_and(|file| !file.bytes.is_empty()) {
-                self.left_out.push(format!("{} was left out: a folder has its name", folder.join("/")));
+                self.left_out
+                    .push(text!("{folder} was left out: a folder has its name", folder = folder.join("/")));
             }
         }
     }
@@ -131,7 +141,7 @@ impl Files {
         for remarks in [&mut self.left_out, &mut self.choices] {
             if remarks.len() > MOST_NAMED {
                 let more = remarks.split_off(MOST_NAMED - 1).len();
-                remarks.push(format!("{more} more remarks of this kind are not shown"));
+                remarks.push(text!("{more} more remarks of this kind are not shown", more));
             }
         }
         // Only a build looks at dates, and they change with each download, which would have all graded again.
@@ -167,11 +177,11 @@ impl Files {
         let newest = SystemTime::now() - Duration::from_secs(60);
         for parts in &self.folders {
             fs::create_dir_all(folder.join(PathBuf::from_iter(parts)))
-                .with_context(|| format!("cannot copy {}", parts.join("/")))?;
+                .with_context(|| text!("cannot copy {parts}", parts = parts.join("/")))?;
         }
         for ((parts, file), age) in self.files.iter().zip(self.ages()) {
             file.write(&folder.join(PathBuf::from_iter(parts)), newest - STEP * age)
-                .with_context(|| format!("cannot copy {}", parts.join("/")))?;
+                .with_context(|| text!("cannot copy {parts}", parts = parts.join("/")))?;
         }
         Ok(())
     }

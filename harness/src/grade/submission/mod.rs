@@ -83,7 +83,7 @@ impl Submission {
             uploads::restore_names(&mut files, &self.landmarks);
         }
         if uploads.any(|upload| upload.is_late) {
-            files.remarks.push("the course site marks it as late".into());
+            files.remarks.push(text!("the course site marks it as late"));
         }
         let mut files = wrapping::take_off(files, &self.landmarks, &named)?;
         files.finish(&self.name, self.landmarks.is_built);

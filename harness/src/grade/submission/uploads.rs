@@ -44,9 +44,13 @@ pub(super) fn restore_names(files: &mut Files, landmarks: &Landmarks) {
         let earlier =
             Vec::from_iter(names.iter().filter_map(|name| files.files.remove(std::slice::from_ref(name))));
         if earlier.iter().any(|file| file.bytes != kept.bytes) {
-            files.choices.push(format!("{last} was taken as the last upload, and not {}", listed(&names)));
+            files.choices.push(text!(
+                "{last} was taken as the last upload, and not {listed}",
+                last,
+                listed = listed(&names)
+            ));
         } else if last != original {
-            files.remarks.push(format!("{last} was taken as {original}"));
+            files.remarks.push(text!("{last} was taken as {original}", last, original));
         }
         files.files.insert(vec![original], kept);
     }

@@ -43,7 +43,7 @@ struct Rank {
 
 pub(super) fn take_off(files: Files, landmarks: &Landmarks, named: &dyn Fn(&str) -> bool) -> Result<Files> {
     let files = Search { landmarks, named, opened: 0 }.program_in(files, 0)?;
-    ensure!(visible(&files).next().is_some(), "the submission holds no program");
+    ensure!(visible(&files).next().is_some(), text!("the submission holds no program"));
     Ok(files)
 }
 
@@ -93,7 +93,11 @@ impl Search<'_> {
             let beside = visible(&files).map(|(path, _)| path[0].clone()).filter(|top| *top != folder);
             let beside = Vec::from_iter(BTreeSet::from_iter(beside));
             if !beside.is_empty() {
-                files.left_out.push(format!("the program is in {folder}; not used: {}", listed(&beside)));
+                files.left_out.push(text!(
+                    "the program is in {folder}; not used: {listed}",
+                    folder,
+                    listed = listed(&beside)
+                ));
             }
             files.enter(&folder);
         }
@@ -116,8 +120,14 @@ impl Search<'_> {
 
     fn open(&mut self, path: &Parts, archive: &File, depth: usize) -> Result<Files> {
         self.opened += 1;
-        ensure!(depth < MOST_NESTED, "the submission is more than {MOST_NESTED} zips deep");
-        ensure!(self.opened <= MOST_OPENED, "the submission has more than {MOST_OPENED} archives");
+        ensure!(
+            depth < MOST_NESTED,
+            text!("the submission is more than {most_nested} zips deep", most_nested = MOST_NESTED)
+        );
+        ensure!(
+            self.opened <= MOST_OPENED,
+            text!("the submission has more than {most_opened} archives", most_opened = MOST_OPENED)
+        );
         self.program_in(Files::unpack(name(path), &archive.bytes)?, depth + 1)
     }
 
@@ -134,7 +144,10 @@ impl Search<'_> {
             }
         }
         if !rivals.is_empty() {
-            files.choices.push(format!("the loose files were taken, and not those in {}", listed(&rivals)));
+            files.choices.push(text!(
+                "the loose files were taken, and not those in {listed}",
+                listed = listed(&rivals)
+            ));
         }
     }
 
@@ -165,9 +178,9 @@ impl Search<'_> {
             if !has_loose_code && let Some((_, error)) = errors.pop() {
                 return Err(error);
             }
-            files
-                .left_out
-                .extend(errors.iter().map(|(path, error)| format!("{path} was not used: {error:#}")));
+            files.left_out.extend(errors.iter().map(|(path, error)| {
+                text!("{path} was not used: {error}", path, error = format_args!("{error:#}"))
+            }));
             return Ok(None);
         };
 
@@ -204,7 +217,7 @@ fn tell_what_was_passed_over(
     }
     for (path, error) in errors {
         // It may be the very one that is meant.
-        files.remarks.push(format!("{path} was not used: {error:#}"));
+        files.remarks.push(text!("{path} was not used: {error}", path, error = format_args!("{error:#}")));
         rivals.push(path);
     }
     for (path, file) in visible(files).filter(|(path, _)| !is_archive(path)) {
@@ -212,9 +225,17 @@ fn tell_what_was_passed_over(
         if is_other_version { rivals.push(path.join("/")) } else { unused.push(path.join("/")) }
     }
     if !rivals.is_empty() {
-        files.choices.push(format!("{} was taken, and not {}", chosen.path, listed(&rivals)));
+        files.choices.push(text!(
+            "{path} was taken, and not {listed}",
+            path = chosen.path,
+            listed = listed(&rivals)
+        ));
     }
     if !unused.is_empty() {
-        files.left_out.push(format!("the program is in {}; not used: {}", chosen.path, listed(&unused)));
+        files.left_out.push(text!(
+            "the program is in {path}; not used: {listed}",
+            path = chosen.path,
+            listed = listed(&unused)
+        ));
     }
 }

@@ -62,6 +62,8 @@ impl Sandbox {
     pub(crate) fn command(&self, program: &str, line: &str) -> Command {
         let mut command = Command::new(program);
         command.args(shlex::split(line).unwrap()).current_dir(self.0.path());
+        // The tests expect the same words and lines, whoever runs them.
+        command.env("LANGUAGE", "en").env_remove("COLUMNS");
         command
     }
 

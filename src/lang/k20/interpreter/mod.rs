@@ -68,12 +68,13 @@ pub(super) fn run(
 impl<'a> Interpreter<'_, '_, 'a> {
     /// Sets aside cells for the variables of every block, and runs the program.
     fn main(&mut self, program: &Program<'a>, hides_a_name: bool) -> Result<()> {
-        self.meter.open(program.has_advisory_constant, "a constant past 2147483647 or outside ASCII")?;
-        self.meter.open(hides_a_name, "a declaration hiding one of an outer block")?;
+        self.meter
+            .open(program.has_advisory_constant, english!("a constant past 2147483647 or outside ASCII"))?;
+        self.meter.open(hides_a_name, english!("a declaration hiding one of an outer block"))?;
         for declaration in &program.declarations {
             let first = self.cells.len();
             let size = declaration.lengths.iter().map(|&length| length as usize).product::<usize>();
-            self.meter.open(size == 0, "an array with no elements")?;
+            self.meter.open(size == 0, english!("an array with no elements"))?;
             self.storage.push(Storage { first, size, was_declared: false });
             self.cells.resize(first + size, 0);
         }
@@ -242,7 +243,8 @@ impl<'a> Interpreter<'_, '_, 'a> {
             if (*operator == Operator::And && left == 0) || (*operator == Operator::Or && left != 0) {
                 let harmless = right.is_ok() && !self.watch.changed_since(middle);
                 let limited = right == Err(Cause::StepLimit);
-                self.meter.open(!harmless && !limited, "both sides of `&&` or `||` being evaluated")?;
+                self.meter
+                    .open(!harmless && !limited, english!("both sides of `&&` or `||` being evaluated"))?;
             }
             self.watch.independent(start, middle)?;
             left = self.apply(*operator, left, right?)?;
@@ -299,7 +301,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
             let middle = self.watch.mark();
             let index = self.evaluate(subscript)?;
             self.watch.independent(start, middle)?;
-            self.meter.open(index.cast_unsigned() >= length, "a subscript out of range")?;
+            self.meter.open(index.cast_unsigned() >= length, english!("a subscript out of range"))?;
             offset = offset.wrapping_mul(length.cast_signed()).wrapping_add(index);
         }
         let address = offset.wrapping_add(first as i32);

@@ -6,7 +6,7 @@ use crate::machine::Cause;
 
 /// Stands for the input, which each read changes.
 const INPUT: usize = usize::MAX;
-const ORDER: &str = "the order of evaluation";
+const ORDER: &str = english!("the order of evaluation");
 
 /// Where the value of a cell comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,9 +62,9 @@ impl Watch {
         match self.values.get(cell) {
             Some(Value::Written) => Ok(()),
             Some(Value::OfEarlierRound) => {
-                Err(Cause::Advisory("a variable's value when its block is entered again"))
+                Err(Cause::Advisory(english!("a variable's value when its block is entered again")))
             }
-            Some(Value::Unset) | None => Err(Cause::Advisory("a variable starting at 0")),
+            Some(Value::Unset) | None => Err(Cause::Advisory(english!("a variable starting at 0"))),
         }
     }
 

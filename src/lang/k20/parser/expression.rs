@@ -130,11 +130,11 @@ impl<'a> Parser<'a> {
             Kind::InputInt => self.advance().map(|()| Expression::Input(Format::Int)),
             Kind::InputChar => self.advance().map(|()| Expression::Input(Format::Char)),
             Kind::Plus | Kind::Star if self.options.lacks(Feature::SumProduct) => {
-                Err(self.unexpected("an expression", "an operand is missing here"))
+                Err(self.unexpected(text!("an expression"), text!("an operand is missing here")))
             }
             Kind::Plus => self.nested(|parser| parser.function(Operator::Add)),
             Kind::Star => self.nested(|parser| parser.function(Operator::Multiply)),
-            _ => Err(self.unexpected("an expression", "an operand is missing here")),
+            _ => Err(self.unexpected(text!("an expression"), text!("an operand is missing here"))),
         }
     }
 

@@ -5,13 +5,14 @@ use super::{Parser, Stop};
 use crate::diagnostic::Diagnostic;
 use crate::lang::k20::token::Kind;
 use crate::lang::k20::{Extension, Feature};
+use crate::wording::Text;
 
 impl Parser<'_> {
     /// Reports that the next token is not what the grammar wants.
     #[cold]
-    pub(super) fn unexpected(&mut self, expected: &str, hint: &str) -> Stop {
+    pub(super) fn unexpected(&mut self, expected: Text, hint: Text) -> Stop {
         let guess = self.removed_feature().map(Feature::hint).or_else(|| self.guess());
-        let hint = guess.unwrap_or_else(|| hint.into());
+        let hint = guess.unwrap_or(hint);
         self.report(Diagnostic::unexpected(expected, self.text(self.token), self.token.span, hint))
     }
 
@@ -20,14 +21,14 @@ impl Parser<'_> {
     pub(super) fn missing(&mut self, kind: Kind) -> Stop {
         let wanted = format!("`{}`", kind.spelling());
         let hint = match (kind, self.previous.kind) {
-            (Kind::Main, _) => "a program starts with `main() {`".into(),
+            (Kind::Main, _) => text!("a program starts with `main() {`"),
             (Kind::LeftParen, Kind::Plus | Kind::Star) => {
-                "before an operand, `+` and `*` are the sum and product functions, as in `+(a, b)`".into()
+                text!("before an operand, `+` and `*` are the sum and product functions, as in `+(a, b)`")
             }
-            _ if self.starts_line() => format!("add {wanted} at the end of the line before"),
-            _ => format!("add {wanted} before this"),
+            _ if self.starts_line() => text!("add {wanted} at the end of the line before", wanted),
+            _ => text!("add {wanted} before this", wanted),
         };
-        self.unexpected(&wanted, &hint)
+        self.unexpected(wanted.into(), hint)
     }
 
     /// Recognises the use of a feature that is off.
@@ -55,7 +56,7 @@ impl Parser<'_> {
     }
 
     /// Recognises the usual slips, and the use of an extension that is off.
-    fn guess(&self) -> Option<String> {
+    fn guess(&self) -> Option<Text> {
         let needs = |extension: Extension| (!self.options.has(extension)).then(|| extension.hint());
         let word = |token| Kind::keyword(self.text(token)).and_then(Kind::needs).and_then(needs);
         let (before, found) = (self.previous.span.range(), self.token.span.range());
@@ -76,17 +77,17 @@ impl Parser<'_> {
             {
                 needs(Extension::ForClauses)
             }
-            (Kind::Integer, Kind::Integer) if touching => Some("a number has no leading zeros".into()),
+            (Kind::Integer, Kind::Integer) if touching => Some(text!("a number has no leading zeros")),
             (Kind::Integer, Kind::Name) if touching => {
-                Some("a name cannot start with a digit, and hex is written as in `0x1F`".into())
+                Some(text!("a name cannot start with a digit, and hex is written as in `0x1F`"))
             }
             (Kind::Name | Kind::Integer | Kind::RightParen | Kind::RightBracket, kind)
                 if compare_operator(kind).is_some() =>
             {
-                Some("comparisons do not chain; join two with `&&`".into())
+                Some(text!("comparisons do not chain; join two with `&&`"))
             }
             (Kind::Name, Kind::LeftParen) => word(self.previous)
-                .or(Some("K20 has no function calls; to print, write `outputint` or `outputchar`".into())),
+                .or(Some(text!("K20 has no function calls; to print, write `outputint` or `outputchar`"))),
             _ => word(self.previous).or_else(|| word(self.token)),
         }
     }

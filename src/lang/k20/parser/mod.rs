@@ -144,7 +144,10 @@ impl<'a> Parser<'a> {
         if self.at(Kind::End) {
             return Ok(());
         }
-        Err(self.unexpected("the end of the file", "`main` ends at the `}` before this; check the braces"))
+        Err(self.unexpected(
+            text!("the end of the file"),
+            text!("`main` ends at the `}` before this; check the braces"),
+        ))
     }
 
     /// Takes a Var_decl, and gives what it declares.
@@ -169,7 +172,7 @@ impl<'a> Parser<'a> {
         let (mut lengths, mut values): (&[u32], &[i32]) = (&[], &[]);
         let may_initialise = !self.options.lacks(Feature::Initialisers);
         if !may_initialise && self.at(Kind::Assign) {
-            return Err(self.unexpected("`,` or `;`", &Feature::Initialisers.hint()));
+            return Err(self.unexpected(text!("`,` or `;`"), Feature::Initialisers.hint()));
         }
         if self.eat(Kind::Assign)? {
             values = self.arena.alloc([self.constant()?]);
@@ -194,7 +197,9 @@ impl<'a> Parser<'a> {
     // INT "]"
     fn length(&mut self) -> Result<u32> {
         if !self.at(Kind::Integer) {
-            return Err(self.unexpected("the array's size", "a size is a number, as in `int a[10];`"));
+            return Err(
+                self.unexpected(text!("the array's size"), text!("a size is a number, as in `int a[10];`"))
+            );
         }
         let length = self.literal()?;
         self.expect(Kind::RightBracket)?;
@@ -218,9 +223,14 @@ impl<'a> Parser<'a> {
         let negative = self.eat(Kind::Minus)?;
         match self.token.kind {
             Kind::Integer if negative => Ok(self.literal()?.wrapping_neg()),
-            _ if negative => Err(self.unexpected("a number", "in a constant, only a number takes a `-`")),
+            _ if negative => {
+                Err(self.unexpected(text!("a number"), text!("in a constant, only a number takes a `-`")))
+            }
             Kind::Integer | Kind::Character => self.literal(),
-            _ => Err(self.unexpected("a constant", "write a number or a character here, not an expression")),
+            _ => Err(self.unexpected(
+                text!("a constant"),
+                text!("write a number or a character here, not an expression"),
+            )),
         }
     }
 
@@ -242,7 +252,10 @@ impl<'a> Parser<'a> {
 
     fn name(&mut self) -> Result<Name> {
         if !self.at(Kind::Name) {
-            return Err(self.unexpected("a name", "a name starts with a letter or `_`, and is not a keyword"));
+            return Err(self.unexpected(
+                text!("a name"),
+                text!("a name starts with a letter or `_`, and is not a keyword"),
+            ));
         }
         let token = self.token;
         self.advance()?;

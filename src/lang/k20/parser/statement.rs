@@ -59,11 +59,11 @@ impl<'a> Parser<'a> {
             Kind::Do => self.do_statement()?,
             Kind::Int => {
                 let hint = if self.options.has(Extension::BlockScope) {
-                    "a declaration stands directly in a block; put braces around it and its uses"
+                    text!("a declaration stands directly in a block; put braces around it and its uses")
                 } else {
-                    "declarations stand at the top of `main`, before the first statement"
+                    text!("declarations stand at the top of `main`, before the first statement")
                 };
-                return Err(self.unexpected("a statement", hint));
+                return Err(self.unexpected(text!("a statement"), hint));
             }
             _ => StatementKind::Expression(self.expression()?),
         })
@@ -165,7 +165,10 @@ impl<'a> Parser<'a> {
         } else if self.eat(Kind::Default)? {
             None
         } else {
-            return Err(self.unexpected("`case` or `default`", "the body of a `switch` starts with a label"));
+            return Err(self.unexpected(
+                text!("`case` or `default`"),
+                text!("the body of a `switch` starts with a label"),
+            ));
         };
         self.expect(Kind::Colon)?;
         Ok(value)

@@ -8,6 +8,7 @@ use super::ast::{Condition, Expr, Name, Operator, Procedure, Program, Relation, 
 use super::{Language, Method, SIGNIFICANT};
 use crate::diagnostic::Diagnostic;
 use crate::lang::scan::{Cursor, Kind, Lexicon};
+use crate::wording::Text;
 
 pub(super) const LEXICON: Lexicon = Lexicon {
     keywords: &[
@@ -61,7 +62,11 @@ impl<'a> Parser<'a> {
             }
         }
         let body = self.statement()?;
-        self.close(".", "`.`", "a program is one statement and a period; `begin` and `end` group several")?;
+        self.close(
+            ".",
+            Text::fixed("`.`"),
+            text!("a program is one statement and a period; `begin` and `end` group several"),
+        )?;
         self.cursor.end()?;
         Ok(Program { name, globals, forwards, procedures, body })
     }
@@ -72,7 +77,11 @@ impl<'a> Parser<'a> {
             return Ok(Vec::new());
         }
         let names = self.names()?;
-        self.close(";", "`,` or `;`", "a declaration is names with commas between, and no type")?;
+        self.close(
+            ";",
+            text!("`,` or `;`"),
+            text!("a declaration is names with commas between, and no type"),
+        )?;
         Ok(names)
     }
 
@@ -85,20 +94,20 @@ impl<'a> Parser<'a> {
         }
         self.cursor = ahead;
         let names = self.names()?;
-        self.close(";", "`,` or `;`", "`forward` lists names alone, with no parameters")?;
+        self.close(";", text!("`,` or `;`"), text!("`forward` lists names alone, with no parameters"))?;
         Ok(Some(names))
     }
 
     // Procedure = "procedure" NAME "(" [ Names ] ")" ";" [ Variables ] Statement ";"
     fn procedure(&mut self) -> Result<Procedure<'a>> {
         let name = self.name()?;
-        self.close("(", "`(`", "a procedure with no parameters is written with `()`")?;
+        self.close("(", Text::fixed("`(`"), text!("a procedure with no parameters is written with `()`"))?;
         let parameters = if self.cursor.at(")") { Vec::new() } else { self.names()? };
-        self.close(")", "`,` or `)`", "parameters are names with commas between")?;
+        self.close(")", text!("`,` or `)`"), text!("parameters are names with commas between"))?;
         self.cursor.expect(";")?;
         let locals = self.variables()?;
         let body = self.statement()?;
-        self.close(";", "`;`", "a procedure's body is one statement and a semicolon")?;
+        self.close(";", Text::fixed("`;`"), text!("a procedure's body is one statement and a semicolon"))?;
         Ok(Procedure { name, parameters, locals, body })
     }
 
@@ -133,21 +142,29 @@ impl<'a> Parser<'a> {
     fn no_statement(&self) -> Diagnostic {
         let token = self.cursor.peek();
         let hint = match (token.text, token.kind) {
-            ("end" | ";" | ".", _) => "a statement cannot be empty, and `;` only stands between two",
-            ("else", _) => "no `;` comes before `else`, and a statement cannot be empty",
-            _ if self.language == Language::Step1 => "at step 1 a statement is a calculation, as in `6 * 7`",
-            ("var" | "procedure", _) => "one `var` comes first, then the procedures, which do not nest",
-            (_, Kind::Number(_)) => "a calculation is a statement only with --step 1",
-            _ => "a statement starts with a name, `begin`, `if`, `while`, `read` or `write`",
+            ("end" | ";" | ".", _) => text!("a statement cannot be empty, and `;` only stands between two"),
+            ("else", _) => text!("no `;` comes before `else`, and a statement cannot be empty"),
+            _ if self.language == Language::Step1 => {
+                text!("at step 1 a statement is a calculation, as in `6 * 7`")
+            }
+            ("var" | "procedure", _) => {
+                text!("one `var` comes first, then the procedures, which do not nest")
+            }
+            (_, Kind::Number(_)) => text!("a calculation is a statement only with --step 1"),
+            _ => text!("a statement starts with a name, `begin`, `if`, `while`, `read` or `write`"),
         };
-        self.cursor.unexpected("a statement", hint)
+        self.cursor.unexpected(text!("a statement"), hint)
     }
 
     // Compound = "begin" Statement { ";" Statement } "end"
     fn compound(&mut self) -> Result<Statement<'a>> {
         self.cursor.advance()?;
         let statements = self.list(";", Self::statement)?;
-        self.close("end", "`;` or `end`", "put `;` between statements, and `end` after the last")?;
+        self.close(
+            "end",
+            text!("`;` or `end`"),
+            text!("put `;` between statements, and `end` after the last"),
+        )?;
         Ok(Statement::Compound(statements))
     }
 
@@ -168,8 +185,8 @@ impl<'a> Parser<'a> {
     fn transfer(&mut self) -> Result<Vec<Name<'a>>> {
         let keyword = self.cursor.advance()?.text;
         if self.cursor.peek().kind != Kind::Name {
-            let hint = format!("`{keyword}` takes variables alone, as in `{keyword} x, y`");
-            return Err(self.cursor.unexpected("a variable", &hint));
+            let hint = text!("`{keyword}` takes variables alone, as in `{keyword} x, y`", keyword);
+            return Err(self.cursor.unexpected(text!("a variable"), hint));
         }
         self.names()
     }
@@ -180,19 +197,23 @@ impl<'a> Parser<'a> {
         if self.cursor.eat(":=")? {
             return Ok(Statement::Assign(name, self.expression()?));
         }
-        self.close("(", "`:=` or `(`", "an assignment is written `x := 1`, and a call `p()`")?;
+        self.close("(", text!("`:=` or `(`"), text!("an assignment is written `x := 1`, and a call `p()`"))?;
         let arguments = if self.cursor.at(")") { Vec::new() } else { self.list(",", Self::expression)? };
-        self.close(")", "`,` or `)`", "arguments have commas between them, and `)` after the last")?;
+        self.close(
+            ")",
+            text!("`,` or `)`"),
+            text!("arguments have commas between them, and `)` after the last"),
+        )?;
         Ok(Statement::Call(name, arguments))
     }
 
     // Calculation = INT ( "+" | "-" | "*" | "div" ) INT
     fn calculation(&mut self) -> Result<Statement<'a>> {
-        let hint = "at step 1 a statement is two numbers with `+`, `-`, `*` or `div` between";
+        let hint = text!("at step 1 a statement is two numbers with `+`, `-`, `*` or `div` between");
         let left = self.number()?.ok_or_else(|| self.no_statement())?;
         let operator = self.cursor.eat_one_of(&Operator::ALL)?;
-        let operator = operator.ok_or_else(|| self.cursor.unexpected("an operator", hint))?;
-        let right = self.number()?.ok_or_else(|| self.cursor.unexpected("a number", hint))?;
+        let operator = operator.ok_or_else(|| self.cursor.unexpected(text!("an operator"), hint.clone()))?;
+        let right = self.number()?.ok_or_else(|| self.cursor.unexpected(text!("a number"), hint))?;
         Ok(Statement::Print(left.then(operator, right)))
     }
 
@@ -201,8 +222,8 @@ impl<'a> Parser<'a> {
         self.cursor.advance()?;
         let left = self.expression()?;
         let Some(relation) = self.cursor.eat_one_of(&Relation::ALL)? else {
-            let hint = "a condition compares two values with `=`, `<>`, `<`, `<=`, `>` or `>=`";
-            return Err(self.cursor.unexpected("a comparison", hint));
+            let hint = text!("a condition compares two values with `=`, `<>`, `<`, `<=`, `>` or `>=`");
+            return Err(self.cursor.unexpected(text!("a comparison"), hint));
         };
         let right = self.expression()?;
         self.cursor.expect(closer)?;
@@ -221,8 +242,9 @@ impl<'a> Parser<'a> {
         if self.cursor.peek().kind == Kind::Name {
             return self.name().map(Expr::Variable);
         }
-        let hint = "a value is a variable, a number or an expression in parentheses, after at most one `-`";
-        self.number()?.ok_or_else(|| self.cursor.unexpected("a value", hint))
+        let hint =
+            text!("a value is a variable, a number or an expression in parentheses, after at most one `-`");
+        self.number()?.ok_or_else(|| self.cursor.unexpected(text!("a value"), hint))
     }
 
     fn number(&mut self) -> Result<Option<Expr<'a>>> {
@@ -238,11 +260,15 @@ impl<'a> Parser<'a> {
 
     fn close_parenthesis(&mut self) -> Result<()> {
         self.cursor.leave();
-        self.close(")", "an operator or `)`", "parentheses come in pairs, and contain no comparison")
+        self.close(
+            ")",
+            text!("an operator or `)`"),
+            text!("parentheses come in pairs, and contain no comparison"),
+        )
     }
 
     /// Takes the token `text`, where `expected` is all that might have come.
-    fn close(&mut self, text: &str, expected: &str, hint: &str) -> Result<()> {
+    fn close(&mut self, text: &str, expected: Text, hint: Text) -> Result<()> {
         if self.cursor.eat(text)? { Ok(()) } else { Err(self.cursor.unexpected(expected, hint)) }
     }
 

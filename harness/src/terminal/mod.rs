@@ -3,6 +3,8 @@
 //! Styles are written into strings as escape sequences, and are dropped when the output is not a
 //! terminal. Users' text is made harmless before it is styled. A closed pipe is not an error.
 
+mod layout;
+
 use std::io::{self, ErrorKind, Write};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
@@ -10,6 +12,9 @@ use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use kconform_ref::diagnostic::Diagnostic;
+use kconform_ref::wording::{Text, for_reader};
+
+pub(crate) use layout::{Layout, pad, width};
 
 use crate::text::harmless;
 
@@ -28,7 +33,7 @@ fn send(mut stream: impl Write, text: &str) -> Result<()> {
     match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
         // The reader has seen enough, as `head` does.
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        result => result.context("cannot write the output"),
+        result => result.context(text!("cannot write the output")),
     }
 }
 
@@ -42,20 +47,28 @@ pub(crate) fn print_styled(text: &str) -> Result<()> {
     send(anstream::stdout().lock(), text)
 }
 
-/// Prints a line on standard error, as in `note: …`.
-pub(crate) fn tell(style: Style, label: &str, message: &str) {
-    let _ =
-        send(anstream::stderr().lock(), &format!("{}: {}\n", paint(style.bold(), label), harmless(message)));
+/// Prints a message for the reader on standard output.
+pub(crate) fn announce(message: &Text) -> Result<()> {
+    print(&for_reader(|| harmless(message).into_owned()))
 }
 
-pub(crate) fn note(message: &str) {
-    tell(BOLD, "note", message);
+/// Prints a message for the reader on standard error, as in `note: …`. Its indented lines are quotations.
+pub(crate) fn tell(style: Style, label: &Text, message: &Text) {
+    let told = for_reader(|| format!("{}: {}", paint(style.bold(), label), harmless(message)));
+    let layout = Layout::of_stderr();
+    let fit = |line: &str| if line.starts_with(' ') { line.into() } else { layout.sentence(line) } + "\n";
+    let _ = send(anstream::stderr().lock(), &told.split('\n').map(fit).collect::<String>());
+}
+
+pub(crate) fn note(message: &Text) {
+    tell(BOLD, &text!("note"), message);
 }
 
 /// Prints errors, or warnings, on standard error.
 pub(crate) fn show_diagnostics(level: &Level<'static>, diagnostics: &[Diagnostic], file: &str, text: &str) {
     for diagnostic in diagnostics {
-        let _ = send(anstream::stderr().lock(), &render(level, diagnostic, file, text, &Renderer::styled()));
+        let shown = for_reader(|| render(level, diagnostic, file, text, &Renderer::styled()));
+        let _ = send(anstream::stderr().lock(), &shown);
     }
 }
 
@@ -81,7 +94,8 @@ pub(crate) fn render(
     let (line, file) = (diagnostic.span.line(text), harmless(file));
     let marker = AnnotationKind::Primary.span(span.start - from..span.end.min(to) - from);
     let snippet = Snippet::source(shown).line_start(line).annotation(marker);
-    let title = level.clone().primary_title(harmless(&diagnostic.message)).id(diagnostic.class.to_string());
+    let [message, hint] = diagnostic.wording();
+    let title = level.clone().primary_title(harmless(&message)).id(diagnostic.class.to_string());
     let group = Group::with_title(title);
     let group = match from == line_start {
         true => group.element(snippet.path(file)),
@@ -89,7 +103,7 @@ pub(crate) fn render(
             .element(Origin::path(file).line(line).char_column(before.chars().count() + 1))
             .element(snippet),
     };
-    renderer.render(&[group.element(Level::HELP.message(harmless(&diagnostic.hint)))]) + "\n"
+    renderer.render(&[group.element(Level::HELP.with_name(say!("help")).message(harmless(&hint)))]) + "\n"
 }
 
 /// A bar on standard error, which draws nothing unless that is a terminal.
@@ -105,17 +119,4 @@ pub(crate) fn progress(total: Option<u64>) -> ProgressBar {
 /// `text` with `prefix` before each line.
 pub(crate) fn indent(prefix: &str, text: &str) -> String {
     text.lines().map(|line| if line.is_empty() { "\n".into() } else { format!("{prefix}{line}\n") }).collect()
-}
-
-/// `text` broken at spaces into lines that fit a terminal.
-pub(crate) fn wrap(text: &str) -> String {
-    const WIDTH: usize = 96;
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
-        match lines.last_mut() {
-            Some(line) if line.len() + word.len() < WIDTH => *line = format!("{line} {word}"),
-            _ => lines.push(word.into()),
-        }
-    }
-    lines.join("\n")
 }

@@ -271,7 +271,7 @@ pub(crate) fn skip(skip: &Skip) -> String {
 /// The same for a summary of many cases, which does not name each extension.
 pub(super) fn kind_of_skip(reason: &Skip) -> String {
     match reason {
-        Skip::NeedsExtension(_) => "needs --ext".into(),
+        Skip::NeedsExtension(_) => say!("needs --ext"),
         Skip::ChangedByExtension(_) => say!("does not apply with these extensions"),
         Skip::TwinRejected(_) => say!("its valid twin is rejected too"),
         other => skip(other),

@@ -9,6 +9,8 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 /// The widest that a paragraph gets, on any terminal and in a file.
 const WIDEST: usize = 96;
 const NARROWEST: usize = 30;
+/// The most bytes of quoted code that are kept on one line.
+const SHORT_CODE: usize = 16;
 
 /// How much room there is for a line.
 #[derive(Clone, Copy, Debug)]
@@ -106,11 +108,22 @@ fn words(line: &str) -> Vec<&str> {
             ends.push(at);
         }
     }
-    ends.retain(|&at| !line[at..].starts_with(' '));
+    ends.retain(|&at| !line[at..].starts_with(' ') && !is_in_short_code(line, at));
     ends.extend([0, line.len()]);
     ends.sort_unstable();
     ends.dedup();
     ends.windows(2).map(|pair| &line[pair[0]..pair[1]]).collect()
+}
+
+/// Whether byte `at` of `line` is inside a short piece of code, such as `t -= e`, which is best read whole.
+fn is_in_short_code(line: &str, at: usize) -> bool {
+    let (before, after) = line.split_at(at);
+    match (before.rsplit_once('`'), after.split_once('`')) {
+        (Some((earlier, start)), Some((end, _))) => {
+            start.len() + end.len() <= SHORT_CODE && earlier.matches('`').count() % 2 == 0
+        }
+        _ => false,
+    }
 }
 
 #[cfg(test)]
@@ -131,6 +144,12 @@ mod tests {
         let text = format!("{} of src/kc/Kc-1.java", paint(RED, "Problem 1"));
         assert_eq!(strip_str(&NARROW.sentence(&text)).to_string(), "Problem 1 of\n    src/kc/Kc-1.java");
         assert_eq!(Layout::FILE.sentence(&text), text);
+    }
+
+    #[test]
+    fn short_code_stays_on_one_line() {
+        assert_eq!(NARROW.paragraph("so then `t -= e` or `x` is"), "so then\n`t -= e` or\n`x` is");
+        assert_eq!(NARROW.paragraph("`while (a) { b = 1; }`"), "`while (a) {\nb = 1; }`");
     }
 
     #[test]

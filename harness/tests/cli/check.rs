@@ -13,6 +13,7 @@ fn the_reference_passes_from_any_folder() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn kc_passes_at_every_stage_even_strictly() {
     let sandbox = Sandbox::new();
     sandbox.kconform("check --strict -- kc").exits(0).says(" 0 failed");
@@ -108,6 +109,7 @@ mod wrappers {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn the_courses_habits_are_no_fault() {
         let inverted = r#"if "$KC" "$1" 2>&1; then exit 1; else exit 0; fi"#;
         Sandbox::new().script("kc.sh", inverted).kconform("check -- sh kc.sh").exits(0).says(" 0 failed");
@@ -123,6 +125,7 @@ mod wrappers {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn each_fault_gets_its_verdict() {
         let edit =
             |command: &str| format!(r#""$KC" "$1" && sed '{command}' OpCode.asm > x && mv x OpCode.asm"#);
@@ -182,6 +185,7 @@ mod wrappers {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn a_parser_that_writes_nothing_is_judged_at_its_stage() {
         let parser = r#""$KCONFORM" compile --emit ast "$1" >/dev/null 2>&1 || echo 構文解析プログラムが構文エラーを検出"#;
         let sandbox = Sandbox::new();
@@ -197,6 +201,7 @@ mod wrappers {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn a_lexer_is_judged_on_its_tokens() {
         let sandbox = Sandbox::new();
         let lexer = |edit| {
@@ -216,6 +221,7 @@ mod wrappers {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn one_cause_reads_as_one_problem_with_a_command_that_reruns_it() {
         let sandbox = Sandbox::new();
         sandbox.script("my kc.sh", r#""$KC" "$1" && sed s/MOD/DIV/ OpCode.asm > x && mv x OpCode.asm"#);

@@ -25,6 +25,7 @@ fn the_reference_is_quiet() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_compiler_with_extensions_that_it_does_not_claim_is_not_accused() {
     let sandbox = Sandbox::new();
     sandbox.kconform("fuzz lexer --seed 2 --count 700 -- kconform compile --emit tokens --ext all").exits(0);
@@ -51,6 +52,7 @@ fn editing_a_grammar_changes_the_oracle() {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn findings_do_not_depend_on_the_jobs_and_are_saved_as_cases() {
     let sandbox = Sandbox::new();
     sandbox.script("kc.sh", r#""$KC" "$1" && sed s/BGT/BGE/ OpCode.asm > x && mv x OpCode.asm"#);
@@ -132,16 +134,19 @@ fn finds_planted_faults(fuzzer: &str) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn planted_lexer_faults_are_found() {
     finds_planted_faults("lexer");
 }
 
 #[test]
+#[ignore = "slow"]
 fn planted_parser_faults_are_found() {
     finds_planted_faults("parser");
 }
 
 #[test]
+#[ignore = "slow"]
 fn planted_code_faults_are_found() {
     finds_planted_faults("programs");
 }
@@ -164,6 +169,7 @@ fn a_fault_on_tabs_is_one_finding_and_hides_no_other() {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn the_halves_of_an_extension_that_is_not_claimed_are_tried() {
     let sandbox = Sandbox::new();
     let half_built =

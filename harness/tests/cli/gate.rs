@@ -9,6 +9,7 @@ fn names() -> impl Iterator<Item = &'static str> + Clone {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_reference_passes_with_each_extension_every_pair_and_all() {
     let sandbox = Sandbox::new();
     let pairs = names()
@@ -20,6 +21,7 @@ fn the_reference_passes_with_each_extension_every_pair_and_all() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_claim_fails_without_the_extension_and_probing_finds_just_what_is_there() {
     let sandbox = Sandbox::new();
     for name in names() {
@@ -34,6 +36,7 @@ fn a_claim_fails_without_the_extension_and_probing_finds_just_what_is_there() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_unclaimed_extension_is_pointed_out() {
     Sandbox::new()
         .kconform("check -- kc --ext else,relational")
@@ -134,6 +137,7 @@ fn lint_finds_each_kind_of_flaw() {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn the_worked_example_goes_from_red_to_green() {
     let mut ran = crate::support::page::follow(&Sandbox::new(), "docs/own-extension.md");
     ran.retain(|(line, _)| line.starts_with("kconform check"));

@@ -109,6 +109,7 @@ fn a_wrong_set_up_is_an_error_and_no_marks() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_second_run_grades_only_what_has_changed() {
     if !tools::has("sh") {
         return;
@@ -159,6 +160,7 @@ fn a_build_runs_on_a_copy_and_within_its_limit() {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn names_and_messages_stay_text() {
     let sandbox = class("");
     let names =

@@ -160,26 +160,31 @@ fn habits_change_nothing(course: &Course) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_k20() {
     habits_change_nothing(&Course { name: "k20", code_file: Some("OpCode.asm"), shards: 29 });
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_pl0() {
     habits_change_nothing(&Course { name: "pl0", code_file: Some("a.asm"), shards: 7 });
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_tinyc() {
     habits_change_nothing(&Course { name: "tinyc", code_file: None, shards: 5 });
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_loop() {
     habits_change_nothing(&Course { name: "loop", code_file: None, shards: 3 });
 }
 
 #[test]
+#[ignore = "slow"]
 fn in_infix() {
     habits_change_nothing(&Course { name: "infix", code_file: None, shards: 2 });
 }

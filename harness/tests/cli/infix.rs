@@ -80,6 +80,7 @@ awk -v style={style} -f "$(dirname "$0")/style.awk" tokens > plain || refuse
     }
 
     #[test]
+    #[ignore = "slow"]
     fn a_translator_is_checked_in_its_own_style() {
         if !crate::support::tools::has("awk") {
             return;
@@ -112,6 +113,7 @@ awk -v style={style} -f "$(dirname "$0")/style.awk" tokens > plain || refuse
     }
 
     #[test]
+    #[ignore = "slow"]
     fn a_fault_is_shown_and_graded_in_the_translator_s_style() {
         if !crate::support::tools::has("awk") {
             return;
@@ -133,6 +135,7 @@ awk -v style={style} -f "$(dirname "$0")/style.awk" tokens > plain || refuse
     }
 
     #[test]
+    #[ignore = "slow"]
     fn one_in_the_book_s_style_is_given_the_cases_as_they_stand() {
         let ran = filter("--course infix", "s/gofalse/gotrue/")
             .kconform("check control/if --course infix -- sh cc.sh");

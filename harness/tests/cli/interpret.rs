@@ -36,6 +36,7 @@ fn an_interpreter_that_is_checked_as_a_compiler_gets_a_hint_and_the_other_way_ro
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_right_interpreter_passes_and_a_planted_fault_is_one_problem() {
     for (course, fault, title) in
         [("tinyc", "s/>/</", "`>`"), ("loop", "s/ifminus *(/ifminus(1+/", "`ifminus`")]

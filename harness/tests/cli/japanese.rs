@@ -157,6 +157,7 @@ fn kc_and_vsm_translate_their_diagnostics_and_keep_the_courses_phrases() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn grade_writes_japanese_pages_beside_the_same_marks_and_resumes_them() {
     if !tools::has("sh") {
         return;

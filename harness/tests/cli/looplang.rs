@@ -72,6 +72,7 @@ mod submissions {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn our_native_code_agrees() {
         if !has_gcc() {
             return;

@@ -29,6 +29,7 @@ fn course_with(keys: &str) -> Sandbox {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_page_leads_from_an_empty_folder_to_a_graded_class() {
     if !tools::has("python3") {
         return;

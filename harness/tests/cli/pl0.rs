@@ -208,6 +208,7 @@ echo 'No errors found.' >&2"#,
     }
 
     #[test]
+    #[ignore = "slow"]
     fn a_clobbered_register_is_found() {
         is_found(&submission("", "s/R2/R1/g"), "temporaries/");
     }

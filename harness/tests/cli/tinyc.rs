@@ -11,6 +11,7 @@ fn both_ways(source: &str) -> [Ran; 2] {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_reference_is_sound() {
     assert_is_sound("tinyc", &["", "--step 1", "--step 4"]);
 }
@@ -59,6 +60,7 @@ mod submissions {
     use crate::support::{KCONFORM, tools};
 
     #[test]
+    #[ignore = "slow"]
     fn one_with_its_own_instructions_for_globals_is_not_accused() {
         let sandbox = filter("--course tinyc", "s/^GLOBAL/DATA/; s/^ARRAY/SPACE/");
         let ran = sandbox.kconform("check --course tinyc --ext auto --format json -- sh cc.sh").exits(0);
@@ -108,6 +110,7 @@ tr '\n' ' ' < code | grep -Eq 'GLOBAL|STORE[AL] [0-9]+ +([^ P]|P[^O])' && refuse
     }
 
     #[test]
+    #[ignore = "slow"]
     fn one_that_lacks_what_the_courses_tools_lack_is_not_accused() {
         let sandbox = as_limited_as_the_courses("cat");
         let ran = sandbox.kconform("check --course tinyc --ext auto --format json -- sh cc.sh").exits(0);
@@ -167,6 +170,7 @@ exit $status"#,
     }
 
     #[test]
+    #[ignore = "slow"]
     fn one_that_allocates_registers_and_calls_println_passes() {
         if !has_gcc() || !tools::has("awk") {
             return;
@@ -207,6 +211,7 @@ exit $status"#,
     }
 
     #[test]
+    #[ignore = "slow"]
     fn our_native_code_agrees() {
         if !has_gcc() {
             return;

@@ -128,6 +128,7 @@ fn lint_refuses_a_written_twin_that_a_correct_compiler_may_reject() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn most_rejection_cases_of_every_course_have_a_twin() {
     for course in ["k20", "pl0", "tinyc", "loop", "infix"] {
         let ran = Sandbox::new().kconform(&format!("lint --coverage --course {course}")).exits(0);

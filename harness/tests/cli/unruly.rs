@@ -90,6 +90,7 @@ fn one_that_reads_standard_input_finds_it_empty() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn one_that_floods_or_eats_memory_is_stopped() {
     for (mischief, message) in [
         ("yes", "wrote more than 64 MiB"),

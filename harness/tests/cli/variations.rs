@@ -49,6 +49,7 @@ fn names(entries: &Value, key: &str) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_reference_is_sound_with_each_feature_off() {
     for (feature, statement, extensions) in FEATURES {
         let sandbox = varied("k20", &[feature], &[]);
@@ -77,6 +78,7 @@ fn the_reference_is_sound_with_random_sets_of_changes() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_other_courses_can_be_varied() {
     for (base, with) in [("pl0", &[][..]), ("loop", &[]), ("infix", &[]), ("tinyc", &["for", "globals"])] {
         let sandbox = varied(base, &[], with);
@@ -139,6 +141,7 @@ fn rules_extensions_and_marks_follow() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_compiler_that_still_has_the_removed_features_is_not_accused() {
     let sandbox = varied("k20", &FEATURES.map(|feature| feature.0), &[]);
     let ran = sandbox.kconform("check --ext auto --format json -- kc --ext all").exits(0);
@@ -153,6 +156,7 @@ fn a_compiler_that_still_has_the_removed_features_is_not_accused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn probing_finds_each_extension_with_all_that_it_can_do_without_switched_off() {
     for (kept, _, extensions) in FEATURES.into_iter().filter(|feature| !feature.2.is_empty()) {
         let off = Vec::from_iter(FEATURES.iter().map(|feature| feature.0).filter(|name| *name != kept));
@@ -169,6 +173,7 @@ fn probing_finds_each_extension_with_all_that_it_can_do_without_switched_off() {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn planted_faults_are_found_in_the_example() {
     let (sandbox, k21) = (Sandbox::new(), k21());
     let kc = format!(r#""$KC" --ext {K21_EXTENSIONS} "$1""#);

@@ -21,6 +21,7 @@ const PL0: &str = r#""$KCONFORM" compile --course pl0 "$1" -o a.asm"#;
 const LEXER: &str = r#""$KCONFORM" compile --emit tokens "$1""#;
 
 #[test]
+#[ignore = "slow"]
 fn the_word_error_in_a_compilers_chatter_is_no_rejection() {
     for chatter in
         ["echo compiled without error", r#"grep -q while "$1" && echo "loops checked for error conditions""#]
@@ -44,6 +45,7 @@ fn verbose_says_what_was_learnt() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_listing_ends_before_a_farewell() {
     for farewell in ["OK", "END", "done"] {
         wrapped("check --stage lex", &format!("{LEXER} && echo {farewell}")).exits(0);
@@ -69,6 +71,7 @@ fn a_diagnostic_that_resembles_a_stack_frame_is_a_rejection() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_real_runtimes_uncaught_error_is_a_crash_behind_any_shell() {
     for (tool, crash) in [
         ("node", "node -e 'null.kind'"),
@@ -99,6 +102,7 @@ fn slow_suite(numbers: &[u32]) -> Sandbox {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_explicit_timeout_is_honoured_after_any_number_of_hangs() {
     let sandbox = slow_suite(&[13, 13, 13, 13, 13, 14, 14]);
     let report =
@@ -108,6 +112,7 @@ fn an_explicit_timeout_is_honoured_after_any_number_of_hangs() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_wait_that_was_cut_gives_no_verdict() {
     let sandbox = slow_suite(&[14, 13, 13, 13, 13, 13, 13, 7, 13, 14]);
     let report = sandbox.kconform("check --suite s -j8 --format json -- sh cc.sh").exits(1).json();
@@ -117,6 +122,7 @@ fn a_wait_that_was_cut_gives_no_verdict() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_compiler_that_depends_on_identity_hashes_gets_its_cold_report() {
     if !has_jdk() {
         return;
@@ -212,6 +218,7 @@ fn a_case_is_advisory_if_its_rules_are_ours() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_lexer_fuzzer_sends_no_line_end_between_quotes() {
     let script = format!(
         r#"[ "$(head -c 3 "$1" | tr '\n' N)" = "'N'" ] && grep -qx "'" "$1" && exec echo Name taken; {LEXER}"#

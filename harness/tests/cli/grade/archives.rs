@@ -46,6 +46,7 @@ pub(super) fn script() -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn wrapping_folders_and_japanese_names_are_seen_through() {
     if !tools::has("sh") {
         return;

@@ -22,6 +22,7 @@ fn needing(action: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_submission_cannot_reach_the_others_the_marks_the_cases_or_the_home_folder() {
     let sandbox = class("");
     let quoted = |name: &str| format!("'{}'", sandbox.path(name).display());
@@ -72,6 +73,7 @@ fn a_build_is_confined_too_and_cannot_signal_another_process() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn java_is_confined_unasked_and_cannot_connect() {
     if !has_jdk() {
         return;

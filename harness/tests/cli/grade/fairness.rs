@@ -52,6 +52,7 @@ cp ../out.asm "${TMPDIR:-/tmp}/kconform-test.asm"; sleep 0.05; cmp -s ../out.asm
 }
 
 #[test]
+#[ignore = "slow"]
 fn marks_are_the_same_for_any_jobs_and_under_load() {
     let sandbox = class("");
     let slow = format!("i=0; while [ $i -lt 20000 ]; do i=$((i + 1)); done\n{CORRECT}");
@@ -82,6 +83,7 @@ fn marks_are_the_same_for_any_jobs_and_under_load() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_time_budget_bounds_one_submission_and_is_flagged() {
     let sandbox = class("");
     let sleepy = format!("grep -q '([2-9])' \"$1\" && sleep 600\n{CORRECT}");

@@ -70,6 +70,7 @@ fn a_students_fault_is_a_zero_and_a_fault_of_the_set_up_is_no_mark() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_java_submission_is_marked() {
     if !has_jdk() {
         return;

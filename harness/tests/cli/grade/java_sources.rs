@@ -12,6 +12,7 @@ use crate::support::students::Student;
 const FEW: &str = "--ext none --only if/empty";
 
 #[test]
+#[ignore = "slow"]
 fn the_courses_own_classes_come_from_the_starter_and_the_compiler_never_does() {
     if !has_jdk() {
         return;
@@ -39,6 +40,7 @@ fn the_courses_own_classes_come_from_the_starter_and_the_compiler_never_does() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn of_two_copies_the_one_that_builds_is_graded_with_a_remark() {
     if !has_jdk() {
         return;

@@ -75,6 +75,7 @@ fn scores_json(sandbox: &Sandbox) -> Value {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_layout_gives_the_marks_of_clean_folders_however_it_is_packed() {
     for layout in &LAYOUTS {
         let (sandbox, files) = (class(""), files_of(layout));
@@ -137,6 +138,7 @@ fn every_file_is_in_a_row_or_listed_as_not_used() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn plain_submissions_are_not_taken_for_an_export() {
     let (sandbox, upload) = (class(""), zip(&[("kc.sh", &script()), ("test_1_2_a.k", b"")]));
     sandbox

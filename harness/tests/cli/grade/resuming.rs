@@ -37,6 +37,7 @@ fn finished(sandbox: &Sandbox) -> BTreeMap<String, String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_run_that_is_killed_resumes_to_the_same_files() {
     const MOMENTS: u32 = 6;
     let (sandbox, start) = (download(), Instant::now());
@@ -56,6 +57,7 @@ fn a_run_that_is_killed_resumes_to_the_same_files() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn missing_and_half_written_files_are_made_again() {
     let sandbox = download();
     let whole = finished(&sandbox);

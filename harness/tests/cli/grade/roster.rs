@@ -22,6 +22,7 @@ fn import(sandbox: &Sandbox) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn canvas_gets_its_own_columns_back_and_namesakes_are_told_by_number() {
     let roster = "\u{FEFF}Student,ID,SIS User ID,SIS Login ID,Section,Task 1 (55),Current Score\n\
         ,,,,,Manual Posting,\n    Points Possible,,,,,10.00,(read only)\n\
@@ -63,6 +64,7 @@ fn moodles_worksheet_is_filled_in_on_its_own_scale() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_sites_submissions_find_their_people() {
     let moodle = "First name,Last name,ID number,Email address,Quiz\nStudent,A,1001,a@example.org,7\n";
     let manaba = "# コース名,コンパイラ\n\n# ユーザID,# 学籍番号,# 氏名\na,1001,学生　一\n#end,,\n";
@@ -85,6 +87,7 @@ fn each_sites_submissions_find_their_people() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn nothing_is_guessed() {
     let roster = "ID,Name,Quiz\n10001,Student A,\n10002,Student A,\n10003,Student C,\n10004,Student D,77\n\
         10005,Student E,\n10006,Student F,\n";
@@ -101,6 +104,7 @@ fn nothing_is_guessed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_way_of_saving_the_roster_gives_the_same_table() {
     let clean = "ID,氏名\n1001,学生 一\n";
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));

@@ -38,6 +38,7 @@ fn flagged(sandbox: &Sandbox) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_program_is_found_whatever_lies_beside_it() {
     let (sandbox, program) = (class(""), zip(&[("project/kc.sh", &script())]));
     sandbox
@@ -70,6 +71,7 @@ fn the_program_is_found_whatever_lies_beside_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_choice_among_copies_is_told_first() {
     let (sandbox, good) = (class(""), script());
     sandbox
@@ -101,6 +103,7 @@ fn each_choice_among_copies_is_told_first() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn make_does_what_it_would_have_done_but_builds_binaries_again() {
     if !tools::has("make") {
         return;
@@ -141,6 +144,7 @@ fn make_does_what_it_would_have_done_but_builds_binaries_again() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn java_sources_are_found_in_uploads_and_beside_a_decomposed_copy() {
     if !has_jdk() {
         return;

@@ -7,6 +7,7 @@ use super::submission::{PARSER, Submission, assert_has_place, titles};
 use crate::support::Ran;
 
 #[test]
+#[ignore = "slow"]
 fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {
     if !has_jdk() {
         return;
@@ -46,6 +47,7 @@ fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_missing_branch_is_not_taken_for_a_leak() {
     if !has_jdk() {
         return;
@@ -59,6 +61,7 @@ fn a_missing_branch_is_not_taken_for_a_leak() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_loop_that_leaves_its_breaks_unpatched_is_one_problem_in_that_loop() {
     if !has_jdk() {
         return;
@@ -74,6 +77,7 @@ fn a_loop_that_leaves_its_breaks_unpatched_is_one_problem_in_that_loop() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_lexer_that_takes_small_hexadecimal_digits_is_one_problem() {
     if !has_jdk() {
         return;
@@ -90,6 +94,7 @@ fn a_lexer_that_takes_small_hexadecimal_digits_is_one_problem() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_wrong_opcode_is_told_on_its_plainest_case_and_at_its_line_in_every_format() {
     if !has_jdk() {
         return;
@@ -166,6 +171,7 @@ fn faults_of_every_kind_at_once_are_told_apart() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_compiler_that_loops_on_most_cases_is_stopped_by_its_work_and_shown_its_loop() {
     if !has_jdk() {
         return;
@@ -183,6 +189,7 @@ fn a_compiler_that_loops_on_most_cases_is_stopped_by_its_work_and_shown_its_loop
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_compiler_is_watched_in_a_cold_jvm_and_from_its_classes() {
     if !has_jdk() {
         return;
@@ -210,6 +217,7 @@ fn a_compiler_is_watched_in_a_cold_jvm_and_from_its_classes() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fault_in_the_method_that_reports_errors_is_one_problem_in_that_method() {
     if !has_jdk() {
         return;

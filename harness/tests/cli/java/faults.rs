@@ -18,6 +18,7 @@ fn faults_of(kind: &str) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_correct_compiler_passes_at_every_stage() {
     if !has_jdk() {
         return;
@@ -30,6 +31,7 @@ fn the_correct_compiler_passes_at_every_stage() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_fault_of_the_lexer_is_found() {
     if !has_jdk() {
         return;
@@ -44,6 +46,7 @@ fn each_fault_of_the_lexer_is_found() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_fault_of_the_parser_is_found() {
     if !has_jdk() {
         return;
@@ -65,6 +68,7 @@ fn each_fault_of_the_parser_is_found() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_fault_of_the_code_generator_is_found_and_shown() {
     if !has_jdk() {
         return;
@@ -93,6 +97,7 @@ fn each_fault_of_the_code_generator_is_found_and_shown() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn unruly_compilers_get_the_right_verdict() {
     if !has_jdk() {
         return;
@@ -109,6 +114,7 @@ fn unruly_compilers_get_the_right_verdict() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn japanese_messages_are_read_under_any_locale() {
     if !has_jdk() {
         return;

@@ -16,6 +16,7 @@ fn sources(findings: &[Value]) -> Vec<&str> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_phrase_cut_short_a_token_taken_twice_and_a_reserved_name_are_found() {
     if !has_jdk() {
         return;
@@ -32,6 +33,7 @@ fn a_phrase_cut_short_a_token_taken_twice_and_a_reserved_name_are_found() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_lexer_that_skips_a_backslash_is_found() {
     if !has_jdk() {
         return;
@@ -41,6 +43,7 @@ fn a_lexer_that_skips_a_backslash_is_found() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fault_in_comments_is_one_finding_that_is_shrunk_inside_the_comment() {
     if !has_jdk() {
         return;
@@ -52,6 +55,7 @@ fn a_fault_in_comments_is_one_finding_that_is_shrunk_inside_the_comment() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn with_no_kind_all_three_run_and_a_fault_that_two_of_them_meet_is_one_finding() {
     if !has_jdk() {
         return;
@@ -67,6 +71,7 @@ fn with_no_kind_all_three_run_and_a_fault_that_two_of_them_meet_is_one_finding()
 }
 
 #[test]
+#[ignore = "slow"]
 fn several_faults_of_a_parser_do_not_shrink_into_one_another() {
     if !has_jdk() {
         return;

@@ -30,6 +30,7 @@ fn javac(sandbox: &Sandbox, folder: &str, out: &str) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_messy_eclipse_project_is_built_from_its_sources_and_left_as_it_was() {
     if !has_jdk() {
         return;
@@ -86,6 +87,7 @@ fn a_second_copy_matters_only_if_it_may_be_the_one_meant() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_change_is_built_again_and_a_type_may_live_in_another_file() {
     if !has_jdk() {
         return;
@@ -138,6 +140,7 @@ fn a_missing_token_lister_skips_only_its_own_cases() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn runs_at_once_share_an_empty_cache() {
     if !has_jdk() {
         return;

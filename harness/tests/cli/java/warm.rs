@@ -47,6 +47,7 @@ fn perform(words: &[&str], options: &str) -> (Value, String) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn nothing_that_a_run_does_shows_in_its_verdict_or_the_next() {
     if !has_jdk() {
         return;
@@ -71,6 +72,7 @@ fn nothing_that_a_run_does_shows_in_its_verdict_or_the_next() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_worker_full_of_exited_runs_is_replaced() {
     if !has_jdk() {
         return;

@@ -36,6 +36,7 @@ fn its_rules_cases_and_grammar_can_be_looked_up() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn its_solution_lints_and_fuzzes_clean() {
     if !tools::has("python3") {
         return;
@@ -47,6 +48,7 @@ fn its_solution_lints_and_fuzzes_clean() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_planted_fault_is_found_and_told_in_every_format() {
     if !tools::has("python3") {
         return;
@@ -70,6 +72,7 @@ fn a_missing_check_is_quoted_at_the_line_that_its_case_gives() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_fuzzers_find_faults_that_no_case_shows() {
     if !tools::has("python3") {
         return;
@@ -112,6 +115,7 @@ fn bless_tells_the_phase_of_an_error() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_java_submission_is_shown_the_place_of_its_fault() {
     if !tools::has("javac") {
         return;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use crate::students::{self, Student};
-use crate::{KCONFORM, Target, best, command, report, timed};
+use crate::{KCONFORM, Target, best, command, report, timed, write};
 
 fn test_compiler() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/java")
@@ -44,7 +44,9 @@ pub(crate) fn student_style(folder: &Path) {
         let [correct, warm, hangs] = [0, 1, 2]
             .map(|side| rounds.iter().map(|round| round[side].seconds).fold(f64::INFINITY, f64::min));
         let cold = check("mix --cold");
-        assert!(rounds.iter().all(|[_, mix, _]| mix.report == cold.report), "{name}: warm and cold differ");
+        for [_, mix, _] in &rounds {
+            assert_same_report(name, &mix.report, &cold.report);
+        }
         report(
             &format!("{name}: the whole suite on a mix of faults"),
             &format!("warm: {warm:.2} s"),
@@ -68,6 +70,15 @@ pub(crate) fn student_style(folder: &Path) {
             (peak, " MiB"),
             Target::AtMost(512.0),
         );
+    }
+}
+
+/// Keeps both reports if they differ, since the cold one takes minutes to make again.
+fn assert_same_report(name: &str, warm: &[u8], cold: &[u8]) {
+    if warm != cold {
+        let kept = Path::new(env!("CARGO_TARGET_TMPDIR"));
+        let (warm, cold) = (write(kept, "warm.json", warm), write(kept, "cold.json", cold));
+        panic!("{name}: {} and {} differ", warm.display(), cold.display());
     }
 }
 

@@ -22,7 +22,7 @@ use crate::compiler::patience::Wait;
 use crate::compiler::trace::{Ending, Map};
 use crate::compiler::{Batch, Request};
 use crate::course::Course;
-use crate::process::{self, Status, Workspace};
+use crate::process::{self, Finished, Status, Workspace};
 
 /// How much is kept of each stream of a run that was stopped. A loop may print without end.
 const KEPT_IF_STOPPED: usize = 2000;
@@ -119,42 +119,54 @@ impl Program {
     }
 
     pub(super) fn launch(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Launched> {
-        let plain = || {
-            let workspace = Workspace::new()?.reading([self.classes.path()]);
-            self.run_cold(
-                runtime,
-                runtime.jdk.java(self.classes.path(), &workspace),
-                &workspace,
-                request,
-                wait,
-            )
-        };
         if request.care.is_plain() {
-            return plain();
+            return self.run_plain(runtime, request, wait);
         }
-        let allowance = Allowance::new(wait.work, request.source);
-        if let Some(job) = self.job(runtime).filter(|_| !self.pool.is_futile()) {
-            let stdin = request.stdin(&runtime.course.about.convention).unwrap_or_default();
-            if let Some((launched, record)) =
-                self.pool.run(&job, request.source, stdin, wait.time, allowance)?
-            {
-                return Ok(self.with_trace(launched, &record));
+        let launched = if let Some(warm) = self.run_warm(runtime, request, wait)? {
+            if !ran_out_of_room(&warm.finished) {
+                return Ok(warm);
             }
-        }
-        let (Some(watched), Some(worker)) = (self.watched(), &runtime.worker) else { return plain() };
+            warm
+        } else if let Some(watched) = self.run_watched(runtime, request, wait)? {
+            let is_suspect = self.is_suspect && watched.finished.status != Status::TimedOut;
+            if !is_suspect && !ran_out_of_room(&watched.finished) {
+                return Ok(watched);
+            }
+            watched
+        } else {
+            return self.run_plain(runtime, request, wait);
+        };
+        // That result may be our own doing, so only its trace is kept.
+        let mut plain = self.run_plain(runtime, request, wait)?;
+        plain.trace = launched.trace;
+        Ok(plain)
+    }
 
+    fn run_plain(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Launched> {
+        let workspace = Workspace::new()?.reading([self.classes.path()]);
+        let java = runtime.jdk.java(self.classes.path(), &workspace);
+        self.run_cold(runtime, java, &workspace, request, wait)
+    }
+
+    /// Gives nothing if no warm JVM can run the case.
+    fn run_warm(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Option<Launched>> {
+        let Some(job) = self.job(runtime).filter(|_| !self.pool.is_futile()) else { return Ok(None) };
+        let stdin = request.stdin(&runtime.course.about.convention).unwrap_or_default();
+        let allowance = Allowance::new(wait.work, request.source);
+        let ran = self.pool.run(&job, request.source, stdin, wait.time, allowance)?;
+        Ok(ran.map(|(launched, record)| self.with_trace(launched, &record)))
+    }
+
+    /// Runs the watched classes in a new JVM, if there are any.
+    fn run_watched(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Option<Launched>> {
+        let (Some(watched), Some(worker)) = (self.watched(), &runtime.worker) else { return Ok(None) };
         let class_path = [watched.classes.path(), worker.path()];
         let workspace = Workspace::new()?.reading(class_path);
+        let allowance = Allowance::new(wait.work, request.source);
         let java = watching_java(&runtime.jdk, class_path, &workspace, allowance)?;
         let launched = self.run_cold(runtime, java, &workspace, request, wait)?;
-        let launched =
-            self.with_trace(launched, &fs::read(workspace.outer().join(RECORD)).unwrap_or_default());
-        if self.is_suspect && launched.finished.status != Status::TimedOut {
-            let mut plain = plain()?;
-            plain.trace = launched.trace;
-            return Ok(plain);
-        }
-        Ok(launched)
+        let record = fs::read(workspace.outer().join(RECORD)).unwrap_or_default();
+        Ok(Some(self.with_trace(launched, &record)))
     }
 
     fn run_cold(
@@ -189,6 +201,15 @@ impl Program {
         launched.trace = trace.map(Arc::new);
         launched
     }
+}
+
+/// Whether the run was short of stack or memory. Probes make frames larger, and a record takes memory.
+fn ran_out_of_room(finished: &Finished) -> bool {
+    let names_the_error = |printed: &[u8]| {
+        let printed = String::from_utf8_lossy(printed);
+        printed.contains("java.lang.StackOverflowError") || printed.contains("java.lang.OutOfMemoryError")
+    };
+    names_the_error(&finished.stderr) || names_the_error(&finished.stdout)
 }
 
 /// A JVM that runs watched classes once, and leaves its record in a file.

@@ -85,6 +85,19 @@ fn a_worker_full_of_exited_runs_is_replaced() {
 }
 
 #[test]
+fn a_stack_that_only_watching_overflows_is_no_failure() {
+    if !has_jdk() {
+        return;
+    }
+    for options in ["", "--cold"] {
+        let (report, _) = perform(&["nearly-overflow"], options);
+        assert_eq!(report["summary"]["passed"], 1, "{options}");
+        // A remark would say that a failure came out differently, and that everything was run again.
+        assert_eq!(report["remarks"], serde_json::json!([]), "{options}");
+    }
+}
+
+#[test]
 fn a_faulty_compiler_gets_the_same_report_warm_and_cold() {
     if !has_jdk() {
         return;

@@ -145,7 +145,7 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite, is_exact: bool) -> Res
                     "nothing tells whether its error came before or during the run; write `error` yourself, \
                     or add `runtime-status` under [errors] in course.toml"
                 );
-                return Ok(Observed::Unfit(why.into()));
+                return Ok(Observed::Unfit(why));
             }
             expect.error = Some(expected_error(judge, &first));
             expect.line = first.line.filter(|_| case.expect.lines.is_none());

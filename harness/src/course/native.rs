@@ -107,7 +107,7 @@ fn probe() -> Result<()> {
         );
         Ok(())
     };
-    attempt().context(SetUpFault(INSTALL.into()))
+    attempt().context(SetUpFault(INSTALL))
 }
 
 /// Makes the program in `folder`, or gives gcc's messages. After `time` on the processor, the program

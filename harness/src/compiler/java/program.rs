@@ -136,9 +136,11 @@ impl Program {
         } else {
             return self.run_plain(runtime, request, wait);
         };
-        // That result may be our own doing, so only its trace is kept.
+        // That result may be our own doing. Its trace is kept, unless we cut the run short.
         let mut plain = self.run_plain(runtime, request, wait)?;
-        plain.trace = launched.trace;
+        if ran_out_of_room(&plain.finished) == ran_out_of_room(&launched.finished) {
+            plain.trace = launched.trace;
+        }
         Ok(plain)
     }
 

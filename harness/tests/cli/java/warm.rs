@@ -89,11 +89,12 @@ fn a_stack_that_only_watching_overflows_is_no_failure() {
     if !has_jdk() {
         return;
     }
+    let usual_remarks = perform(&["plain"], "").0["remarks"].take();
     for options in ["", "--cold"] {
         let (report, _) = perform(&["nearly-overflow"], options);
         assert_eq!(report["summary"]["passed"], 1, "{options}");
-        // A remark would say that a failure came out differently, and that everything was run again.
-        assert_eq!(report["remarks"], serde_json::json!([]), "{options}");
+        // Another remark would say that a failure came out differently, and that everything was run again.
+        assert_eq!(report["remarks"], usual_remarks, "{options}");
     }
 }
 

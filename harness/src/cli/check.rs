@@ -75,7 +75,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     }
     settings.report.verbosity = verbosity;
     Report::new(&checked, &settings.flags).emit(&settings.report)?;
-    Ok(Exit::failure_if(checked.summary().failed > 0 || checked.is_out_of_time))
+    let exit = Exit::failure_if(checked.summary().failed > 0 || checked.is_out_of_time);
+    // The process is about to end, which frees the results far sooner than dropping their many parts.
+    std::mem::forget(checked);
+    Ok(exit)
 }
 
 /// Token cases alone, such as the lexer fuzzer saves, mean the lexer stage if the compiler has one.

@@ -37,6 +37,7 @@ use std::collections::BTreeMap;
 
 use kconform_ref::diagnostic::Phase;
 pub(crate) use place::{Place, Reason, SourceLine, emitters};
+use rayon::prelude::*;
 pub(crate) use readers::Readers;
 pub(crate) use source::{Construct, Source};
 pub(crate) use title::{Symptom, Title};
@@ -100,7 +101,7 @@ pub(crate) fn problems(
     }
     let study = Study::new(course, settings, trials, readers);
     let mut problems: Vec<Problem> =
-        group::merge(&study, groups(&study)).into_iter().map(|group| problem(&study, group)).collect();
+        group::merge(&study, groups(&study)).into_par_iter().map(|group| problem(&study, group)).collect();
     problems.sort_by_key(|problem| (trials[problem.trials[0]].case.step, study.plainness(problem.trials[0])));
     problems
 }
@@ -116,23 +117,24 @@ enum Pool {
 fn groups(study: &Study<'_>) -> Vec<Group> {
     let mut groups = BTreeMap::<Key, Group>::new();
     let mut pools = BTreeMap::<Pool, Vec<usize>>::new();
-    for (index, failure) in study.failures() {
-        match first_look(study, index, failure) {
+    let failures: Vec<(usize, &Failure)> = study.failures().collect();
+    let looks: Vec<_> =
+        failures.into_par_iter().map(|(index, failure)| (index, first_look(study, index, failure))).collect();
+    for (index, look) in looks {
+        match look {
             Ok(Clue { key, candidates }) => {
                 groups.entry(key.clone()).or_insert_with(|| Group::new(key)).add(index, candidates)
             }
             Err(pool) => pools.entry(pool).or_default().push(index),
         }
     }
-    let mut groups: Vec<Group> = groups.into_values().collect();
-    for (pool, failing) in pools {
-        groups.extend(match pool {
-            Pool::Code => code::groups(study, &failing),
-            Pool::Checks => checks::groups(study, &failing),
-            Pool::Outside(verdict) => outside::groups(study, verdict, &failing),
-        });
-    }
-    groups
+    let compare = |(pool, failing): (Pool, Vec<usize>)| match pool {
+        Pool::Code => code::groups(study, &failing),
+        Pool::Checks => checks::groups(study, &failing),
+        Pool::Outside(verdict) => outside::groups(study, verdict, &failing),
+    };
+    let compared: Vec<Vec<Group>> = Vec::from_iter(pools).into_par_iter().map(compare).collect();
+    groups.into_values().chain(compared.into_iter().flatten()).collect()
 }
 
 /// The clue that one failing case gives by itself, or else the pool in which to compare it.

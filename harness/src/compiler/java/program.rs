@@ -15,6 +15,7 @@ use super::build::{self, Classes};
 use super::javac::Javac;
 use super::jdk::{Jdk, property};
 use super::project::Found;
+use super::stack_trace::ran_out_of_room;
 use super::warm::{Job, Pool};
 use super::watch::{self, Allowance};
 use crate::compiler::external::Launched;
@@ -22,7 +23,7 @@ use crate::compiler::patience::Wait;
 use crate::compiler::trace::{Ending, Map};
 use crate::compiler::{Batch, Request};
 use crate::course::Course;
-use crate::process::{self, Finished, Status, Workspace};
+use crate::process::{self, Status, Workspace};
 
 /// How much is kept of each stream of a run that was stopped. A loop may print without end.
 const KEPT_IF_STOPPED: usize = 2000;
@@ -203,15 +204,6 @@ impl Program {
         launched.trace = trace.map(Arc::new);
         launched
     }
-}
-
-/// Whether the run was short of stack or memory. Probes make frames larger, and a record takes memory.
-fn ran_out_of_room(finished: &Finished) -> bool {
-    let names_the_error = |printed: &[u8]| {
-        let printed = String::from_utf8_lossy(printed);
-        printed.contains("java.lang.StackOverflowError") || printed.contains("java.lang.OutOfMemoryError")
-    };
-    names_the_error(&finished.stderr) || names_the_error(&finished.stdout)
 }
 
 /// A JVM that runs watched classes once, and leaves its record in a file.

@@ -3,6 +3,8 @@
 //! In a new JVM, `main` is the last frame. In a warm one, the frames by which the worker called it follow.
 //! They are taken out of the text, since the submission may have printed the trace itself.
 
+use crate::process::Finished;
+
 /// How our own classes appear in a frame, or in a message that names the class loader.
 const OURS: &str = "kconform.";
 const OUR_FRAMES: &[&str] = &["\tat kconform.MainRun.run(", "\tat kconform.Worker.run("];
@@ -15,8 +17,27 @@ const REFLECTION: &[&str] = &[
 /// How the line starts that counts the frames which a cause shares with its exception.
 const SHARED_FRAMES: &str = "\t... ";
 
-/// `printed` without the worker's frames, or nothing if only a new JVM can tell what it would print.
-pub(super) fn as_if_cold(printed: Vec<u8>) -> Option<Vec<u8>> {
+/// Whether a run was short of stack or memory. That may be our doing: probes make frames larger, and a
+/// record takes memory.
+pub(super) fn ran_out_of_room(finished: &Finished) -> bool {
+    let names_the_error = |printed: &[u8]| {
+        let printed = String::from_utf8_lossy(printed);
+        printed.contains("java.lang.StackOverflowError") || printed.contains("java.lang.OutOfMemoryError")
+    };
+    names_the_error(&finished.stderr) || names_the_error(&finished.stdout)
+}
+
+/// A warm run as a new JVM would have ended it, or nothing if only a new JVM can tell.
+pub(super) fn as_if_cold(finished: Finished) -> Option<Finished> {
+    // Such a run is repeated plainly anyway, and only its record is used.
+    if ran_out_of_room(&finished) {
+        return Some(finished);
+    }
+    let (stdout, stderr) = (without_our_frames(finished.stdout)?, without_our_frames(finished.stderr)?);
+    Some(Finished { status: finished.status, stdout, stderr })
+}
+
+fn without_our_frames(printed: Vec<u8>) -> Option<Vec<u8>> {
     if !String::from_utf8_lossy(&printed).contains(OURS) {
         return Some(printed);
     }
@@ -35,7 +56,7 @@ pub(super) fn as_if_cold(printed: Vec<u8>) -> Option<Vec<u8>> {
 
 #[cfg(test)]
 mod tests {
-    use super::as_if_cold;
+    use super::without_our_frames;
 
     #[test]
     fn main_is_the_last_frame_however_often_it_has_been_called() {
@@ -46,7 +67,7 @@ mod tests {
                  \tat java.base/java.lang.reflect.Method.invoke(Method.java:1)\n\
                  \tat kconform.MainRun.run(MainRun.java:1)\n\tat kconform.Worker.run(Worker.java:1)\n"
             );
-            assert_eq!(as_if_cold(warm.into()), Some(cold.into()));
+            assert_eq!(without_our_frames(warm.into()), Some(cold.into()));
         }
     }
 }

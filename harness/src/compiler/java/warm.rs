@@ -124,9 +124,7 @@ impl Pool {
             }
         };
         let output = job.code_file.map(|name| worker.workspace.path().join(name));
-        let streams = stack_trace::as_if_cold(finished.stdout).zip(stack_trace::as_if_cold(finished.stderr));
-        let ran = streams.map(|(stdout, stderr)| {
-            let finished = Finished { status: finished.status, stdout, stderr };
+        let ran = stack_trace::as_if_cold(finished).map(|finished| {
             (Launched::collect(finished, worker.workspace.path(), output.as_deref()), record)
         });
         let worker = (lives_on && worker.workspace.clean(&job.source_name).is_ok()).then_some(worker);

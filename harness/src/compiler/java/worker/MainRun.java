@@ -9,6 +9,12 @@ import java.lang.reflect.Modifier;
 final class MainRun extends Run {
     private static final int MOST_PARKED = 1000;
 
+    /**
+     * Whether a run has been short of stack. If that was while one of the JDK's classes was being initialised,
+     * each later use of the class is a LinkageError, which a new JVM would not have.
+     */
+    private static boolean hasOverflowed = false;
+
     private final Shared shared;
     /** Whether the JVM must not be used again. */
     private boolean isSpent = false;
@@ -29,10 +35,13 @@ final class MainRun extends Run {
         } catch (InvocationTargetException wrapped) {
             Throwable thrown = wrapped.getCause();
             if (thrown instanceof Exit) return;
+            if (hasOverflowed && thrown instanceof LinkageError) Worker.giveUp();
+            hasOverflowed |= thrown instanceof StackOverflowError;
             System.err.print("Exception in thread \"main\" ");
             thrown.printStackTrace();
-            // Running out of stack or memory may have left one of the JDK's own classes half made.
-            isSpent = thrown instanceof VirtualMachineError || thrown instanceof LinkageError;
+            // Running out of memory may have left one of the JDK's own classes half made.
+            boolean isFatal = thrown instanceof VirtualMachineError || thrown instanceof LinkageError;
+            isSpent = isFatal && !(thrown instanceof StackOverflowError);
             finish(1);
         } catch (Exit exit) {
             // The main class's static initialiser has exited, and answered.

@@ -67,14 +67,17 @@ impl<'a> Norms<'a> {
     pub(super) fn learn(map: &'a Map, study: &Study<'_>) -> Self {
         let valid: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
         let unseen = || vec![Usual::UNSEEN; map.points.len()];
-        let usual = valid
-            .par_chunks(valid.len().div_ceil(4).max(1))
-            .map(|indexes| observe(study, indexes, unseen()))
-            .reduce(unseen, combine);
+        let observe_all = || {
+            valid
+                .par_chunks(valid.len().div_ceil(4).max(1))
+                .map(|indexes| observe(study, indexes, unseen()))
+                .reduce(unseen, combine)
+        };
+        let (usual, is_rule) = rayon::join(observe_all, || rules(map, study));
         let mut norms = Self {
             map,
             usual,
-            is_rule: rules(map, study),
+            is_rule,
             front_end: FxHashSet::default(),
             consumers: FxHashMap::default(),
             repeated: FxHashSet::default(),

@@ -54,7 +54,9 @@ impl Channel {
     }
 
     pub(super) fn bytes(&mut self) -> io::Result<Vec<u8>> {
-        let (length, mut bytes) = (self.number()?.cast_unsigned(), Vec::new());
+        let length = self.number()?.cast_unsigned();
+        // A JVM that has gone wrong may name any length.
+        let mut bytes = Vec::with_capacity(length.min(1 << 20) as usize);
         match (&mut self.answers).take(length.into()).read_to_end(&mut bytes)? {
             read if read == length as usize => Ok(bytes),
             _ => Err(io::ErrorKind::UnexpectedEof.into()),

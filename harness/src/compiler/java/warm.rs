@@ -38,8 +38,15 @@ const DONE: i32 = 0;
 const DONE_AND_SPENT: i32 = 1;
 
 /// A small space for new objects stays in the processor's cache. A lexer with probes is a huge method, which
-/// must still be compiled. Inlining the probes would cost more time than it saves.
-const WORKER_OPTIONS: &[&str] = &["-Xmn4m", "-XX:-DontCompileHugeMethods", "-XX:C1MaxInlineSize=10"];
+/// must still be compiled. Inlining the probes would cost more time than it saves. The JDK's archive of classes
+/// loads sooner where it need not be moved.
+const WORKER_OPTIONS: &[&str] = &[
+    "-Xmn4m",
+    "-XX:-DontCompileHugeMethods",
+    "-XX:C1MaxInlineSize=10",
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:ArchiveRelocationMode=0",
+];
 const START_LIMIT: Duration = Duration::from_secs(30);
 
 /// Builds the worker.

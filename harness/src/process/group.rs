@@ -17,12 +17,13 @@ mod unix {
     pub(in crate::process) struct Group(Option<Pid>);
 
     impl Group {
-        pub(in crate::process) fn prepare(command: &mut Command) {
+        pub(in crate::process) fn prepare(command: &mut Command) -> Self {
             command.process_group(0);
+            Self(None)
         }
 
-        pub(in crate::process) fn of(child: &Child) -> Self {
-            Self(Some(Pid::from_child(child)))
+        pub(in crate::process) fn add(&mut self, child: &Child) {
+            self.0 = Some(Pid::from_child(child));
         }
 
         pub(in crate::process) fn kill(&mut self) {
@@ -38,18 +39,27 @@ mod unix {
 mod windows {
     use std::os::windows::io::AsRawHandle;
     use std::process::{Child, Command};
+    use std::sync::OnceLock;
 
     use win32job::{ExtendedLimitInfo, Job};
+
+    fn new_job() -> Option<Job> {
+        Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close()).ok()
+    }
 
     /// There is no job if the system refused one. The child's descendants are then found by their parents.
     pub(in crate::process) struct Group(Option<Job>);
 
     impl Group {
-        pub(in crate::process) fn prepare(_: &mut Command) {}
+        pub(in crate::process) fn prepare(_: &mut Command) -> Self {
+            // A child runs for an instant before it is in its job. What it starts then ends with us at the latest.
+            static OUR_OWN: OnceLock<Option<Job>> = OnceLock::new();
+            OUR_OWN.get_or_init(|| new_job().filter(|job| job.assign_current_process().is_ok()));
+            Self(new_job())
+        }
 
-        pub(in crate::process) fn of(child: &Child) -> Self {
-            let job = Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close()).ok();
-            Self(job.filter(|job| job.assign_process(child.as_raw_handle() as isize).is_ok()))
+        pub(in crate::process) fn add(&mut self, child: &Child) {
+            self.0 = self.0.take().filter(|job| job.assign_process(child.as_raw_handle() as isize).is_ok());
         }
 
         /// Closing a job ends its processes.

@@ -88,13 +88,14 @@ impl Watched {
         static WATCHDOG: Once = Once::new();
         WATCHDOG.call_once(|| drop(std::thread::spawn(patrol)));
         catch_interrupts();
-        Group::prepare(command);
+        let mut group = Group::prepare(command);
         command.current_dir(workspace.path());
         for variable in TEMPORARY_FOLDER_VARIABLES {
             command.env(variable, workspace.outer());
         }
         let child = confine::spawn(command, workspace).map_err(|error| cannot_start(command, error))?;
-        children().push(Entry { pid: child.id(), group: Group::of(&child), run: None, stopped: None });
+        group.add(&child);
+        children().push(Entry { pid: child.id(), group, run: None, stopped: None });
         let watched = Self { child, reaped: false };
         check_interrupt()?;
         Ok(watched)

@@ -89,8 +89,8 @@ impl Prober<'_> {
             .filter(|case| case.probe || case.expect.rejection().is_none() || case.expect.lines.is_some())
             .collect();
         candidates.sort_by_key(|case| (!case.probe, case.source.len()));
-        let probes: Vec<&Case> =
-            candidates.into_iter().filter(is_of_part).filter(|case| self.tells(case)).take(PROBES).collect();
+        let telling = || candidates.iter().copied().filter(is_of_part).filter(|case| self.tells(case));
+        let probes: Vec<&Case> = telling().take(PROBES).collect();
         let mut answers = probes.iter().map(|case| self.answer(case, only)).collect::<Result<Vec<_>>>()?;
 
         let adds_syntax = probes.iter().any(|case| self.is_new_syntax(case));
@@ -111,6 +111,9 @@ impl Prober<'_> {
         } else {
             State::Present
         };
+        if state == State::PartlyBuilt && self.takes_all_and_runs_most(telling(), only)? {
+            state = State::Present;
+        }
         if state != State::Absent
             && self.settings.stage == Stage::Lex
             && !self.is_only_tokens(cases, extension)
@@ -149,6 +152,32 @@ impl Prober<'_> {
         };
         let wrote_code = failure.verdict().is_at_run_time() || failure.verdict() == Verdict::BadAssembly;
         Ok(if wrote_code && self.is_new_syntax(case) { Answer::Taken } else { Answer::Refused })
+    }
+
+    /// A fault elsewhere in the compiler can spoil the output of the few probes. It has the extension all the
+    /// same if it writes code for each of `cases`, which it could not without it, and most of them run rightly.
+    fn takes_all_and_runs_most<'c>(
+        &self,
+        cases: impl Iterator<Item = &'c Case>,
+        extensions: &[String],
+    ) -> Result<bool> {
+        let (mut right, mut wrong) = (0, 0);
+        for case in cases {
+            let judge = Judge::for_case(case, self.course, self.compiler, self.settings.stage, extensions);
+            match judge.probe(case)?.failure.filter(|failure| !failure.is_minor) {
+                None => right += 1,
+                Some(failure) if failure.verdict().is_at_run_time() && self.is_invalid_without(case) => {
+                    wrong += 1
+                }
+                Some(_) => return Ok(false),
+            }
+        }
+        Ok(right > wrong)
+    }
+
+    fn is_invalid_without(&self, case: &Case) -> bool {
+        let reference = self.course.reference.as_ref();
+        reference.is_some_and(|reference| reference.compile(&case.source, &case.variant(&[])).is_err())
     }
 
     fn accepts(&self, case: &Case) -> Result<bool> {

@@ -184,6 +184,13 @@ fn a_half_built_extension_is_called_that() {
 }
 
 #[test]
+fn a_fault_in_the_core_does_not_make_an_extension_half_built() {
+    let adds = r#"sed 's/-=/+=/' "$1" >adds.k; exec "$KC" --ext do-while,continue adds.k"#;
+    let report = wrapped("check ext/do-while/ ext/continue/ --ext auto --format json", adds).exits(1).json();
+    assert_eq!(report["extensions"], json!(["do-while", "continue"]));
+}
+
+#[test]
 fn probing_claims_only_what_the_stage_can_show() {
     let found = |line: &str, script: &str| {
         wrapped(&format!("{line} --ext auto --format json"), script).exits(0).json()["extensions"].clone()

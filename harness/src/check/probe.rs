@@ -111,7 +111,7 @@ impl Prober<'_> {
         } else {
             State::Present
         };
-        if state == State::PartlyBuilt && self.takes_all_and_runs_most(telling(), only)? {
+        if state == State::PartlyBuilt && self.takes_all(telling(), only)? {
             state = State::Present;
         }
         if state != State::Absent
@@ -155,24 +155,20 @@ impl Prober<'_> {
     }
 
     /// A fault elsewhere in the compiler can spoil the output of the few probes. It has the extension all the
-    /// same if it writes code for each of `cases`, which it could not without it, and most of them run rightly.
-    fn takes_all_and_runs_most<'c>(
-        &self,
-        cases: impl Iterator<Item = &'c Case>,
-        extensions: &[String],
-    ) -> Result<bool> {
-        let (mut right, mut wrong) = (0, 0);
+    /// same if it writes code for each of `cases`, and is right more often than chance would explain.
+    fn takes_all<'c>(&self, cases: impl Iterator<Item = &'c Case>, extensions: &[String]) -> Result<bool> {
+        let (mut right, mut wrong) = (Vec::new(), 0);
         for case in cases {
             let judge = Judge::for_case(case, self.course, self.compiler, self.settings.stage, extensions);
             match judge.probe(case)?.failure.filter(|failure| !failure.is_minor) {
-                None => right += 1,
+                None => right.push(case),
                 Some(failure) if failure.verdict().is_at_run_time() && self.is_invalid_without(case) => {
                     wrong += 1
                 }
                 Some(_) => return Ok(false),
             }
         }
-        Ok(right > wrong)
+        Ok(right.len() > wrong || right.iter().any(|case| self.is_new_syntax(case)))
     }
 
     fn is_invalid_without(&self, case: &Case) -> bool {

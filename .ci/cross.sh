@@ -31,12 +31,12 @@ has_rustup_target() {
     rustup target list --installed 2>/dev/null | grep -qx "$1"
 }
 
-# Prints the folder in which cargo_for leaves a release build.
+# Prints the folder in which cargo_for leaves a build for the archives.
 built_for() {
-    if has_rustup_target "$1"; then echo "target/$1/release"; else echo "target/debian/$1/release"; fi
+    if has_rustup_target "$1"; then echo "target/$1/archive"; else echo "target/debian/$1/archive"; fi
 }
 
 build_for_windows() {
     command -v x86_64-w64-mingw32-gcc >/dev/null || install_packages gcc-mingw-w64-x86-64
-    cargo_for "$WINDOWS" build --release -p kconform
+    cargo_for "$WINDOWS" build --profile archive -p kconform
 }

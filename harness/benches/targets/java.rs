@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use serde_json::Value;
+
 use crate::students::{self, Student};
 use crate::{KCONFORM, Target, best, command, report, timed, write};
 
@@ -75,11 +77,22 @@ pub(crate) fn student_style(folder: &Path) {
 
 /// Keeps both reports if they differ, since the cold one takes minutes to make again.
 fn assert_same_report(name: &str, warm: &[u8], cold: &[u8]) {
-    if warm != cold {
+    if comparable(warm) != comparable(cold) {
         let kept = Path::new(env!("CARGO_TARGET_TMPDIR"));
         let (warm, cold) = (write(kept, "warm.json", warm), write(kept, "cold.json", cold));
         panic!("{name}: {} and {} differ", warm.display(), cold.display());
     }
+}
+
+/// A report without the stack traces of overflows, whose first frame differs from one JVM to the next.
+fn comparable(report: &[u8]) -> Value {
+    let mut report: Value = serde_json::from_slice(report).expect("a JSON report");
+    for case in report["cases"].as_array_mut().expect("a list of cases") {
+        if case["compiler_output"].as_str().is_some_and(|output| output.contains("StackOverflowError")) {
+            case["compiler_output"].take();
+        }
+    }
+    report
 }
 
 /// What one `check` took, and what it printed.

@@ -39,6 +39,7 @@ pub(crate) fn word_for_method(method: MethodId) -> Option<u16> {
 }
 
 /// The event of a word that names a point or a method of `map`.
+#[inline]
 pub(crate) fn place(word: u16, map: &Map) -> Option<Event> {
     let id = word.checked_sub(FIRST_PLACE)? / 2;
     if word.is_multiple_of(2) {

@@ -67,6 +67,8 @@ pub(super) struct Launched {
     /// The names of the files that it left, if it left no code where it should.
     other_files: Vec<String>,
     pub(super) trace: Option<Arc<Trace>>,
+    /// Whether it ran as it was built, in a process of its own, although the request did not ask for that.
+    pub(super) was_made_plain: bool,
 }
 
 impl Launched {
@@ -80,7 +82,14 @@ impl Launched {
             other_files = files.take(100).map(|entry| entry.file_name().to_string_lossy().into()).collect();
             other_files.sort();
         }
-        Self { finished, file, code_on_stdout: output.is_none(), other_files, trace: None }
+        Self {
+            finished,
+            file,
+            code_on_stdout: output.is_none(),
+            other_files,
+            trace: None,
+            was_made_plain: false,
+        }
     }
 }
 
@@ -268,8 +277,11 @@ impl External {
 
     /// Runs the compiler, and again plainly if it crashed in a way that we may have caused.
     fn hear(&self, request: &Request<'_>) -> Result<(Heard, Vec<String>, Limit)> {
-        let (heard, other_files, limit) = self.hear_once(request)?;
-        let is_plain = request.care.is_plain() || self.launcher.warmth() == Warmth::Cold;
+        let wait = self.patience.wait(request);
+        let launched = self.launcher.launch(request, wait)?;
+        let is_plain =
+            launched.was_made_plain || request.care.is_plain() || self.launcher.warmth() == Warmth::Cold;
+        let (heard, other_files, limit) = self.read(launched, request, wait);
         if is_plain || heard.crash.as_ref().is_none_or(is_the_compilers_own) {
             return Ok((heard, other_files, limit));
         }
@@ -284,10 +296,13 @@ impl External {
     /// Runs the compiler once. Also gives the other files that it left, and the limit that it ran under.
     fn hear_once(&self, request: &Request<'_>) -> Result<(Heard, Vec<String>, Limit)> {
         let wait = self.patience.wait(request);
-        let launched = self.launcher.launch(request, wait)?;
+        Ok(self.read(self.launcher.launch(request, wait)?, request, wait))
+    }
+
+    fn read(&self, launched: Launched, request: &Request<'_>, wait: Wait) -> (Heard, Vec<String>, Limit) {
         let heard = Heard::of(&launched, request, &self.course, self.launcher.is_behind_shell());
         let is_out_of_work = heard.trace.as_ref().is_some_and(|trace| trace.ending == Ending::Stopped);
-        Ok((heard, launched.other_files, if is_out_of_work { wait.out_of_work } else { wait.out_of_time }))
+        (heard, launched.other_files, if is_out_of_work { wait.out_of_work } else { wait.out_of_time })
     }
 }
 

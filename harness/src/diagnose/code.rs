@@ -6,7 +6,7 @@
 //! for each fault, and the features that all of a fault's cases share give its places.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cover::{self, Failing};
 use super::group::{Group, Key};
@@ -48,7 +48,7 @@ enum Feature<'a> {
 struct Spectrum<'a> {
     study: &'a Study<'a>,
     repairs: Repairs,
-    /// How many passing cases have each feature that is neither a repair nor known to the norms.
+    /// How many passing cases have each feature that `plain_features` gives.
     passing: FxHashMap<Feature<'a>, usize>,
 }
 
@@ -68,16 +68,10 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, failing: &[usize]) -> Vec<Group> 
     found.iter().map(|(_, cases)| spectrum.group(cases)).collect()
 }
 
-/// The features that a passing case has too, apart from the lines that it runs.
+/// The features that a passing case has too, apart from its constructs and the lines that it runs.
 fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
     let trial = &study.trials[index];
-    let mut features: Vec<Feature<'a>> = study.sources[index]
-        .parse
-        .constructs
-        .iter()
-        .map(|(construct, _)| Feature::Construct(*construct))
-        .collect();
-    features.extend(trial.case.rules.first().map(|rule| Feature::Rule(rule)));
+    let mut features = Vec::from_iter(trial.case.rules.first().map(|rule| Feature::Rule(rule)));
     match study.watched(index) {
         Some((run, norms)) => {
             for step in jumps(run, trial.code) {
@@ -133,6 +127,8 @@ fn first_difference(study: &Study<'_>, index: usize) -> Option<u64> {
 impl<'a> Spectrum<'a> {
     fn features(&self, index: usize) -> Vec<Feature<'a>> {
         let mut features = plain_features(self.study, index);
+        let constructs = &self.study.sources[index].parse.constructs;
+        features.extend(constructs.iter().map(|(construct, _)| Feature::Construct(*construct)));
         features.extend(
             self.repairs.found.get(&index).into_iter().flatten().map(|(repair, _)| Feature::Repair(*repair)),
         );
@@ -144,7 +140,7 @@ impl<'a> Spectrum<'a> {
         if let Some(run) = self.study.run(index) {
             // The tokens were compared, and are right.
             let steps = run.steps.iter().filter(|step| !run.frames[step.frame as usize].in_lexer);
-            for (before, point) in cover::distinct(steps.map(|step| (step.before, step.point)).collect()) {
+            for (before, point) in FxHashSet::from_iter(steps.map(|step| (step.before, step.point))) {
                 features.push(Feature::Point(point));
                 features.extend((before != ENTRY).then_some(Feature::Way(before, point)));
             }
@@ -155,6 +151,7 @@ impl<'a> Spectrum<'a> {
     fn passing(&self, feature: &Feature<'_>) -> usize {
         match (*feature, &self.study.norms) {
             (Feature::Repair(repair), _) => 4 * self.repairs.broken.get(&repair).copied().unwrap_or(0),
+            (Feature::Construct(construct), _) => self.study.uses(construct).programs,
             (Feature::Point(point), Some(norms)) => norms.usual(point).cases as usize,
             (Feature::Way(from, to), Some(norms)) => norms.cases_from(from, to) as usize,
             _ => self.passing.get(feature).copied().unwrap_or(0),

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::lexing::TokenNames;
 use super::norms::Norms;
 use super::run::Run;
-use super::source::{Source, Vocabulary};
+use super::source::{Construct, Source, Vocabulary};
 use super::{Readers, Settings, Trial, TrialResult};
 use crate::course::Course;
 use crate::judge::Failure;
@@ -26,6 +26,17 @@ pub(super) struct Study<'a> {
     /// There are none if the compiler was not watched.
     pub(super) norms: Option<Norms<'a>>,
     pub(super) token_names: TokenNames<'a>,
+    uses: FxHashMap<Construct, Uses>,
+}
+
+/// How much the passing cases use a construct.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Uses {
+    /// How many of the valid programs have it.
+    pub(super) programs: usize,
+    /// How often it occurs in all of them.
+    pub(super) times: usize,
+    last_trial: Option<usize>,
 }
 
 impl<'a> Study<'a> {
@@ -59,7 +70,8 @@ impl<'a> Study<'a> {
             |trace: &&crate::compiler::trace::Trace| map.is_some_and(|map| std::ptr::eq(map, &*trace.map));
         let run =
             |trial: &Trial<'a>| trial.trace.filter(is_on_the_map).filter(|_| is_used(trial)).map(Run::new);
-        let runs: Vec<Option<Run<'a>>> = trials.par_iter().map(run).collect();
+        let (runs, uses) =
+            rayon::join(|| trials.par_iter().map(run).collect(), || count_uses(trials, &sources));
         let mut study = Self {
             course,
             settings,
@@ -69,6 +81,7 @@ impl<'a> Study<'a> {
             runs,
             norms: None,
             token_names: TokenNames::default(),
+            uses,
         };
         (study.norms, study.token_names) =
             rayon::join(|| map.map(|map| Norms::learn(map, &study)), || TokenNames::learn(&study));
@@ -82,6 +95,10 @@ impl<'a> Study<'a> {
     pub(super) fn passing(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
         let trials = self.trials;
         (0..trials.len()).filter(move |&index| trials[index].passed())
+    }
+
+    pub(super) fn uses(&self, construct: Construct) -> Uses {
+        self.uses.get(&construct).copied().unwrap_or_default()
     }
 
     pub(super) fn run(&self, index: usize) -> Option<&Run<'a>> {
@@ -123,4 +140,18 @@ impl<'a> Study<'a> {
         let nearest = self.passing().filter(is_comparable).min_by_key(|&other| distance(other))?;
         (distance(nearest) < length).then_some(nearest)
     }
+}
+
+fn count_uses(trials: &[Trial<'_>], sources: &[Source<'_>]) -> FxHashMap<Construct, Uses> {
+    let mut all = FxHashMap::<Construct, Uses>::default();
+    for (index, trial) in trials.iter().enumerate().filter(|(_, trial)| trial.passed()) {
+        for (construct, _) in &sources[index].parse.constructs {
+            let uses = all.entry(*construct).or_default();
+            uses.times += 1;
+            if trial.is_valid() && uses.last_trial.replace(index) != Some(index) {
+                uses.programs += 1;
+            }
+        }
+    }
+    all
 }

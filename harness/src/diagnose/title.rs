@@ -118,11 +118,7 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
 /// The token of a trial that is at the construct which the fewest passing cases have.
 fn rarest_token(study: &Study<'_>, index: usize) -> Option<usize> {
     let own = &study.sources[index].parse.constructs;
-    let mut uses: FxHashMap<Construct, usize> = own.iter().map(|(construct, _)| (*construct, 0)).collect();
-    for (construct, _) in study.passing().flat_map(|other| &study.sources[other].parse.constructs) {
-        uses.entry(*construct).and_modify(|count| *count += 1);
-    }
-    own.iter().min_by_key(|(construct, _)| uses[construct]).map(|&(_, at)| at)
+    own.iter().min_by_key(|(construct, _)| study.uses(*construct).times).map(|&(_, at)| at)
 }
 
 fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
@@ -253,22 +249,11 @@ fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Constr
         )
     };
     let shared = cover::tally(&Vec::from_iter(group.trials.iter().map(|&index| (index, constructs(index)))));
-    let mut passing: FxHashMap<Construct, usize> = shared
+    let passing: FxHashMap<Construct, usize> = shared
         .into_iter()
         .filter(|(_, count)| *count == group.trials.len())
-        .map(|(construct, _)| (construct, 0))
+        .map(|(construct, _)| (construct, study.uses(construct).programs))
         .collect();
-    for index in study.passing().filter(|&index| study.trials[index].is_valid()) {
-        let used = study.sources[index]
-            .parse
-            .constructs
-            .iter()
-            .map(|(construct, _)| *construct)
-            .filter(|construct| passing.contains_key(construct));
-        for construct in cover::distinct(used.collect()) {
-            passing.entry(construct).and_modify(|count| *count += 1);
-        }
-    }
     let merit = |(construct, passing): (&Construct, &usize)| {
         construct.generality() * cover::precision(group.trials.len(), *passing + 1)
     };

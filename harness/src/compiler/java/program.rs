@@ -142,6 +142,7 @@ impl Program {
         if ran_out_of_room(&plain.finished) == ran_out_of_room(&launched.finished) {
             plain.trace = launched.trace;
         }
+        plain.was_made_plain = true;
         Ok(plain)
     }
 

@@ -4,21 +4,16 @@ import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.lang.StackWalker.Option;
-import java.lang.StackWalker.StackFrame;
 import java.util.ArrayList;
-import java.util.EnumSet;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Stream;
 
 /** One set of the submission's classes, and so its static state. Their files are read and patched only once. */
 final class Loader extends ClassLoader {
     private static final Map<String, Patched> CLASSES = new ConcurrentHashMap<>();
-    private static final StackWalker WALKER =
-            StackWalker.getInstance(EnumSet.of(Option.RETAIN_CLASS_REFERENCE, Option.SHOW_REFLECT_FRAMES), 32);
+    /** The JVM cuts a stack trace off at this length. */
+    private static final int MOST_FRAMES = 1024;
 
     static File folder;
 
@@ -74,24 +69,19 @@ final class Loader extends ClassLoader {
         return classes;
     }
 
-    /** Whether an Error thrown here could reach a catch or finally block before it has left main. */
-    static boolean wouldCatchAnError() {
-        return WALKER.walk(Loader::wouldCatchAnError);
-    }
-
-    private static boolean wouldCatchAnError(Stream<StackFrame> stack) {
+    /** Whether an Error thrown here might reach a catch or finally block before it has left main. */
+    static boolean mightCatchAnError() {
+        StackTraceElement[] stack = new Throwable().getStackTrace();
         boolean passesLibrary = false;
-        for (Iterator<StackFrame> frames = stack.iterator(); frames.hasNext(); ) {
-            StackFrame frame = frames.next();
-            Class<?> owner = frame.getDeclaringClass();
-            if (!(owner.getClassLoader() instanceof Loader)) {
+        for (StackTraceElement frame : stack) {
+            if (frame.getModuleName() != null) {
                 // A library's method that has called back into the submission may have any handlers.
-                passesLibrary |= owner.getClassLoader() != Worker.class.getClassLoader();
+                passesLibrary = true;
                 continue;
             }
-            Patched patched = CLASSES.get(owner.getName());
-            if (passesLibrary || patched == null || patched.catchesErrors(frame)) return true;
+            Patched patched = CLASSES.get(frame.getClassName());
+            if (patched != null && (passesLibrary || patched.mightCatchErrors(frame))) return true;
         }
-        return false;
+        return stack.length >= MOST_FRAMES;
     }
 }

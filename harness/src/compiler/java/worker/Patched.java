@@ -5,9 +5,12 @@ import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
-import java.lang.StackWalker.StackFrame;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * A class file whose ways of exiting lead to the worker. Only its constant pool changes
@@ -46,14 +49,6 @@ final class Patched {
             "java/util/concurrent/Executors.",
             "java/util/logging/");
 
-    /** A stretch of a method in which an Error is caught. */
-    private static final class Guard {
-        String method;
-        String descriptor;
-        int start;
-        int end;
-    }
-
     final byte[] bytes;
     /** Whether it does something that only a process of its own can show faithfully. */
     boolean needsProcess = false;
@@ -64,7 +59,8 @@ final class Patched {
     private final int[] tags;
     private final String[] texts;
     private final byte[][] constants;
-    private final List<Guard> guards = new ArrayList<>();
+    /** By the name of a method that has any: the lines from which an Error reaches a catch or finally block. */
+    private final Map<String, BitSet> guardedLines = new HashMap<>();
 
     Patched(byte[] file) throws IOException {
         DataInputStream in = new DataInputStream(new ByteArrayInputStream(file));
@@ -75,8 +71,10 @@ final class Patched {
         constants = new byte[count][];
         for (int index = 1; index < count; index++) {
             int tag = tags[index] = in.readUnsignedByte();
-            if (tag == UTF8) texts[index] = in.readUTF();
-            else constants[index] = in.readNBytes(LENGTHS[tag]);
+            int at = file.length - in.available();
+            constants[index] = new byte[tag == UTF8 ? 2 + twoBytes(file, at) : LENGTHS[tag]];
+            in.readFully(constants[index]);
+            if (tag == UTF8) texts[index] = decode(constants[index]);
             if (tag == LONG || tag == DOUBLE) index++;
         }
 
@@ -99,9 +97,20 @@ final class Patched {
         readMembers(in);
     }
 
+    private static int twoBytes(byte[] bytes, int at) {
+        return (bytes[at] & 0xFF) << 8 | bytes[at + 1] & 0xFF;
+    }
+
+    /** A JVM that has just started is slow at readUTF, and nearly every text is ASCII. */
+    private static String decode(byte[] constant) throws IOException {
+        String text = new String(constant, 2, constant.length - 2, StandardCharsets.US_ASCII);
+        boolean isAscii = text.indexOf('\uFFFD') < 0;
+        return isAscii ? text : new DataInputStream(new ByteArrayInputStream(constant)).readUTF();
+    }
+
     /** The first or second index that a constant holds. */
     private int part(int index, int which) {
-        return (constants[index][2 * which] & 0xFF) << 8 | constants[index][2 * which + 1] & 0xFF;
+        return twoBytes(constants[index], 2 * which);
     }
 
     private String nameOf(int index) {
@@ -115,7 +124,9 @@ final class Patched {
         if (tag == UTF8) {
             String text = texts[index];
             needsProcess |= text.startsWith("/dev/std");
-            out.writeUTF(text.equals(RUNTIME) ? FAKE_RUNTIME : text.replace(RUNTIME + ";", FAKE_RUNTIME + ";"));
+            String faked = text.equals(RUNTIME) ? FAKE_RUNTIME : text.replace(RUNTIME + ";", FAKE_RUNTIME + ";");
+            if (faked.equals(text)) out.write(constants[index]);
+            else out.writeUTF(faked);
             return;
         }
         if (tag == CLASS) named.add(nameOf(index).replace('/', '.'));
@@ -142,38 +153,49 @@ final class Patched {
             for (int attributes = in.readUnsignedShort(); attributes > 0; attributes--) {
                 boolean isCode = texts[in.readUnsignedShort()].equals("Code");
                 byte[] attribute = in.readNBytes(in.readInt());
-                if (isCode) readGuards(new DataInputStream(new ByteArrayInputStream(attribute)), name, descriptor);
+                if (isCode) readGuards(new DataInputStream(new ByteArrayInputStream(attribute)), name);
             }
         }
     }
 
-    private void readGuards(DataInputStream code, String method, String descriptor) throws IOException {
+    private void readGuards(DataInputStream code, String method) throws IOException {
         code.skipBytes(4);
         code.skipBytes(code.readInt());
+        BitSet guarded = new BitSet();
         for (int handlers = code.readUnsignedShort(); handlers > 0; handlers--) {
-            Guard guard = new Guard();
-            guard.method = method;
-            guard.descriptor = descriptor.replace(RUNTIME + ";", FAKE_RUNTIME + ";");
-            guard.start = code.readUnsignedShort();
-            guard.end = code.readUnsignedShort();
+            int start = code.readUnsignedShort();
+            int end = code.readUnsignedShort();
             code.skipBytes(2);
             int type = code.readUnsignedShort();
             if (type == 0 || List.of("java/lang/Throwable", "java/lang/Error").contains(nameOf(type))) {
-                guards.add(guard);
+                guarded.set(start, end);
             }
+        }
+        if (guarded.isEmpty()) return;
+        guardedLines.putIfAbsent(method, new BitSet());
+        for (int attributes = code.readUnsignedShort(); attributes > 0; attributes--) {
+            boolean hasLines = texts[code.readUnsignedShort()].equals("LineNumberTable");
+            byte[] attribute = code.readNBytes(code.readInt());
+            if (hasLines) guardedLines.get(method).or(linesOf(guarded, attribute));
         }
     }
 
-    boolean catchesErrors(StackFrame frame) {
-        int at = frame.getByteCodeIndex();
-        for (Guard guard : guards) {
-            if (guard.start <= at
-                    && at < guard.end
-                    && guard.method.equals(frame.getMethodName())
-                    && guard.descriptor.equals(frame.getDescriptor())) {
-                return true;
-            }
+    /** The lines that hold any of `offsets`. Each entry of `table` is the offset at which a line starts, and that line. */
+    private static BitSet linesOf(BitSet offsets, byte[] table) {
+        BitSet starts = new BitSet();
+        for (int at = 2; at < table.length; at += 4) starts.set(twoBytes(table, at));
+        BitSet lines = new BitSet();
+        for (int at = 2; at < table.length; at += 4) {
+            int start = twoBytes(table, at);
+            int firstOffset = offsets.nextSetBit(start);
+            if (firstOffset >= 0 && starts.previousSetBit(firstOffset) == start) lines.set(twoBytes(table, at + 2));
         }
-        return false;
+        return lines;
+    }
+
+    /** A frame tells only a method's name and a line, if that, so this errs towards yes. */
+    boolean mightCatchErrors(StackTraceElement frame) {
+        BitSet lines = guardedLines.get(frame.getMethodName());
+        return lines != null && (frame.getLineNumber() < 0 || lines.get(frame.getLineNumber()));
     }
 }

@@ -52,7 +52,7 @@ abstract class Run {
 
     /** Ends the run from inside the submission's code, and does not return. */
     final void leave(int status) {
-        willPark = Loader.wouldCatchAnError();
+        willPark = Loader.mightCatchAnError();
         finish(status);
         if (!willPark) throw new Exit();
         parked++;

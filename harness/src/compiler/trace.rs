@@ -83,7 +83,7 @@ pub(crate) struct Trace {
     pub(crate) map: Arc<Map>,
     pub(crate) events: Events,
     /// What each [`Event::ReturnToken`] returned. One method of a lexer may pass on the token of another.
-    pub(crate) tokens: Vec<ReadToken>,
+    pub(crate) tokens: Vec<Arc<ReadToken>>,
     pub(crate) ending: Ending,
     /// How much it did, counted in points. Printing and joining long strings count too.
     pub(crate) work: u64,

@@ -99,6 +99,17 @@ fn a_stack_that_only_watching_overflows_is_no_failure() {
 }
 
 #[test]
+fn an_overflow_of_the_stack_is_confirmed_only_once() {
+    if !has_jdk() {
+        return;
+    }
+    let (report, log) = perform(&["overflow"], "");
+    assert_eq!(report["cases"][0]["verdict"], "compiler-crash");
+    // The second is the sample of the failures.
+    assert_eq!(log.matches("overflow cold").count(), 2, "{log}");
+}
+
+#[test]
 fn a_faulty_compiler_gets_the_same_report_warm_and_cold() {
     if !has_jdk() {
         return;

@@ -55,11 +55,18 @@ pub(crate) fn read(record: &[u8], map: &Arc<Map>, has_failed: bool) -> Option<Tr
         _ if has_failed => Ending::Threw,
         _ => Ending::Returned,
     };
-    let mut tokens = Vec::new();
-    while !record.0.is_empty() {
-        tokens.push(read_token(&mut record)?);
+    Some(Trace { map: Arc::clone(map), events, tokens: read_tokens(record)?, ending, work, endless_loops })
+}
+
+/// An endless loop reads the end of the file thousands of times, so a token that comes again is shared.
+fn read_tokens(mut made: Bytes<'_>) -> Option<Vec<Arc<ReadToken>>> {
+    let mut tokens: Vec<Arc<ReadToken>> = Vec::new();
+    while !made.0.is_empty() {
+        let token = read_token(&mut made)?;
+        let same = tokens.last().filter(|last| ***last == token).cloned();
+        tokens.push(same.unwrap_or_else(|| Arc::new(token)));
     }
-    Some(Trace { map: Arc::clone(map), events, tokens, ending, work, endless_loops })
+    Some(tokens)
 }
 
 /// The values of a token's fields. Each follows a letter that tells its type, and a full stop ends them.

@@ -84,11 +84,5 @@ fn read_token(made: &mut Bytes<'_>) -> Option<ReadToken> {
 }
 
 fn read_text(made: &mut Bytes<'_>) -> Option<String> {
-    let length = usize::from(made.u16()?);
-    let (units, _) = made.take(2 * length)?.as_chunks();
-    let mut text = String::with_capacity(length);
-    for character in char::decode_utf16(units.iter().map(|&unit| u16::from_be_bytes(unit))) {
-        text.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
-    }
-    Some(text)
+    Some(String::from_utf16_lossy(&made.list(Bytes::u16)?))
 }

@@ -1,7 +1,7 @@
 //! A conformance harness for the compilers that students write in compiler courses.
 //!
 //! The product is the `kconform` command; its manual is the README and `docs/`. The modules stand in
-//! layers, and each uses only those below it. `docs/architecture.md` lists the layers and follows one
+//! layers, and each uses only those below it. `docs/internals/architecture.md` lists the layers and follows one
 //! case through them.
 
 #[macro_use(text, english)]

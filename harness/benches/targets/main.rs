@@ -1,7 +1,7 @@
 //! The speed and memory targets, each measured beside its peer in one run.
 //!
 //! `cargo bench` runs them all, and `cargo bench -- vsm java` those named. A figure is the best of
-//! a few runs, and the runs of the two sides alternate. `docs/measurements.md` has the results.
+//! a few runs, and the runs of the two sides alternate. `docs/internals/measurements.md` has the results.
 
 mod cases;
 mod class;

@@ -1,4 +1,4 @@
-//! From results to points. `docs/instructors.md` gives the rules.
+//! From results to points. `docs/guide/instructors.md` gives the rules.
 //!
 //! A [`Scheme`] says which cases count and what each topic is worth. It is settled before any compiler is
 //! seen, so it is the same for every student. Within a topic, every case is worth the same.

@@ -13,7 +13,7 @@
 //! | crashed or hung | `stopped` | the line that threw, or the loop |
 //!
 //! The clues come from watching the compiler where it can be watched (`run`, `norms`), and else from what
-//! can be seen from outside (`source`, `outside`). `docs/diagnosis.md` describes the method for users.
+//! can be seen from outside (`source`, `outside`). `docs/reference/diagnosis.md` describes the method for users.
 
 mod checks;
 mod code;

@@ -1,4 +1,4 @@
-//! Marks for the download of a class. `docs/instructors.md` tells how they are worked out.
+//! Marks for the download of a class. `docs/guide/instructors.md` tells how they are worked out.
 //!
 //! Each submission is copied, built and checked, and gets a record and a page of its own. When all are done,
 //! the class's files are written from those records. Whatever is wrong with a submission goes into its

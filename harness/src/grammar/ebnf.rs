@@ -1,4 +1,4 @@
-//! Reading and writing the EBNF of `spec/`. `docs/cases.md` gives the notation.
+//! Reading and writing the EBNF of `spec/`. `docs/reference/cases.md` gives the notation.
 //!
 //! The reader is a recursive-descent parser that works directly on the text. A production in a `@when`
 //! or `@without` section is always read, but counts only if the section applies. There `=` replaces an

@@ -1,4 +1,4 @@
-//! The report for programs. `docs/reports.md` lists its fields.
+//! The report for programs. `docs/reference/reports.md` lists its fields.
 //!
 //! Users' scripts read these names. Fields may be added, but none is removed or renamed within a version,
 //! even where our own code has come to use another word.

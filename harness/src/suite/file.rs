@@ -1,4 +1,4 @@
-//! Reading a case's TOML file. `docs/cases.md` describes the format.
+//! Reading a case's TOML file. `docs/reference/cases.md` describes the format.
 //!
 //! Serde reads the keys. A [`Vocabulary`] then checks the names in them against the course, and the keys
 //! against each other. Every value keeps its place in the file, so that an error can name the line.

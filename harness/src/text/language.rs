@@ -32,8 +32,10 @@ pub(crate) enum Language {
     Japanese,
 }
 
-const JAPANESE: [&str; 7] = [
+const JAPANESE: [&str; 9] = [
     include_str!("../../locale/ja/messages.po"),
+    include_str!("../../locale/ja/downloads.po"),
+    include_str!("../../locale/ja/java.po"),
     include_str!("../../locale/ja/help.po"),
     include_str!("../../locale/ja/rules-k20.po"),
     include_str!("../../locale/ja/rules-pl0.po"),

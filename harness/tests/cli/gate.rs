@@ -139,7 +139,7 @@ fn lint_finds_each_kind_of_flaw() {
 #[test]
 #[ignore = "slow"]
 fn the_worked_example_goes_from_red_to_green() {
-    let mut ran = crate::support::page::follow(&Sandbox::new(), "docs/own-extension.md");
+    let mut ran = crate::support::page::follow(&Sandbox::new(), "docs/guide/own-extension.md");
     ran.retain(|(line, _)| line.starts_with("kconform check"));
     assert_eq!(Vec::from_iter(ran.iter().map(|(_, exit)| *exit)), [1, 0, 1, 0]);
 }

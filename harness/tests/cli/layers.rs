@@ -6,9 +6,9 @@ use regex::Regex;
 
 use crate::support::repository;
 
-/// The rows of the first table in `docs/architecture.md`, the top layer first.
+/// The rows of the first table in `docs/internals/architecture.md`, the top layer first.
 fn layers() -> Vec<Vec<String>> {
-    let page = std::fs::read_to_string(repository().join("docs/architecture.md")).unwrap();
+    let page = std::fs::read_to_string(repository().join("docs/internals/architecture.md")).unwrap();
     let rows = page.lines().skip_while(|line| !line.starts_with("|---")).skip(1);
     let modules =
         |row: &str| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2).map(String::from).collect();
@@ -71,7 +71,7 @@ fn no_import_goes_upward_or_sideways() {
             continue;
         }
         let module = inner.iter().next().unwrap().to_str().unwrap().trim_end_matches(".rs");
-        let row = row_of(module).unwrap_or_else(|| panic!("docs/architecture.md gives `{module}` no layer"));
+        let row = row_of(module).unwrap_or_else(|| panic!("docs/internals/architecture.md gives `{module}` no layer"));
         let depth = inner.iter().count() - usize::from(inner.ends_with("mod.rs"));
         for used in imports(&std::fs::read_to_string(&path).unwrap(), depth) {
             // `tools` exists only in tests.

@@ -35,7 +35,7 @@ fn the_page_leads_from_an_empty_folder_to_a_graded_class() {
         return;
     }
     let sandbox = Sandbox::new();
-    let mut ran = page::follow(&sandbox, "docs/adding-a-course.md");
+    let mut ran = page::follow(&sandbox, "docs/guide/adding-a-course.md");
     ran.retain(|(_, exit)| *exit != 0);
     let failed = Vec::from_iter(ran.iter().map(|(line, exit)| (line.split(' ').nth(1).unwrap(), *exit)));
     assert_eq!(failed, [("grade", 1), ("check", 1)]);

@@ -1,4 +1,4 @@
-//! A submission in Java, given as `--java DIR`. `docs/java.md` tells what users can rely on.
+//! A submission in Java, given as `--java DIR`. `docs/reference/java.md` tells what users can rely on.
 //!
 //! Opening one takes three steps: `project` finds the main class and the sources that it needs, `build`
 //! compiles them into a cache, and `watch` makes a copy of the classes that reports what it does. Then

@@ -1,7 +1,7 @@
 //! The keys of a `course.toml` that describes a course of one's own, as they are written.
 //!
 //! Serde only reads them. Each value that can still be wrong keeps its place in the file, so that whoever
-//! checks it can name the line. `docs/course-file.md` says what each key means.
+//! checks it can name the line. `docs/reference/course-file.md` says what each key means.
 
 use serde::Deserialize;
 use toml::Spanned;

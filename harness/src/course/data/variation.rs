@@ -1,4 +1,4 @@
-//! Reading the form of `course.toml` that has `based-on`. `docs/variations.md` describes it.
+//! Reading the form of `course.toml` that has `based-on`. `docs/guide/variations.md` describes it.
 //!
 //! Serde reads the four keys. This file checks each name in them against the built-in course, and says at the
 //! name's line what is wrong with it. `course::variation` makes the course.

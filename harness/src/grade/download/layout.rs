@@ -1,7 +1,7 @@
 //! How each course site names the things in its download.
 //!
 //! A site puts the student's name or number into the name of each folder or file. This file reads it back
-//! out. `docs/downloads.md` has an example of each layout.
+//! out. `docs/guide/downloads.md` has an example of each layout.
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;

@@ -2,7 +2,7 @@
 //!
 //! Once [`confine`] has been called, every process that we start can write only in its own workspace, and
 //! read only that and what the [`Policy`] leaves readable. The kernel enforces this, through Landlock on
-//! Linux. `docs/confinement.md` says what it stops and what it does not.
+//! Linux. `docs/reference/confinement.md` says what it stops and what it does not.
 
 #[cfg(target_os = "linux")]
 mod landlock;

@@ -1,4 +1,4 @@
-//! The Gradescope recipe of `docs/reports.md`, run as it stands there.
+//! The Gradescope recipe of `docs/reference/reports.md`, run as it stands there.
 
 use serde_json::Value;
 
@@ -8,7 +8,7 @@ use crate::support::{KCONFORM, Ran, Sandbox, repository};
 
 /// An autograder's folders, with `config` as its kconform.toml. It grades on the cases that match `filters`.
 fn autograder(config: &str, filters: &str) -> Sandbox {
-    let page = std::fs::read_to_string(repository().join("docs/reports.md")).unwrap();
+    let page = std::fs::read_to_string(repository().join("docs/reference/reports.md")).unwrap();
     let recipe = page.split("```").find(|block| block.contains("\n# run_autograder\n")).unwrap();
     let recipe = recipe
         .trim_start_matches("sh\n")

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::{Checked, Probed, Settings, Skip, State, Status, probe};
 use crate::compiler::{Compiler, ReferenceCompiler};
 use crate::course::Course;
-use crate::judge::{Failure, Judge, Verdict};
+use crate::judge::{Judge, Verdict};
 use crate::suite::{Case, Extension, Suite};
 
 /// Which extensions a compiler is said to have.
@@ -111,17 +111,17 @@ impl Extensions {
 
 impl Checked<'_> {
     /// The extensions that were not claimed, and whose switched-off cases fail as they would with them.
-    pub(crate) fn unclaimed(&self) -> Vec<&str> {
+    pub(super) fn find_unclaimed(&self) -> Vec<String> {
         if self.accepts_nearly_anything() || !self.extensions.probed.is_empty() {
             return Vec::new();
         }
         let names = self.suite.extensions.iter().map(|extension| &extension.name);
-        names.filter(|name| self.fails_as_if_it_had(name)).map(String::as_str).collect()
+        names.filter(|name| self.fails_as_if_it_had(name)).cloned().collect()
     }
 
     fn accepts_nearly_anything(&self) -> bool {
         let rejections = self.results.iter().filter(|result| {
-            result.status != Status::Skip
+            result.status() != Status::Skip
                 && result.case.unless.is_empty()
                 && result.case.expect.rejection().is_some()
         });
@@ -137,7 +137,7 @@ impl Checked<'_> {
             Some(judge.judge(case).ok()?.failure?.verdict())
         };
         self.with_status(Status::Fail).filter(|result| result.case.unless.contains(name)).any(|result| {
-            let verdict = result.failure.as_ref().map(Failure::verdict);
+            let verdict = result.verdict();
             let accepts_own_syntax =
                 self.suite.is_teams_own(name) && verdict == Some(Verdict::AcceptedInvalid);
             accepts_own_syntax || verdict == reference_verdict(result.case)

@@ -3,19 +3,33 @@
 //! It lets a team gate CI before every case passes. A listed case may fail, and must: once it passes, the
 //! run is red until the list is updated, so the list only gets shorter.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use rustc_hash::FxHashSet;
 
-use super::{Checked, Status};
-use crate::judge::{Failure, Mismatch};
+use super::Checked;
+use crate::suite::Suite;
 use crate::{terminal, text};
 
 const HEADER: &str =
     "# Cases that are known to fail. `kconform check --update-known-failures` rewrites the list.\n";
 
-pub(crate) struct KnownFailures {
+/// Which cases may fail, and must.
+#[derive(Clone, Debug)]
+pub(crate) enum KnownFailures {
+    Listed(BTreeSet<String>),
+    /// The list is about to be written anew.
+    WhateverFails,
+}
+
+impl Default for KnownFailures {
+    fn default() -> Self {
+        Self::Listed(BTreeSet::new())
+    }
+}
+
+pub(crate) struct KnownFailuresFile {
     text: String,
 }
 
@@ -26,7 +40,7 @@ fn id_of(line: &str) -> Option<&str> {
     Some(line[..end.unwrap_or(line.len())].trim()).filter(|id| !id.is_empty())
 }
 
-impl KnownFailures {
+impl KnownFailuresFile {
     /// The file need not exist if it is about to be written.
     pub(crate) fn read(path: &Path, may_be_new: bool) -> Result<Self> {
         if may_be_new && !path.exists() {
@@ -37,19 +51,19 @@ impl KnownFailures {
         Ok(Self { text })
     }
 
-    fn ids(&self) -> FxHashSet<&str> {
-        self.text.lines().filter_map(id_of).collect()
+    pub(crate) fn ids(&self) -> BTreeSet<String> {
+        self.text.lines().filter_map(id_of).map(String::from).collect()
     }
 
     /// Lists exactly the failures among the cases that ran. Comments, and the ids of other cases, stay.
     pub(crate) fn update(&mut self, checked: &Checked<'_>, path: &Path) -> Result<()> {
         let passing = checked.results.iter().filter(|result| result.passes());
-        let passing: FxHashSet<&str> = passing.map(|result| result.case.id.as_str()).collect();
+        let passing: BTreeSet<&str> = passing.map(|result| result.case.id.as_str()).collect();
         let mut lines: Vec<&str> = self.text.lines().collect();
         lines.retain(|line| !id_of(line).is_some_and(|id| passing.contains(id)));
         let listed = self.ids();
-        let failing = checked.with_status(Status::Fail).map(|result| result.case.id.as_str());
-        lines.extend(failing.filter(|id| !listed.contains(id)));
+        let failing = checked.results.iter().filter(|result| result.is_known_failure());
+        lines.extend(failing.map(|result| result.case.id.as_str()).filter(|id| !listed.contains(*id)));
         self.text = lines.iter().map(|line| format!("{line}\n")).collect();
         text::write(path, &self.text)?;
         let listed = text::count(self.ids().len(), "case");
@@ -57,25 +71,11 @@ impl KnownFailures {
         Ok(())
     }
 
-    /// Makes a listed failure a note, and a listed case that passes a failure.
-    pub(crate) fn apply(&self, checked: &mut Checked<'_>) {
+    /// Tells the user of each listed id that `suite` lacks.
+    pub(crate) fn note_unknown_ids(&self, suite: &Suite) {
         for id in self.text.lines().filter_map(id_of) {
-            if checked.suite.cases.binary_search_by(|case| case.id.as_str().cmp(id)).is_err() {
+            if suite.cases.binary_search_by(|case| case.id.as_str().cmp(id)).is_err() {
                 terminal::note(&text!("the known failure `{id}` is not a case of this suite", id));
-            }
-        }
-        let listed = self.ids();
-        for result in checked.results.iter_mut().filter(|result| listed.contains(result.case.id.as_str())) {
-            match result.status {
-                Status::Skip => {}
-                Status::Fail => {
-                    result.status = Status::Note;
-                    result.known_failure = true;
-                }
-                Status::Pass | Status::Note => {
-                    result.status = Status::Fail;
-                    result.failure = Some(Failure::new(Mismatch::UnexpectedPass));
-                }
             }
         }
     }

@@ -1,33 +1,43 @@
 //! Running a suite against a compiler.
 //!
-//! [`check`] settles which extensions the compiler is tested with, and then judges the cases in
-//! parallel. Each case passes, fails, is skipped, or earns a note: a failure that the course does not
-//! count. The finished run, [`Checked`], is what every report shows and what marks are worked out from.
+//! [`check`] settles which extensions the compiler is tested with, and gathers the evidence about each case: its
+//! run (`run`), and that of its valid twin (`twins`). From that evidence, `status` decides whether the case passes,
+//! fails, is skipped, or earns a note: a failure that the course does not count. The finished run, [`Checked`], is
+//! what every report shows and what marks are worked out from.
 
+mod diagnosed;
 mod extensions;
 mod known;
 mod marks;
 mod probe;
 mod run;
 mod select;
+mod status;
+#[cfg(test)]
+mod tests;
 mod twins;
 
-use std::sync::Arc;
+use std::mem::discriminant;
 
 use anyhow::Result;
+pub(crate) use diagnosed::{Diagnosed, RecordedRun};
 pub(crate) use extensions::{Claim, Extensions, claimed, resolve_claim};
 use indicatif::ProgressBar;
-pub(crate) use known::KnownFailures;
+use kconform_ref::wording::Text;
+pub(crate) use known::{KnownFailures, KnownFailuresFile};
 pub(crate) use marks::{Marks, Scheme, TopicMark, Weights, hundredths};
 pub(crate) use probe::{Probed, State};
+use rayon::prelude::*;
 pub(crate) use select::{Shard, Skip, filter_for, select, skip_reason};
 use serde::Serialize;
+pub(crate) use status::{CaseResult, Status};
 
-use crate::compiler::trace::Trace;
-use crate::compiler::{Care, Compiler, Decision, Learnt, Product, Reported, Stage};
+use self::run::Runner;
+use self::status::{Evidence, Rules, TwinRun};
+use crate::compiler::{Compiler, Decision, Learnt, Purpose, Stage, Try, Unfinished, has_blank_line};
 use crate::course::Course;
-use crate::diagnose::{self, Problem, Readers, Trial, TrialResult};
-use crate::judge::{Failure, Judge, Judgement};
+use crate::diagnose::Trial;
+use crate::judge::Judge;
 use crate::suite::{Case, Suite};
 
 /// What a compiler is expected to have.
@@ -40,31 +50,9 @@ pub(crate) struct Settings {
     pub(crate) claim: Option<Claim>,
     /// Whether notes are failures.
     pub(crate) strict: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Status {
-    Pass,
-    Fail,
-    Skip,
-    Note,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct CaseResult<'a> {
-    pub(crate) case: &'a Case,
-    pub(crate) status: Status,
-    /// Why it failed, or earned a note.
-    pub(crate) failure: Option<Failure>,
-    pub(crate) skip: Option<Skip>,
-    /// Whether it is a note only because the known-failures file lists it.
-    pub(crate) known_failure: bool,
-    /// The first error that the compiler reported.
-    pub(crate) reported: Option<Reported>,
-    pub(crate) cycles: Option<Cycles>,
-    pub(crate) product: Product,
-    pub(crate) trace: Option<Arc<Trace>>,
+    /// Whether failing a case that some extension changes is only a note.
+    pub(crate) allows_any_extension: bool,
+    pub(crate) known_failures: KnownFailures,
 }
 
 /// The running time of the compiler's code and of the reference's, on a machine that counts it.
@@ -75,6 +63,7 @@ pub(crate) struct Cycles {
 }
 
 /// One run of a suite.
+#[derive(Clone)]
 pub(crate) struct Checked<'a> {
     pub(crate) suite: &'a Suite,
     pub(crate) settings: Settings,
@@ -82,10 +71,14 @@ pub(crate) struct Checked<'a> {
     pub(crate) learnt: Option<Learnt>,
     /// Whether the warm JVM gave other results than a new one, so that every case was run cold.
     pub(crate) went_cold: bool,
-    /// Whether the time budget ended before every case had its verdict.
-    pub(crate) is_out_of_time: bool,
+    /// Why some runs could not be warm.
+    pub(crate) why_cold: Option<Text>,
+    /// Whether other runs changed its results, so that every case was run alone.
+    pub(crate) was_kept_apart: bool,
     pub(crate) decisions: Vec<Decision>,
     pub(crate) extensions: Extensions,
+    /// The extensions that were not claimed, and that its failures point at.
+    pub(crate) unclaimed: Vec<String>,
     /// In the order of the ids.
     pub(crate) results: Vec<CaseResult<'a>>,
 }
@@ -115,117 +108,142 @@ pub(crate) fn check<'a>(
     progress: &ProgressBar,
 ) -> Result<Checked<'a>> {
     let extensions = resolve_claim(suite, settings, compiler)?;
-    let subject = Subject { course: &suite.course, settings, compiler, extensions: &extensions };
-    let mut ran = run::run(&subject, cases, progress)?;
-    twins::skip_unearned(&subject, suite, &mut ran)?;
-    let run::Ran { results, went_cold } = ran;
-    Ok(Checked {
+    let rules = Rules { settings, extensions: &extensions, is_reference: compiler.is_reference() };
+    let subject = Subject { course: &suite.course, compiler, rules };
+    let mut runner = Runner::new(&subject);
+    let mut evidence = subject.run_cases(cases, &mut runner, progress)?;
+    let went_cold = runner.went_cold();
+    if !runner.was_disturbed {
+        twins::try_twins(&subject, suite, &mut runner, &mut evidence)?;
+    }
+    if runner.was_disturbed {
+        // The trials and the probes may have been disturbed as well. A compiler that is kept apart cannot be.
+        compiler.keep_apart()?;
+        progress.reset();
+        return check(suite, cases, settings, compiler, progress);
+    }
+    evidence.par_iter_mut().try_for_each(|evidence| subject.look_closer(evidence))?;
+    let mut checked = Checked {
         suite,
         settings: settings.clone(),
         compiler: compiler.name(),
         learnt: compiler.learnt(),
-        is_out_of_time: compiler.is_out_of_time(),
         decisions: compiler.decisions(),
         went_cold,
+        why_cold: compiler.why_cold(),
+        was_kept_apart: compiler.is_kept_apart(),
+        results: evidence.into_iter().map(|evidence| rules.conclude(evidence)).collect(),
         extensions,
-        results,
-    })
+        unclaimed: Vec::new(),
+    };
+    checked.unclaimed = checked.find_unclaimed();
+    Ok(checked)
 }
 
 /// A compiler, and what it is expected to have.
 struct Subject<'a> {
     course: &'a Course,
-    settings: &'a Settings,
     compiler: &'a dyn Compiler,
-    extensions: &'a Extensions,
+    rules: Rules<'a>,
 }
 
 impl Subject<'_> {
-    /// Runs `case` once. If that only outlasts a short wait, it is skipped as not confirmed.
-    fn try_case<'a>(&self, case: &'a Case, care: Care) -> Result<CaseResult<'a>> {
-        let Self { course, settings, compiler, extensions } = *self;
-        let skip = select::skip_reason_for(compiler, case, &course.about, settings, &extensions.tested);
-        if let Some(skip) = skip.or_else(|| extensions.skip_reason(case, course)) {
-            return Ok(CaseResult::skipped(case, skip));
+    fn judge(&self, case: &Case) -> Judge<'_> {
+        let Rules { settings, extensions, .. } = self.rules;
+        Judge::for_case(case, self.course, self.compiler, settings.stage, &extensions.tested)
+    }
+
+    fn skip_reason(&self, case: &Case) -> Option<Skip> {
+        let Rules { settings, extensions, .. } = self.rules;
+        select::skip_reason_for(self.compiler, case, &self.course.about, settings, &extensions.tested)
+            .or_else(|| extensions.skip_reason(case, self.course))
+    }
+
+    /// Runs those of `cases` that apply to the compiler.
+    fn run_cases<'a>(
+        &self,
+        cases: &[&'a Case],
+        runner: &mut Runner<'_>,
+        progress: &ProgressBar,
+    ) -> Result<Vec<Evidence<'a>>> {
+        let skips = Vec::from_iter(cases.iter().map(|case| self.skip_reason(case)));
+        let applying = cases.iter().zip(&skips).filter(|(_, skip)| skip.is_none());
+        let applying = Vec::from_iter(applying.map(|(case, _)| *case));
+        progress.set_length(applying.len() as u64);
+        let mut runs = runner.run(&applying, progress)?.into_iter();
+        let mut evidence = Vec::new();
+        for (&case, skip) in cases.iter().zip(skips) {
+            let run = match skip {
+                Some(skip) => Err(skip),
+                None => Ok(runs.next().expect("each case that applies has been run").1),
+            };
+            evidence.push(Evidence { case, run, twin: TwinRun::default(), reference_cycles: None });
         }
-        let judge = Judge::for_case(case, course, compiler, settings.stage, &extensions.tested);
-        let judgement = judge.judge_with(case, care)?;
-        if judgement.is_unconfirmed() {
-            return Ok(CaseResult {
-                trace: judgement.trace,
-                ..CaseResult::skipped(case, Skip::NotConfirmed)
-            });
+        Ok(evidence)
+    }
+
+    /// Adds what is only worth finding out once the last try of a case has been made.
+    fn look_closer(&self, evidence: &mut Evidence<'_>) -> Result<()> {
+        let Some(judgement) = evidence.run.as_mut().ok().and_then(|tried| tried.result.as_mut().ok()) else {
+            return Ok(());
+        };
+        let (case, judge) = (evidence.case, self.judge(evidence.case));
+        if self.compiler.is_reference() && judge.stage == Stage::Run && judgement.failure.is_none() {
+            judgement.failure = judge.second_opinion(case);
         }
-        let Judgement { mut failure, reported, cycles, product, trace } = judgement;
-        if compiler.is_reference() && judge.stage == Stage::Run && failure.is_none() {
-            failure = judge.second_opinion(case);
-        }
-        let mut status = Status::Pass;
-        if let Some(failure) = &mut failure {
+        if let Some(failure) = &mut judgement.failure {
             judge.explain(case, failure);
-            let is_optional = failure.is_minor || case.advisory || extensions.excuses(case);
-            let is_forgiven = is_optional && !settings.strict && !compiler.is_reference();
-            status = if is_forgiven { Status::Note } else { Status::Fail };
+            failure.is_for_blank_lines = !failure.is_minor && self.passes_without_blank_lines(case)?;
         }
-        let has_right_output = failure.as_ref().is_none_or(|failure| failure.is_minor);
-        let cycles = match cycles.filter(|_| has_right_output) {
-            Some(own) if compiler.is_reference() => Some(Cycles { own, reference: own }),
-            Some(own) => judge.reference_cycles(case).map(|reference| Cycles { own, reference }),
+        let has_right_output = judgement.failure.as_ref().is_none_or(|failure| failure.is_minor);
+        evidence.reference_cycles = match judgement.cycles.filter(|_| has_right_output) {
+            Some(own) if self.compiler.is_reference() => Some(own),
+            Some(_) => judge.reference_cycles(case),
             None => None,
         };
-        Ok(CaseResult {
-            case,
-            status,
-            failure,
-            skip: None,
-            known_failure: false,
-            reported,
-            cycles,
-            product,
-            trace,
-        })
+        Ok(())
     }
-}
 
-impl<'a> CaseResult<'a> {
-    fn skipped(case: &'a Case, skip: Skip) -> Self {
-        Self {
-            case,
-            status: Status::Skip,
-            failure: None,
-            skip: Some(skip),
-            known_failure: false,
-            reported: None,
-            cycles: None,
-            product: Product::Nothing,
-            trace: None,
+    /// It is tried only on a compiler that has rejected blank lines in the trials.
+    fn passes_without_blank_lines(&self, case: &Case) -> Result<bool> {
+        let rejects_them = || self.compiler.learnt().is_some_and(|learnt| learnt.rejects_blank_lines);
+        if !has_blank_line(&case.source) || !rejects_them() {
+            return Ok(false);
         }
-    }
-
-    fn trial(&self) -> Trial<'_> {
-        let result = match (self.status, &self.failure) {
-            (Status::Fail, Some(failure)) => TrialResult::Failed(failure),
-            (Status::Pass, _) => TrialResult::Passed,
-            (Status::Note, Some(failure)) if failure.is_minor => TrialResult::Passed,
-            _ => TrialResult::Neither,
-        };
-        Trial { case: self.case, result, code: self.product.code(), trace: self.trace.as_deref() }
-    }
-
-    /// Whether the case ran and the compiler did what its course asks.
-    pub(crate) fn passes(&self) -> bool {
-        self.status == Status::Pass || (self.status == Status::Note && !self.known_failure)
+        let source = case.source.split_inclusive('\n').filter(|line| !line.trim().is_empty()).collect();
+        let tried =
+            self.judge(case).try_case(&Case { source, ..case.clone() }, Try::FIRST, Purpose::Survey)?;
+        Ok(tried.result.is_ok() && tried.failure().is_none_or(|failure| failure.is_minor))
     }
 }
 
 impl<'a> Checked<'a> {
     pub(crate) fn with_status(&self, status: Status) -> impl Iterator<Item = &CaseResult<'a>> + Clone {
-        self.results.iter().filter(move |result| result.status == status)
+        self.results.iter().filter(move |result| result.status() == status)
     }
 
-    /// How many cases have no verdict, because they were not waited for.
-    pub(crate) fn unconfirmed(&self) -> usize {
-        self.results.iter().filter(|result| result.skip == Some(Skip::NotConfirmed)).count()
+    /// Each reason for which cases have no verdict, with the number of those cases.
+    pub(crate) fn unfinished(&self) -> Vec<(&Unfinished, usize)> {
+        let mut reasons: Vec<(&Unfinished, usize)> = Vec::new();
+        for why in self.results.iter().filter_map(CaseResult::unfinished) {
+            // The first fault of the computer stands for all, since each may name another temporary file.
+            match reasons.iter_mut().find(|(known, _)| discriminant(*known) == discriminant(why)) {
+                Some((_, cases)) => *cases += 1,
+                None => reasons.push((why, 1)),
+            }
+        }
+        reasons
+    }
+
+    /// The same run without the instructor's own cases, if it has any.
+    pub(crate) fn public_part(&self) -> Option<Self> {
+        if self.results.iter().all(|result| result.case.built_in) {
+            return None;
+        }
+        let mut public = self.clone();
+        public.results.retain(|result| result.case.built_in);
+        public.unclaimed = public.find_unclaimed();
+        Some(public)
     }
 
     pub(crate) fn summary(&self) -> Summary {
@@ -243,24 +261,12 @@ impl<'a> Checked<'a> {
         self.results.iter().map(CaseResult::trial).collect()
     }
 
-    /// The failures, grouped. A problem names its cases by their places in `results`.
-    pub(crate) fn problems(&self, readers: &Readers) -> Vec<Problem> {
-        let partly_built = self.extensions.probed.iter().filter(|one| one.state == State::PartlyBuilt);
-        let settings = diagnose::Settings {
-            extensions: &self.extensions.tested,
-            unclaimed: self.unclaimed(),
-            partly_built: partly_built.map(|one| one.extension.as_str()).collect(),
-            never_rejects: self.learnt.as_ref().is_some_and(|learnt| learnt.signals.is_empty()),
-        };
-        diagnose::problems(&self.suite.course, &settings, &self.trials(), readers)
-    }
-
     /// Counts the cases that ran and that `belongs` picks. Advisory ones count only where they can fail.
     fn progress<'n>(&self, name: &'n str, belongs: impl Fn(&Case) -> bool) -> Progress<'n> {
         let mut progress = Progress { name, passed: 0, ran: 0 };
         for result in &self.results {
-            let can_fail = !result.case.advisory || self.settings.strict || result.status == Status::Fail;
-            if result.status != Status::Skip && can_fail && belongs(result.case) {
+            let can_fail = !result.case.advisory || self.settings.strict || result.status() == Status::Fail;
+            if result.status() != Status::Skip && can_fail && belongs(result.case) {
                 progress.passed += usize::from(result.passes());
                 progress.ran += 1;
             }

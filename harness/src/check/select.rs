@@ -11,7 +11,7 @@ use globset::{GlobBuilder, GlobMatcher};
 use kconform_ref::diagnostic::Phase;
 
 use super::Settings;
-use crate::compiler::{Compiler, Lack, Stage};
+use crate::compiler::{Compiler, Lack, Stage, Unfinished};
 use crate::course::About;
 use crate::judge::stage_for;
 use crate::suite::{Case, Suite};
@@ -41,8 +41,8 @@ impl FromStr for Shard {
     }
 }
 
-/// Why a case is not run.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// Why a case neither passes nor fails.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Skip {
     NeedsExtension(String),
     /// This extension changes what the case's program means.
@@ -55,8 +55,8 @@ pub(crate) enum Skip {
     /// It needs this part of an extension, which probing did not find.
     NeedsPart(String),
     Lack(Lack),
-    /// It outlasted a short wait, after other cases had shown that the compiler hangs.
-    NotConfirmed,
+    /// Its run, or that of its valid twin, shows nothing.
+    Unfinished(Unfinished),
     /// The compiler rejected its faulty program, but also this valid twin of it.
     TwinRejected(String),
 }

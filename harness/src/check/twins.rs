@@ -4,16 +4,19 @@
 //! rejects the twin too, the case has shown nothing, and is skipped. It is no failure: the fault is that valid
 //! programs are rejected, and the cases with valid programs report that.
 //!
-//! Many cases have the same twin, or one that is a case itself. An accepted program is not tried again.
+//! A twin is tried just as a case is. Many cases have the same twin, or one that is a case itself, and an
+//! accepted program is not tried again.
 
 use anyhow::Result;
+use indicatif::ProgressBar;
 use kconform_ref::lang::Advisory;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::run::{self, Ran};
-use super::{CaseResult, Skip, Status, Subject};
-use crate::compiler::Stage;
-use crate::judge::{Failure, Verdict, interpret};
+use super::Subject;
+use super::run::Runner;
+use super::status::{Evidence, TwinRun};
+use crate::compiler::{Stage, Tried};
+use crate::judge::{Judgement, Verdict, interpret};
 use crate::suite::{Case, Suite};
 
 /// A dialect, and a source in it.
@@ -21,87 +24,77 @@ type Program<'a> = (Option<&'a str>, &'a str);
 
 /// The valid programs that the compiler has been given.
 #[derive(Default)]
-struct Tried<'a> {
+struct Given<'a> {
     /// Each of these speaks for every program that differs from it only in layout.
     accepted: FxHashSet<(Option<&'a str>, String)>,
-    /// Each of these speaks only for itself, since its layout may be what the compiler rejects.
-    rejected: FxHashSet<Program<'a>>,
+    /// Each of these speaks only for itself, since its layout may be what the compiler fails on.
+    others: FxHashMap<Program<'a>, TwinRun>,
 }
 
 fn without_layout<'a>((dialect, source): Program<'a>) -> (Option<&'a str>, String) {
     (dialect, source.replace([' ', '\n'], ""))
 }
 
-impl<'a> Tried<'a> {
-    fn add(&mut self, program: Program<'a>, result: &CaseResult<'_>) {
-        if result.rejects_valid() {
-            self.rejected.insert(program);
-        } else {
-            self.accepted.insert(without_layout(program));
+impl<'a> Given<'a> {
+    fn add(&mut self, program: Program<'a>, tried: &Tried<Judgement>) {
+        let is_rejected = tried.failure().is_some_and(|failure| failure.verdict() == Verdict::RejectedValid);
+        match &tried.result {
+            Err(why) => _ = self.others.insert(program, TwinRun::Unfinished(why.clone())),
+            Ok(_) if is_rejected => _ = self.others.insert(program, TwinRun::Rejected(program.1.into())),
+            Ok(_) => _ = self.accepted.insert(without_layout(program)),
         }
     }
 
     fn has(&self, program: Program<'a>) -> bool {
-        self.rejected.contains(&program) || self.accepted.contains(&without_layout(program))
+        self.others.contains_key(&program) || self.accepted.contains(&without_layout(program))
     }
 }
 
 struct Twin<'a> {
-    /// The place of its case among the results.
+    /// Its case, and the place of that among the evidence.
+    case: &'a Case,
     index: usize,
     program: Program<'a>,
 }
 
-impl CaseResult<'_> {
-    pub(crate) fn rejects_valid(&self) -> bool {
-        self.failure.as_ref().map(Failure::verdict) == Some(Verdict::RejectedValid)
-    }
-
-    /// The valid twin that the compiler rejected, if the case is skipped for that.
-    pub(crate) fn rejected_twin(&self) -> Option<&str> {
-        match &self.skip {
-            Some(Skip::TwinRejected(twin)) => Some(twin),
-            _ => None,
-        }
-    }
-}
-
-pub(super) fn skip_unearned(subject: &Subject<'_>, suite: &Suite, ran: &mut Ran<'_>) -> Result<()> {
+/// Adds to the `evidence` about each rejection that would count what the compiler does with its twin.
+pub(super) fn try_twins(
+    subject: &Subject<'_>,
+    suite: &Suite,
+    runner: &mut Runner<'_>,
+    evidence: &mut [Evidence<'_>],
+) -> Result<()> {
     // `lint` tries the twins on the reference.
     if subject.compiler.is_reference() {
         return Ok(());
     }
-    let (mut tried, mut earning) = (Tried::default(), Vec::new());
-    for (index, result) in ran.results.iter().enumerate() {
-        let case = result.case;
-        if result.status == Status::Skip || case.is_for_lexer() || case.assembly {
+    let (mut given, mut earning) = (Given::default(), Vec::new());
+    for (index, one) in evidence.iter().enumerate() {
+        let case = one.case;
+        let Some(tried) = one.run.as_ref().ok().filter(|_| !case.is_for_lexer() && !case.assembly) else {
             continue;
-        }
+        };
         if !case.wants_twin() {
-            tried.add((case.dialect.as_deref(), &case.source), result);
-        } else if has_earned_credit(result, subject) {
+            given.add((case.dialect.as_deref(), &case.source), tried);
+        } else if has_earned_credit(case, tried, subject) {
             earning.push((index, case));
         }
     }
     let sources = suite.twins(&Vec::from_iter(earning.iter().map(|&(_, case)| case)));
     let mut twins = Vec::new();
     for ((index, case), source) in earning.into_iter().zip(sources) {
-        twins.extend(source.map(|source| Twin { index, program: (case.dialect.as_deref(), source) }));
+        twins.extend(source.map(|source| Twin { case, index, program: (case.dialect.as_deref(), source) }));
     }
 
-    // First one layout of each program is tried, and then the other layouts of those that were rejected.
+    // First one layout of each program is tried, and then the other layouts of those that were not accepted.
     let mut seen = FxHashSet::default();
     let firsts = twins.iter().filter(|twin| seen.insert(without_layout(twin.program)));
-    try_new(subject, ran, firsts, &mut tried)?;
+    try_new(subject, runner, firsts, &mut given)?;
     let mut seen = FxHashSet::default();
-    try_new(subject, ran, twins.iter().filter(|twin| seen.insert(twin.program)), &mut tried)?;
+    try_new(subject, runner, twins.iter().filter(|twin| seen.insert(twin.program)), &mut given)?;
 
-    for twin in twins.iter().filter(|twin| tried.rejected.contains(&twin.program)) {
-        let (result, (_, source)) = (&mut ran.results[twin.index], twin.program);
-        // The error that the compiler reported stays in the report, but its run is no example of a right one.
-        result.status = Status::Skip;
-        result.skip = Some(Skip::TwinRejected(source.into()));
-        result.trace = None;
+    for twin in &twins {
+        evidence[twin.index].twin = given.others.get(&twin.program).cloned().unwrap_or_default();
     }
     Ok(())
 }
@@ -109,21 +102,22 @@ pub(super) fn skip_unearned(subject: &Subject<'_>, suite: &Suite, ran: &mut Ran<
 /// Gives the compiler those of `twins` that it has not been given yet.
 fn try_new<'t, 'a: 't>(
     subject: &Subject<'_>,
-    ran: &Ran<'_>,
+    runner: &mut Runner<'_>,
     twins: impl Iterator<Item = &'t Twin<'a>>,
-    tried: &mut Tried<'a>,
+    given: &mut Given<'a>,
 ) -> Result<()> {
-    let twins = Vec::from_iter(twins.filter(|twin| !tried.has(twin.program)));
-    let with_case = |twin: &'t Twin<'a>| {
-        let case = ran.results[twin.index].case.accepting(twin.program.1);
-        Some((
-            twin,
-            if subject.settings.stage == Stage::Interpret { with_output(case, subject)? } else { case },
-        ))
-    };
-    let (twins, cases): (Vec<_>, Vec<_>) = twins.into_iter().filter_map(with_case).unzip();
-    for (twin, result) in twins.iter().zip(run::run_twins(subject, &Vec::from_iter(&cases), ran)?) {
-        tried.add(twin.program, &result);
+    let (mut programs, mut cases) = (Vec::new(), Vec::new());
+    for twin in twins.filter(|twin| !given.has(twin.program)) {
+        let case = twin.case.accepting(twin.program.1);
+        let is_interpreted = subject.rules.settings.stage == Stage::Interpret;
+        if let Some(case) = if is_interpreted { with_output(case, subject) } else { Some(case) } {
+            programs.push(twin.program);
+            cases.push(case);
+        }
+    }
+    let runs = runner.run(&Vec::from_iter(&cases), &ProgressBar::hidden())?;
+    for (program, (_, tried)) in programs.into_iter().zip(runs) {
+        given.add(program, &tried);
     }
     Ok(())
 }
@@ -135,14 +129,15 @@ fn with_output(mut case: Case, subject: &Subject<'_>) -> Option<Case> {
         // The twin is a written one, which `lint` has run on the course's solution.
         return Some(case);
     }
-    let variant = case.variant(&subject.extensions.tested);
+    let variant = case.variant(&subject.rules.extensions.tested);
     let (run, output) = interpret(subject.course, &variant, &case, Advisory::Refuse, MOST_STEPS)?;
     case.expect.stdout = Some(output);
     run.fault.is_none().then_some(case)
 }
 
 /// Whether the compiler rejected the case's program, and that counts for something.
-fn has_earned_credit(result: &CaseResult<'_>, subject: &Subject<'_>) -> bool {
-    let is_rejected = result.failure.as_ref().is_none_or(|failure| failure.is_minor);
-    is_rejected && result.passes() && (!result.case.advisory || subject.settings.strict)
+fn has_earned_credit(case: &Case, tried: &Tried<Judgement>, subject: &Subject<'_>) -> bool {
+    let is_rejected =
+        tried.failure().is_none_or(|failure| failure.is_minor && !subject.rules.counts(case, failure));
+    tried.result.is_ok() && is_rejected && (!case.advisory || subject.rules.settings.strict)
 }

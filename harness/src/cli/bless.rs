@@ -12,7 +12,7 @@ use kconform_ref::wording::Text;
 use super::Exit;
 use super::options::{CompilerOptions, LanguageOptions, Options, SuiteOptions};
 use crate::check;
-use crate::compiler::{self, Care, Choice, End, Outcome, Reported, Stage};
+use crate::compiler::{self, Choice, End, Outcome, Reported, Stage};
 use crate::course::{CASES, Course, MachineError, UNNAMED_FAULT};
 use crate::judge::Judge;
 use crate::suite::{Case, Expect, ExpectedError, Suite, with_expectations};
@@ -117,7 +117,25 @@ fn observe(judge: &Judge<'_>, case: &Case, suite: &Suite, is_exact: bool) -> Res
     {
         return Ok(Observed::AsExpected);
     }
-    let outcome = judge.outcome(case, Care::Full)?;
+    let observed = observe_once(judge, case)?;
+    let Observed::New(expect) = &observed else { return Ok(observed) };
+    let has_lost_bytes = expect.tokens.as_ref().is_some_and(|tokens| tokens.text().contains('\u{FFFD}'));
+    if has_lost_bytes || expect.stdout.as_ref().is_some_and(|output| str::from_utf8(output).is_err()) {
+        return Ok(Observed::Unfit(text!("its output is not UTF-8")));
+    }
+    // A second run has another folder, and may have another time or another random number.
+    let is_repeated = judge.compiler.is_reference()
+        || matches!(observe_once(judge, case)?, Observed::New(again) if again == *expect);
+    if !is_repeated {
+        return Ok(Observed::Unfit(text!(
+            "a second run gives another result; it may print the time, or the path of its source"
+        )));
+    }
+    Ok(observed)
+}
+
+fn observe_once(judge: &Judge<'_>, case: &Case) -> Result<Observed> {
+    let outcome = judge.outcome(case)?;
     let mut expect = Expect { tokens: outcome.product.tokens().cloned(), ..Expect::default() };
     match outcome.end {
         End::Accepted | End::Unclear { complains: false } if judge.stage == Stage::Lex => {}
@@ -183,9 +201,6 @@ fn observe_run(judge: &Judge<'_>, case: &Case, code: &str) -> Result<Observed> {
             )));
         }
     };
-    if str::from_utf8(&output).is_err() {
-        return Ok(Observed::Unfit(text!("its output is not UTF-8")));
-    }
     let mut expect = Expect { stdout: Some(output), ..Expect::default() };
     if let Some(fault) = execution.run.fault {
         let error = ExpectedError::from(fault.cause.class());

@@ -7,9 +7,11 @@ use anyhow::{Result, ensure};
 use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
 use super::resolve::Resolved;
 use super::{Exit, start_jobs};
-use crate::check::{self, KnownFailures};
-use crate::compiler::{Compiler, Stage};
-use crate::report::{Report, Verbosity};
+use crate::check::{self, KnownFailures, KnownFailuresFile, Scheme};
+use crate::compiler::{Compiler, Stage, Unfinished};
+use crate::diagnose::Readers;
+use crate::report::gradescope::Marked;
+use crate::report::{Format, Report, Verbosity};
 use crate::suite::Case;
 use crate::{compiler, terminal};
 
@@ -57,25 +59,48 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     let suite = settings.load_suite()?;
     let cases = check::select(&suite, &filter, settings.shard)?;
     settings.claimed(&suite)?;
-    let known = match settings.known_failures.clone() {
-        Some(path) => Some((KnownFailures::read(&path, update)?, path)),
-        None => None,
-    };
+    let mut known = None;
+    if let Some(path) = settings.known_failures.clone() {
+        let file = KnownFailuresFile::read(&path, update)?;
+        settings.check.known_failures =
+            if update { KnownFailures::WhateverFails } else { KnownFailures::Listed(file.ids()) };
+        known = Some((file, path));
+    }
+    let gives_marks = settings.report.format == Format::Gradescope;
+    settings.compiler.is_for_marks = gives_marks;
 
     settings.prepare_machine();
     let compiler = open_for(&cases, &mut settings)?;
+    let scheme =
+        gives_marks.then(|| Scheme::new(&suite, &cases, &settings.check, &settings.weights)).transpose()?;
     let progress = terminal::progress(Some(cases.len() as u64));
-    let mut checked = check::check(&suite, &cases, &settings.check, &*compiler, &progress)?;
+    let checked = check::check(&suite, &cases, &settings.check, &*compiler, &progress)?;
     drop(progress);
-    if let Some((mut known, path)) = known {
+    if let Some((mut file, path)) = known {
         if update {
-            known.update(&checked, &path)?;
+            file.update(&checked, &path)?;
         }
-        known.apply(&mut checked);
+        file.note_unknown_ids(&suite);
     }
+
     settings.report.verbosity = verbosity;
-    Report::new(&checked, &settings.flags).emit(&settings.report)?;
-    let exit = Exit::failure_if(checked.summary().failed > 0 || checked.is_out_of_time);
+    let readers = Readers::default();
+    let diagnosed = checked.diagnose(&readers, settings.report.format == Format::Html);
+    let report = Report::new(&diagnosed, &settings.flags);
+    if let Some(scheme) = &scheme {
+        let (marks, public) = (scheme.mark(&checked, &*compiler)?, checked.public_part());
+        let public = public.as_ref().map(|public| public.diagnose(&readers, false));
+        report.emit_marks(&Marked { scheme, marks: &marks, public: public.as_ref() }, &settings.report)?;
+    } else {
+        report.emit(&settings.report)?;
+    }
+
+    let unfinished = checked.unfinished();
+    if let Some((spoilt, _)) = unfinished.iter().find(|(why, _)| matches!(why, Unfinished::Spoilt(_))) {
+        return Err((*spoilt).clone().into_error());
+    }
+    let is_out_of_time = unfinished.iter().any(|(why, _)| **why == Unfinished::OutOfTime);
+    let exit = Exit::failure_if(checked.summary().failed > 0 || is_out_of_time);
     // The process is about to end, which frees the results far sooner than dropping their many parts.
     std::mem::forget(checked);
     Ok(exit)

@@ -127,7 +127,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
             suites: settings.suite.main.into_iter().chain(settings.suite.added).collect(),
             build: settings.build,
             build_limit,
-            weights: settings.report.weights,
+            weights: settings.weights,
             flags: settings.flags,
             confinement,
             fresh: fresh || gradescope.is_some(),
@@ -199,6 +199,8 @@ fn for_submissions(mut settings: Resolved) -> Result<Resolved> {
         settings.check.claim = Some(Claim::Auto);
         flags.extend(["--ext", "auto"]);
     }
+    settings.compiler.is_for_marks = true;
+    settings.check.allows_any_extension = settings.check.leaves_extensions_free();
     settings.flags.splice(..0, flags.into_iter().map(String::from));
     Ok(settings)
 }

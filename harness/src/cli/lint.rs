@@ -25,7 +25,7 @@ pub(super) fn run(Arguments { coverage, language, suite }: Arguments) -> Result<
     let settings = Options { language, suite, ..Options::default() }.resolve()?;
     start_jobs(settings.jobs)?;
     let suite = settings.load_suite()?;
-    let complaints = lint::lint(&suite)?;
+    let complaints = lint::lint(&suite, &settings.compiler.samples)?;
     let table = || if coverage { report::lint::coverage(&suite) + "\n" } else { String::new() };
     terminal::print(&harmless(&for_reader(|| table() + &report::lint::render(&suite, &complaints))))?;
     Ok(Exit::failure_if(!complaints.is_empty()))

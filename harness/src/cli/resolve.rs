@@ -13,8 +13,8 @@ use kconform_ref::wording::Text;
 
 use super::config::Config;
 use super::options::{CompilerOptions, Options, SuiteOptions};
-use crate::check::{self, Claim, Shard};
-use crate::compiler::{self, Choice, Stage};
+use crate::check::{self, Claim, Shard, Weights};
+use crate::compiler::{self, Choice, Samples, Stage};
 use crate::course::{self, About, COURSE_FILE, Course, Dialect};
 use crate::folder::Folder;
 use crate::report::{self, Format, Verbosity};
@@ -32,6 +32,8 @@ pub(super) struct Resolved {
     pub(super) known_failures: Option<PathBuf>,
     /// What `grade` runs in a submission's folder before checking it.
     pub(super) build: Vec<String>,
+    /// What each topic is worth, where marks are given.
+    pub(super) weights: Weights,
     /// These four are from `kconform.toml`, for the commands that have such options.
     time_budget: Option<f64>,
     pub(super) confine: Option<bool>,
@@ -73,12 +75,17 @@ impl Resolved {
     /// Lets a machine that is made of commands tell its own faults from a student's, or says that it cannot.
     pub(super) fn prepare_machine(&self) {
         let is_for_a_student = !matches!(self.compiler.choice, Choice::Reference);
-        if self.check.stage == Stage::Run && is_for_a_student && !compiler::supply_right_code(&self.course) {
-            terminal::note(&text!(
+        let Some(machines) = &self.course.machines else { return };
+        if self.check.stage != Stage::Run || !is_for_a_student || !machines.lacks_right_code() {
+            return;
+        }
+        match compiler::code_for_trivial_program(&self.course, &self.compiler) {
+            Some(code) => machines.take_right_code(code),
+            None => terminal::note(&text!(
                 "nothing shows that the course's machine works here, so its faults would count as the compiler's; \
                  add `trivial-code` under [machine] in {course_file}, or a solution that runs",
                 course_file = COURSE_FILE
-            ));
+            )),
         }
     }
 
@@ -140,12 +147,14 @@ impl Options {
         let output = report.output.or(config.output.as_ref().map(|path| config.path(path)));
         let format =
             report.format.or(named_format).or(config.format).or(output.as_deref().and_then(Format::of_file));
+        let course = Arc::new(course);
+        let samples = samples(&course);
         Ok(Resolved {
             time_budget: config.time_budget,
             confine: config.confine,
             roster: config.roster.as_ref().map(|path| config.path(path)),
             allow: config.allow.iter().map(|path| config.path(path)).collect(),
-            course: course.into(),
+            course,
             suite: suite_settings(suite, &config),
             known_failures: report
                 .known_failures
@@ -158,19 +167,27 @@ impl Options {
                 dialect: dialect.clone(),
                 timeout,
                 starter,
+                samples,
                 ..compiler::Settings::default()
             },
-            check: check::Settings { stage, step, dialect, claim, strict: report.strict || config.strict },
+            check: check::Settings {
+                stage,
+                step,
+                dialect,
+                claim,
+                strict: report.strict || config.strict,
+                ..check::Settings::default()
+            },
             report: report::Settings {
                 format: format.unwrap_or_default(),
                 output,
                 verbosity: Verbosity::default(),
-                weights: config.weights,
                 submission,
             },
             jobs: compiler.jobs.or(config.jobs),
             shard: report.shard.or(config.shard).map(|text| text.parse()).transpose()?,
             build: config.build,
+            weights: config.weights,
             flags,
         })
     }
@@ -188,6 +205,14 @@ fn course(name: &str, base: &Path) -> Result<Course> {
         ));
     }
     Ok(course)
+}
+
+/// A course whose own cases cannot be read has none to offer. The suite that is checked may still be another.
+fn samples(course: &Arc<Course>) -> Samples {
+    let course = Arc::clone(course);
+    Samples::read_by(move || {
+        Suite::load(&course, &suite::Settings::default()).map_or(Vec::new(), |suite| suite.cases)
+    })
 }
 
 /// The dialect that is named, or else the one that the step means.

@@ -10,6 +10,7 @@ use indicatif::ProgressBar;
 use super::options::Options;
 use crate::check::{self, Claim, Status};
 use crate::compiler::ReferenceCompiler;
+use crate::diagnose::Readers;
 use crate::report::{Report, words};
 use crate::suite::{Suite, Vocabulary, parse_case};
 use crate::text;
@@ -41,15 +42,16 @@ fn test(path: &Path) -> Result<()> {
     let reference = ReferenceCompiler::new(course)?;
     let run = |suite| check::check(suite, &[&case], &expected, &reference, &ProgressBar::hidden());
     let result = run(&suite)?.results.remove(0);
-    if let Some(skip) = &result.skip {
+    if let Some(skip) = result.skip() {
         bail!("the case never runs: {}", words::skip(skip));
     }
-    if result.status == Status::Pass {
+    if result.status() == Status::Pass {
         return Ok(());
     }
     // Only the account of a failure needs the rules.
     let with_rules = Suite { rules: course.rules()?, ..Suite::empty(course) };
     let (checked, flags) =
         (run(&with_rules)?, Options::for_course(course_name, case.requires.clone()).flags());
-    bail!("\n{}", Report::new(&checked, &flags).plain_details(&checked.results[0]))
+    let diagnosed = checked.diagnose(&Readers::default(), false);
+    bail!("\n{}", Report::new(&diagnosed, &flags).plain_details(&checked.results[0]))
 }

@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::external::{Launched, Launcher};
-use super::patience::Wait;
+use super::launcher::{Launched, Launcher};
+use super::limits::RunLimits;
 use super::{Decision, Lack, Request, Settings, Trouble, Unusable};
 use crate::course::Course;
 use crate::process::{self, SetUpFault, Workspace};
@@ -192,7 +192,7 @@ impl Launcher for CommandLine {
         Some(Lack::of_dialect(&self.course.about, other))
     }
 
-    fn launch(&self, request: &Request<'_>, wait: Wait) -> Result<Launched> {
+    fn launch(&self, request: &Request<'_>, limits: &RunLimits) -> Result<Launched> {
         let (convention, workspace) = (&self.course.about.convention, Workspace::new()?.writing(&self.base));
         let source = workspace.write(&self.course.about.source_name(), request.source)?;
         let output = workspace.path().join(convention.code_file.as_deref().unwrap_or("case.out"));
@@ -219,7 +219,7 @@ impl Launcher for CommandLine {
         if env::var_os("CLASSPATH").is_none() && is_java(&self.program) {
             command.env("CLASSPATH", &self.base);
         }
-        let finished = match process::run(&mut command, &workspace, request.stdin(convention), wait.time) {
+        let finished = match process::run(&mut command, &workspace, request.stdin(convention), limits.time) {
             Err(error) if !process::is_not_the_students(&error) => {
                 return Err(self
                     .script_trouble()
@@ -239,6 +239,12 @@ impl Launcher for CommandLine {
         self.is_behind_shell
     }
 
+    fn start_trouble(&self, printed: &str) -> Option<Trouble> {
+        self.script_trouble().or_else(|| process::missing_tool(printed, &self.base).map(Trouble::MissingTool))
+    }
+}
+
+impl CommandLine {
     fn script_trouble(&self) -> Option<Trouble> {
         if let Some(line) = first_line(&self.program).filter(|line| line.starts_with("#!")) {
             let script = self.program.display().to_string();

@@ -7,7 +7,7 @@
 
 use std::sync::LazyLock;
 
-use regex::Regex;
+use regex::{Captures, Regex};
 
 use super::Crash;
 use crate::process::Status;
@@ -17,13 +17,13 @@ const JVM_FRAME: &str = r"(?m)^[ \t]+at ([^ (\n]+\((?:[^ ()\n]+\.(?:java|kt|scal
 
 /// The texts of uncaught errors. A group `name` names the error, and a group `place` says where it arose.
 const UNCAUGHT: &[&str] = &[
-    // Java and Kotlin. A trace that the compiler printed itself counts only for the platform's own errors.
+    // Java and Kotlin. The second is a trace that the compiler printed itself.
     r#"Exception in thread "[^"\n]*" (?<name>[A-Za-z_][A-Za-z0-9_.$]*)"#,
-    r"(?m)^(?<name>(?:java|kotlin)\.[A-Za-z0-9_.$]+)(?::.*)?\n[ \t]+at [^ (\n]+\([^ ()\n]+\.(?:java|kt):[0-9]+\)",
+    r"(?m)^(?<jvm_caught>(?<name>(?:java|kotlin)\.[A-Za-z0-9_.$]+))(?::.*)?\n[ \t]+at [^ (\n]+\([^ ()\n]+\.(?:java|kt):[0-9]+\)",
     r"Uncaught Kotlin exception: (?<name>[A-Za-z0-9_.]+)",
     r"# A fatal error has been detected by the (?<name>Java Runtime Environment)",
     // Python
-    r#"Traceback \(most recent call last\):\n(?:[ \t].*\n)*[ \t]+File "(?:[^"\n]*[/\\])?(?<file>[^"\n]*)", line (?<line>[0-9]+).*\n(?:[ \t].*\n)*(?<name>[A-Za-z0-9_.]+)"#,
+    r#"(?<python>Traceback) \(most recent call last\):\n(?:[ \t].*\n)*[ \t]+File "(?:[^"\n]*[/\\])?(?<file>[^"\n]*)", line (?<line>[0-9]+).*\n(?:[ \t].*\n)*(?<name>[A-Za-z0-9_.]+)"#,
     r"(?<name>Fatal Python error):",
     // Node
     r"(?m)^(?:Uncaught )?(?<name>[A-Za-z0-9_$]*(?:Error|Exception))(?: \[[A-Z_]+\])?(?::.*)?\n(?:.*\n){0,8}?[ \t]+at (?:.*[(/\\])?(?<place>(?:[^\n]*\.[cm]?[jt]s|node:[a-z_/]+|\[eval\]|\[stdin\]):[0-9]+):[0-9]+\)?(?: \{)?$",
@@ -53,7 +53,18 @@ const UNCAUGHT: &[&str] = &[
     r"(?<name>Assertion) failed: .*, file .*, line [0-9]+",
     r"\*\*\* (?<name>stack smashing|buffer overflow) detected \*\*\*",
     r"(?m)^(?<name>(?:free|malloc|realloc|munmap_chunk)\(\): [a-z ]+|double free or corruption)",
-    r"==[0-9]+==ERROR: (?<name>AddressSanitizer: [A-Za-z-]+)",
+    r"==[0-9]+== ?(?:ERROR|WARNING): (?<name>(?:Address|Memory|Thread|UndefinedBehavior)Sanitizer: [A-Za-z-]+)",
+    // The sanitizer of undefined behaviour may also go on, so its report must be the last thing that is printed.
+    r"(?m)^(?:[^\n]*[/\\])?(?<place>[^ :\n]+\.(?:c|cc|cpp|cxx|h|hpp|l|y):[0-9]+):[0-9]+: (?<ubsan>(?<name>runtime error)): .*\n?(?:(?:[ \t].*|SUMMARY: .*|0x[0-9a-f]+: note: .*|Aborted.*|)(?:\n|\z))*\z",
+    // Lua
+    r"(?m)^\S*(?<name>lua)\S*: (?:(?:[^\n:]*[/\\])?(?<place>[^:\n]+:[0-9]+): )?.*\n(?:.*\n){0,8}?stack traceback:$",
+    r"(?m)(?<place>[^:\s/\\]+:[0-9]+): (?<name>attempt to [a-z]+|stack overflow|bad argument).*\nstack traceback:$",
+    // Perl's own errors. The text of a `die` is the student's.
+    r#"(?m)^(?<name>Illegal (?:division by|modulus) zero|Undefined subroutine|Can't (?:call|locate object) method|Can't use (?:an undefined value|string)|Not an? [A-Z]+ reference)\b.* at \S.* line [0-9]+(?:, .*)?\.$"#,
+    // PHP, .NET and Tcl
+    r"Fatal error: +Uncaught (?<name>[A-Za-z_\\]+).* in .*\.php",
+    r"(?m)^Unhandled [Ee]xception[.:]\s+(?<name>[A-Za-z0-9_.]+Exception)\b.*\n(?:.*\n){0,4}?[ \t]+at ",
+    r#"(?m)^    (?<name>while executing)\n"(?s:.*?)^    \(file ".*" line [0-9]+\)$"#,
 ];
 
 /// What a shell says of a child that died by a signal, and the signal.
@@ -64,6 +75,9 @@ const SHELL_REPORTS: &[(&str, i32)] = &[
     ("illegal hardware instruction", 4),
     ("bus error", 7),
     ("trace/breakpoint trap", 5),
+    ("trace/bpt trap", 5),
+    ("trace trap", 5),
+    ("bad system call", 31),
     ("abort trap", 6),
     ("aborted", 6),
     ("abort", 6),
@@ -92,29 +106,59 @@ const CUES: &[&str] = &[
     "(): ",
     "corruption",
     "Sanitizer",
+    "runtime error: ",
+    "traceback:",
+    "while executing",
 ];
 
-/// How a run crashed, if it did. `behind_shell` says whether a shell started the real compiler.
-pub(super) fn recognise(status: Status, printed: &str, behind_shell: bool) -> Option<Crash> {
-    let by_status = match status {
-        Status::Overran(what) => return Some(Crash::Limit(what)),
-        Status::Killed(signal) => Some(signal),
-        // How a shell passes on that its child died of an illegal instruction, an abort, a bus error,
-        // an arithmetic fault, a kill or a bad address.
-        Status::Exited(code @ (132 | 134..=139)) => Some(code - 128),
-        Status::Exited(_) | Status::TimedOut => None,
-    };
-    let signal = by_status.or_else(|| printed.lines().find_map(|line| shell_report(line, behind_shell)));
-    uncaught(printed).or(signal.map(Crash::Signal))
+/// The errors that the JVM throws by itself in the compiler's own code. Any other there comes from a `throw`.
+const THROWN_BY_THE_JVM: &[&str] = &[
+    "NullPointerException",
+    "ArrayIndexOutOfBoundsException",
+    "NegativeArraySizeException",
+    "ArrayStoreException",
+    "ClassCastException",
+    "ArithmeticException",
+    "MatchException",
+    "UninitializedPropertyAccessException",
+];
+
+/// What is known of a run, beside what it printed.
+pub(super) struct Context<'a> {
+    pub(super) status: Status,
+    /// Whether a shell started the real compiler.
+    pub(super) behind_shell: bool,
+    /// The name of the source's file, which only the compiler's own messages speak of.
+    pub(super) source_name: &'a str,
 }
 
-fn uncaught(printed: &str) -> Option<Crash> {
+/// How a run crashed, if what it `printed` or the way it ended shows that it did.
+pub(super) fn recognise(printed: &str, context: &Context<'_>) -> Option<Crash> {
+    let signal = match context.status {
+        Status::Overran(what) => return Some(Crash::Limit(what)),
+        Status::Killed(signal) => Some(signal),
+        Status::Exited(_) | Status::TimedOut => {
+            printed.lines().find_map(|line| shell_report(line, context.behind_shell))
+        }
+    };
+    uncaught(printed, context).or(signal.map(Crash::Signal))
+}
+
+/// A shell passes on that its child died of an illegal instruction, a trap, an abort, a bus error, an arithmetic
+/// fault, a kill or a bad address, by adding 128 to the signal.
+pub(super) fn passed_on(status: Status) -> Option<Crash> {
+    let Status::Exited(code @ 132..=139) = status else { return None };
+    Some(Crash::Signal(code - 128))
+}
+
+fn uncaught(printed: &str, context: &Context<'_>) -> Option<Crash> {
     static PATTERNS: LazyLock<Vec<Regex>> =
         LazyLock::new(|| UNCAUGHT.iter().map(|text| fixed(text)).collect());
     if !CUES.iter().any(|cue| printed.contains(cue)) {
         return None;
     }
-    let found = PATTERNS.iter().find_map(|pattern| pattern.captures(printed))?;
+    let mut texts = PATTERNS.iter().flat_map(|pattern| pattern.captures_iter(printed));
+    let found = texts.find(|found| !is_a_report(found, printed, context))?;
     let group = |name| found.name(name).map(|part| part.as_str().trim_end_matches([' ', '"']).to_owned());
     let name = group("name");
     let in_file = group("file").zip(group("line")).map(|(file, line)| format!("{file}:{line}"));
@@ -128,14 +172,56 @@ fn uncaught(printed: &str) -> Option<Crash> {
     Some(Crash::Uncaught { name, place })
 }
 
+/// Whether a text that was `found` is only the compiler's way of reporting an error in the source.
+fn is_a_report(found: &Captures<'_>, printed: &str, context: &Context<'_>) -> bool {
+    if let Some(name) = found.name("jvm_caught") {
+        is_thrown_by_hand(&printed[name.start()..])
+    } else if found.name("python").is_some() {
+        is_raised_and_caught(&found[0], context)
+    } else if found.name("ubsan").is_some() {
+        context.status == Status::Exited(0)
+            || found["place"].starts_with(&format!("{}:", context.source_name))
+    } else {
+        false
+    }
+}
+
+/// Whether the exception of a JVM's `trace`, and each of its causes, comes from a `throw` in the compiler's code.
+fn is_thrown_by_hand(trace: &str) -> bool {
+    static THROWN: LazyLock<Regex> = LazyLock::new(|| {
+        fixed(
+            r"(?m)^(?:Caused by: )?(?:[A-Za-z0-9_$]+\.)+(?<name>[A-Za-z0-9_$]+)(?::.*)?\n[ \t]+at (?<frame>.*)",
+        )
+    });
+    THROWN.captures_iter(trace).all(|thrown| {
+        let name = &thrown["name"];
+        let is_the_jvms = THROWN_BY_THE_JVM.contains(&name) || (name.ends_with("Error") && name != "Error");
+        !is_the_jvms && !is_in_the_platform(&thrown["frame"])
+    })
+}
+
+/// Whether Python's `traceback` ends at a `raise` in the compiler's code, and was printed by the compiler. That of
+/// an uncaught error starts at the top of a module, and Python then exits with 1.
+fn is_raised_and_caught(traceback: &str, context: &Context<'_>) -> bool {
+    let frames = Vec::from_iter(traceback.split("\n  File ").skip(1));
+    let (Some(first), Some(last)) = (frames.first(), frames.last()) else { return false };
+    let is_raised = !last.contains("/lib/python")
+        && last.lines().nth(1).is_some_and(|line| line.trim_start().starts_with("raise "));
+    let starts_at_the_top = ["<module>", "runpy", "threading"].iter().any(|mark| first.contains(mark));
+    let has_chosen_its_status = !context.behind_shell && context.status != Status::Exited(1);
+    is_raised && (!starts_at_the_top || has_chosen_its_status)
+}
+
+fn is_in_the_platform(frame: &str) -> bool {
+    ["java.", "jdk.", "kotlin."].iter().any(|platform| frame.starts_with(platform))
+}
+
 /// The first frame of a JVM's trace that is the compiler's own, or else the first of all.
 fn jvm_place(printed: &str) -> Option<String> {
     static FRAME: LazyLock<Regex> = LazyLock::new(|| fixed(JVM_FRAME));
     let frames: Vec<&str> =
         FRAME.captures_iter(printed).filter_map(|found| Some(found.get(1)?.as_str())).collect();
-    let is_own =
-        |frame: &&&str| !["java.", "jdk.", "kotlin."].iter().any(|platform| frame.starts_with(platform));
-    frames.iter().find(is_own).or(frames.first()).map(|frame| (*frame).to_owned())
+    frames.iter().find(|frame| !is_in_the_platform(frame)).or(frames.first()).map(|frame| (*frame).to_owned())
 }
 
 /// The signal that `line` reports. Dash writes only its name, and other shells put a process before it.

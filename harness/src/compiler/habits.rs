@@ -1,25 +1,25 @@
 //! Learning how one compiler says yes and no, by trying it.
 //!
 //! We run it on a few valid programs and a few that any compiler rejects. What it does on the valid ones
-//! is [`Usual`], and means nothing. For each faulty one, we take the most reliable [`Signal`] that tells
+//! is its [`Baseline`], and means nothing. For each faulty one, we take the most reliable [`Signal`] that tells
 //! it from the valid ones: the code file, then the exit status, then the course's phrase, and prose last.
 //!
 //! Some compilers chat on only some inputs. So before a line of prose is believed, the compiler is tried
-//! on many more valid programs. That wider study runs at most once, and always on the same programs, so
+//! on many more valid programs. That wider baseline is made at most once, and always on the same programs, so
 //! a verdict does not depend on which other cases have run.
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use super::heard::{Heard, Line, Role};
-use super::trial::{Ran, Trials};
+use super::raw_output::{Line, RawOutput, Role};
+use super::trial::{ProductCheck, Trials};
 use super::{Stage, prose};
 use crate::course::Style;
 use crate::process::Status;
 
-/// How many twins of the trivial program are tried at first, and in all.
-pub(super) const FIRST_TWINS: usize = 2;
-const ALL_TWINS: usize = 14;
+/// How many copies of the trivial program are tried at first, and in all.
+pub(super) const FIRST_COPIES: usize = 2;
+pub(super) const ALL_COPIES: usize = 14;
 
 /// A way in which a compiler shows that it rejects a source. The most reliable comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,11 +41,13 @@ pub(crate) struct Learnt {
     pub(crate) left_out: Vec<String>,
     /// The style in which it is given its sources, if that is not ours.
     pub(crate) style: Option<&'static Style>,
+    /// Whether it rejects the trivial program when a blank line follows.
+    pub(crate) rejects_blank_lines: bool,
 }
 
 /// What a compiler does for valid programs.
 #[derive(Default)]
-struct Usual {
+struct Baseline {
     statuses: BTreeSet<i32>,
     /// The outlines of the lines that it prints.
     lines: BTreeSet<String>,
@@ -54,7 +56,7 @@ struct Usual {
 }
 
 /// Gives what a compiler did with a source, unless it did not finish.
-pub(super) type Listen<'a> = &'a (dyn Fn(&str) -> Option<Heard> + Sync);
+pub(super) type RunTrial<'a> = &'a (dyn Fn(&str) -> Option<RawOutput> + Sync);
 
 pub(super) struct Habits {
     pub(super) trials: Trials,
@@ -69,48 +71,53 @@ pub(super) struct Habits {
     pub(super) mostly_tells: bool,
     /// The outlines of the lines that it printed only for faulty programs, and that look like messages.
     rejection_lines: BTreeSet<String>,
-    first: Usual,
-    wider: OnceLock<Usual>,
+    /// How it ended for the faulty programs about which it printed nothing.
+    silent_statuses: Vec<Status>,
+    first: Baseline,
+    wider: OnceLock<Baseline>,
 }
 
 impl Habits {
     pub(super) fn learn(
         trials: Trials,
-        valid: &[(String, Heard)],
-        faulty: &[Heard],
-        listen: Listen<'_>,
+        valid: &[(String, RawOutput)],
+        faulty: &[RawOutput],
+        run_trial: RunTrial<'_>,
     ) -> Self {
         let mut habits = Self {
-            writes_code_file: trials.stage != Stage::Lex
-                && valid.iter().all(|(_, heard)| heard.file.is_some()),
+            writes_code_file: trials.stage != Stage::Lex && valid.iter().all(|(_, raw)| raw.file.is_some()),
             closing_token: closing_token(&trials, valid),
             signals: BTreeSet::new(),
             status_tells: false,
             mostly_tells: false,
             rejection_lines: BTreeSet::new(),
-            first: Usual::default(),
+            silent_statuses: Vec::new(),
+            first: Baseline::default(),
             wider: OnceLock::new(),
             trials,
         };
-        for (source, heard) in valid {
-            habits.first.add(heard, chatter_in_product(&habits.trials, source, heard));
+        for (source, raw) in valid {
+            habits.first.add(raw, chatter_in_product(&habits.trials, source, raw));
         }
-        habits.rejection_lines = habits.first.rejection_lines(faulty);
-        let best: Vec<Signal> = faulty.iter().filter_map(|heard| habits.best_signal(heard, listen)).collect();
+        let prints_its_product = valid.iter().all(|(_, raw)| raw.code_on_stdout && raw.has_code());
+        habits.rejection_lines = habits.first.rejection_lines(faulty, prints_its_product);
+        let silent = faulty.iter().filter(|raw| raw.remarks().all(|line| habits.is_always_usual(line)));
+        habits.silent_statuses = silent.map(|raw| raw.status).collect();
+        let best: Vec<Signal> = faulty.iter().filter_map(|raw| habits.best_signal(raw, run_trial)).collect();
         habits.mostly_tells = best.len() * 2 > faulty.len();
         habits.signals = best.into_iter().collect();
-        habits.status_tells = faulty.iter().any(|heard| habits.first.differs_in_status(heard));
+        habits.status_tells = faulty.iter().any(|raw| habits.first.differs_in_status(raw));
         habits
     }
 
-    fn best_signal(&self, heard: &Heard, listen: Listen<'_>) -> Option<Signal> {
-        if self.writes_code_file && heard.file.is_none() {
+    fn best_signal(&self, raw: &RawOutput, run_trial: RunTrial<'_>) -> Option<Signal> {
+        if self.writes_code_file && raw.file.is_none() {
             Some(Signal::NoCodeFile)
-        } else if self.has_failing_status(heard, listen) {
+        } else if self.has_failing_status(raw, run_trial) {
             Some(Signal::Status)
-        } else if heard.remarks().any(|line| line.has_phrase && !self.is_always_usual(line)) {
+        } else if raw.remarks().any(|line| line.has_phrase && !self.is_always_usual(line)) {
             Some(Signal::Phrase)
-        } else if heard.remarks().any(|line| self.is_known_rejection(line) && self.is_news(line, listen)) {
+        } else if raw.remarks().any(|line| self.is_known_rejection(line) && self.is_new(line, run_trial)) {
             Some(Signal::Message)
         } else {
             None
@@ -131,11 +138,23 @@ impl Habits {
     }
 
     /// Whether the run ended with another status than valid programs do.
-    pub(super) fn has_failing_status(&self, heard: &Heard, listen: Listen<'_>) -> bool {
-        // A C program with no `return` exits with whatever it last computed, which small programs may share.
-        let is_steady =
-            || self.usual_status() == Some(0) || self.wider(listen).statuses.is_subset(&self.first.statuses);
-        self.first.differs_in_status(heard) && is_steady()
+    pub(super) fn has_failing_status(&self, raw: &RawOutput, run_trial: RunTrial<'_>) -> bool {
+        self.first.differs_in_status(raw) && self.has_steady_status(run_trial)
+    }
+
+    /// Whether it exits with one status for all valid programs. A C program with no `return` exits with whatever
+    /// it last computed, which small programs may share.
+    pub(super) fn has_steady_status(&self, run_trial: RunTrial<'_>) -> bool {
+        match self.usual_status() {
+            Some(0) => true,
+            Some(_) => self.wider(run_trial).statuses.is_subset(&self.first.statuses),
+            None => false,
+        }
+    }
+
+    /// Whether it ended a faulty program with `status` and no message.
+    pub(super) fn rejects_silently_with(&self, status: Status) -> bool {
+        self.silent_statuses.contains(&status)
     }
 
     /// Whether it printed `line` even for the first valid programs.
@@ -144,13 +163,13 @@ impl Habits {
     }
 
     /// Whether it has never printed `line` for a valid program.
-    pub(super) fn is_news(&self, line: &Line, listen: Listen<'_>) -> bool {
-        !self.is_always_usual(line) && !self.wider(listen).lines.contains(&line.outline)
+    pub(super) fn is_new(&self, line: &Line, run_trial: RunTrial<'_>) -> bool {
+        !self.is_always_usual(line) && !self.wider(run_trial).lines.contains(&line.outline)
     }
 
     /// Whether no line for a valid program even starts as `line` does, so that it is no part of a trace.
-    pub(super) fn is_unfamiliar(&self, line: &Line, listen: Listen<'_>) -> bool {
-        !self.first.has_opening_of(line) && !self.wider(listen).has_opening_of(line)
+    pub(super) fn is_unfamiliar(&self, line: &Line, run_trial: RunTrial<'_>) -> bool {
+        !self.first.has_opening_of(line) && !self.wider(run_trial).has_opening_of(line)
     }
 
     pub(super) fn is_known_rejection(&self, line: &Line) -> bool {
@@ -165,41 +184,41 @@ impl Habits {
     }
 
     /// Whether `line`, which stands among the product, is no part of it.
-    pub(super) fn is_chatter(&self, line: &Line, listen: Listen<'_>) -> bool {
-        let usual = if self.is_always_usual(line) { &self.first } else { self.wider(listen) };
+    pub(super) fn is_chatter(&self, line: &Line, run_trial: RunTrial<'_>) -> bool {
+        let usual = if self.is_always_usual(line) { &self.first } else { self.wider(run_trial) };
         usual.chatter.contains(&line.outline)
     }
 
-    fn wider(&self, listen: Listen<'_>) -> &Usual {
-        self.wider.get_or_init(|| self.study_widely(listen))
+    fn wider(&self, run_trial: RunTrial<'_>) -> &Baseline {
+        self.wider.get_or_init(|| self.wider_baseline(run_trial))
     }
 
-    fn study_widely(&self, listen: Listen<'_>) -> Usual {
-        let (trials, mut usual) = (&self.trials, Usual::default());
-        for number in FIRST_TWINS + 1..=ALL_TWINS {
-            let source = trials.valid(number);
-            let Some(heard) = listen(&source) else { break };
-            usual.add(&heard, chatter_in_product(trials, &source, &heard));
+    fn wider_baseline(&self, run_trial: RunTrial<'_>) -> Baseline {
+        let (trials, mut usual) = (&self.trials, Baseline::default());
+        for number in FIRST_COPIES + 1..=ALL_COPIES {
+            let source = trials.copy(number);
+            let Some(raw) = run_trial(&source) else { break };
+            usual.add(&raw, chatter_in_product(trials, &source, &raw));
         }
         // The compiler may wrongly reject one of these, and what it says then must not count as usual.
         for source in trials.varied() {
-            let Some(heard) = listen(&source) else { continue };
-            let is_rejected = heard.crash.is_some()
-                || heard
+            let Some(raw) = run_trial(&source) else { continue };
+            let is_rejected = raw.crash.is_some()
+                || raw
                     .remarks()
                     .any(|line| self.is_known_rejection(line) && !usual.lines.contains(&line.outline));
             if is_rejected {
                 continue;
             }
-            if trials.stage == Stage::Parse && !heard.has_code() {
-                let calm = heard.remarks().filter(|line| {
+            if trials.stage == Stage::Parse && !raw.has_code() {
+                let calm = raw.remarks().filter(|line| {
                     !line.has_phrase
                         && !self.starts_like_a_rejection(line)
                         && !prose::announces_an_error(&line.text)
                 });
                 usual.lines.extend(calm.map(|line| line.outline.clone()));
-            } else if let Some(chatter) = chatter_of_right_product(trials, &source, &heard) {
-                usual.add(&heard, chatter);
+            } else if let Some(chatter) = chatter_of_right_product(trials, &source, &raw) {
+                usual.add(&raw, chatter);
             }
         }
         usual
@@ -212,16 +231,17 @@ impl Habits {
             status: self.usual_status(),
             left_out,
             style: self.trials.style,
+            rejects_blank_lines: self.trials.avoids_blank_lines,
         }
     }
 }
 
-impl Usual {
-    fn add(&mut self, heard: &Heard, chatter: Vec<String>) {
-        if let Status::Exited(status) = heard.status {
+impl Baseline {
+    fn add(&mut self, raw: &RawOutput, chatter: Vec<String>) {
+        if let Status::Exited(status) = raw.status {
             self.statuses.insert(status);
         }
-        self.lines.extend(heard.remarks().map(|line| line.outline.clone()));
+        self.lines.extend(raw.remarks().map(|line| line.outline.clone()));
         self.chatter.extend(chatter);
     }
 
@@ -229,8 +249,8 @@ impl Usual {
         self.statuses.first().copied().filter(|_| self.statuses.len() == 1)
     }
 
-    fn differs_in_status(&self, heard: &Heard) -> bool {
-        self.only_status().is_some_and(|usual| heard.status != Status::Exited(usual))
+    fn differs_in_status(&self, raw: &RawOutput) -> bool {
+        self.only_status().is_some_and(|usual| raw.status != Status::Exited(usual))
     }
 
     fn has_opening_of(&self, line: &Line) -> bool {
@@ -238,32 +258,36 @@ impl Usual {
         self.lines.iter().any(|usual| prose::opening(usual) == opening)
     }
 
-    /// The new lines of the `faulty` runs that read like errors, or that most of those runs have in common.
-    fn rejection_lines(&self, faulty: &[Heard]) -> BTreeSet<String> {
+    /// The new lines of the `faulty` runs that read like errors, or that most of those runs have in common. If
+    /// the compiler `prints_its_product`, any message of a run that printed none is among them too.
+    fn rejection_lines(&self, faulty: &[RawOutput], prints_its_product: bool) -> BTreeSet<String> {
         let is_common = |line: &Line| {
             let is_alike = |other: &Line| match self.has_opening_of(line) {
                 true => other.outline == line.outline,
                 false => prose::opening(&other.outline) == prose::opening(&line.outline),
             };
-            faulty.iter().filter(|heard| heard.remarks().any(is_alike)).count() * 2 > faulty.len()
+            faulty.iter().filter(|raw| raw.remarks().any(is_alike)).count() * 2 > faulty.len()
         };
         // A lexer that lists a stray character as a token has not reported it.
         let has_words =
             |line: &&Line| line.role == Role::Message || line.outline.contains(char::is_alphabetic);
-        let news = faulty.iter().flat_map(Heard::remarks).filter(|line| !self.lines.contains(&line.outline));
-        let messages = news
+        let new_lines =
+            faulty.iter().flat_map(RawOutput::remarks).filter(|line| !self.lines.contains(&line.outline));
+        let messages = new_lines
             .filter(has_words)
             .filter(|line| line.has_phrase || line.reads_like_an_error || is_common(line));
-        messages.map(|line| line.outline.clone()).collect()
+        let stopped = faulty.iter().filter(|raw| prints_its_product && !raw.has_code());
+        let reasons = stopped.flat_map(RawOutput::remarks).filter(|line| !self.has_opening_of(line));
+        messages.chain(reasons).map(|line| line.outline.clone()).collect()
     }
 }
 
 /// The token that every run lists after all those of its source.
-fn closing_token(trials: &Trials, valid: &[(String, Heard)]) -> Option<String> {
-    let extra = |(source, heard): &(String, Heard)| {
+fn closing_token(trials: &Trials, valid: &[(String, RawOutput)]) -> Option<String> {
+    let extra = |(source, raw): &(String, RawOutput)| {
         let expected = trials.expected_tokens(source).filter(|_| trials.stage == Stage::Lex)?;
         let real: Vec<_> =
-            heard.lines.iter().filter(|line| line.role == Role::Product).filter_map(Line::token).collect();
+            raw.lines.iter().filter(|line| line.role == Role::Product).filter_map(Line::token).collect();
         let (last, before) = real.split_last()?;
         let is_word = last.kind().starts_with(char::is_alphabetic) && !last.is_operand();
         (is_word && before.iter().copied().eq(expected.tokens())).then(|| last.to_string())
@@ -272,18 +296,18 @@ fn closing_token(trials: &Trials, valid: &[(String, Heard)]) -> Option<String> {
     valid.iter().all(|run| extra(run).as_ref() == Some(&first)).then_some(first)
 }
 
-/// The lines among the product of a twin of the trivial program that are no part of it.
-fn chatter_in_product(trials: &Trials, source: &str, heard: &Heard) -> Vec<String> {
-    if heard.lines.iter().all(|line| line.role != Role::Either) {
+/// The lines among the product of a copy of the trivial program that are no part of it.
+fn chatter_in_product(trials: &Trials, source: &str, raw: &RawOutput) -> Vec<String> {
+    if raw.lines.iter().all(|line| line.role != Role::Either) {
         return Vec::new();
     }
-    if let Some(chatter) = chatter_of_right_product(trials, source, heard) {
+    if let Some(chatter) = chatter_of_right_product(trials, source, raw) {
         return chatter;
     }
     // The product is wrong, so only the place of a line can tell: before all of it, or after.
     let is_outside = |line: &&Line| line.role != Role::Product;
     let outside =
-        heard.lines.iter().take_while(is_outside).chain(heard.lines.iter().rev().take_while(is_outside));
+        raw.lines.iter().take_while(is_outside).chain(raw.lines.iter().rev().take_while(is_outside));
     let is_remark = |line: &&Line| {
         line.role == Role::Either && (trials.stage == Stage::Lex || trials.cannot_read(&line.text))
     };
@@ -291,29 +315,33 @@ fn chatter_in_product(trials: &Trials, source: &str, heard: &Heard) -> Vec<Strin
 }
 
 /// The lines to leave out of the product for it to be right. Nothing if it is wrong whatever is left out.
-pub(super) fn chatter_of_right_product(trials: &Trials, source: &str, heard: &Heard) -> Option<Vec<String>> {
-    let doubtful = || heard.lines.iter().filter(|line| line.role == Role::Either);
+pub(super) fn chatter_of_right_product(
+    trials: &Trials,
+    source: &str,
+    raw: &RawOutput,
+) -> Option<Vec<String>> {
+    let doubtful = || raw.lines.iter().filter(|line| line.role == Role::Either);
     if trials.stage == Stage::Lex {
-        let mut real = heard.lines.iter().filter(|line| line.role == Role::Product).filter_map(Line::token);
+        let mut real = raw.lines.iter().filter(|line| line.role == Role::Product).filter_map(Line::token);
         let is_right = trials.expected_tokens(source)?.tokens().all(|expected| real.next() == Some(expected));
         return is_right.then(|| doubtful().map(|line| line.outline.clone()).collect());
     }
     let mut chatter: Vec<String> = Vec::new();
     loop {
-        let code = heard.code(|line| chatter.contains(&line.outline))?;
+        let code = raw.code(|line| chatter.contains(&line.outline))?;
         let mut candidates = doubtful().filter(|line| !chatter.contains(&line.outline));
         let culprit = match trials.run(source, &code) {
-            Ran::Right => return Some(chatter),
-            Ran::Unreadable(number) => {
+            ProductCheck::Right => return Some(chatter),
+            ProductCheck::Unreadable(number) => {
                 candidates.find(|line| code.lines().nth(number - 1) == Some(&line.text))
             }
             // Where the code is itself the output, as postfix is, a remark is printed with it.
-            Ran::Printed { actual, expected } => {
+            ProductCheck::Printed { actual, expected } => {
                 let is_in =
                     |output: &str, line: &Line| output.lines().any(|printed| printed == line.text.trim_end());
                 candidates.find(|line| is_in(&actual, line) && !is_in(&expected, line))
             }
-            Ran::Unknown => None,
+            ProductCheck::Unknown => None,
         };
         chatter.push(culprit?.outline.clone());
     }

@@ -10,18 +10,23 @@ mod crash;
 mod events;
 mod external;
 mod habits;
-mod heard;
 mod java;
+mod launcher;
+mod learning;
+mod limits;
 mod messages;
 mod outcome;
-mod patience;
 mod prose;
+mod raw_output;
 mod reader;
 mod reference;
+#[cfg(test)]
+mod simulated;
 mod solution;
 mod style;
 pub(crate) mod trace;
 mod trial;
+mod tries;
 mod unusable;
 
 use std::path::PathBuf;
@@ -31,10 +36,16 @@ use std::time::Duration;
 use anyhow::Result;
 pub(crate) use habits::{Learnt, Signal};
 pub(crate) use java::{SetUp as JavaSetUp, check_set_up as check_java_set_up};
+use kconform_ref::wording::Text;
 pub(crate) use outcome::{Crash, End, Limit, Outcome, Product, Reported};
+pub(crate) use raw_output::unix_line_ends;
 pub(crate) use reference::ReferenceCompiler;
 use serde::{Deserialize, Serialize};
-pub(crate) use solution::supply_right_code;
+#[cfg(test)]
+pub(crate) use simulated::{Simulation, simulate};
+pub(crate) use solution::code_for_trivial_program;
+pub(crate) use trial::{Samples, has_blank_line};
+pub(crate) use tries::{Doubt, Purpose, Tried, Try, Unfinished, next_try, settle};
 pub(crate) use unusable::{Trouble, Unusable};
 
 use crate::course::{About, Convention, Course, Variant};
@@ -91,13 +102,32 @@ pub(crate) trait Compiler: Sync {
         None
     }
 
-    /// Whether a case that outlasts a short wait may be left at that, once the compiler is known to hang.
-    fn may_cut_waits(&self) -> bool {
-        false
+    /// Whether each case that outlasts a short wait gets the whole time limit, however many have hung.
+    fn waits_for_every_hang(&self) -> bool {
+        true
     }
 
     fn warmth(&self) -> Warmth {
         Warmth::Cold
+    }
+
+    /// Why some runs that should have been warm got a process of their own.
+    fn why_cold(&self) -> Option<Text> {
+        None
+    }
+
+    /// Whether its runs go on beside others that may use the same files.
+    fn has_neighbours(&self) -> bool {
+        false
+    }
+
+    /// From now on, each of its runs is made alone. What was learnt about it is learnt again.
+    fn keep_apart(&self) -> Result<()> {
+        Ok(())
+    }
+
+    fn is_kept_apart(&self) -> bool {
+        false
     }
 
     /// Whether a program that it runs can be given input. It cannot if the source takes the input's place.
@@ -110,13 +140,8 @@ pub(crate) trait Compiler: Sync {
         Vec::new()
     }
 
-    /// Whether it has used up its time budget, so that some request was not tried in full.
-    fn is_out_of_time(&self) -> bool {
-        false
-    }
-
-    /// An error here is ours or the set-up's. Whatever the compiler does is an outcome.
-    fn compile(&self, request: &Request<'_>) -> Result<Outcome>;
+    /// Makes one try. An error here is ours or the set-up's. Whatever the compiler does is an outcome.
+    fn compile(&self, request: &Request<'_>) -> Result<Tried<Outcome>>;
 }
 
 /// Something about a submission's files that was not plain, and how it was settled.
@@ -128,7 +153,7 @@ pub(crate) enum Decision {
     Starter(Vec<PathBuf>),
 }
 
-/// Whether a compiler's quick runs differ from plain ones, by sharing a process or by being watched.
+/// Whether a compiler's first tries differ from plain runs, by sharing a process or by being traced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Warmth {
     Cold,
@@ -137,43 +162,22 @@ pub(crate) enum Warmth {
     Suspect,
 }
 
-/// How much care one run gets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Care {
-    /// A short wait, watched and in a shared process if that can be done.
-    #[default]
-    Quick,
-    /// The same, with a higher limit on its work.
-    Lenient,
-    /// The same, with the whole time limit and a far higher limit on its work.
-    Patient,
-    /// A short wait, unwatched and in a process of its own.
-    Cold,
-    /// The whole time limit, unwatched and in a process of its own.
-    Full,
-}
-
-impl Care {
-    /// Whether the compiler runs just as its author would run it.
-    fn is_plain(self) -> bool {
-        matches!(self, Self::Cold | Self::Full)
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub(crate) source: &'a str,
     /// The program's own input, for a submission that runs the program itself.
     pub(crate) input: Option<&'a str>,
+    /// The lines that the program should print there. They are output, however much they look like messages.
+    pub(crate) expected_lines: &'a [String],
     pub(crate) stage: Stage,
     pub(crate) variant: &'a Variant,
-    pub(crate) care: Care,
+    pub(crate) how: Try,
 }
 
 impl<'a> Request<'a> {
     /// A request that only compiles `source`.
     pub(crate) fn new(source: &'a str, stage: Stage, variant: &'a Variant) -> Self {
-        Self { source, input: None, stage, variant, care: Care::Quick }
+        Self { source, input: None, expected_lines: &[], stage, variant, how: Try::FIRST }
     }
 
     /// What the submission finds on its standard input.
@@ -225,6 +229,9 @@ pub(crate) struct Settings {
     pub(crate) timeout: Option<Duration>,
     /// The most time for all its runs together, by the wall.
     pub(crate) time_budget: Option<Duration>,
+    /// Whether marks depend on its results, so that no wait may be cut short.
+    pub(crate) is_for_marks: bool,
+    pub(crate) samples: Samples,
     /// The course's own files, which are used where it lacks them.
     pub(crate) starter: Option<PathBuf>,
     /// It is there if the compiler is one of a class's submissions.
@@ -257,8 +264,7 @@ pub(crate) enum Choice {
 
 /// Gets the chosen compiler ready. Someone else's is tried on a few small programs first.
 pub(crate) fn open(course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn Compiler>> {
-    let patience = patience::Patience::new(settings.timeout, settings.time_budget);
-    let launcher: Box<dyn external::Launcher> = match &settings.choice {
+    let launcher: Box<dyn launcher::Launcher> = match &settings.choice {
         Choice::Reference if course.reference.is_none() => Box::new(solution::command(course, settings)?),
         Choice::Reference => return Ok(Box::new(ReferenceCompiler::new(course)?)),
         Choice::Command { words, base } => {
@@ -266,7 +272,7 @@ pub(crate) fn open(course: &Arc<Course>, settings: &Settings) -> Result<Box<dyn 
         }
         Choice::Java(folder) => java::open(folder, course, settings)?,
     };
-    Ok(Box::new(external::External::start(launcher, patience, course, settings)?))
+    Ok(Box::new(external::External::start(launcher, course, settings)?))
 }
 
 #[cfg(all(test, unix))]
@@ -280,8 +286,9 @@ mod tests {
             Choice::Command { words: ["sh", "-c", "cat"].map(String::from).into(), base: "/".into() };
         let settings = Settings { choice, ..Settings::default() };
         let (cat, variant) = (open(&course, &settings).unwrap(), Variant::default());
-        let request = Request { care: Care::Full, ..Request::new("x = y;\n", Stage::Run, &variant) };
-        assert_eq!(cat.compile(&request).unwrap().product.code(), "x = y;\n");
-        assert_eq!(cat.compile(&Request { input: Some("7\n"), ..request }).unwrap().product.code(), "7\n");
+        let request = Request { how: Try::PLAIN, ..Request::new("x = y;\n", Stage::Run, &variant) };
+        let product = |request| cat.compile(&request).unwrap().required().unwrap().product;
+        assert_eq!(product(request).code(), "x = y;\n");
+        assert_eq!(product(Request { input: Some("7\n"), ..request }).code(), "7\n");
     }
 }

@@ -3,12 +3,10 @@
 //! The reference and every other compiler give the same [`Outcome`], so the judge never needs to know
 //! how a compiler was started or how it words its messages.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use kconform_ref::diagnostic::{Diagnostic, Phase};
 
-use super::trace::Trace;
 use crate::course::Listing;
 use crate::process::Overrun;
 
@@ -25,8 +23,10 @@ pub(crate) struct Outcome {
     pub(crate) crash: Option<Crash>,
     /// Its exit status, if it is a process that exited.
     pub(crate) status: Option<i32>,
-    /// What it did on the way, if it was watched.
-    pub(crate) trace: Option<Arc<Trace>>,
+    /// Whether its exit status is the only sign of an error, and may as well be the program's own result.
+    pub(crate) has_only_an_odd_status: bool,
+    /// Whether the program that it ran printed something beyond the expected lines, which is no message.
+    pub(crate) has_more_output: bool,
     /// The source as it got it, if it has a style of its own.
     pub(crate) restyled: Option<String>,
 }
@@ -50,10 +50,10 @@ pub(crate) enum End {
 /// How far a compiler was allowed to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
-    /// The short wait of a first try. No verdict rests on it.
-    Shortened,
+    /// The short wait of a first try. A fuzzer shrinks inputs by it, and no verdict rests on it.
+    ShortWait,
     Time(Duration),
-    /// This much work, as a watched compiler counts it.
+    /// This much work, as a traced compiler counts it.
     Work(u64),
 }
 
@@ -66,7 +66,7 @@ pub(crate) enum Product {
     Tokens(Listing),
     Code(String),
     /// What the program printed when the submission ran it.
-    Output(String),
+    Output(Vec<u8>),
 }
 
 /// How a compiler crashed. It is the same value for every crash at one place.
@@ -100,7 +100,8 @@ impl Outcome {
             transcript: String::new(),
             crash: None,
             status: None,
-            trace: None,
+            has_only_an_odd_status: false,
+            has_more_output: false,
             restyled: None,
         }
     }
@@ -116,10 +117,10 @@ impl Product {
     }
 
     /// The program's output, which is empty if the product is something else.
-    pub(crate) fn output(&self) -> &str {
+    pub(crate) fn output(&self) -> &[u8] {
         match self {
             Self::Output(output) => output,
-            Self::Nothing | Self::Tokens(_) | Self::Code(_) => "",
+            Self::Nothing | Self::Tokens(_) | Self::Code(_) => &[],
         }
     }
 

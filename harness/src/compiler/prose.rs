@@ -106,6 +106,21 @@ pub(super) fn announces_an_error(line: &str) -> bool {
     reads_like_an_error(line, "") && form.is_match(&without_denials(line))
 }
 
+/// Whether `line` says that a run was ended early, as may follow an error message.
+pub(super) fn tells_of_a_stop(line: &str) -> bool {
+    let lower = line.to_lowercase();
+    let words = ["abort", "halt", "exit", "stop", "terminat", "finish", "中断", "中止", "停止", "終了"];
+    words.iter().any(|word| lower.contains(word))
+}
+
+/// Whether `line` holds nothing but numbers and truth values, as no message does.
+pub(super) fn is_a_value(line: &str) -> bool {
+    pattern!(
+        r"^\s*(?:(?:[-+]?[0-9]+(?:\.[0-9]+)?|(?i-u:true|false|nil|null|none|nan|-?inf(?:inity)?))(?:\s+|$))+$"
+    )
+    .is_match(line)
+}
+
 /// Whether a line among a compiler's code could be a remark. Code is indented, or starts with a mnemonic in
 /// capitals, a directive or a label.
 pub(super) fn may_be_a_remark(line: &str) -> bool {

@@ -9,9 +9,8 @@ use kconform_ref::diagnostic::Diagnostic;
 use kconform_ref::lang::Advisory;
 use kconform_ref::machine::{Console, Limits};
 
-use super::{Compiler, End, Outcome, Product, Reported, Request, Stage};
+use super::{Compiler, End, Outcome, Product, Reported, Request, Stage, Tried};
 use crate::course::{Course, Errors, Reference};
-use crate::text::decode_lossy;
 
 /// Enough for any case, and still an end to a program that has none.
 const MOST_STEPS: u64 = 500_000_000;
@@ -35,7 +34,13 @@ impl Compiler for ReferenceCompiler {
         true
     }
 
-    fn compile(&self, request: &Request<'_>) -> Result<Outcome> {
+    fn compile(&self, request: &Request<'_>) -> Result<Tried<Outcome>> {
+        Ok(Tried::finished(request.how, self.outcome(request)?))
+    }
+}
+
+impl ReferenceCompiler {
+    pub(super) fn outcome(&self, request: &Request<'_>) -> Result<Outcome> {
         let (&Request { source, stage, variant, .. }, reference) = (request, self.0.require_reference()?);
         let (product, errors, warnings) = match stage {
             Stage::Lex => {
@@ -75,7 +80,7 @@ fn interpret(reference: &dyn Reference, request: &Request<'_>) -> Result<Outcome
         console,
         Limits::steps(MOST_STEPS),
     )?;
-    let mut outcome = Outcome::new(End::Accepted, Product::Output(decode_lossy(&output)));
+    let mut outcome = Outcome::new(End::Accepted, Product::Output(output));
     if let Some(fault) = run.fault {
         let class = fault.cause.class();
         outcome.end = End::Rejected;

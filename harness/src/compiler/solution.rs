@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail};
 
 use super::command::CommandLine;
-use super::{Care, End, Request, Settings, Stage};
+use super::{Choice, End, Request, Settings, Stage, Try};
 use crate::course::{COURSE_FILE, Course, Variant};
 
 /// The command of the solution that does the stage of `settings`.
@@ -44,22 +44,14 @@ pub(super) fn command(course: &Arc<Course>, settings: &Settings) -> Result<Comma
         .with_context(|| text!("cannot run the solution that {course_file} names", course_file = COURSE_FILE))
 }
 
-/// Gives the course's machine the solution's code for the trivial program, if it needs some right code to test
-/// itself with. Tells whether the machine is now without that need.
+/// The solution's code for the trivial program, with which a machine that is made of commands can test itself.
 ///
 /// Students may have the course without its solution, so one that does not run is no error here.
-pub(crate) fn supply_right_code(course: &Arc<Course>) -> bool {
-    let Some(slot) = course.machines.as_ref().and_then(|machines| machines.right_code()) else { return true };
-    if slot.get().is_none()
-        && let Ok(solution) = super::open(course, &Settings { stage: Stage::Run, ..Settings::default() })
-    {
-        let variant = Variant::default();
-        let request =
-            Request { care: Care::Full, ..Request::new(&course.about.trivial, Stage::Run, &variant) };
-        if let Some(outcome) = solution.compile(&request).ok().filter(|outcome| outcome.end == End::Accepted)
-        {
-            slot.get_or_init(|| outcome.product.code().into());
-        }
-    }
-    slot.get().is_some()
+pub(crate) fn code_for_trivial_program(course: &Arc<Course>, settings: &Settings) -> Option<String> {
+    let samples = settings.samples.clone();
+    let settings = Settings { choice: Choice::Reference, stage: Stage::Run, samples, ..Settings::default() };
+    let (solution, variant) = (super::open(course, &settings).ok()?, Variant::default());
+    let request = Request { how: Try::PLAIN, ..Request::new(&course.about.trivial, Stage::Run, &variant) };
+    let outcome = solution.compile(&request).ok()?.result.ok()?;
+    (outcome.end == End::Accepted).then(|| outcome.product.code().into())
 }

@@ -7,11 +7,13 @@
 use std::fmt;
 use std::time::Duration;
 
+use kconform_ref::wording::Text;
+
 use super::habits::{Habits, Signal, chatter_of_right_product};
-use super::heard::{Heard, Line};
 use super::messages::pattern;
-use super::trial::{Ran, Trials};
-use super::{Crash, Lack, Stage, prose};
+use super::raw_output::{Line, RawOutput};
+use super::trial::{ProductCheck, Trials};
+use super::{Crash, Lack, Limit, Stage, prose};
 use crate::process::Status;
 use crate::text::decode_lossy;
 
@@ -34,16 +36,16 @@ pub(crate) enum Trouble {
         script: String,
         interpreter: String,
     },
+    /// Its script calls a program that is not installed, as this sentence says.
+    MissingTool(Text),
     /// Its classes were built for this version of Java, and the one that runs them is older.
     NewerClasses {
         built_for: u32,
         running: u32,
     },
     TimedOut(Duration),
-    /// It was watched, and did far more work than any compiler needs.
+    /// It was traced, and did far more work than any compiler needs.
     Endless,
-    /// The time budget ended first.
-    OutOfTime,
     Crashed {
         crash: Crash,
         after_code: bool,
@@ -81,6 +83,14 @@ impl Unusable {
     pub(crate) fn new(compiler: String, trouble: Trouble) -> Self {
         Self { compiler, trouble, program: String::new(), printed: String::new() }
     }
+
+    /// Whether the compiler may well work on another computer.
+    pub(crate) fn is_the_computers_fault(&self) -> bool {
+        matches!(
+            self.trouble,
+            Trouble::NoInterpreter { .. } | Trouble::MissingTool(_) | Trouble::NewerClasses { .. }
+        )
+    }
 }
 
 impl fmt::Display for Unusable {
@@ -91,115 +101,127 @@ impl fmt::Display for Unusable {
 
 impl std::error::Error for Unusable {}
 
-/// What is wrong with the run on the trivial program, as far as that run alone shows. `other_files` are
-/// those that it left in its folder.
-pub(super) fn trouble_with(heard: &Heard, trials: &Trials, other_files: &[String]) -> Option<Trouble> {
+/// What is wrong with the run on the trivial program, as far as that run alone shows.
+pub(super) fn trouble_with(raw: &RawOutput, trials: &Trials) -> Option<Trouble> {
+    match raw.stopped_at {
+        Some(Limit::Time(limit)) => return Some(Trouble::TimedOut(limit)),
+        Some(Limit::Work(_) | Limit::ShortWait) => return Some(Trouble::Endless),
+        None => {}
+    }
     let convention = &trials.course.about.convention;
-    if let Some(trouble) = newer_classes(&heard.printed()) {
+    if let Some(trouble) = newer_classes(&raw.printed()) {
         return Some(trouble);
     }
     let file_proves_success =
-        heard.file.is_some() && !convention.leaves_partial_code && trials.stage != Stage::Lex;
-    if let (Some(crash), false) = (&heard.crash, file_proves_success) {
-        return Some(Trouble::Crashed { crash: crash.clone(), after_code: has_right_code(heard, trials) });
+        raw.file.is_some() && !convention.leaves_partial_code && trials.stage != Stage::Lex;
+    // After a right product, only the other trials can tell whether such a status is a crash.
+    let by_status = || raw.crash_by_status().filter(|_| !has_right_code(raw, trials));
+    if let (Some(crash), false) = (raw.crash.clone().or_else(by_status), file_proves_success) {
+        return Some(Trouble::Crashed { crash, after_code: has_right_code(raw, trials) });
     }
     match trials.stage {
-        Stage::Lex => (!lists_its_tokens(heard, trials)).then_some(Trouble::NoTokens),
+        Stage::Lex => (!lists_its_tokens(raw, trials)).then_some(Trouble::NoTokens),
         Stage::Parse => None,
-        Stage::Interpret => trouble_with_output(heard, trials),
-        Stage::Run if is_only_the_output(heard, trials) && !has_right_code(heard, trials) => {
+        Stage::Interpret => trouble_with_output(raw, trials),
+        Stage::Run if is_only_the_output(raw, trials) && !has_right_code(raw, trials) => {
             Some(Trouble::Interprets)
         }
-        Stage::Run if heard.has_code() => None,
-        Stage::Run => Some(why_no_code(heard, trials, other_files)),
+        Stage::Run if raw.has_code() => None,
+        Stage::Run => Some(why_no_code(raw, trials)),
     }
 }
 
 /// Whether it printed what the trivial program prints, with no more beside it than a greeting.
-fn is_only_the_output(heard: &Heard, trials: &Trials) -> bool {
+fn is_only_the_output(raw: &RawOutput, trials: &Trials) -> bool {
     const MOST_OTHER_LINES: usize = 2;
-    let Some(expected) = trials.expected_output(&trials.trivial).filter(|_| heard.file.is_none()) else {
+    let Some(expected) = trials.expected_output(&trials.trivial).filter(|_| raw.file.is_none()) else {
         return false;
     };
     let expected = decode_lossy(&expected);
-    let is_printed = |line: &str| heard.lines.iter().any(|printed| printed.text.trim() == line.trim());
+    let is_printed = |line: &str| raw.lines.iter().any(|printed| printed.text.trim() == line.trim());
     let count = expected.lines().count();
-    count > 0 && expected.lines().all(is_printed) && heard.lines.len() <= count + MOST_OTHER_LINES
+    count > 0 && expected.lines().all(is_printed) && raw.lines.len() <= count + MOST_OTHER_LINES
 }
 
-fn trouble_with_output(heard: &Heard, trials: &Trials) -> Option<Trouble> {
+fn trouble_with_output(raw: &RawOutput, trials: &Trials) -> Option<Trouble> {
     let is_known = trials.expected_output(&trials.trivial).is_some();
-    if !is_known || chatter_of_right_product(trials, &trials.trivial, heard).is_some() {
+    if !is_known || chatter_of_right_product(trials, &trials.trivial, raw).is_some() {
         return None;
     }
-    let code = heard.code(|_| false).unwrap_or_default();
+    let code = raw.code(|_| false).unwrap_or_default();
     Some(match trials.run_code(&trials.trivial, &code) {
-        Ran::Right => Trouble::Compiles,
-        _ if announces_an_error(heard) => Trouble::Rejected,
+        ProductCheck::Right => Trouble::Compiles,
+        _ if announces_an_error(raw) => Trouble::Rejected,
         _ => Trouble::WrongOutput,
     })
 }
 
 /// What is wrong with the same run, now that the compiler's habits are known. A failing status or the word
 /// "error" may be only its way of saying yes, but then it must have another way of saying no.
-pub(super) fn trouble_with_habits(heard: &Heard, habits: &Habits) -> Option<Trouble> {
+pub(super) fn trouble_with_habits(raw: &RawOutput, habits: &Habits) -> Option<Trouble> {
     let trials = &habits.trials;
     if habits.writes_code_file && !trials.course.about.convention.leaves_partial_code {
         return None;
     }
-    let Status::Exited(status) = heard.status else { return None };
-    let is_odd = status != 0 || heard.remarks().any(|line| line.reads_like_an_error);
+    let Status::Exited(status) = raw.status else { return None };
+    let is_steady = habits.usual_status().is_some();
+    if let (Some(crash), true) = (raw.crash_by_status(), is_steady) {
+        return Some(Trouble::Crashed { crash, after_code: true });
+    }
+    // An interpreter may exit with the program's own result, and a C program with whatever it last computed.
+    let has_failing_status = status != 0 && is_steady && trials.stage != Stage::Interpret;
+    let is_odd = has_failing_status || raw.remarks().any(|line| line.reads_like_an_error);
     let is_like_a_rejection = is_odd && !habits.mostly_tells && trials.stage != Stage::Lex;
     let has_better_signal = habits.status_tells || (status == 0 && habits.uses(Signal::NoCodeFile));
-    if !is_like_a_rejection && (has_better_signal || !announces_an_error(heard)) {
+    if !is_like_a_rejection && (has_better_signal || !announces_an_error(raw)) {
         return None;
     }
-    match has_right_code(heard, trials) {
-        true if status == 0 => None,
+    match has_right_code(raw, trials) {
+        true if !has_failing_status => None,
         true => Some(Trouble::CodeThenError { status }),
         false => Some(Trouble::Rejected),
     }
 }
 
-pub(super) fn announces_an_error(heard: &Heard) -> bool {
-    heard
-        .remarks()
+pub(super) fn announces_an_error(raw: &RawOutput) -> bool {
+    raw.remarks()
         .any(|line| (line.has_phrase && line.reads_like_an_error) || prose::announces_an_error(&line.text))
 }
 
-pub(super) fn has_right_code(heard: &Heard, trials: &Trials) -> bool {
-    trials.stage >= Stage::Run && chatter_of_right_product(trials, &trials.trivial, heard).is_some()
+pub(super) fn has_right_code(raw: &RawOutput, trials: &Trials) -> bool {
+    trials.stage >= Stage::Run && chatter_of_right_product(trials, &trials.trivial, raw).is_some()
 }
 
 /// Mnemonics look like keywords and postfix has operators, so one token in common shows nothing.
-pub(super) fn lists_its_tokens(heard: &Heard, trials: &Trials) -> bool {
-    let listed: Vec<_> = heard.lines.iter().filter_map(Line::token).collect();
+pub(super) fn lists_its_tokens(raw: &RawOutput, trials: &Trials) -> bool {
+    let listed: Vec<_> = raw.lines.iter().filter_map(Line::token).collect();
     let Some(expected) = trials.expected_tokens(&trials.trivial) else { return !listed.is_empty() };
     expected.tokens().filter(|token| listed.contains(token)).count() * 2 >= expected.tokens().count()
 }
 
-fn why_no_code(heard: &Heard, trials: &Trials, other_files: &[String]) -> Trouble {
+fn why_no_code(raw: &RawOutput, trials: &Trials) -> Trouble {
     let about = &trials.course.about;
+    let other_files = Vec::from_iter(raw.other_files.iter().filter(|name| **name != about.source_name()));
     let code_file = about.convention.code_file.clone();
     let is_code_file =
-        |name: &&String| about.code_suffixes.iter().any(|suffix| name.to_lowercase().ends_with(suffix));
+        |name: &&&String| about.code_suffixes.iter().any(|suffix| name.to_lowercase().ends_with(suffix));
     if let Some(written) =
-        other_files.iter().find(is_code_file).or(other_files.first().filter(|_| !announces_an_error(heard)))
+        other_files.iter().find(is_code_file).or(other_files.first().filter(|_| !announces_an_error(raw)))
     {
         return Trouble::OtherFile {
-            written: written.clone(),
+            written: (*written).clone(),
             expected: code_file.unwrap_or(english!("standard output").into()),
         };
     }
-    if announces_an_error(heard) {
+    if announces_an_error(raw) {
         return Trouble::Rejected;
     }
-    let printed = heard.printed();
+    let printed = raw.printed();
     if trials.expected_tokens(&trials.trivial).is_some_and(|expected| printed.contains(expected.text())) {
         return Trouble::OnlyTokens;
     }
     match code_file {
-        Some(expected) if matches!(trials.run(&trials.trivial, &printed), Ran::Right) => {
+        Some(expected) if matches!(trials.run(&trials.trivial, &printed), ProductCheck::Right) => {
             Trouble::CodeOnStdout { expected }
         }
         file => Trouble::NoCode(file),

@@ -4,7 +4,6 @@
 //! `kconform-ref`; `native` is the computer itself. A course can have several, and chooses by the code.
 
 use std::path::PathBuf;
-use std::sync::OnceLock;
 
 use kconform_ref::diagnostic::{Class, Diagnostic, Phase};
 use kconform_ref::machine::{Console, Limits, Run};
@@ -19,10 +18,13 @@ pub(crate) trait Machines: Send + Sync {
     /// The machine that `code` is written for.
     fn for_code(&self, variant: &Variant, code: &str) -> &dyn Machine;
 
-    /// Where a machine that is made of other people's tools keeps the code with which it tests them.
-    fn right_code(&self) -> Option<&OnceLock<String>> {
-        None
+    /// Whether it is made of other people's tools, and has no right code with which to test them.
+    fn lacks_right_code(&self) -> bool {
+        false
     }
+
+    /// Gives it right code for the trivial program.
+    fn take_right_code(&self, _code: String) {}
 
     /// The files and folders that such tools are made of.
     fn files(&self) -> &[PathBuf] {

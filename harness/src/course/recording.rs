@@ -23,6 +23,7 @@ pub(crate) struct Take<'a> {
     pub(crate) expected: Option<&'a [u8]>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Recording {
     /// The text of each instruction, by address.
     pub(crate) instructions: Vec<String>,
@@ -37,7 +38,7 @@ pub(crate) struct Recording {
 }
 
 /// What the steps before the window did.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Before {
     pub(crate) steps: usize,
     /// The last value of each cell that they wrote.

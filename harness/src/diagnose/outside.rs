@@ -33,7 +33,9 @@ enum Feature<'a> {
 pub(super) fn plain_clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option<Clue> {
     let (case, settings) = (study.trials[index].case, study.settings);
     let key = match failure.cause() {
-        Some(cause @ (Cause::UnexpectedPass | Cause::BadCode { .. })) => Key::Cause(cause),
+        Some(cause @ (Cause::UnexpectedPass | Cause::BlankLines | Cause::BadCode { .. })) => {
+            Key::Cause(cause)
+        }
         _ if settings.never_rejects && failure.verdict() == Verdict::AcceptedInvalid => Key::NeverRejects,
         _ if case.unless.iter().any(|name| is_unclaimed(study, name)) => Key::UnclaimedExtensions,
         _ => return None,

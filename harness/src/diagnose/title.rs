@@ -93,7 +93,7 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
             | Symptom::NeverRejects
             | Symptom::Misread { .. }
             | Symptom::Unchecked { .. }
-            | Symptom::Cause(Cause::UnexpectedPass)
+            | Symptom::Cause(Cause::UnexpectedPass | Cause::BlankLines)
     );
     let subject = wants_a_subject.then(|| subject(study, group, &symptom)).flatten();
     let (plainest, source) = (group.trials[0], &study.sources[group.trials[0]]);
@@ -135,6 +135,7 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
         }
         (Key::PartlyBuilt(name), _) => Symptom::PartlyBuilt(name.clone()),
         (Key::NeverRejects, _) => Symptom::NeverRejects,
+        (Key::Cause(Cause::BlankLines), _) => Symptom::Cause(Cause::BlankLines),
         (Key::Lexeme(_), verdict) => {
             let mut texts: Vec<String> = Vec::new();
             for text in group.trials.iter().filter_map(|&index| lexing::misread_text(study, index)) {

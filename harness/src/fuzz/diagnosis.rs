@@ -8,9 +8,8 @@ use std::collections::VecDeque;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::tester::{self, Ran, care_to_confirm};
+use super::tester::{self, Ran};
 use super::{Finding, Subject};
-use crate::compiler::Warmth;
 use crate::diagnose::{self, Problem, Trial, TrialResult};
 use crate::judge::Judge;
 
@@ -95,14 +94,12 @@ impl Evidence {
     }
 }
 
-/// No finding rests on a warm JVM: those that a new one does not show are dropped.
+/// No finding rests on a warm JVM or on another run: those that do not show without them are dropped.
 pub(super) fn confirm(judge: &Judge<'_>, strict: bool, findings: &mut Vec<Finding>) -> Result<()> {
-    if judge.compiler.warmth() == Warmth::Cold {
-        return Ok(());
-    }
     let fails_again = |finding: &Finding| {
-        let care = care_to_confirm(finding.failure.limit());
-        anyhow::Ok(tester::run(judge, strict, finding.case.clone(), care)?.failure.is_some())
+        let doubts = tester::doubts(judge.compiler, finding.failure.limit());
+        let again = || tester::run_without(&doubts, judge, strict, finding.case.clone());
+        anyhow::Ok(doubts.is_empty() || again()?.failure.is_some())
     };
     let mut fails = findings.par_iter().map(fails_again).collect::<Result<Vec<bool>>>()?.into_iter();
     findings.retain(|_| fails.next() == Some(true));

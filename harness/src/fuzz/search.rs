@@ -13,15 +13,15 @@ use super::corpus::Corpus;
 use super::diagnosis::Evidence;
 use super::known::Known;
 use super::steer::{Attempt, Helm};
-use super::tester::{Ran, Tester, care_to_confirm};
+use super::tester::{self, Ran, Tester};
 use super::{Effort, Finding, Kind, Plan, Subject, shrinking};
-use crate::compiler::{Limit, Warmth};
+use crate::compiler::Doubt;
 use crate::diagnose::TrialResult;
 use crate::judge::Verdict;
 
 /// The search also ends after this many shrinkings for each finding asked for: more is rarely news.
 const SHRINKINGS_PER_FINDING: usize = 10;
-/// How many failures of a warm JVM are confirmed at once, in case the search is interrupted.
+/// How many failures are confirmed at once, in case the search is interrupted.
 const CONFIRMED_AT_ONCE: usize = 2;
 
 pub(super) struct Search<'a, 's> {
@@ -165,14 +165,15 @@ impl<'a, 's> Search<'a, 's> {
         }
     }
 
-    /// A failure that may rest on a short wait or on a warm JVM is tried again. Gives it if it still fails.
+    /// Tries a failure again if it rests on a short wait, or is among the first. Gives it if it still fails.
     fn confirmed(&self, quick: Ran) -> Result<Option<Ran>> {
-        let is_warm = self.tester.judge.compiler.warmth() != Warmth::Cold;
-        let is_sampled = is_warm && self.evidence.shrunk.len() < CONFIRMED_AT_ONCE;
-        if !is_sampled && quick.limit() != Some(Limit::Shortened) {
+        let Tester { judge, strict, .. } = self.tester;
+        let doubts = tester::doubts(judge.compiler, quick.limit());
+        let is_sampled = !doubts.is_empty() && self.evidence.shrunk.len() < CONFIRMED_AT_ONCE;
+        if !is_sampled && !doubts.contains(&Doubt::ShortWait) {
             return Ok(Some(quick));
         }
-        let careful = self.tester.run(quick.case.clone(), care_to_confirm(quick.limit()))?;
+        let careful = tester::run_without(&doubts, judge, strict, quick.case.clone())?;
         let is_confirmed = careful.kind_of_failure() == quick.kind_of_failure();
         Ok(is_confirmed.then(|| Ran { trace: quick.trace, ..careful }))
     }

@@ -10,7 +10,6 @@ use super::Input;
 use super::features::Features;
 use super::known::Known;
 use super::tester::{Ran, Tester};
-use crate::compiler::Care;
 use crate::compiler::trace::{Event, PointId, Trace};
 use crate::course::Program;
 use crate::judge::{Failure, Mismatch, Verdict};
@@ -75,7 +74,7 @@ impl Shrinking<'_> {
         }
         let Some(case) = self.tester.fuzzer.case(program) else { return false };
         self.runs_left -= 1;
-        match self.tester.run(case, Care::Quick) {
+        match self.tester.run(case) {
             Ok(ran) => return self.keep_if_alike(ran),
             Err(error) => self.shrunk.error = Some(error),
         }

@@ -14,7 +14,6 @@ use super::corpus::Corpus;
 use super::features::Features;
 use super::known::Known;
 use super::tester::{Ran, Tester};
-use crate::compiler::Care;
 use crate::course::{Program, Syntax};
 use crate::grammar::{Node, Token};
 use crate::judge::Verdict;
@@ -55,7 +54,7 @@ impl Helm<'_> {
         let mut rng =
             Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..).rotate_left(29));
         let (input, case) = self.make(index, &mut rng)?;
-        let ran = self.tester.run(case, Care::Quick)?;
+        let ran = self.tester.run(case)?;
         if ran.failure.is_none() && self.known.is_empty() && self.tester.judge.compiler.is_reference() {
             return Ok(None);
         }
@@ -96,7 +95,7 @@ impl Helm<'_> {
             return Ok(());
         }
         attempt.features = self.tester.features(&case);
-        attempt.ran = self.tester.run(case, Care::Quick)?;
+        attempt.ran = self.tester.run(case)?;
         attempt.input = input;
         Ok(())
     }

@@ -8,8 +8,8 @@ use super::Fuzzer;
 use super::features::Features;
 use super::oracle::Oracle;
 use crate::compiler::trace::Trace;
-use crate::compiler::{Care, Limit, Product};
-use crate::judge::{Failure, Judge, Judgement, Verdict};
+use crate::compiler::{Compiler, Doubt, Limit, Product, Purpose, Try, Unfinished, Warmth, next_try};
+use crate::judge::{Failure, Judge, Judgement, Mismatch, Verdict};
 use crate::process::check_interrupt;
 use crate::suite::Case;
 
@@ -42,20 +42,52 @@ impl Ran {
     }
 }
 
-pub(super) fn run(judge: &Judge<'_>, strict: bool, case: Case, care: Care) -> Result<Ran> {
+fn run(judge: &Judge<'_>, strict: bool, case: Case, first: Try, purpose: Purpose) -> Result<Ran> {
     check_interrupt()?;
-    let Judgement { failure, product, trace, .. } = judge.judge_with(&case, care)?;
-    Ok(Ran { case, failure: failure.filter(|failure| strict || !failure.is_minor), product, trace })
+    let tried = judge.try_case(&case, first, purpose)?;
+    let Judgement { failure, product, .. } = match tried.result {
+        Ok(judgement) => judgement,
+        // It is shrunk as a hang, and confirmed before it is reported.
+        Err(Unfinished::ShortWait) => Judgement {
+            failure: Some(Failure::new(Mismatch::Stopped(Limit::ShortWait))),
+            ..Judgement::default()
+        },
+        Err(why) => return Err(why.into_error()),
+    };
+    Ok(Ran {
+        case,
+        failure: failure.filter(|failure| strict || !failure.is_minor),
+        product,
+        trace: tried.trace,
+    })
 }
 
-/// The care that settles whether a quick try's failure is real.
-pub(super) fn care_to_confirm(limit: Option<Limit>) -> Care {
-    if let Some(Limit::Work(_)) = limit { Care::Patient } else { Care::Full }
+/// The doubts about a failure of a first try. `limit` is where the compiler was stopped, if it was.
+pub(super) fn doubts(compiler: &dyn Compiler, limit: Option<Limit>) -> Vec<Doubt> {
+    match limit {
+        Some(Limit::ShortWait) => vec![Doubt::ShortWait],
+        Some(Limit::Work(_)) => vec![Doubt::WorkLimit],
+        Some(Limit::Time(_)) => Vec::new(),
+        None => {
+            let tracing = (compiler.warmth() != Warmth::Cold).then_some(Doubt::Tracing);
+            tracing.into_iter().chain(compiler.has_neighbours().then_some(Doubt::Neighbours)).collect()
+        }
+    }
+}
+
+/// Tries `case` in the way that removes all of `doubts`.
+pub(super) fn run_without(doubts: &[Doubt], judge: &Judge<'_>, strict: bool, case: Case) -> Result<Ran> {
+    let mut how = Try::FIRST;
+    for &doubt in doubts {
+        how = next_try(how, doubt, Purpose::Verdict).unwrap_or(how);
+    }
+    run(judge, strict, case, how, Purpose::Verdict)
 }
 
 impl Tester<'_> {
-    pub(super) fn run(&self, case: Case, care: Care) -> Result<Ran> {
-        run(self.judge, self.strict, case, care)
+    /// Gives `case` a first try.
+    pub(super) fn run(&self, case: Case) -> Result<Ran> {
+        run(self.judge, self.strict, case, Try::FIRST, Purpose::Survey)
     }
 
     pub(super) fn features(&self, case: &Case) -> Features {

@@ -27,6 +27,7 @@ impl Concern {
             Self::NotRun => text!("not run"),
             Self::NotConfirmed => text!("not confirmed"),
             Self::OutOfTime => text!("out of time"),
+            Self::SetUpFault => text!("fault of the set-up"),
             Self::ChosenAmongCopies => text!("chosen among copies"),
             Self::DeniedAccess => text!("denied access"),
         }
@@ -35,6 +36,9 @@ impl Concern {
 
 fn at_student(student: &Student, doubts: &[String]) -> Option<Look> {
     let mut reasons = Vec::from_iter(student.concerns.iter().map(|concern| concern.words()));
+    if student.marks.score.is_none() {
+        reasons.insert(0, text!("no mark"));
+    }
     let mut details = Vec::from_iter(student.trouble().map(one_line));
     if !reasons.is_empty() {
         details.extend_from_slice(&student.remarks);

@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 use super::attention::Look;
 use super::download::Download;
 use super::roster::{Matches, Roster, Standing};
-use super::student::{Student, Tally};
+use super::student::{State, Student, Tally};
 use super::{leftovers, tables};
 use crate::check::hundredths;
 use crate::report::json;
@@ -107,8 +107,10 @@ impl<'a> Class<'a> {
         };
         let mut marks = Vec::new();
         for (person, standing) in matches.standings.iter().enumerate() {
-            if let Standing::HandedIn(index) = standing {
-                marks.push((person, self.students[*index].marks.score));
+            if let Standing::HandedIn(index) = standing
+                && let Some(score) = self.students[*index].marks.score
+            {
+                marks.push((person, score));
             }
         }
         let import = roster.import(&marks, self.students[0].marks.max);
@@ -189,20 +191,27 @@ fn page<'a>(class: &Class<'a>, suite: &'a Suite, looks: &'a [Look]) -> Page<'a> 
 
 /// The class in one line. There is at least one student.
 pub(super) fn overview(students: &[Student]) -> String {
-    let mut scores = Vec::from_iter(students.iter().map(|student| student.marks.score));
+    let mut scores = Vec::from_iter(students.iter().filter_map(|student| student.marks.score));
     scores.sort_by(f64::total_cmp);
-    let median = hundredths(scores[(scores.len() - 1) / 2].midpoint(scores[scores.len() / 2]));
-    let faultless = students.iter().filter(|student| student.is_faultless()).count();
-    let broken = students.iter().filter(|student| student.error.is_some()).count();
-    say!(
+    let (lower, upper) = (scores.get(scores.len().saturating_sub(1) / 2), scores.get(scores.len() / 2));
+    let median = lower.zip(upper).map(|(lower, upper)| hundredths(lower.midpoint(*upper)));
+    let with_state =
+        |is_wanted: fn(State<'_>) -> bool| students.iter().filter(|one| is_wanted(one.state())).count();
+    let faultless = with_state(|state| matches!(state, State::Ok));
+    let broken = with_state(|state| matches!(state, State::NotRun(_)));
+    let overview = say!(
         "{submissions}: {faultless} without a failure, {failing} with failures, {broken} could not be run; median {median} of {max}",
         submissions = count(students.len(), "submission"),
         faultless,
-        failing = students.len() - faultless - broken,
+        failing = scores.len() - faultless - broken,
         broken,
-        median,
+        median = median.map_or("-".into(), |median| median.to_string()),
         max = students[0].marks.max
-    )
+    );
+    match students.len() - scores.len() {
+        0 => overview,
+        unmarked => say!("{overview}; {unmarked} without a mark", overview, unmarked),
+    }
 }
 
 impl Tally {

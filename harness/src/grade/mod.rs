@@ -2,7 +2,7 @@
 //!
 //! Each submission is copied, built and checked, and gets a record and a page of its own. When all are done,
 //! the class's files are written from those records. Whatever is wrong with a submission goes into its
-//! record; only a fault of the set-up ends the run.
+//! record. Nobody gets a mark that rests on a fault of the set-up, or on a run that did not finish.
 
 mod archive;
 mod attention;
@@ -30,14 +30,14 @@ use self::class::Class;
 pub(crate) use self::confinement::Confinement;
 use self::download::Download;
 use self::roster::Roster;
-use self::run::Run;
+use self::run::Grader;
+use self::student::{Concern, Student};
 use self::submission::Landmarks;
 use crate::check::{self, Scheme, Weights};
 use crate::compiler::{self, Choice, JavaSetUp};
 use crate::suite::{Case, Suite};
 use crate::terminal;
-use crate::text::Fingerprint;
-use crate::text::{Language, for_programs, real_path};
+use crate::text::{Fingerprint, Language, count, for_programs, real_path};
 
 pub(crate) struct Grading<'a> {
     pub(crate) suite: &'a Suite,
@@ -70,13 +70,14 @@ pub(crate) struct Settings {
 
 impl Grading<'_> {
     /// Grades the download at `folder`, writes the output folder, and prints a summary. Tells whether everybody
-    /// has a submission without a failure.
+    /// has a submission without a failure. If a fault of the set-up has left somebody without a mark, that is an
+    /// error, although the other marks are written.
     pub(crate) fn run(&self, folder: &Path) -> Result<bool> {
         let java = match self.compiler.choice {
             Choice::Java(_) => Some(compiler::check_java_set_up(&self.suite.course.about, self.compiler)?),
             Choice::Command { .. } | Choice::Reference => None,
         };
-        let run = Run {
+        let grader = Grader {
             grading: self,
             scheme: self.scheme()?,
             fingerprint: self.fingerprint(java.as_ref())?,
@@ -90,7 +91,7 @@ impl Grading<'_> {
             .with_context(|| text!("cannot make the folder {folder}", folder = pages.display()))?;
         leftovers::clear(&self.settings.out, &download.submissions)?;
         confinement::start(self, folder, java.as_ref());
-        let graded = run.all(&download.submissions)?;
+        let graded = grader.all(&download.submissions)?;
         let (recorded, shown): (Vec<_>, Vec<_>) =
             graded.into_iter().map(|one| (one.recorded, one.shown)).unzip();
 
@@ -103,7 +104,18 @@ impl Grading<'_> {
             let class = Class::new(&download, &shown, roster.as_ref());
             let looks = attention::looks(&class);
             class.write_page(out, self.suite, &looks)?;
-            terminal::print(&summary::render(&class, &looks, run.resumed.into_inner(), &written))?;
+            terminal::print(&summary::render(&class, &looks, grader.resumed.into_inner(), &written))?;
+            let is_unmarked = |student: &&Student| {
+                student.marks.score.is_none() && student.concerns.contains(&Concern::SetUpFault)
+            };
+            let unmarked = class.students.iter().filter(is_unmarked).count();
+            ensure!(
+                unmarked == 0,
+                text!(
+                    "a fault of the set-up has left {submissions} without a mark; mend it, and run the same command again",
+                    submissions = count(unmarked, "submission")
+                )
+            );
             Ok(class.is_faultless())
         })
     }
@@ -117,7 +129,7 @@ impl Grading<'_> {
             ));
         }
         ensure!(
-            scheme.marks(&[]).max > 0.0,
+            scheme.no_points().max > 0.0,
             text!("there are no points to earn: no case that counts has a weight above 0")
         );
         Ok(scheme)

@@ -83,11 +83,17 @@ pub(super) fn build(words: &[String], copy: &Workspace, limit: Duration) -> Resu
         Status::Overran(Overrun::Output) => text!("wrote more than {size} GiB", size = BUILD_GIBIBYTES),
         Status::Overran(what) => Text::fixed(what.description()),
     };
-    let printed = excerpt(&decode_lossy(&[finished.stdout, finished.stderr].concat()), 40);
-    bail!(text!(
-        "the build (`{command}`) {what}:\n{printed}",
-        command = shell_words(words),
-        what,
-        printed = indent("    ", &printed).trim_end()
-    ))
+    let may_have_lacked_resources = finished.may_have_lacked_resources();
+    let printed = decode_lossy(&[finished.stdout, finished.stderr].concat());
+    let command = shell_words(words);
+    if let Some(why) = process::missing_tool(&printed, copy.path()) {
+        bail!(SetUpFault(text!("cannot build with `{command}`: {why}", command, why)));
+    }
+    let printed = indent("    ", &excerpt(&printed, 40));
+    let message =
+        text!("the build (`{command}`) {what}:\n{printed}", command, what, printed = printed.trim_end());
+    if may_have_lacked_resources {
+        bail!(SetUpFault(message));
+    }
+    bail!(message)
 }

@@ -6,18 +6,19 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use askama::Template;
 use kconform_ref::wording::for_reader;
 use serde_json::json;
 
 use super::leftovers;
-use super::student::{Attempt, Concern, FOLDER, Student};
+use super::student::{Attempt, FOLDER, Student};
 use super::submission::Submission;
 use crate::check::Scheme;
+use crate::report::gradescope::Marked;
 use crate::report::html::Findings;
 use crate::report::{gradescope, json, one_line};
-use crate::text::{self, Language, for_programs};
+use crate::text::{self, Language, for_programs, harmless};
 
 /// One student's result, in the words for programs and in those for the reader.
 #[derive(Clone)]
@@ -53,10 +54,10 @@ fn read(path: &Path) -> Option<Student> {
 
 impl Graded {
     /// The result of an earlier run, if it is for the same `fingerprint` and has its page in the reader's
-    /// language. One that could not be run, or ran out of time, is tried again.
+    /// language. One that could not be run, or has runs that did not finish, is tried again.
     pub(super) fn resume(out: &Path, submission: &Submission, fingerprint: &str) -> Option<Self> {
         let (recorded, shown) = (read(&record_path(out, submission))?, read(&shown_path(out, submission)));
-        let is_done = recorded.error.is_none() && !recorded.concerns.contains(&Concern::OutOfTime);
+        let is_done = recorded.error.is_none() && recorded.has_finished();
         let has_page = out.join(&recorded.page).is_file() && shown.is_some() == pages_have_other_words();
         (recorded.fingerprint == fingerprint && is_done && has_page)
             .then(|| Self { shown: shown.unwrap_or_else(|| recorded.clone()), recorded })
@@ -82,9 +83,16 @@ impl Graded {
             leftovers::remove(&shown_path(out, submission))?;
         }
         if let Some(path) = &submission.gradescope {
-            let run = report.ok_or(recorded.error.as_deref().unwrap_or_default());
-            let results =
-                for_programs(|| gradescope::results(run, scheme, &recorded.marks, &recorded.remarks));
+            // Those of an earlier run must not stand in for a mark that there is not.
+            leftovers::remove(path)?;
+            let results = for_programs(|| match &attempt.run {
+                Ok(report) => {
+                    let marked = Marked { scheme, marks: &attempt.marks, public: attempt.public };
+                    gradescope::results(report, &marked, &attempt.remarks_on_files())
+                }
+                Err(why) if attempt.marks.score.is_none() => Err(anyhow!(why.clone())),
+                Err(why) => gradescope::results_of_not_run(&harmless(why), &recorded.remarks),
+            });
             text::write(path, results?)?;
         }
         let mut record = json!({ "version": json::VERSION });

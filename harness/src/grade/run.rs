@@ -1,7 +1,7 @@
 //! Grading the submissions, one by one in each of several lanes.
 //!
-//! Whatever is wrong with a submission goes into its record. An error that is the computer's or the
-//! instructor's ends the run instead, so that nobody gets a mark from it.
+//! Whatever is wrong with a submission goes into its record. A submission that meets a fault of the set-up gets
+//! no mark. If no other could be run either, the fault ends the run, and nothing is written.
 
 use std::collections::BTreeSet;
 use std::io::ErrorKind;
@@ -16,15 +16,18 @@ use super::record::Graded;
 use super::student::{Attempt, Concern};
 use super::submission::{Files, Submission};
 use super::{Grading, Settings, confinement, prepare};
-use crate::check::{self, Checked, Claim, Marks, Scheme, Status};
-use crate::compiler::{self, Choice, Compiler, Decision};
+use crate::check::{self, Checked, Marks, Scheme};
+use crate::compiler::{self, Choice, Compiler, Decision, Unfinished, Unusable};
 use crate::diagnose::Readers;
-use crate::process::{self, Workspace};
+use crate::process::{self, Interrupted, Workspace};
 use crate::report::{self, Report, one_line};
 use crate::terminal;
 use crate::text::Fingerprint;
 
-pub(super) struct Run<'a> {
+/// A submission is graded, or has met a fault of the set-up and has no record yet.
+type Done = Result<Graded, anyhow::Error>;
+
+pub(super) struct Grader<'a> {
     pub(super) grading: &'a Grading<'a>,
     pub(super) scheme: Scheme<'a>,
     /// Of all that marks depend on, but for the submission.
@@ -33,7 +36,7 @@ pub(super) struct Run<'a> {
     pub(super) readers: Readers,
 }
 
-impl Run<'_> {
+impl Grader<'_> {
     /// The jobs are shared out by submission, not by case, so that each submission warms up one JVM.
     pub(super) fn all(&self, submissions: &[Submission]) -> Result<Vec<Graded>> {
         let jobs = rayon::current_num_threads();
@@ -58,20 +61,41 @@ impl Run<'_> {
                 progress.inc(1);
             }
         };
-        let mut done = std::thread::scope(|scope| {
+        let lanes_done = std::thread::scope(|scope| {
             let threads = Vec::from_iter((0..lanes).map(|_| scope.spawn(lane)));
             let ended = threads
                 .into_iter()
                 .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
             ended.collect::<Result<Vec<_>>>()
-        })?
-        .concat();
+        })?;
+        let mut done = Vec::from_iter(lanes_done.into_iter().flatten());
         done.sort_by_key(|(index, _)| *index);
-        Ok(done.into_iter().map(|(_, student)| student).collect())
+        self.record_set_up_faults(submissions, done.into_iter().map(|(_, done)| done).collect())
+    }
+
+    fn record_set_up_faults(&self, submissions: &[Submission], done: Vec<Done>) -> Result<Vec<Graded>> {
+        if !done.iter().flatten().any(|graded| graded.recorded.error.is_none()) {
+            return done.into_iter().collect();
+        }
+        let record = |(submission, done): (&Submission, Done)| {
+            done.or_else(|fault| {
+                let attempt = Attempt {
+                    submission,
+                    fingerprint: String::new(),
+                    files: None,
+                    concerns: [Concern::SetUpFault].into(),
+                    marks: self.scheme.no_mark(),
+                    run: Err(report::error_text(&fault)),
+                    public: None,
+                };
+                Graded::write(&attempt, &self.scheme, &self.grading.settings.out)
+            })
+        };
+        submissions.iter().zip(done).map(record).collect()
     }
 
     /// An error here ends the whole run. Whatever is wrong with the submission is in the result.
-    fn one(&self, submission: &Submission) -> Result<Graded> {
+    fn one(&self, submission: &Submission) -> Result<Done> {
         let Settings { out, fresh, flags, build, confinement, .. } = self.grading.settings;
         let choice = &self.grading.compiler.choice;
         process::check_interrupt()?;
@@ -82,9 +106,12 @@ impl Run<'_> {
             && let Some(done) = Graded::resume(out, submission, &fingerprint)
         {
             self.resumed.fetch_add(1, Relaxed);
-            return Ok(done);
+            return Ok(Ok(done));
         }
-        let (copy, start) = (prepare::workspace(confinement.asked == Some(true))?, Instant::now());
+        let (copy, start) = match prepare::workspace(confinement.asked == Some(true)) {
+            Ok(copy) => (copy, Instant::now()),
+            Err(fault) => return Ok(Err(fault)),
+        };
         let (files, ran) = match read {
             Ok(files) => {
                 let ran = self.check(&files, &copy, start);
@@ -92,26 +119,44 @@ impl Run<'_> {
             }
             Err(error) => (None, Err(error)),
         };
-        let marks = ran.as_ref().map_or_else(|_| self.scheme.marks(&[]), |(_, marks)| marks.clone());
+        let mut marks = ran.as_ref().map_or_else(|_| self.scheme.no_points(), |(_, marks)| marks.clone());
         let checked = ran.map(|(checked, _)| checked);
         process::check_interrupt()?;
         let mut concerns = BTreeSet::new();
-        if checked.is_err() && self.time_left(start) == Some(Duration::ZERO) {
-            concerns.insert(Concern::OutOfTime);
-        }
         if confinement::may_have_cost_marks(&checked, copy.path()) {
             concerns.insert(Concern::DeniedAccess);
         }
-        let run = match checked {
-            Err(error) if process::is_not_the_students(&error) => return Err(error),
+        let checked = match checked {
+            Ok(checked) => Ok(checked),
+            Err(error) if error.is::<Interrupted>() => return Err(error),
+            Err(error) if is_a_fault_of_the_set_up(&error) => return Ok(Err(error)),
             Err(error) => {
+                if error.is::<Unfinished>() || self.time_left(start) == Some(Duration::ZERO) {
+                    concerns.insert(Concern::OutOfTime);
+                    marks = self.scheme.no_mark();
+                }
                 let (why, copy) = (report::error_text(&error), copy.path().to_string_lossy());
                 Err(Text::written(|| why.replace(&*copy, &submission.name)))
             }
-            Ok(ref checked) => Ok(Report::among_many(checked, flags, &self.readers)),
         };
-        let attempt = Attempt { submission, fingerprint, files: files.as_ref(), concerns, marks, run };
-        Graded::write(&attempt, &self.scheme, out)
+
+        let diagnosed = checked.as_ref().map(|checked| checked.diagnose(&self.readers, true));
+        let public =
+            checked.as_ref().ok().filter(|_| submission.gradescope.is_some()).and_then(Checked::public_part);
+        let public = public.as_ref().map(|public| public.diagnose(&self.readers, false));
+        let attempt = Attempt {
+            submission,
+            fingerprint,
+            files: files.as_ref(),
+            concerns,
+            marks,
+            run: diagnosed
+                .as_ref()
+                .map(|diagnosed| Report::new(diagnosed, flags))
+                .map_err(|&why| why.clone()),
+            public: public.as_ref(),
+        };
+        Graded::write(&attempt, &self.scheme, out).map(Ok)
     }
 
     fn fingerprint_with(&self, files: &Files) -> String {
@@ -154,21 +199,17 @@ impl Run<'_> {
             Err(error) if is_busy(&error) => self.open(copy, start)?,
             opened => opened?,
         };
-        let hidden = ProgressBar::hidden();
-        let plain = check::Settings { claim: Some(Claim::Named(Vec::new())), ..check.clone() };
-        let controls = check::check(suite, &self.scheme.controls, &plain, &*compiler, &hidden)?;
-        let mut checked = check::check(suite, cases, check, &*compiler, &hidden)?;
-        for result in checked.results.iter_mut().filter(|result| result.status == Status::Fail) {
-            if self.scheme.excuses(result.case) {
-                result.status = Status::Note;
-            }
-        }
+        let mut checked = check::check(suite, cases, check, &*compiler, &ProgressBar::hidden())?;
         if !from_starter.is_empty() {
             checked.decisions.push(Decision::Starter(from_starter));
         }
-        let marks = self.scheme.marks_with_controls(&checked.results, &controls.results);
+        let marks = self.scheme.mark(&checked, &*compiler)?;
         Ok((checked, marks))
     }
+}
+
+fn is_a_fault_of_the_set_up(error: &anyhow::Error) -> bool {
+    process::is_not_the_students(error) || error.downcast_ref().is_some_and(Unusable::is_the_computers_fault)
 }
 
 fn is_busy(error: &anyhow::Error) -> bool {

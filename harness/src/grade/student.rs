@@ -8,9 +8,9 @@ use kconform_ref::wording::Text;
 use serde::{Deserialize, Serialize};
 
 use super::submission::{Files, Submission};
-use crate::check::{Checked, Marks, Progress, Scheme, Status};
-use crate::compiler::Decision;
-use crate::report::{Report, one_line, remarks, words};
+use crate::check::{Checked, Diagnosed, Marks, Progress, Scheme, Status};
+use crate::compiler::{Decision, Unfinished};
+use crate::report::{Report, one_line, remarks};
 use crate::text::{count, harmless};
 
 /// Where the students' files are in the output folder.
@@ -45,10 +45,12 @@ pub(super) struct Student {
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Concern {
     NotRun,
-    /// Some cases were skipped, because too many others had hung.
+    /// Some cases were skipped, because too many others had hung. Only records of earlier releases have it.
     NotConfirmed,
     /// It used up its time budget.
     OutOfTime,
+    /// A fault of the computer or of its set-up kept it from running, or spoilt some of its runs.
+    SetUpFault,
     ChosenAmongCopies,
     /// Confinement refused it something, and it lost marks.
     DeniedAccess,
@@ -80,6 +82,42 @@ pub(super) struct Attempt<'a> {
     pub(super) marks: Marks,
     /// The report, or why the submission could not be run.
     pub(super) run: Result<Report<'a>, Text>,
+    /// For Gradescope, the run without the instructor's own cases.
+    pub(super) public: Option<&'a Diagnosed<'a>>,
+}
+
+impl Attempt<'_> {
+    /// What was not plain about the submission's files. None of it depends on the cases.
+    pub(super) fn remarks_on_files(&self) -> Vec<String> {
+        let mut all = Vec::new();
+        if let Some(files) = self.files {
+            all.extend(
+                files.choices.iter().chain(&files.left_out).chain(&files.remarks).map(|one| one_line(one)),
+            );
+        }
+        if self.concerns.contains(&Concern::DeniedAccess) {
+            all.push(say!(
+                "confinement may have refused it a file or a connection that it needs; see --allow"
+            ));
+        }
+        if let Ok(report) = &self.run {
+            all.extend(
+                report.checked.decisions.iter().map(|decision| one_line(&remarks::decision(decision))),
+            );
+        }
+        all
+    }
+}
+
+/// How a submission did, in a word.
+pub(super) enum State<'a> {
+    NoMark,
+    /// It could not be run, for this reason.
+    NotRun(&'a str),
+    HasProblems,
+    /// No case fails, but some that were skipped earned nothing.
+    LostPoints,
+    Ok,
 }
 
 impl Student {
@@ -89,7 +127,7 @@ impl Student {
             page: format!("{FOLDER}/{}.html", attempt.submission.slug),
             fingerprint: attempt.fingerprint.clone(),
             error: None,
-            remarks: Vec::new(),
+            remarks: attempt.remarks_on_files(),
             concerns: attempt.concerns.clone(),
             marks: attempt.marks.clone(),
             failed: 0,
@@ -99,13 +137,13 @@ impl Student {
             problems: Vec::new(),
             rules: BTreeMap::new(),
         };
-        if let Some(files) = attempt.files {
-            student.take_in_files(files);
+        if attempt.files.is_some_and(|files| !files.choices.is_empty()) {
+            student.concerns.insert(Concern::ChosenAmongCopies);
         }
-        if student.concerns.contains(&Concern::DeniedAccess) {
-            student.remarks.push(say!(
-                "confinement may have refused it a file or a connection that it needs; see --allow"
-            ));
+        let checked = attempt.run.as_ref().ok().map(|report| report.checked);
+        match student.marks.score {
+            None => student.remarks.push(one_line(&remarks::no_mark(&student.marks, checked))),
+            Some(_) => student.remarks.extend(checked.into_iter().flat_map(remarks::unfinished)),
         }
         match &attempt.run {
             Ok(report) => student.take_in(report, scheme),
@@ -117,36 +155,25 @@ impl Student {
         student
     }
 
-    fn take_in_files(&mut self, files: &Files) {
-        let remarks = files.choices.iter().chain(&files.left_out).chain(&files.remarks);
-        self.remarks.extend(remarks.map(|remark| one_line(remark)));
-        if !files.choices.is_empty() {
-            self.concerns.insert(Concern::ChosenAmongCopies);
-        }
-    }
-
     fn take_in(&mut self, report: &Report<'_>, scheme: &Scheme<'_>) {
         let checked = report.checked;
-        self.take_in_doubts(checked);
-        self.remarks.extend(words::withheld_points(&self.marks));
-        let unearned = checked.results.iter().filter(|result| result.rejected_twin().is_some());
-        self.remarks.extend(words::unearned(
-            unearned.filter(|result| scheme.topic_of(result.case).is_some()).count(),
-        ));
+        self.take_in_concerns(checked);
+        self.remarks.extend(remarks::kept_apart(checked));
+        self.remarks.extend(remarks::lost_points(checked, scheme, &self.marks));
         self.failed = checked.summary().failed;
         self.cycles = checked.cycles().map(|cycles| cycles.own);
         self.reference_cycles = checked.cycles().map(|cycles| cycles.reference);
         for Progress { name, passed, ran } in checked.extension_progress() {
             self.extensions.insert(name.into(), Tally { failed: ran - passed, ran });
         }
-        for result in checked.results.iter().filter(|result| result.status != Status::Skip) {
+        for result in checked.results.iter().filter(|result| result.status() != Status::Skip) {
             let rule = result.case.rules.first().map_or(result.case.topic(), String::as_str);
             let tally = self.rules.entry(rule.into()).or_default();
             tally.ran += 1;
-            tally.failed += usize::from(result.status == Status::Fail);
+            tally.failed += usize::from(result.status() == Status::Fail);
         }
         self.rules.retain(|_, tally| tally.failed > 0);
-        for problem in &report.problems {
+        for problem in report.problems {
             self.problems.push(Fault {
                 title: report.title(problem),
                 fault: Some(report.fault(problem)),
@@ -156,29 +183,52 @@ impl Student {
         }
     }
 
-    fn take_in_doubts(&mut self, checked: &Checked<'_>) {
-        for decision in &checked.decisions {
-            self.remarks.push(one_line(&remarks::decision(decision)));
-            if matches!(decision, Decision::Copy { .. }) {
-                self.concerns.insert(Concern::ChosenAmongCopies);
-            }
+    fn take_in_concerns(&mut self, checked: &Checked<'_>) {
+        if checked.decisions.iter().any(|decision| matches!(decision, Decision::Copy { .. })) {
+            self.concerns.insert(Concern::ChosenAmongCopies);
         }
-        let unconfirmed = count(checked.unconfirmed(), "case");
-        if checked.is_out_of_time {
-            self.concerns.insert(Concern::OutOfTime);
-            self.remarks
-                .push(say!("the time budget was used up, so {unconfirmed} earned nothing", unconfirmed));
-        } else if checked.unconfirmed() > 0 {
-            self.concerns.insert(Concern::NotConfirmed);
-            self.remarks.push(say!(
-                "{unconfirmed} outlasted a short wait and earned nothing; --timeout waits for each",
-                unconfirmed
-            ));
+        for (why, _) in checked.unfinished() {
+            self.concerns.insert(match why {
+                Unfinished::ShortWait => Concern::NotConfirmed,
+                Unfinished::OutOfTime => Concern::OutOfTime,
+                Unfinished::Spoilt(_) => Concern::SetUpFault,
+            });
         }
     }
 
+    /// Whether every case has its verdict.
+    pub(super) fn has_finished(&self) -> bool {
+        [Concern::OutOfTime, Concern::SetUpFault].iter().all(|concern| !self.concerns.contains(concern))
+    }
+
     pub(super) fn is_faultless(&self) -> bool {
-        self.error.is_none() && self.failed == 0 && !self.concerns.contains(&Concern::OutOfTime)
+        self.error.is_none() && self.failed == 0 && self.has_finished()
+    }
+
+    pub(super) fn state(&self) -> State<'_> {
+        match (self.marks.score, self.trouble()) {
+            (None, _) => State::NoMark,
+            (_, Some(trouble)) => State::NotRun(trouble),
+            _ if !self.problems.is_empty() => State::HasProblems,
+            (Some(score), _) if score < self.marks.max => State::LostPoints,
+            _ => State::Ok,
+        }
+    }
+
+    /// Its state for the summary.
+    pub(super) fn state_text(&self) -> Text {
+        match self.state() {
+            State::NoMark => text!("no mark"),
+            State::NotRun(trouble) => text!("not run: {trouble}", trouble),
+            State::HasProblems => count(self.problems.len(), "problem"),
+            State::LostPoints => text!("no case fails, but points are lost"),
+            State::Ok => text!("ok"),
+        }
+    }
+
+    /// Its points with two decimals, or a dash.
+    pub(super) fn score_text(&self) -> String {
+        self.marks.score.map_or("-".into(), |score| format!("{score:.2}"))
     }
 
     /// The first line of why it could not be run.

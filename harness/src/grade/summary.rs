@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::attention::Look;
 use super::class::{self, Class};
+use super::student::State;
 use crate::terminal::Layout;
 use crate::text::{count, harmless};
 use kconform_ref::wording::Text;
@@ -14,13 +15,10 @@ const MOST_OF_A_KIND: usize = 20;
 pub(super) fn render(class: &Class<'_>, looks: &[Look], resumed: usize, written: &[Text]) -> String {
     let mut text = attention(looks);
     for student in class.students {
-        let state = match (student.trouble(), student.problems.len()) {
-            (Some(trouble), _) => text!("not run: {trouble}", trouble),
-            (None, 0) if student.is_faultless() => text!("ok"),
-            (None, 0) => text!("not finished"),
-            (None, problems) => count(problems, "problem"),
-        };
-        let _ = writeln!(text, "{:>7.2}  {}: {state}", student.marks.score, student.name);
+        let _ = writeln!(text, "{:>7}  {}: {}", student.score_text(), student.name, student.state_text());
+        if let State::LostPoints = student.state() {
+            text.extend(student.remarks.iter().map(|remark| format!("{:9}{remark}\n", "")));
+        }
     }
     let _ = writeln!(text, "\n{}", class::overview(class.students));
     if resumed > 0 {

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::class::Class;
 use super::roster::Standing;
-use super::student::Student;
+use super::student::{State, Student};
 use crate::report::one_line;
 
 /// Where two of the columns of [`marks`] are.
@@ -32,28 +32,70 @@ pub(super) fn csv(rows: &[Vec<String>]) -> Result<Vec<u8>> {
     Ok(writer.into_inner()?)
 }
 
+/// The headings of the columns that are there whatever the topics are.
+const FIXED: &[&str] = &[
+    "name",
+    "score",
+    "max",
+    "percent",
+    "status",
+    "failed",
+    "extensions",
+    "cycles",
+    "reference cycles",
+    "remarks",
+];
+
+/// `heading`, with `origin` before it as often as it takes to differ from all that are `taken`.
+fn distinct(heading: &str, origin: &str, taken: &[impl AsRef<str>]) -> String {
+    let mut heading = heading.to_owned();
+    while taken.iter().any(|other| other.as_ref() == heading) {
+        heading = format!("{origin} {heading}");
+    }
+    heading
+}
+
+fn optional(number: Option<impl ToString>) -> String {
+    number.map_or(String::new(), |number| number.to_string())
+}
+
 /// The headings and cells of one student's marks.
-fn marks<'a>(student: &'a Student, doubts: &[String], has_cycles: bool) -> Vec<(&'a str, String)> {
-    let optional = |number: Option<u64>| number.map_or(String::new(), |n| n.to_string());
-    let (marks, status) = (&student.marks, if student.error.is_some() { "not-run" } else { "graded" });
+fn marks(student: &Student, doubts: &[String], has_cycles: bool) -> Vec<(String, String)> {
+    let status = match student.state() {
+        State::NoMark => "no-mark",
+        State::NotRun(_) => "not-run",
+        State::HasProblems | State::LostPoints | State::Ok => "graded",
+    };
+    let marks = &student.marks;
     let mut row = vec![
-        ("name", student.name.clone()),
-        ("score", marks.score.to_string()),
-        ("max", marks.max.to_string()),
-        ("percent", marks.percent().to_string()),
-        ("status", status.into()),
-        ("failed", student.failed.to_string()),
+        ("name".into(), student.name.clone()),
+        ("score".into(), optional(marks.score)),
+        ("max".into(), marks.max.to_string()),
+        ("percent".into(), optional(marks.percent())),
+        ("status".into(), status.into()),
+        ("failed".into(), student.failed.to_string()),
     ];
-    row.extend(marks.topics.iter().map(|topic| (topic.name.as_str(), topic.score.to_string())));
-    row.push(("extensions", student.extension_list()));
+    // A spreadsheet's look-up does not tell upper case from lower.
+    let mut taken = Vec::from_iter(FIXED.iter().map(|heading| (*heading).to_owned()));
+    for topic in &marks.topics {
+        let is_taken = taken.iter().any(|other| other.eq_ignore_ascii_case(&topic.name));
+        let heading = if is_taken {
+            distinct(&format!("topic {}", topic.name), "topic", &taken)
+        } else {
+            topic.name.clone()
+        };
+        taken.push(heading.clone());
+        row.push((heading, optional(topic.score)));
+    }
+    row.push(("extensions".into(), student.extension_list()));
     if has_cycles {
         row.extend([
-            ("cycles", optional(student.cycles)),
-            ("reference cycles", optional(student.reference_cycles)),
+            ("cycles".into(), optional(student.cycles)),
+            ("reference cycles".into(), optional(student.reference_cycles)),
         ]);
     }
     let remarks = student.remarks.iter().chain(doubts).map(String::as_str);
-    row.push(("remarks", Vec::from_iter(student.trouble().into_iter().chain(remarks)).join("; ")));
+    row.push(("remarks".into(), Vec::from_iter(student.trouble().into_iter().chain(remarks)).join("; ")));
     row
 }
 
@@ -63,13 +105,9 @@ pub(super) fn scores(class: &Class<'_>) -> Result<Vec<u8>> {
     let has_cycles = class.has_cycles();
     let own =
         Vec::from_iter(marks(&class.students[0], &[], has_cycles).into_iter().map(|(heading, _)| heading));
-    let mut headings = Vec::from_iter(own.iter().map(|heading| (*heading).to_owned()));
+    let mut headings = own.clone();
     for heading in class.roster.iter().flat_map(|(roster, _)| &roster.headings) {
-        headings.push(if own.contains(&heading.as_str()) {
-            format!("roster {heading}")
-        } else {
-            heading.clone()
-        });
+        headings.push(distinct(heading, "roster", &own));
     }
     let nobody = vec![String::new(); headings.len() - own.len()];
     let mut rows = vec![headings];

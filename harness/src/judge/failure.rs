@@ -184,6 +184,8 @@ pub(crate) struct Failure {
     pub(crate) explanation: Option<Explanation>,
     /// The source as the compiler got it, if the compiler has a style of its own.
     pub(crate) restyled: Option<String>,
+    /// Whether the case passes once its blank lines are taken out.
+    pub(crate) is_for_blank_lines: bool,
 }
 
 /// What one case shows about why it fails. Cases with equal causes very likely fail for one reason.
@@ -193,6 +195,7 @@ pub(crate) enum Cause {
     BadCode { phase: Phase, kind: &'static str },
     Crash(Crash),
     Hang,
+    BlankLines,
     UnexpectedPass,
 }
 
@@ -209,6 +212,7 @@ impl Failure {
             code: String::new(),
             explanation: None,
             restyled: None,
+            is_for_blank_lines: false,
         }
     }
 
@@ -235,6 +239,7 @@ impl Failure {
 
     pub(crate) fn cause(&self) -> Option<Cause> {
         match &self.mismatch {
+            _ if self.is_for_blank_lines => Some(Cause::BlankLines),
             Mismatch::Stopped(_) => Some(Cause::Hang),
             Mismatch::Crashed(crash) => Some(Cause::Crash(crash.clone())),
             Mismatch::BadCode { error, .. } => {

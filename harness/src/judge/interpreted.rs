@@ -7,9 +7,9 @@ use kconform_ref::diagnostic::Phase;
 
 use super::code::escaped;
 use super::{Failure, Mismatch, acceptance};
-use crate::compiler::{End, Outcome, Reported};
+use crate::compiler::{End, Outcome, Reported, unix_line_ends};
 use crate::suite::Expect;
-use crate::text::decode_lossy;
+use crate::text::decode;
 
 pub(super) fn judge(expect: &Expect, outcome: &Outcome) -> Option<Failure> {
     let has_failed = outcome.end == End::Rejected;
@@ -19,30 +19,43 @@ pub(super) fn judge(expect: &Expect, outcome: &Outcome) -> Option<Failure> {
         let end = if has_started { End::Accepted } else { outcome.end };
         return acceptance::judge(expect, &Outcome { end, ..outcome.clone() });
     }
-    let (output, expected) = (outcome.product.output(), expect.stdout.as_deref().map(decode_lossy));
-    let is_right = |expected: &str| match expect.error {
-        // The message may follow what the program has printed.
-        Some(_) => output.starts_with(expected),
-        None => output.lines().eq(expected.lines()),
+    let printed = outcome.product.output();
+    let is_right = |expected: &[u8]| {
+        let (output, expected) = comparable(printed, expected);
+        match expect.error {
+            // A message may follow what the program has printed, but the program must not go on.
+            Some(_) => output.starts_with(&expected) && !outcome.has_more_output,
+            None => lines(&output).eq(lines(&expected)),
+        }
     };
-    let is_output_right =
-        expected.as_deref().is_none_or(is_right) || expect.also_stdout.as_deref().is_some_and(is_right);
+    let is_output_right = expect.stdout.as_deref().is_none_or(is_right)
+        || expect.also_stdout.as_ref().is_some_and(|also| is_right(also.as_bytes()));
+    let (output, expected) = comparable(printed, expect.stdout.as_deref().unwrap_or_default());
+    let has_started = !expected.is_empty() && lines(&output).next() == lines(&expected).next();
+    let is_rejected = if is_output_right { !outcome.has_only_an_odd_status } else { !has_started };
     let mismatch = match expect.error {
         Some(error) if !has_failed => Mismatch::RunSucceeded(error),
-        _ if is_output_right => return None,
-        None if has_failed && !has_printed_some(output, expected.as_deref()) => {
+        None if has_failed && is_rejected => {
             return Some(Failure::new(Mismatch::Rejected(outcome.errors.first().cloned())));
         }
+        _ if is_output_right => return None,
         _ => Mismatch::WrongOutput,
     };
     let failure = Failure::new(mismatch);
-    let Some(expected) = expected.filter(|_| !is_output_right) else { return Some(failure) };
+    if is_output_right {
+        return Some(failure);
+    }
     // An endless loop may have printed a great deal.
-    let kept = &output.as_bytes()[..output.len().min(expected.len() + 1000)];
-    Some(failure.comparing(expected, escaped(kept)))
+    let kept = &output[..output.len().min(expected.len() + 1000)];
+    Some(failure.comparing(escaped(&expected), escaped(kept)))
 }
 
-/// Whether the run has got as far as the first line that it should print.
-fn has_printed_some(output: &str, expected: Option<&str>) -> bool {
-    expected.is_some_and(|expected| output.lines().next() == expected.lines().next())
+/// Both outputs as bytes that can be compared. Where text is expected, it may come in any encoding that we read.
+fn comparable(output: &[u8], expected: &[u8]) -> (Vec<u8>, Vec<u8>) {
+    let as_text = str::from_utf8(expected).is_ok().then(|| decode(output).ok()).flatten();
+    (as_text.map_or_else(|| unix_line_ends(output), String::into_bytes), unix_line_ends(expected))
+}
+
+fn lines(output: &[u8]) -> impl Iterator<Item = &[u8]> {
+    output.split_inclusive(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\n").unwrap_or(line))
 }

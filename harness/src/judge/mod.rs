@@ -1,6 +1,6 @@
 //! From a compiler's outcome to a verdict. `cargo test`, `check`, `grade` and the fuzzers all come here.
 //!
-//! [`Judge::judge`] gives one case to the compiler. A crash or a time-out fails at any stage. Otherwise
+//! [`Judge::judge`] gives one case to the compiler, with the tries that `compiler` calls for. A crash or a time-out fails at any stage. Otherwise
 //! the stage has its own judge: `tokens` compares listings, `acceptance` asks whether the right programs
 //! were rejected, `code` goes on to run what was accepted, and `interpreted` compares what an
 //! interpreter printed. None of them needs a reference.
@@ -13,17 +13,17 @@ mod run;
 mod status;
 mod tokens;
 
-use std::sync::Arc;
-
 use anyhow::Result;
 pub(crate) use failure::{Acceptance, Cause, ErrorAt, Failure, Mismatch, Verdict};
 pub(crate) use run::interpret;
 
-use crate::compiler::trace::Trace;
-use crate::compiler::{Care, Compiler, End, Limit, Outcome, Product, Reported, Request, Stage};
+use crate::compiler::{
+    Compiler, Doubt, End, Outcome, Product, Purpose, Reported, Request, Stage, Tried, Try, Unfinished,
+    next_try, settle,
+};
 use crate::course::{Course, Misbehaviour, Variant};
 use crate::suite::Case;
-use crate::text::excerpt;
+use crate::text::{decode_lossy, excerpt};
 
 /// How many lines of a compiler's messages a failure keeps.
 const TRANSCRIPT_LINES: usize = 12;
@@ -45,13 +45,23 @@ pub(crate) struct Judgement {
     /// The running time of its code, on a machine that counts it.
     pub(crate) cycles: Option<u64>,
     pub(crate) product: Product,
-    pub(crate) trace: Option<Arc<Trace>>,
 }
 
-impl Judgement {
-    /// Whether the compiler only outlasted a short wait, which is no verdict yet.
-    pub(crate) fn is_unconfirmed(&self) -> bool {
-        self.failure.as_ref().and_then(Failure::limit) == Some(Limit::Shortened)
+impl Tried<Judgement> {
+    pub(crate) fn failure(&self) -> Option<&Failure> {
+        self.result.as_ref().ok()?.failure.as_ref()
+    }
+
+    /// Whether the compiler was stopped, at a limit or after a short wait.
+    pub(crate) fn was_stopped(&self) -> bool {
+        matches!(self.result, Err(Unfinished::ShortWait)) || self.failure().and_then(Failure::limit).is_some()
+    }
+
+    /// Whether both tries have the same verdict, or both were stopped.
+    pub(crate) fn ends_like(&self, other: &Self) -> bool {
+        let verdict = |tried: &Self| tried.failure().map(Failure::verdict);
+        let have_finished = self.result.is_ok() && other.result.is_ok();
+        (self.was_stopped() && other.was_stopped()) || (have_finished && verdict(self) == verdict(other))
     }
 }
 
@@ -72,40 +82,78 @@ impl<'a> Judge<'a> {
         Self { course, compiler, stage: stage_for(case, stage), variant: case.variant(extensions) }
     }
 
-    /// What the compiler does with the source of `case`.
-    pub(crate) fn outcome(&self, case: &Case, care: Care) -> Result<Outcome> {
-        if case.assembly {
-            return Ok(Outcome::new(End::Accepted, Product::Code(case.source.clone())));
-        }
-        let input = (self.stage == Stage::Interpret).then_some(case.stdin.as_str());
-        self.compiler.compile(&Request {
-            care,
-            input,
-            ..Request::new(&case.source, self.stage, &self.variant)
-        })
-    }
-
-    /// Judges one case on its own. A compiler that exceeds the limits of a first try gets higher ones.
+    /// Judges one case on its own, with as many tries as that takes. It is an error if none gives a verdict.
     pub(crate) fn judge(&self, case: &Case) -> Result<Judgement> {
-        self.judge_twice(case, Care::Patient)
+        self.try_case(case, Try::FIRST, Purpose::Verdict)?.required()
     }
 
     /// The same for a small program that only asks what a compiler has. An endless loop is given up sooner.
     pub(crate) fn probe(&self, case: &Case) -> Result<Judgement> {
-        self.judge_twice(case, Care::Lenient)
+        self.try_case(case, Try::FIRST, Purpose::Probe)?.required()
     }
 
-    fn judge_twice(&self, case: &Case, care_after_much_work: Care) -> Result<Judgement> {
-        let quick = self.judge_with(case, Care::Quick)?;
-        match quick.failure.as_ref().and_then(Failure::limit) {
-            Some(Limit::Shortened) => self.judge_with(case, Care::Full),
-            Some(Limit::Work(_)) => self.judge_with(case, care_after_much_work),
-            _ => Ok(quick),
+    /// Tries `case`, from the `first` try on, until its result stands for this `purpose`.
+    pub(crate) fn try_case(&self, case: &Case, first: Try, purpose: Purpose) -> Result<Tried<Judgement>> {
+        self.try_after(None, case, first, purpose)
+    }
+
+    /// Makes the try that removes `doubt` about an `earlier` one, or gives that one back if there is no such try.
+    /// If the compiler is stopped again, the caller decides whether to go on.
+    pub(crate) fn try_again(
+        &self,
+        case: &Case,
+        earlier: &Tried<Judgement>,
+        doubt: Doubt,
+    ) -> Result<Tried<Judgement>> {
+        match next_try(earlier.how, doubt, Purpose::Verdict) {
+            Some(next) => self.try_after(Some(earlier.clone()), case, next, Purpose::Survey),
+            None => Ok(earlier.clone()),
         }
     }
 
-    pub(crate) fn judge_with(&self, case: &Case, care: Care) -> Result<Judgement> {
-        let mut outcome = self.outcome(case, care)?;
+    /// A plain try has no trace. It takes that of the try before it, if both end in the same way.
+    fn try_after(
+        &self,
+        mut earlier: Option<Tried<Judgement>>,
+        case: &Case,
+        first: Try,
+        purpose: Purpose,
+    ) -> Result<Tried<Judgement>> {
+        settle(first, purpose, |how| {
+            let mut tried = self.compile(case, how)?.and_then(|outcome| self.compare(case, outcome))?;
+            if let Some(earlier) = earlier.take().filter(|earlier| earlier.ends_like(&tried)) {
+                tried.trace = tried.trace.or(earlier.trace);
+            }
+            earlier = tried.doubt.is_some().then(|| tried.clone());
+            Ok(tried)
+        })
+    }
+
+    /// What the compiler does with the source of `case` in a plain run.
+    pub(crate) fn outcome(&self, case: &Case) -> Result<Outcome> {
+        settle(Try::PLAIN, Purpose::Verdict, |how| self.compile(case, how))?.required()
+    }
+
+    fn compile(&self, case: &Case, how: Try) -> Result<Tried<Outcome>> {
+        if case.assembly {
+            return Ok(Tried::finished(how, Outcome::new(End::Accepted, Product::Code(case.source.clone()))));
+        }
+        let request = Request { how, ..Request::new(&case.source, self.stage, &self.variant) };
+        if self.stage != Stage::Interpret {
+            return self.compiler.compile(&request);
+        }
+        let expected = decode_lossy(case.expect.stdout.as_deref().unwrap_or_default());
+        let also = case.expect.also_stdout.as_deref().unwrap_or_default();
+        let expected_lines = Vec::from_iter(expected.lines().chain(also.lines()).map(String::from));
+        self.compiler.compile(&Request {
+            input: Some(&case.stdin),
+            expected_lines: &expected_lines,
+            ..request
+        })
+    }
+
+    /// Compares what the compiler did with what `case` expects.
+    fn compare(&self, case: &Case, mut outcome: Outcome) -> Result<Judgement> {
         let complains = outcome.end == End::Unclear { complains: true };
         if let End::Unclear { .. } = outcome.end {
             let may_fail =
@@ -137,7 +185,7 @@ impl<'a> Judge<'a> {
             failure.code = outcome.product.code().into();
             failure.restyled = outcome.restyled;
         }
-        Ok(Judgement { failure, reported, cycles, product: outcome.product, trace: outcome.trace })
+        Ok(Judgement { failure, reported, cycles, product: outcome.product })
     }
 
     /// Adds to a failure of the running code where it went wrong, and why.

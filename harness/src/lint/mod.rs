@@ -14,7 +14,7 @@ use kconform_ref::lang::Advisory;
 use kconform_ref::machine::Cause;
 use rayon::prelude::*;
 
-use crate::compiler::{ReferenceCompiler, Stage};
+use crate::compiler::{ReferenceCompiler, Samples, Stage};
 use crate::judge::{Failure, Judge, Mismatch, Verdict, interpret};
 use crate::spec::Rule;
 use crate::suite::{Case, ExpectedError, Suite, Unfit, why_unfit};
@@ -96,12 +96,12 @@ pub(crate) fn rules_left_untested(suite: &Suite) -> Vec<&Rule> {
 }
 
 /// Everything that is wrong with `suite`.
-pub(crate) fn lint(suite: &Suite) -> Result<Vec<Complaint<'_>>> {
+pub(crate) fn lint<'a>(suite: &'a Suite, samples: &Samples) -> Result<Vec<Complaint<'a>>> {
     let uncited = uncited_rules(suite).filter(|rule| !has_lost_cases(suite, rule));
     let mut complaints: Vec<Complaint<'_>> = uncited.map(Complaint::UncitedRule).collect();
     complaints.extend(missing_cases(suite));
     complaints.extend(duplicates(suite));
-    let own_parts = own::Parts::open(&suite.course)?;
+    let own_parts = own::Parts::open(&suite.course, samples)?;
     let all_flaws = |case| {
         let mut flaws = flaws_of(case, suite)?;
         flaws.extend(own_parts.flaws_of(case)?);

@@ -9,7 +9,7 @@ use anyhow::Result;
 use kconform_ref::diagnostic::Phase;
 
 use super::{Disagreement, Flaw};
-use crate::compiler::{self, Compiler, Stage};
+use crate::compiler::{self, Compiler, Samples, Stage};
 use crate::course::{Course, Syntax, Variant};
 use crate::judge::Judge;
 use crate::suite::Case;
@@ -23,13 +23,18 @@ pub(super) struct Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
-    pub(super) fn open(course: &'a Arc<Course>) -> Result<Self> {
+    pub(super) fn open(course: &'a Arc<Course>, samples: &Samples) -> Result<Self> {
         let mut parts = Self { course, solution: None, lexer: None, syntax: None };
         if course.reference.is_none() && course.grammar.is_some() {
             parts.syntax = Some(course.syntax(&Variant::default())?);
         }
         if let Some(solution) = &course.solution {
-            let open = |stage| compiler::open(course, &compiler::Settings { stage, ..Default::default() });
+            let open = |stage| {
+                compiler::open(
+                    course,
+                    &compiler::Settings { stage, samples: samples.clone(), ..Default::default() },
+                )
+            };
             parts.solution = Some(open(Stage::of(&course.about))?);
             parts.lexer = solution.lexer.as_ref().map(|_| open(Stage::Lex)).transpose()?;
         }

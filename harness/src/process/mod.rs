@@ -5,7 +5,10 @@
 
 mod clock;
 mod confine;
+mod disk;
 mod group;
+mod shortage;
+mod turn;
 mod watchdog;
 mod workspace;
 
@@ -18,7 +21,10 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 pub(crate) use confine::{Policy, Reach, confine, is_confining, tells_of_a_denial};
+pub(crate) use disk::{DiskCheck, is_disk_full};
 use kconform_ref::wording::Text;
+pub(crate) use shortage::missing_tool;
+pub(crate) use turn::{alone, beside_others};
 pub(crate) use watchdog::{Interrupted, Watched, catch_interrupts, check_interrupt};
 use workspace::WRITTEN_BYTES;
 pub(crate) use workspace::{Workspace, scratch};
@@ -38,11 +44,9 @@ impl std::fmt::Display for SetUpFault {
 
 impl std::error::Error for SetUpFault {}
 
-/// Whether `error` must end the command, and not just one submission's run.
+/// Whether `error` is the user's or the computer's doing, and so says nothing about a submission.
 pub(crate) fn is_not_the_students(error: &anyhow::Error) -> bool {
-    let is_full =
-        |error: &io::Error| matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded);
-    error.is::<Interrupted>() || error.is::<SetUpFault>() || error.downcast_ref().is_some_and(is_full)
+    error.is::<Interrupted>() || error.is::<SetUpFault>() || is_disk_full(error)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,6 +97,8 @@ pub(crate) struct Finished {
 }
 
 /// Runs `command` in `workspace` for at most `limit`. Without `stdin` its input is empty.
+///
+/// If the command fails while the disk is full, that is a fault of the set-up.
 pub(crate) fn run(
     command: &mut Command,
     workspace: &Workspace,
@@ -111,9 +117,14 @@ pub(crate) fn run(
     let logs = [Arc::new(workspace.nameless_file()?), Arc::new(workspace.nameless_file()?)];
     let copy = |log: &File| log.try_clone().context(SetUpFault(text!("cannot open a temporary file")));
     command.stdin(input).stdout(copy(&logs[0])?).stderr(copy(&logs[1])?);
+    let disk = DiskCheck::start();
     let mut child = Watched::spawn(command, workspace)?;
     child.arm(limit, workspace, &logs);
     let status = child.finish()?;
+    let had_room = disk.finish();
+    if matches!(status, Status::Exited(1..) | Status::Killed(_)) {
+        had_room?;
+    }
     Ok(Finished { status, stdout: captured(&logs[0])?, stderr: captured(&logs[1])? })
 }
 

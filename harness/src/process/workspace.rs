@@ -81,8 +81,13 @@ impl Workspace {
         Ok(path)
     }
 
-    /// A file with no name. It lies in here, since a script may open it again as `/dev/stdout`.
+    /// A file with no name, for a standard stream. On Linux it is in memory, so that endless output fills no disk.
+    /// Otherwise it lies in here, since a script may open it again as `/dev/stdout`.
     pub(super) fn nameless_file(&self) -> Result<File> {
+        #[cfg(target_os = "linux")]
+        if let Ok(memory) = rustix::fs::memfd_create("kconform", rustix::fs::MemfdFlags::CLOEXEC) {
+            return Ok(memory.into());
+        }
         tempfile::tempfile_in(self.outer()).context(SetUpFault(text!("cannot make a temporary file")))
     }
 

@@ -2,15 +2,15 @@
 //!
 //! Each test's output lists the problems that cost points in that topic, and tells the first few in full.
 //! The instructor's own cases form tests apart from the built-in ones, which students do not see until the
-//! grades are published. Gradescope adds up the tests' points, so they are rounded to give the right totals.
+//! grades are published. All that they see before is worded from a run without those cases. Gradescope adds up the tests' points, so they are rounded to give the right totals.
 
 use std::ops::RangeInclusive;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
-use super::{Report, words};
-use crate::check::{CaseResult, Marks, Scheme, TopicMark, Weights};
+use super::{Report, remarks};
+use crate::check::{CaseResult, Diagnosed, Marks, Scheme, TopicMark};
 
 /// How many of a topic's problems are told in full.
 const PROBLEMS_IN_FULL: usize = 3;
@@ -25,29 +25,41 @@ struct Test<'a> {
     share: f64,
 }
 
-pub(super) fn render(report: &Report<'_>, weights: &Weights) -> Result<String> {
-    let checked = report.checked;
-    let cases = Vec::from_iter(checked.results.iter().map(|result| result.case));
-    let scheme = Scheme::new(checked.suite, &cases, &checked.settings, weights)?;
-    let marks = scheme.marks(&checked.results);
-    let remarks = Vec::from_iter(words::withheld_points(&marks).into_iter().chain(report.twins_remark()));
-    results(Ok(report), &scheme, &marks, &remarks)
+/// The marks of a run.
+pub(crate) struct Marked<'a> {
+    pub(crate) scheme: &'a Scheme<'a>,
+    pub(crate) marks: &'a Marks,
+    /// The run without the instructor's own cases, if it had any.
+    pub(crate) public: Option<&'a Diagnosed<'a>>,
 }
 
-/// The file for a submission with these `marks`, or for one that could not be run for the given reason.
-pub(crate) fn results(
-    run: Result<&Report<'_>, &str>,
-    scheme: &Scheme<'_>,
-    marks: &Marks,
-    remarks: &[String],
-) -> Result<String> {
-    let (outcome, tests) = match run {
-        Ok(report) => (report.tally(), tests(report, scheme, marks)),
-        Err(why) => (say!("The submission could not be run: {why}", why), Vec::new()),
-    };
+/// The file for a submission that was run. It is an error if there is no mark.
+pub(crate) fn results(report: &Report<'_>, marked: &Marked<'_>, file_remarks: &[String]) -> Result<String> {
+    let Marked { scheme, marks, public } = *marked;
+    let score = marks.score.with_context(|| remarks::no_mark(marks, Some(report.checked)))?;
+    let public = public.map(|public| Report::new(public, report.flags));
+    let public = public.as_ref().unwrap_or(report);
+    let mut lines = vec![public.tally()];
+    if public.checked.results.is_empty() {
+        lines = vec![say!("The results are shown when the grades are published.")];
+    }
+    lines.extend_from_slice(file_remarks);
+    if !public.checked.results.is_empty() {
+        lines.extend(remarks::lost_points(public.checked, scheme, marks));
+        lines.extend(public.twins_remark());
+    }
+    file(score, &lines, &tests([public, report], marked, score))
+}
+
+/// The file for a submission that could not be run, for this reason.
+pub(crate) fn results_of_not_run(why: &str, remarks: &[String]) -> Result<String> {
+    file(0.0, &[&[say!("The submission could not be run: {why}", why)], remarks].concat(), &[])
+}
+
+fn file(score: f64, lines: &[String], tests: &[Value]) -> Result<String> {
     super::json::to_text(&json!({
-        "score": marks.score,
-        "output": ([&[outcome], remarks].concat().join("\n")),
+        "score": score,
+        "output": lines.join("\n"),
         "output_format": "text",
         "test_output_format": "text",
         "test_name_format": "text",
@@ -57,7 +69,8 @@ pub(crate) fn results(
     }))
 }
 
-fn tests(report: &Report<'_>, scheme: &Scheme<'_>, marks: &Marks) -> Vec<Value> {
+fn tests([public, report]: [&Report<'_>; 2], marked: &Marked<'_>, score: f64) -> Vec<Value> {
+    let Marked { scheme, marks, .. } = *marked;
     let topics = marks.topics.iter().filter(|topic| topic.max > 0.0);
     let tests = Vec::from_iter(topics.flat_map(|topic| tests_of(topic, report, scheme, marks)));
     let total: f64 = tests.iter().map(|test| test.weight).sum();
@@ -66,7 +79,7 @@ fn tests(report: &Report<'_>, scheme: &Scheme<'_>, marks: &Marks) -> Vec<Value> 
 
     let exact = Vec::from_iter(tests.iter().zip(&maxima).map(|(test, max)| test.share * max));
     // A test that is all right or all wrong does not take up the rounding.
-    let scores = rounded(&exact, marks.score, |index| match tests[index].share {
+    let scores = rounded(&exact, score, |index| match tests[index].share {
         0.0 | 1.0 => exact[index]..=exact[index],
         _ => 0.0..=maxima[index],
     });
@@ -77,7 +90,7 @@ fn tests(report: &Report<'_>, scheme: &Scheme<'_>, marks: &Marks) -> Vec<Value> 
             "max_score": maxima[index] / 100.0,
             "status": if test.share == 1.0 { "passed" } else { "failed" },
             "visibility": if test.is_private { "after_published" } else { "visible" },
-            "output": output(report, test),
+            "output": output(if test.is_private { report } else { public }, test),
         })
     };
     tests.iter().enumerate().map(value).collect()
@@ -133,17 +146,12 @@ fn output(report: &Report<'_>, test: &Test<'_>) -> String {
     let passed = test.results.iter().filter(|result| result.passes()).count();
     let mut output = say!("{passed} of {all} cases pass.\n", passed, all = test.results.len());
     let mut told = 0;
-    for problem in &report.problems {
+    for problem in report.problems {
         let results = report.results_of(problem);
         let is_here =
             |result: &&&CaseResult<'_>| test.results.iter().any(|own| own.case.id == result.case.id);
         let Some(here) = results.iter().find(is_here) else { continue };
-        // A title may quote any case of its problem.
-        if test.is_private || results.iter().all(|result| result.case.built_in) {
-            output += &say!("\nProblem: {heading}\n", heading = report.heading(problem));
-        } else {
-            output += &say!("\nProblem: {id} fails\n", id = super::one_line(&here.case.id));
-        }
+        output += &say!("\nProblem: {heading}\n", heading = report.heading(problem));
         if told < PROBLEMS_IN_FULL {
             output += &report.plain_details(here);
             told += 1;

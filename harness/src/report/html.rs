@@ -10,7 +10,6 @@ use askama::Template;
 use super::replay::Replay;
 use super::{Report, one_line};
 use crate::check::{CaseResult, Cycles, Progress, Status};
-use crate::diagnose;
 use crate::terminal::Layout;
 use crate::text::{count, series};
 
@@ -64,32 +63,34 @@ impl<'a> Findings<'a> {
     pub(crate) fn of(report: &Report<'a>) -> Self {
         let (checked, problems) = (report.checked, &report.problems);
         let notes = Vec::from_iter(checked.with_status(Status::Note));
-        let any_ran = checked.results.iter().any(|result| result.status != Status::Skip);
+        let any_ran = checked.results.iter().any(|result| result.status() != Status::Skip);
         let extension =
             |Progress { name, passed, ran }| say!("{name} ({passed} of {ran} cases pass)", name, passed, ran);
-        let cases_of = |problem| {
+        let cases_of = |(index, problem)| {
             let mut cases = Cases::of(report, &report.title(problem), &report.results_of(problem));
             cases.told[0].spans = spans(&report.account(problem, Layout::FILE));
-            cases.told[0].replay = replay(report, report.plainest(problem));
+            let recorded = report.recorded_runs.get(index).and_then(Option::as_ref);
+            cases.told[0].replay =
+                recorded.map(|recorded| Replay::of(report.plainest(problem).case, recorded));
             cases
         };
         Self {
             tally: report.tally(),
             verdict: match problems.len() {
-                0 if report.has_unexplained_twins() => {
+                0 if report.rejects_valid_programs_unseen() => {
                     say!("No case fails, but a valid program is rejected")
                 }
                 0 if any_ran => say!("No problems"),
                 0 => say!("No case ran"),
                 problems => count(problems, "problem").into(),
             },
-            is_ok: problems.is_empty() && any_ran && !report.has_unexplained_twins(),
+            is_ok: problems.is_empty() && any_ran && !report.rejects_valid_programs_unseen(),
             extensions: series(&Vec::from_iter(checked.extension_progress().into_iter().map(extension)))
                 .into(),
             remarks: report.remarks().iter().map(|remark| one_line(remark)).collect(),
             cycles: checked.cycles(),
             steps: checked.steps(),
-            problems: problems.iter().map(cases_of).collect(),
+            problems: problems.iter().enumerate().map(cases_of).collect(),
             notes: (!notes.is_empty())
                 .then(|| Cases::of(report, &text!("Notes, which are not failures"), &notes)),
         }
@@ -111,12 +112,6 @@ impl Cases {
             named: named.iter().map(|result| one_line(&result.case.id)).collect(),
         }
     }
-}
-
-fn replay(report: &Report<'_>, result: &CaseResult<'_>) -> Option<Replay> {
-    let variant = result.case.variant(&report.checked.extensions.tested);
-    let emitters = result.trace.as_deref().map_or(Vec::new(), diagnose::emitters);
-    Replay::of(&report.checked.suite.course, &variant, result.case, result.failure.as_ref()?, &emitters)
 }
 
 fn spans(styled: &str) -> Vec<(&'static str, String)> {

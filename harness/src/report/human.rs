@@ -135,7 +135,7 @@ fn remarks(report: &Report<'_>, verbosity: Verbosity, layout: Layout) -> String 
 
 fn notes(checked: &Checked<'_>, verbosity: Verbosity) -> Option<String> {
     let kind = |result: &CaseResult<'_>| match &result.failure {
-        _ if result.known_failure => say!("known to fail"),
+        _ if result.is_known_failure() => say!("known to fail"),
         Some(failure) if failure.is_minor => failure.verdict().name().into(),
         _ => say!("advisory"),
     };
@@ -150,7 +150,7 @@ fn notes(checked: &Checked<'_>, verbosity: Verbosity) -> Option<String> {
 
 fn skips(checked: &Checked<'_>) -> Option<String> {
     let word = if checked.results.len() > 1 { words::kind_of_skip } else { words::skip };
-    let reasons = commonest(checked.results.iter().filter_map(|result| result.skip.as_ref()).map(word));
+    let reasons = commonest(checked.results.iter().filter_map(|result| result.skip()).map(word));
     let entries: Vec<String> =
         reasons.iter().map(|(reason, times)| say!("{times} ({reason})", times, reason)).collect();
     (!entries.is_empty()).then(|| say!("skipped: {entries}", entries = series(&entries)))
@@ -159,7 +159,7 @@ fn skips(checked: &Checked<'_>) -> Option<String> {
 fn conclusion(report: &Report<'_>, layout: Layout) -> String {
     let summary = report.checked.summary();
     let verdict = match (summary.failed, summary.passed + summary.notes) {
-        (0, _) if report.has_unexplained_twins() => {
+        (0, _) if report.rejects_valid_programs_unseen() => {
             paint(YELLOW.bold(), &text!("no case fails, but a valid program is rejected"))
         }
         (0, 0) => paint(YELLOW.bold(), &text!("no case ran")),

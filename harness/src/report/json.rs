@@ -28,7 +28,7 @@ pub(crate) fn value(report: &Report<'_>) -> Value {
         "stage": checked.settings.stage,
         "extensions": checked.extensions.present(),
         "probed_extensions": Vec::from_iter(checked.extensions.probed.iter().map(probed)),
-        "unclaimed_extensions": checked.unclaimed(),
+        "unclaimed_extensions": checked.unclaimed,
         "remarks": report.remarks(),
         "summary": checked.summary(),
         "steps": Vec::from_iter(checked.steps().into_iter().map(step)),
@@ -91,16 +91,16 @@ fn case(result: &CaseResult<'_>) -> Value {
     let case = result.case;
     let mut object = json!({
         "id": case.id,
-        "status": result.status,
+        "status": result.status(),
         "verdict": result.failure.as_ref().map(Failure::verdict),
         "rules": case.rules,
         "title": case.title,
         "step": case.step,
         "advisory": case.advisory,
     });
-    add_if_known(&mut object, "skip_reason", json!(result.skip.as_ref().map(words::skip)));
+    add_if_known(&mut object, "skip_reason", json!(result.skip().map(words::skip)));
     add_if_known(&mut object, "rejected_twin", json!(result.rejected_twin()));
-    if result.known_failure {
+    if result.is_known_failure() {
         object["known_failure"] = json!(true);
     }
     if let Some(error) = &result.reported {

@@ -37,24 +37,24 @@ pub(super) fn render(report: &Report<'_>) -> Result<String> {
 }
 
 fn test_case(report: &Report<'_>, result: &CaseResult<'_>) -> TestCase {
-    let mut status = match result.status {
+    let mut status = match result.status() {
         Status::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
         _ if result.passes() => TestCaseStatus::success(),
         _ => TestCaseStatus::skipped(),
     };
     match &result.failure {
-        Some(failure) if result.status == Status::Fail => {
+        Some(failure) if result.status() == Status::Fail => {
             status
                 .set_type(failure.verdict().name())
                 .set_message(&*harmless(&words::message(&failure.mismatch)));
             status.set_description(report.plain_details(result));
         }
         _ => {
-            status.set_message(result.skip.as_ref().map_or(say!("known to fail"), words::skip));
+            status.set_message(result.skip().map_or(say!("known to fail"), words::skip));
         }
     }
     let mut case = TestCase::new(&result.case.id, status);
-    if result.status == Status::Note {
+    if result.status() == Status::Note {
         case.set_system_out(report.plain_details(result));
     }
     case

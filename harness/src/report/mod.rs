@@ -1,6 +1,6 @@
 //! From findings to words, in every format. This is the only layer that words a finding.
 //!
-//! A [`Report`] is a finished run with its failures grouped into problems. A format is one file here,
+//! A [`Report`] is a finished run with its failures grouped into problems. It runs and decides nothing. A format is one file here,
 //! with one function from a report to text. The formats share their sentences (`words`) and the full
 //! account of a failing case (`details`), so a new format changes nothing else.
 
@@ -32,8 +32,8 @@ use kconform_ref::wording::{Text, for_reader};
 use serde::Deserialize;
 pub(crate) use set_up::error_text;
 
-use crate::check::{self, CaseResult, Checked, Summary, Weights};
-use crate::diagnose::{Problem, Readers};
+use crate::check::{self, CaseResult, Checked, Diagnosed, RecordedRun, Summary};
+use crate::diagnose::Problem;
 use crate::judge::Failure;
 use crate::suite::Case;
 use crate::terminal::{self, Layout};
@@ -57,8 +57,6 @@ pub(crate) enum Format {
 pub(crate) struct Settings {
     pub(crate) format: Format,
     pub(crate) verbosity: Verbosity,
-    /// What each topic is worth, in a format that gives marks.
-    pub(crate) weights: Weights,
     /// The folder that the files of places are in.
     pub(crate) submission: PathBuf,
     /// The file that takes the place of standard output.
@@ -97,21 +95,19 @@ impl Settings {
 
 pub(crate) struct Report<'a> {
     pub(crate) checked: &'a Checked<'a>,
-    pub(crate) problems: Vec<Problem>,
+    pub(crate) problems: &'a [Problem],
+    recorded_runs: &'a [Option<RecordedRun>],
     /// The flags that ask for the same judging again, with the compiler last.
     flags: &'a [String],
 }
 
 impl<'a> Report<'a> {
-    pub(crate) fn new(checked: &'a Checked<'a>, flags: &'a [String]) -> Self {
-        Self::among_many(checked, flags, &Readers::default())
+    pub(crate) fn new(diagnosed: &'a Diagnosed<'a>, flags: &'a [String]) -> Self {
+        let Diagnosed { checked, problems, recorded_runs } = diagnosed;
+        Self { checked, problems, recorded_runs, flags }
     }
 
-    /// The same for one of a class's submissions, which share `readers`.
-    pub(crate) fn among_many(checked: &'a Checked<'a>, flags: &'a [String], readers: &Readers) -> Self {
-        Self { checked, problems: checked.problems(readers), flags }
-    }
-
+    /// Prints the report in a format that gives no marks.
     pub(crate) fn emit(&self, settings: &Settings) -> Result<()> {
         let text = match settings.format {
             Format::Human => for_reader(|| human::render(self, settings.verbosity, settings.layout())),
@@ -120,14 +116,23 @@ impl<'a> Report<'a> {
             Format::Junit => for_programs(|| junit::render(self))?,
             Format::Tap => for_programs(|| tap::render(self)),
             Format::Github => for_programs(|| github::render(self, settings)),
-            Format::Gradescope => for_programs(|| gradescope::render(self, &settings.weights))?,
+            Format::Gradescope => unreachable!("a format with marks is printed by `emit_marks`"),
         };
-        settings.send(&text)?;
-        if settings.output.is_some() {
-            terminal::announce(&Text::written(|| self.tally() + "\n"))?;
-        }
+        self.send(&text, settings)?;
         if settings.format == Format::Github {
             for_programs(|| github::add_step_summary(self))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn emit_marks(&self, marked: &gradescope::Marked<'_>, settings: &Settings) -> Result<()> {
+        self.send(&for_programs(|| gradescope::results(self, marked, &[]))?, settings)
+    }
+
+    fn send(&self, text: &str, settings: &Settings) -> Result<()> {
+        settings.send(text)?;
+        if settings.output.is_some() {
+            terminal::announce(&Text::written(|| self.tally() + "\n"))?;
         }
         Ok(())
     }

@@ -2,11 +2,12 @@
 //!
 //! Each remark is said once, however many cases it touches. The terminal, JSON and HTML all show them.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use super::Report;
-use crate::check::{Checked, Claim, Probed, State, Status};
-use crate::compiler::{Decision, Learnt, Signal};
+use super::{Report, words};
+use crate::check::{Checked, Claim, Marks, Probed, Scheme, Skip, State, Status};
+use crate::compiler::{Decision, Learnt, Signal, Unfinished};
 use crate::text::{any_of, count};
 use kconform_ref::wording::Text;
 
@@ -41,20 +42,96 @@ impl Report<'_> {
                 "The compiler gave other results in a warm JVM than in a new one, so every case was run cold."
             ));
         }
-        remarks.extend(checked.decisions.iter().map(decision));
-        let unconfirmed = checked.unconfirmed();
-        if checked.is_out_of_time {
+        if checked.learnt.as_ref().is_some_and(|learnt| learnt.rejects_blank_lines) {
             remarks.push(say!(
-                "Out of time: the time budget was used up, so {cases} neither passed nor failed.",
-                cases = count(unconfirmed, "case")
+                "The compiler rejects a program that it otherwise accepts when a blank line follows it."
             ));
-        } else if unconfirmed > 0 {
-            remarks.push(say!("Not confirmed: {cases} outlasted a short wait after the compiler had hung on others, and so neither \
-                 passed nor failed. Give --timeout to wait for each.", cases = count(unconfirmed, "case")));
         }
+        remarks.extend(checked.why_cold.as_ref().map(Text::to_string));
+        remarks.extend(kept_apart(checked));
+        remarks.extend(checked.decisions.iter().map(decision));
+        remarks.extend(unfinished(checked));
         remarks.extend(self.twins_remark());
         remarks
     }
+}
+
+pub(crate) fn kept_apart(checked: &Checked<'_>) -> Option<String> {
+    checked.was_kept_apart.then(|| {
+        say!(
+            "The compiler gave other results beside other runs than alone, so every case was run alone. It may \
+             keep a scratch file with a fixed name outside its working folder."
+        )
+    })
+}
+
+/// A sentence for each reason that cases have no verdict.
+pub(crate) fn unfinished(checked: &Checked<'_>) -> Vec<String> {
+    let sentence = |(why, cases): (&Unfinished, usize)| {
+        let cases = count(cases, "case");
+        match why {
+            Unfinished::OutOfTime => {
+                say!("Out of time: the time budget was used up, so {cases} neither passed nor failed.", cases)
+            }
+            Unfinished::ShortWait => say!(
+                "Not confirmed: {cases} outlasted a short wait after the compiler had hung on others, and so neither \
+                 passed nor failed. Give --timeout to wait for each.",
+                cases
+            ),
+            Unfinished::Spoilt(why) => {
+                say!(
+                    "A fault of this computer spoilt {cases}, which neither passed nor failed: {why}",
+                    cases,
+                    why
+                )
+            }
+        }
+    };
+    checked.unfinished().into_iter().map(sentence).collect()
+}
+
+/// Why there is no mark. There is nothing `checked` if the submission could not be run.
+pub(crate) fn no_mark(marks: &Marks, checked: Option<&Checked<'_>>) -> Text {
+    let (least, most) = marks.score_range.unwrap_or((0.0, marks.max));
+    Text::written(|| {
+        let mut sentences =
+            vec![say!("There is no mark: it could be anything from {least} to {most}.", least, most)];
+        sentences.extend(checked.into_iter().flat_map(unfinished));
+        sentences.join(" ")
+    })
+}
+
+/// Why there are fewer points than the failures explain, if that is so.
+pub(crate) fn lost_points(checked: &Checked<'_>, scheme: &Scheme<'_>, marks: &Marks) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if marks.rejection_credit < 1.0 && marks.score.is_some() {
+        remarks.push(say!(
+            "The compiler refuses most valid programs, so rejecting faulty ones earns {percent}% of its points.",
+            percent = format!("{:.0}", marks.rejection_credit * 100.0)
+        ));
+    }
+    let (mut twins, mut others) = (0, BTreeMap::<String, usize>::new());
+    for result in &checked.results {
+        match result.skip() {
+            Some(Skip::TwinRejected(_)) if scheme.topic_of(result.case).is_some() => twins += 1,
+            None | Some(Skip::Unfinished(_) | Skip::TwinRejected(_)) => {}
+            Some(_) if !scheme.gives_points_for(result.case) => {}
+            Some(Skip::NeedsExtension(_) | Skip::NeedsPart(_)) => {
+                *others.entry(say!("the compiler lacks their extension")).or_default() += 1;
+            }
+            Some(skip) => *others.entry(words::kind_of_skip(skip)).or_default() += 1,
+        }
+    }
+    if twins > 0 {
+        remarks.push(say!(
+            "No points for {cases} whose valid twin is rejected too.",
+            cases = count(twins, "case")
+        ));
+    }
+    for (why, cases) in others {
+        remarks.push(say!("No points for {cases}: {why}.", cases = count(cases, "skipped case"), why));
+    }
+    remarks
 }
 
 /// A remark on a submission's files.
@@ -113,7 +190,7 @@ fn unfinished_extension(checked: &Checked<'_>, probed: &Probed) -> Option<String
         )),
         State::PartlyBuilt => {
             let ran = checked.results.iter().filter(|result| {
-                result.status != Status::Skip && result.case.requires.contains(&probed.extension)
+                result.status() != Status::Skip && result.case.requires.contains(&probed.extension)
             });
             let mut failing: Vec<_> = ran
                 .filter(|result| result.failure.as_ref().is_some_and(|failure| !failure.is_minor))
@@ -135,11 +212,12 @@ fn unfinished_extension(checked: &Checked<'_>, probed: &Probed) -> Option<String
 }
 
 fn unclaimed_hint(checked: &Checked<'_>) -> Option<String> {
-    let unclaimed = checked.unclaimed();
+    let unclaimed = &checked.unclaimed;
     if unclaimed.is_empty() {
         return None;
     }
-    let all: Vec<&str> = checked.extensions.present().into_iter().chain(unclaimed.iter().copied()).collect();
+    let all: Vec<&str> =
+        checked.extensions.present().into_iter().chain(unclaimed.iter().map(String::as_str)).collect();
     let (unclaimed, all) = (unclaimed.join(", "), all.join(","));
     Some(say!(
         "hint: some failures look like an extension ({unclaimed}). If that is meant, claim it with --ext {all} or --ext auto.",

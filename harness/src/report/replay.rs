@@ -15,9 +15,9 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use super::one_line;
-use crate::course::{Course, Recording, Take, Trouble, Variant};
+use crate::check::RecordedRun;
+use crate::course::{Recording, Trouble};
 use crate::diagnose::SourceLine;
-use crate::judge::{Failure, Mismatch};
 use crate::suite::Case;
 
 /// Of code that is longer than this, only the instructions that run are listed.
@@ -88,40 +88,17 @@ struct Step {
 }
 
 impl Replay {
-    /// Nothing unless the code went wrong while it ran, on a machine that can record it. `emitters` has an
-    /// entry for each address, and is empty if the compiler was not watched.
-    pub(super) fn of(
-        course: &Course,
-        variant: &Variant,
-        case: &Case,
-        failure: &Failure,
-        emitters: &[Option<SourceLine>],
-    ) -> Option<Self> {
-        if !failure.verdict().is_at_run_time() || matches!(failure.mismatch, Mismatch::Interpreter(_)) {
-            return None;
-        }
-        let expected = case.expect.stdout.as_deref();
-        // If the judge found no difference, the output is acceptable, even where it is not the expected one.
-        let to_compare = expected.filter(|_| failure.difference.is_some());
-        let take = Take { code: &failure.code, stdin: case.stdin.as_bytes(), expected: to_compare };
-        let recording = course.machine(variant, &failure.code).ok()?.record(&take)?;
-        if recording.steps.is_empty() {
-            return None;
-        }
-        let variables = match &course.reference {
-            Some(reference) => reference.variables(&case.source, variant),
-            None => Vec::new(),
-        };
-        Some(Self {
-            code: listing(&recording, emitters),
+    pub(super) fn of(case: &Case, RecordedRun { recording, variables, emitters }: &RecordedRun) -> Self {
+        Self {
+            code: listing(recording, emitters),
             has_emitters: emitters.iter().any(Option::is_some),
             registers: recording.registers,
-            cells: cells(&recording, &variables),
-            expected: expected.map(output_text),
+            cells: cells(recording, variables),
+            expected: case.expect.stdout.as_deref().map(output_text),
             trouble: recording.trouble,
             skipped: recording.before.steps,
-            run: Run::of(recording),
-        })
+            run: Run::of(recording.clone()),
+        }
     }
 
     /// The index of the step at which the run goes wrong, if that is among those shown.
@@ -264,12 +241,15 @@ fn output_text(bytes: &[u8]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::course::named;
+    use crate::course::{Variant, named};
+    use crate::judge::{Failure, Mismatch};
 
     fn replay(mismatch: Mismatch, code: &str, emitters: &[Option<SourceLine>]) -> Option<Replay> {
         let case = Case { source: "main() { int n, a[2]; }".into(), ..Case::default() };
         let failure = Failure { code: code.into(), ..Failure::new(mismatch) };
-        Replay::of(&named("k20").unwrap(), &Variant::default(), &case, &failure, emitters)
+        let run =
+            RecordedRun::of(&named("k20").unwrap(), &Variant::default(), &case, &failure, emitters.into())?;
+        Some(Replay::of(&case, &run))
     }
 
     #[test]

@@ -70,9 +70,7 @@ fn cause_and_hint(trouble: &Trouble) -> (Text, Text) {
             text!("did not finish, and seems to be in an endless loop"),
             text!("if it is only slow, give --timeout"),
         ),
-        Trouble::OutOfTime => {
-            (text!("used up its time budget before the first case"), text!("raise --time-budget"))
-        }
+        Trouble::MissingTool(why) => (text!("cannot start: {why}", why), Text::default()),
         Trouble::Crashed { crash, after_code: false } => {
             (text!("crashed ({crash})", crash = words::crash(crash)), run_it)
         }

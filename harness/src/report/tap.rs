@@ -15,13 +15,12 @@ pub(super) fn render(report: &Report<'_>) -> String {
 }
 
 fn point(report: &Report<'_>, number: usize, result: &CaseResult<'_>) -> String {
-    let (outcome, directive) = match result.status {
-        Status::Skip => (
-            "ok",
-            format!(" # SKIP {}", one_line(&result.skip.as_ref().map(words::skip).unwrap_or_default())),
-        ),
+    let (outcome, directive) = match result.status() {
+        Status::Skip => {
+            ("ok", format!(" # SKIP {}", one_line(&result.skip().map(words::skip).unwrap_or_default())))
+        }
         Status::Fail => ("not ok", String::new()),
-        _ if result.known_failure => ("not ok", " # TODO known to fail".into()),
+        _ if result.is_known_failure() => ("not ok", " # TODO known to fail".into()),
         Status::Pass | Status::Note => ("ok", String::new()),
     };
     let id = one_line(&result.case.id).replace('\\', "\\\\").replace('#', "\\#");
@@ -30,11 +29,11 @@ fn point(report: &Report<'_>, number: usize, result: &CaseResult<'_>) -> String 
         // A JSON string is a YAML string too.
         let (message, verdict) =
             (json!(one_line(&words::message(&failure.mismatch))), failure.verdict().name());
-        let severity = if result.status == Status::Fail { "fail" } else { "note" };
+        let severity = if result.status() == Status::Fail { "fail" } else { "note" };
         text +=
             &format!("  ---\n  message: {message}\n  severity: {severity}\n  verdict: {verdict}\n  ...\n");
     }
-    if result.status == Status::Fail {
+    if result.status() == Status::Fail {
         text.extend(
             report.plain_details(result).lines().map(|line| format!("# {line}").trim_end().to_owned() + "\n"),
         );

@@ -5,6 +5,7 @@
 
 use super::{Report, one_line};
 use crate::check::CaseResult;
+use crate::judge::Verdict;
 use crate::text::count;
 
 const TWINS_QUOTED: usize = 3;
@@ -26,10 +27,17 @@ impl Report<'_> {
         results.filter_map(|result| Some((result.case.id.as_str(), result.rejected_twin()?))).collect()
     }
 
-    /// Whether the compiler rejected a twin, and no case that counts shows it rejecting a valid program.
-    pub(super) fn has_unexplained_twins(&self) -> bool {
-        let explains = |result: &CaseResult<'_>| result.rejects_valid() && !result.passes();
-        !self.rejected_twins().is_empty() && !self.checked.results.iter().any(explains)
+    /// Whether no case that counts shows the compiler rejecting a valid program.
+    fn shows_no_rejection(&self) -> bool {
+        let shows_one =
+            |result: &CaseResult<'_>| result.verdict() == Some(Verdict::RejectedValid) && !result.passes();
+        !self.checked.results.iter().any(shows_one)
+    }
+
+    /// Whether the compiler rejected a twin or a trial, and no case shows it rejecting a valid program.
+    pub(super) fn rejects_valid_programs_unseen(&self) -> bool {
+        let rejects_a_trial = self.checked.learnt.as_ref().is_some_and(|learnt| learnt.rejects_blank_lines);
+        (rejects_a_trial || !self.rejected_twins().is_empty()) && self.shows_no_rejection()
     }
 
     pub(crate) fn twins_remark(&self) -> Option<String> {
@@ -42,7 +50,7 @@ impl Report<'_> {
              program with the fault put right.",
             cases = count(twins.len(), "skipped case")
         );
-        if !self.has_unexplained_twins() {
+        if !self.shows_no_rejection() {
             return Some(remark + &text!(" Make it accept the valid programs of the failing cases first."));
         }
         remark += &text!(" No failing case shows why.");

@@ -8,8 +8,8 @@ use std::fmt::Write;
 use kconform_ref::diagnostic::Span;
 use kconform_ref::wording::Text;
 
-use crate::check::{Marks, Skip};
-use crate::compiler::{Crash, Lack, Limit, Reported};
+use crate::check::Skip;
+use crate::compiler::{Crash, Lack, Limit, Reported, Unfinished};
 use crate::course::{CodeCause, Explanation, Observation, State};
 use crate::judge::{Acceptance, Cause, ErrorAt, Failure, Mismatch};
 use crate::spec::Rule;
@@ -29,7 +29,7 @@ pub(crate) fn message(mismatch: &Mismatch) -> String {
         Mismatch::Stopped(Limit::Work(steps)) => {
             say!("the compiler did not finish within its limit of {steps} steps for this program", steps)
         }
-        Mismatch::Stopped(Limit::Shortened) => say!("the compiler did not finish within a short wait"),
+        Mismatch::Stopped(Limit::ShortWait) => say!("the compiler did not finish within a short wait"),
         Mismatch::Crashed(how) => say!("the compiler crashed: {crash}", crash = crash(how)),
         Mismatch::Accepted { expected, how } => {
             let what = match how {
@@ -147,6 +147,7 @@ pub(crate) fn cause(cause: &Cause) -> String {
         }
         Cause::Crash(how) => say!("the compiler crashed: {crash}", crash = crash(how)),
         Cause::Hang => say!("the compiler does not finish"),
+        Cause::BlankLines => say!("a program fails for its blank lines, and passes without them"),
         Cause::UnexpectedPass => say!("known failures that now pass"),
     }
 }
@@ -263,7 +264,9 @@ pub(crate) fn skip(skip: &Skip) -> String {
         Skip::LaterStep => say!("for a later step"),
         Skip::NeedsPart(part) => say!("needs {part}, which the compiler lacks", part),
         Skip::Lack(what) => lack(what),
-        Skip::NotConfirmed => say!("not confirmed: it outlasted a short wait"),
+        Skip::Unfinished(Unfinished::ShortWait) => say!("not confirmed: it outlasted a short wait"),
+        Skip::Unfinished(Unfinished::OutOfTime) => say!("the time budget was used up"),
+        Skip::Unfinished(Unfinished::Spoilt(_)) => say!("spoilt by a fault of this computer"),
         Skip::TwinRejected(twin) => format!("{}: {}", kind_of_skip(skip), super::twins::quoted(twin)),
     }
 }
@@ -290,19 +293,4 @@ pub(super) fn lack(lack: &Lack) -> String {
             say!("{class} does not build; --dialect {dialect} shows why", class, dialect)
         }
     }
-}
-
-/// Why the points are fewer than the passed cases suggest, if they are.
-pub(crate) fn withheld_points(marks: &Marks) -> Option<String> {
-    let percent = marks.rejection_credit * 100.0;
-    (marks.rejection_credit < 1.0).then(|| {
-        say!("The compiler refuses most valid programs, so rejecting faulty ones earns {percent}% of its points.", percent = format!("{percent:.0}"))
-    })
-}
-
-/// For the marks, how many cases earn nothing because their valid twin was rejected.
-pub(crate) fn unearned(cases: usize) -> Option<String> {
-    (cases > 0).then(|| {
-        say!("No points for {cases} whose valid twin is rejected too.", cases = count(cases, "case"))
-    })
 }

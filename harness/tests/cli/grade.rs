@@ -11,6 +11,8 @@ mod java_sources;
 #[cfg(unix)]
 mod layouts;
 #[cfg(unix)]
+mod marks;
+#[cfg(unix)]
 mod resuming;
 #[cfg(unix)]
 mod roster;

@@ -71,7 +71,8 @@ fn no_import_goes_upward_or_sideways() {
             continue;
         }
         let module = inner.iter().next().unwrap().to_str().unwrap().trim_end_matches(".rs");
-        let row = row_of(module).unwrap_or_else(|| panic!("docs/internals/architecture.md gives `{module}` no layer"));
+        let row = row_of(module)
+            .unwrap_or_else(|| panic!("docs/internals/architecture.md gives `{module}` no layer"));
         let depth = inner.iter().count() - usize::from(inner.ends_with("mod.rs"));
         for used in imports(&std::fs::read_to_string(&path).unwrap(), depth) {
             // `tools` exists only in tests.

@@ -4,6 +4,8 @@ mod support;
 
 mod check;
 mod commands;
+#[cfg(unix)]
+mod evidence;
 mod files;
 mod fuzz;
 mod gate;

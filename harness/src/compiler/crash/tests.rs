@@ -1,5 +1,9 @@
 use super::*;
 
+fn recognise(status: Status, printed: &str, behind_shell: bool) -> Option<Crash> {
+    super::recognise(printed, &Context { status, behind_shell, source_name: "case.c" })
+}
+
 /// What each runtime prints, and the error and place that are read from it.
 const CRASHES: &[(&str, &str, &str)] = &[
     (
@@ -97,6 +101,40 @@ const CRASHES: &[(&str, &str, &str)] = &[
         "AddressSanitizer: heap-buffer-overflow",
         "",
     ),
+    (
+        "==7==WARNING: MemorySanitizer: use-of-uninitialized-value\n",
+        "MemorySanitizer: use-of-uninitialized-value",
+        "",
+    ),
+    (
+        "java.lang.RuntimeException: failed\n\tat kc.Kc.main(Kc.java:9)\n\
+         Caused by: java.lang.NullPointerException\n\tat kc.Kc.parse(Kc.java:30)\n",
+        "java.lang.RuntimeException",
+        "kc.Kc.main(Kc.java:9)",
+    ),
+    (
+        "java.util.EmptyStackException\n\tat java.base/java.util.Stack.pop(Stack.java:8)\n\tat kc.Kc.f(Kc.java:9)\n",
+        "java.util.EmptyStackException",
+        "kc.Kc.f(Kc.java:9)",
+    ),
+    ("lua5.4: /a/kc.lua:12: attempt to perform 'n//0'\nstack traceback:\n\t[C]: in ?\n", "lua", "kc.lua:12"),
+    ("/usr/bin/luajit: kc.lua:3: no\nstack traceback:\n\t[C]: in function 'error'\n", "lua", "kc.lua:3"),
+    ("Illegal division by zero at /a/kc.pl line 7, <F> line 2.\n", "Illegal division by zero", ""),
+    (
+        "PHP Fatal error:  Uncaught DivisionByZeroError: Division by zero in /a/kc.php:3\n",
+        "DivisionByZeroError",
+        "",
+    ),
+    (
+        "Unhandled exception. System.DivideByZeroException: no\n   at Kc.Main() in /a/Kc.cs:line 3\n",
+        "System.DivideByZeroException",
+        "",
+    ),
+    (
+        "divide by zero\n    while executing\n\"expr {1 / 0}\"\n    (file \"kc.tcl\" line 3)\n",
+        "while executing",
+        "",
+    ),
 ];
 
 #[test]
@@ -121,6 +159,8 @@ fn a_shell_that_hides_the_status_still_tells_of_the_signal() {
         ("./kc.sh: line 3:   812 Floating point exception(core dumped) ./kc \"$1\"", 8),
         ("kc.sh: line 2: 90 Abort trap: 6           ./kc", 6),
         ("zsh: bus error  ./kc", 7),
+        ("Trace/BPT trap: 5", 5),
+        ("./kc.sh: line 2:  4711 Trace/BPT trap: 5       ./kc", 5),
     ] {
         assert_eq!(recognise(Status::Exited(1), printed, true), Some(Crash::Signal(signal)), "{printed}");
     }
@@ -142,8 +182,31 @@ fn a_diagnostic_that_resembles_a_crash_is_none() {
         "case.k:2: in `main': undeclared (x)\n",
         "line 2: syntax error\nAborted\n",
         "compilation aborted\n",
+        "java.lang.Exception: expected ;\n\tat kc.Kc.expect(Kc.java:12)\n",
+        "java.lang.IllegalStateException\n\tat kc.Kc.expect(Kc.java:12)\n\tat kc.Kc.main(Kc.java:3)\n",
+        "Traceback (most recent call last):\n  File \"kc.py\", line 4, in main\n    raise Exception(why)\nException: no\n",
+        "/tmp/a/case.c:3:5: runtime error: division by zero\n",
+        "kc.c:9:3: runtime error: left shift of negative value -1\nline 2: syntax error\n",
+        "syntax error at kc.pl line 7, <F> line 2.\n",
         "case.k: line 2: illegal instruction name\n",
     ] {
         assert_eq!(recognise(Status::Exited(1), printed, false), None, "{printed}");
     }
+}
+
+#[test]
+fn undefined_behaviour_is_a_crash_where_the_sanitizer_ends_the_run() {
+    let printed =
+        "5\n/a/kc.c:9:70: runtime error: division by zero\n    #0 0x1 in main kc.c:9\n\nSUMMARY: no\n";
+    let crash = Crash::Uncaught { name: Some("runtime error".into()), place: Some("kc.c:9".into()) };
+    assert_eq!(recognise(Status::Exited(1), printed, false), Some(crash));
+    assert_eq!(recognise(Status::Exited(0), printed, false), None);
+}
+
+#[test]
+fn a_python_error_that_is_raised_by_hand_is_a_crash_unless_it_was_caught() {
+    let printed = "Traceback (most recent call last):\n  File \"kc.py\", line 9, in <module>\n    \
+                   raise Exception(why)\nException: no\n";
+    assert!(recognise(Status::Exited(1), printed, false).is_some());
+    assert_eq!(recognise(Status::Exited(65), printed, false), None);
 }

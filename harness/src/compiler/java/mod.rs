@@ -27,8 +27,8 @@ pub(super) use self::javac::Builders;
 use self::jdk::Jdk;
 use self::program::{Program, Runtime};
 use self::project::Project;
-use super::external::{Launched, Launcher};
-use super::patience::Wait;
+use super::launcher::{Launched, Launcher};
+use super::limits::RunLimits;
 use super::{Decision, Lack, Request, Settings, Stage, Warmth};
 use crate::course::{About, Course};
 use crate::{process, terminal};
@@ -223,17 +223,17 @@ impl Launcher for Java {
         }
     }
 
-    fn stop_watching(&self, dialect: Option<&str>) {
+    fn stop_tracing(&self, dialect: Option<&str>) {
         if let Ok(program) = self.program(dialect) {
-            program.stop_watching();
+            program.stop_tracing();
         }
     }
 
-    fn launch(&self, request: &Request<'_>, wait: Wait) -> Result<Launched> {
+    fn launch(&self, request: &Request<'_>, limits: &RunLimits) -> Result<Launched> {
         let dialect =
             self.runtime.course.about.dialect_of(request.variant).map(|dialect| dialect.name.as_str());
         let program =
             self.program(dialect).ok().context(text!("the submission has no class for this dialect"))?;
-        program.launch(&self.runtime, request, wait)
+        program.launch(&self.runtime, request, limits)
     }
 }

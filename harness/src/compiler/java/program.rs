@@ -18,8 +18,8 @@ use super::project::Found;
 use super::stack_trace::ran_out_of_room;
 use super::warm::{Job, Pool};
 use super::watch::{self, Allowance};
-use crate::compiler::external::Launched;
-use crate::compiler::patience::Wait;
+use crate::compiler::launcher::Launched;
+use crate::compiler::limits::RunLimits;
 use crate::compiler::trace::{Ending, Map};
 use crate::compiler::{Batch, Request};
 use crate::course::Course;
@@ -94,7 +94,7 @@ impl Program {
         self.watched().is_some()
     }
 
-    pub(super) fn stop_watching(&self) {
+    pub(super) fn stop_tracing(&self) {
         if let Some(watched) = self.watched() {
             watched.is_given_up.store(true, Relaxed);
             self.pool.reset();
@@ -119,56 +119,59 @@ impl Program {
         self.job(runtime).map_or(Ok(()), |job| self.pool.start(&job, workers))
     }
 
-    pub(super) fn launch(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Launched> {
-        if request.care.is_plain() {
-            return self.run_plain(runtime, request, wait);
+    pub(super) fn launch(
+        &self,
+        runtime: &Runtime,
+        request: &Request<'_>,
+        limits: &RunLimits,
+    ) -> Result<Launched> {
+        if request.how.is_plain {
+            return self.run_plain(runtime, request, limits);
         }
-        let launched = if let Some(warm) = self.run_warm(runtime, request, wait)? {
-            if !ran_out_of_room(&warm.finished) {
-                return Ok(warm);
-            }
-            warm
-        } else if let Some(watched) = self.run_watched(runtime, request, wait)? {
-            let is_suspect = self.is_suspect && watched.finished.status != Status::TimedOut;
-            if !is_suspect && !ran_out_of_room(&watched.finished) {
-                return Ok(watched);
-            }
-            watched
-        } else {
-            return self.run_plain(runtime, request, wait);
+        if let Some(mut warm) = self.run_warm(runtime, request, limits)? {
+            warm.may_rest_on_tracing = ran_out_of_room(&warm.finished);
+            return Ok(warm);
+        }
+        let Some(mut traced) = self.run_watched(runtime, request, limits)? else {
+            return self.run_plain(runtime, request, limits);
         };
-        // That result may be our own doing. Its trace is kept, unless we cut the run short.
-        let mut plain = self.run_plain(runtime, request, wait)?;
-        if ran_out_of_room(&plain.finished) == ran_out_of_room(&launched.finished) {
-            plain.trace = launched.trace;
-        }
-        plain.was_made_plain = true;
-        Ok(plain)
+        traced.may_rest_on_tracing = self.is_suspect || ran_out_of_room(&traced.finished);
+        Ok(traced)
     }
 
-    fn run_plain(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Launched> {
+    fn run_plain(&self, runtime: &Runtime, request: &Request<'_>, limits: &RunLimits) -> Result<Launched> {
         let workspace = Workspace::new()?.reading([self.classes.path()]);
         let java = runtime.jdk.java(self.classes.path(), &workspace);
-        self.run_cold(runtime, java, &workspace, request, wait)
+        self.run_cold(runtime, java, &workspace, request, limits)
     }
 
     /// Gives nothing if no warm JVM can run the case.
-    fn run_warm(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Option<Launched>> {
+    fn run_warm(
+        &self,
+        runtime: &Runtime,
+        request: &Request<'_>,
+        limits: &RunLimits,
+    ) -> Result<Option<Launched>> {
         let Some(job) = self.job(runtime).filter(|_| !self.pool.is_futile()) else { return Ok(None) };
         let stdin = request.stdin(&runtime.course.about.convention).unwrap_or_default();
-        let allowance = Allowance::new(wait.work, request.source);
-        let ran = self.pool.run(&job, request.source, stdin, wait.time, allowance)?;
+        let allowance = Allowance::new(limits.work, request.source);
+        let ran = self.pool.run(&job, request.source, stdin, limits.time, allowance)?;
         Ok(ran.map(|(launched, record)| self.with_trace(launched, &record)))
     }
 
     /// Runs the watched classes in a new JVM, if there are any.
-    fn run_watched(&self, runtime: &Runtime, request: &Request<'_>, wait: Wait) -> Result<Option<Launched>> {
+    fn run_watched(
+        &self,
+        runtime: &Runtime,
+        request: &Request<'_>,
+        limits: &RunLimits,
+    ) -> Result<Option<Launched>> {
         let (Some(watched), Some(worker)) = (self.watched(), &runtime.worker) else { return Ok(None) };
         let class_path = [watched.classes.path(), worker.path()];
         let workspace = Workspace::new()?.reading(class_path);
-        let allowance = Allowance::new(wait.work, request.source);
+        let allowance = Allowance::new(limits.work, request.source);
         let java = watching_java(&runtime.jdk, class_path, &workspace, allowance)?;
-        let launched = self.run_cold(runtime, java, &workspace, request, wait)?;
+        let launched = self.run_cold(runtime, java, &workspace, request, limits)?;
         let record = fs::read(workspace.outer().join(RECORD)).unwrap_or_default();
         Ok(Some(self.with_trace(launched, &record)))
     }
@@ -179,13 +182,13 @@ impl Program {
         mut java: Command,
         workspace: &Workspace,
         request: &Request<'_>,
-        wait: Wait,
+        limits: &RunLimits,
     ) -> Result<Launched> {
         let (convention, source_name) =
             (&runtime.course.about.convention, runtime.course.about.source_name());
         workspace.write(&source_name, request.source)?;
         java.args([&self.main_class, &source_name]);
-        let finished = process::run(&mut java, workspace, request.stdin(convention), wait.time)?;
+        let finished = process::run(&mut java, workspace, request.stdin(convention), limits.time)?;
         let output = convention.code_file.as_ref().map(|name| workspace.path().join(name));
         Ok(Launched::collect(finished, workspace.path(), output.as_deref()))
     }

@@ -69,8 +69,12 @@ impl Machines for Tools {
         self
     }
 
-    fn right_code(&self) -> Option<&OnceLock<String>> {
-        Some(&self.right_code)
+    fn lacks_right_code(&self) -> bool {
+        self.right_code.get().is_none()
+    }
+
+    fn take_right_code(&self, code: String) {
+        self.right_code.get_or_init(|| code);
     }
 
     fn files(&self) -> &[PathBuf] {

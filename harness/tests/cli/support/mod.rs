@@ -3,6 +3,8 @@
 pub(crate) mod browser;
 #[cfg(unix)]
 pub(crate) mod page;
+#[cfg(unix)]
+pub(crate) mod say;
 pub(crate) mod small;
 pub(crate) mod students;
 pub(crate) mod tools;

@@ -1,4 +1,4 @@
-//! The harness's modules stand in layers, and each uses only those below it.
+//! The shape of the repository: each module uses only the layers below it, and the workflows are our own.
 
 use std::collections::BTreeSet;
 
@@ -82,4 +82,20 @@ fn no_import_goes_upward_or_sideways() {
         }
     }
     assert_eq!(wrong, [""; 0]);
+}
+
+/// `kconform init` writes a workflow at the top of the repository that it is run in. If a script or a test runs
+/// it inside this checkout, that workflow would fail on every push.
+#[test]
+fn a_workflow_runs_the_checks_and_none_was_left_by_init() {
+    let mut runs_checks = false;
+    for entry in repository().join(".github/workflows").read_dir().unwrap() {
+        let (name, path) = entry.map(|entry| (entry.file_name(), entry.path())).unwrap();
+        let workflow = std::fs::read_to_string(&path).unwrap();
+        let is_from_init =
+            name.to_string_lossy().starts_with("kconform") || workflow.contains("Install kconform");
+        assert!(!is_from_init, "`kconform init` was run inside this checkout; remove {}", path.display());
+        runs_checks |= workflow.lines().any(|line| line.ends_with("run: .ci/run"));
+    }
+    assert!(runs_checks, "no workflow runs .ci/run");
 }

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use walkdir::WalkDir;
 
 use crate::text;
@@ -23,25 +23,45 @@ pub(crate) enum Folder {
     Disk(PathBuf),
 }
 
+pub(crate) struct Entry {
+    /// Its path in the tree, with `/` between folders.
+    pub(crate) name: String,
+    /// False for a device, a pipe, and a link that cannot be followed.
+    pub(crate) is_file: bool,
+}
+
 impl Folder {
     /// A tree with no files.
     pub(crate) fn empty() -> Self {
         Self::Embedded("empty".into())
     }
 
-    /// The paths of the files that end in `suffix`, with `/` between folders, sorted. Hidden ones are left out.
+    /// The paths of the files that end in `suffix`, in upper or lower case. They are sorted, and have `/` between
+    /// folders. A broken link with such a name is an error.
     pub(crate) fn list(&self, suffix: &str) -> Result<Vec<String>> {
-        let mut names = match self {
+        let mut names = Vec::new();
+        for Entry { name, is_file } in self.entries()? {
+            if strip_suffix(&name, suffix).is_some() {
+                ensure!(is_file, text!("{path} is a broken link or a device", path = self.show(&name)));
+                names.push(name);
+            }
+        }
+        Ok(names)
+    }
+
+    /// Everything in the tree but folders and [ignored](is_ignored) names, sorted by path.
+    pub(crate) fn entries(&self) -> Result<Vec<Entry>> {
+        let mut entries = match self {
             Self::Embedded(root) => {
                 let inside = |path: &'static str| path.strip_prefix(root.as_str())?.strip_prefix('/');
-                EMBEDDED.iter().filter_map(|(path, _)| inside(path)).map(String::from).collect()
+                let names = EMBEDDED.iter().filter_map(|(path, _)| inside(path));
+                names.map(|name| Entry { name: name.into(), is_file: true }).collect()
             }
-            Self::Disk(root) => list_disk(root)
+            Self::Disk(root) => entries_on_disk(root)
                 .with_context(|| text!("cannot read the folder {folder}", folder = root.display()))?,
         };
-        names.retain(|name| name.ends_with(suffix));
-        names.sort();
-        Ok(names)
+        entries.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(entries)
     }
 
     pub(crate) fn read(&self, name: &str) -> Result<String> {
@@ -64,17 +84,36 @@ impl Folder {
     }
 }
 
-fn list_disk(root: &Path) -> Result<Vec<String>> {
+/// `name` without `suffix`, which may be in upper or lower case.
+pub(crate) fn strip_suffix<'a>(name: &'a str, suffix: &str) -> Option<&'a str> {
+    let (stem, end) = name.split_at_checked(name.len().checked_sub(suffix.len())?)?;
+    end.eq_ignore_ascii_case(suffix).then_some(stem)
+}
+
+/// Whether a file or folder is hidden, or is an editor's lock, backup or unsaved copy of another file.
+pub(crate) fn is_ignored(name: &str) -> bool {
+    let is_autosave = name.starts_with('#') && name.ends_with('#');
+    name.starts_with('.') || name.starts_with("~$") || name.ends_with('~') || is_autosave
+}
+
+fn entries_on_disk(root: &Path) -> Result<Vec<Entry>> {
     ensure!(root.metadata()?.is_dir(), text!("it is not a folder"));
-    let visible = |entry: &walkdir::DirEntry| !entry.file_name().to_string_lossy().starts_with('.');
-    let mut names = Vec::new();
-    for entry in WalkDir::new(root).min_depth(1).follow_links(true).into_iter().filter_entry(visible) {
-        let entry = entry?;
-        if entry.file_type().is_file() {
-            let parts: Vec<_> =
-                entry.path().strip_prefix(root)?.iter().map(|part| part.to_string_lossy()).collect();
-            names.push(parts.join("/"));
-        }
+    let is_wanted = |path: &Path| !is_ignored(&path.file_name().unwrap_or_default().to_string_lossy());
+    let walk = WalkDir::new(root).min_depth(1).follow_links(true).into_iter();
+    let mut entries = Vec::new();
+    for found in walk.filter_entry(|found| is_wanted(found.path())) {
+        let (path, is_file) = match &found {
+            Ok(found) if found.file_type().is_dir() => continue,
+            Ok(found) => (found.path(), found.file_type().is_file()),
+            // A link that cannot be followed comes as an error, which the filter above does not see.
+            Err(error) => match error.path() {
+                Some(path) if !is_wanted(path) => continue,
+                Some(path) if !path.exists() || error.loop_ancestor().is_some() => (path, false),
+                _ => bail!("{error}"),
+            },
+        };
+        let parts = Vec::from_iter(path.strip_prefix(root)?.iter().map(|part| part.to_string_lossy()));
+        entries.push(Entry { name: parts.join("/"), is_file });
     }
-    Ok(names)
+    Ok(entries)
 }

@@ -8,6 +8,7 @@ mod case;
 mod file;
 mod shape;
 mod twin;
+mod unread;
 mod variation;
 mod write;
 
@@ -27,9 +28,12 @@ pub(crate) use variation::{LeftOut, Misfit};
 pub(crate) use write::{to_toml, with_expectations};
 
 use crate::course::{self, Course};
-use crate::folder::{CONFIG_FILE, Folder};
+use crate::folder::{self, CONFIG_FILE, Folder};
 use crate::spec::Rule;
 use crate::text::{parse_toml, suggestion};
+
+/// How the name of a case's file ends, in upper or lower case.
+const SUFFIX: &str = ".toml";
 
 /// The file in which a suite folder declares an extension of its own.
 pub(crate) const DECLARATION: &str = "extension.toml";
@@ -95,10 +99,15 @@ fn course_folder(folder: &Path, course: &Course) -> Folder {
     let entries = folder.read_dir().into_iter().flatten().flatten();
     let is_by_course = entries
         .map(|entry| entry.file_name().to_string_lossy().into_owned())
-        .filter(|name| !name.starts_with('.') && !name.ends_with(".md"))
+        .filter(|name| !folder::is_ignored(name) && !name.ends_with(".md"))
         .all(|name| course::built_in_names().contains(&name.as_str()));
     let inner = folder.join(&course.about.name);
     Folder::Disk(if is_by_course && inner.is_dir() { inner } else { folder.into() })
+}
+
+/// The id of the case in the file with this path in a suite's folder.
+fn id_of(name: &str) -> &str {
+    folder::strip_suffix(name, SUFFIX).unwrap_or(name)
 }
 
 impl Suite {
@@ -129,6 +138,10 @@ impl Suite {
             );
         }
         folders.extend(settings.added.iter().map(|path| course_folder(path, course)));
+        // A variation's own folder is not among `folders` if none of its files is a case.
+        for folder in folders.iter().chain(settings.main.is_none().then_some(&course.cases)) {
+            unread::note_files(folder)?;
+        }
         let mut suite = Self::empty(course);
         suite.rules = course.rules()?;
         suite.has_course_cases = settings.main.is_none();
@@ -137,12 +150,14 @@ impl Suite {
         let mut listed = Vec::new();
         let mut overrides = Vec::new();
         for (index, folder) in folders.iter().enumerate() {
-            let mut names = folder.list(".toml")?;
-            if names.iter().any(|name| name == DECLARATION) {
+            let mut names = folder.list(SUFFIX)?;
+            if let Some(name) = names.iter().find(|name| name.eq_ignore_ascii_case(DECLARATION)) {
                 suite.is_add_on |= index == 0 && !suite.has_course_cases;
-                overrides.extend(suite.declare(folder)?);
+                overrides.extend(suite.declare(folder, name)?);
             }
-            names.retain(|name| name != DECLARATION && name != CONFIG_FILE);
+            names.retain(|name| {
+                !name.eq_ignore_ascii_case(DECLARATION) && !name.eq_ignore_ascii_case(CONFIG_FILE)
+            });
             ensure!(
                 !names.is_empty(),
                 text!(
@@ -157,7 +172,7 @@ impl Suite {
             && **own_folder == course.cases
         {
             // A variation's own case replaces the inherited one with its id.
-            inherited.retain(|name| !own.contains(name));
+            inherited.retain(|name| own.iter().all(|own| id_of(own) != id_of(name)));
         }
         for (folder, names) in listed {
             suite.read_cases(folder, &names)?;
@@ -183,10 +198,11 @@ impl Suite {
     fn read_cases(&mut self, folder: &Folder, names: &[String]) -> Result<()> {
         let vocabulary = Vocabulary::new(&self.course, &self.extensions);
         let parse = |name: &String| parse_case(&folder.read(name)?, name, &folder.show(name), &vocabulary);
-        // Collected in order first, so that the bad file named does not depend on the threads.
+        // All results are collected first, so that the first bad file is named, whichever thread finds it.
         let parsed: Vec<Result<Case>> = names.par_iter().map(parse).collect();
-        for case in parsed {
-            let mut case = Case { built_in: matches!(folder, Folder::Embedded(_)), ..case? };
+        let built_in = matches!(folder, Folder::Embedded(_));
+        for (name, case) in names.iter().zip(parsed) {
+            let mut case = Case { id: id_of(name).into(), built_in, ..case? };
             case.advisory_by_rule = !case.advisory && self.rests_on_our_choices(&case);
             case.advisory |= case.advisory_by_rule;
             self.cases.push(case);
@@ -194,7 +210,8 @@ impl Suite {
         Ok(())
     }
 
-    /// A case in assembly tests our own machine, for which our choices are the rules.
+    /// Whether `case` cites only rules that we chose where the handbook is silent. That does not make a case in
+    /// assembly advisory, because such a case tests our own machine.
     fn rests_on_our_choices(&self, case: &Case) -> bool {
         let is_ours = |id: &String| self.rules.iter().any(|rule| rule.is_ours() && rule.id == *id);
         !case.assembly && !case.rules.is_empty() && case.rules.iter().all(is_ours)
@@ -233,9 +250,9 @@ impl Suite {
         }
     }
 
-    fn declare(&mut self, folder: &Folder) -> Result<Vec<Override>> {
-        let file = folder.show(DECLARATION);
-        let declared: Declaration = parse_toml(&folder.read(DECLARATION)?, &file)?;
+    fn declare(&mut self, folder: &Folder, file_name: &str) -> Result<Vec<Override>> {
+        let file = folder.show(file_name);
+        let declared: Declaration = parse_toml(&folder.read(file_name)?, &file)?;
         let name = &declared.name;
         let well_formed =
             !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_');

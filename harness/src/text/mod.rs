@@ -146,16 +146,16 @@ pub(crate) fn real_path(path: &Path) -> Option<PathBuf> {
         .find_map(|part| Some(dunce::canonicalize(part).ok()?.join(path.strip_prefix(part).ok()?)))
 }
 
-/// `text` with every character that could steer a terminal written as an escape. Tabs and line ends stay.
+/// `text` with each character that could control a terminal written as an escape. Tabs and line ends stay.
 pub(crate) fn harmless(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| {
+    let is_unsafe = |c: char| {
         (c.is_control() && c != '\n' && c != '\t')
             || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
     };
-    if !text.contains(steers) {
+    if !text.contains(is_unsafe) {
         return text.into();
     }
-    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars().map(|c| if is_unsafe(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
 /// At most `lines` lines of `text`, half from each end, each cut to a width that can be read.
@@ -188,8 +188,13 @@ pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(text: &str, file: &str)
         let start = error.span().map_or(0, |span| span.start);
         let line = text.bytes().take(start).filter(|&byte| byte == b'\n').count();
         let mut message = toml_complaint(error.message().trim_end());
-        let rest_of_line = text.get(start..).and_then(|rest| rest.lines().next()).unwrap_or_default();
-        if let Some(hint) = lookalike_advice(rest_of_line) {
+        // The library may take a no-break space for a value, and point at what follows it.
+        let before = text.get(..start).unwrap_or_default();
+        let from = before.trim_end_matches(|c: char| c.is_whitespace() && c != '\n').len();
+        let rest_of_line = text[from..].lines().next().unwrap_or_default();
+        let is_fence = text.lines().nth(line).is_some_and(|line| line.starts_with("```"));
+        let fence_advice = || is_fence.then(|| text!("remove the lines of backticks"));
+        if let Some(hint) = lookalike_advice(rest_of_line).or_else(fence_advice) {
             message = compose!("{message}; {hint}");
         }
         bail!(compose!("{file}:{}: {message}", line + 1))

@@ -89,6 +89,8 @@ fn a_bad_case_is_named_with_its_line() {
         ("source = ''\n[expect]\nerror = 'syntax'\noutput = [1]", "bad.toml:4: a case that is rejected"),
         ("source = ''\n[expect]\nasm = ['BEQ @x']", "bad.toml:3: `@x` lands nowhere"),
         ("source = ''", "bad.toml: the case expects nothing"),
+        ("source =\u{A0} ''", "is a no-break space"),
+        ("```toml\nsource = ''\n```", "remove the lines of backticks"),
         ("title = 'x'", "missing field `source`"),
     ] {
         sandbox.write("s/bad.toml", text).kconform("check --suite s").exits(2).says(message);
@@ -98,4 +100,65 @@ fn a_bad_case_is_named_with_its_line() {
         .kconform("check --suite s")
         .exits(2)
         .says("bad.toml: line 1 is not text");
+}
+
+const CASE: &str = "title = 'Nothing'\nrules = ['io.outputint']\nsource = 'main() { }'\nexpect.output = []";
+
+#[test]
+fn a_case_under_another_name_is_read_or_named_once_by_every_command() {
+    let sandbox = Sandbox::new();
+    let named = ["a.toml.txt", "b.txt", "c", "d.tml", "e.toml.bak", "good.toml.txt"];
+    for name in named.iter().chain(&["good.toml", "upper.TOML", "mixed.Toml"]) {
+        sandbox.write(&format!("s/t/{name}"), CASE);
+    }
+    let checked = sandbox.kconform("check --suite s --format json").exits(0);
+    assert_eq!(checked.ids("pass"), ["t/good", "t/mixed", "t/upper"]);
+    sandbox.write("class/a/notes.txt", "");
+    let graded = sandbox.kconform("grade class --out marks --suite s -- ./kc");
+    for ran in [checked, graded, sandbox.kconform("lint --suite s")] {
+        for name in named {
+            assert_eq!(ran.stderr.matches(&format!("{name} is not read")).count(), 1, "{name}: {ran:?}");
+        }
+    }
+    sandbox.write("only/a.toml.txt", CASE);
+    sandbox.kconform("check --suite only").exits(2).says("a.toml.txt is not read").says("holds no cases");
+}
+
+#[test]
+fn hidden_files_and_those_of_editors_are_left_alone() {
+    let sandbox = Sandbox::new();
+    for name in [
+        ".a.toml",
+        ".old/a.toml",
+        ".a.toml.swp",
+        "a.toml~",
+        "a.toml.~1~",
+        "#a.toml#",
+        "~$a.toml",
+        "a.toml.bak",
+    ] {
+        sandbox.write(&format!("s/{name}"), "source = ");
+    }
+    sandbox.write("s/a.toml", CASE).write("s/README.md", format!("# Cases\n\n```toml\n{CASE}\n```\n"));
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("user@computer.123", sandbox.path("s/.#a.toml")).unwrap();
+    let ran = sandbox.kconform("check --suite s --format json").exits(0);
+    assert_eq!((ran.ids("pass"), ran.stderr.as_str()), (vec!["a".into()], ""));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_broken_link_among_the_cases_is_named() {
+    let sandbox = Sandbox::new();
+    let link = |to: &str, name: &str| std::os::unix::fs::symlink(to, sandbox.path(name)).unwrap();
+    sandbox.write("s/a.toml", CASE);
+    link("a.toml", "s/b.toml");
+    link("nowhere", "s/gone");
+    link(".", "s/circle");
+    link("itself", "s/itself");
+    let ran = sandbox.kconform("check --suite s --format json").exits(0);
+    assert_eq!(ran.ids("pass"), ["a", "b"]);
+    ran.says("gone is not read").says("circle is not read").says("itself is not read");
+    link("nowhere", "s/c.toml");
+    sandbox.kconform("check --suite s").exits(2).says("c.toml is a broken link");
 }

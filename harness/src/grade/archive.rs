@@ -81,8 +81,8 @@ pub(super) fn parts(name: &str) -> Result<Vec<String>, Text> {
     Ok(parts)
 }
 
-/// What an operating system or a tool leaves in a folder.
-pub(super) fn is_litter(name: &str) -> bool {
+/// Whether an operating system or a tool, and not a person, has put this file or folder there.
+pub(super) fn is_system_file(name: &str) -> bool {
     name.starts_with("._")
         || [".git", ".metadata", ".DS_Store", "__MACOSX", "Thumbs.db", "desktop.ini"].contains(&name)
 }

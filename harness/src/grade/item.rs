@@ -15,7 +15,7 @@ use anyhow::{Context, Result, ensure};
 use walkdir::WalkDir;
 use zip::ZipArchive;
 
-use super::archive::{self, Format, Header, Kind, Visit, is_litter};
+use super::archive::{self, Format, Header, Kind, Visit, is_system_file};
 use crate::process;
 
 /// The limits of a whole class's archive.
@@ -34,7 +34,7 @@ pub(super) struct Item {
 #[derive(Clone)]
 enum Place {
     Disk(PathBuf),
-    /// The entries of a pack that it is made of, and how many parts of their paths name it.
+    /// The entries of an archive that belong to it. The first `depth` parts of their paths are its own path.
     Packed {
         pack: Arc<Pack>,
         entries: Vec<usize>,
@@ -79,7 +79,7 @@ impl Item {
         self.on_disk().and_then(Path::file_name).map_or(self.name.as_bytes(), |name| name.as_encoded_bytes())
     }
 
-    /// What a folder or an archive holds, by name, without litter.
+    /// What a folder or an archive holds, by name, without system files.
     pub(super) fn children(&self) -> Result<Vec<Self>> {
         let mut children = match (&self.place, self.kind) {
             (Place::Disk(folder), Kind::Folder) => self.children_on_disk(folder)?,
@@ -89,7 +89,7 @@ impl Item {
                 self.children_in(&pack, &Vec::from_iter(0..pack.headers.len()), 0)
             }
         };
-        children.retain(|child| !is_litter(&child.name));
+        children.retain(|child| !is_system_file(&child.name));
         children.sort_by(|a, b| (&a.name, a.raw_name()).cmp(&(&b.name, b.raw_name())));
         Ok(children)
     }
@@ -234,7 +234,7 @@ fn visit_file(path: &Path, name: String, visit: Visit<'_>) -> Result<()> {
 fn visit_folder(folder: &Path, visit: Visit<'_>) -> Result<()> {
     let root = dunce::canonicalize(folder)?;
     let walk = WalkDir::new(&root).min_depth(1).sort_by_file_name().into_iter();
-    for entry in walk.filter_entry(|entry| !is_litter(&entry.file_name().to_string_lossy())) {
+    for entry in walk.filter_entry(|entry| !is_system_file(&entry.file_name().to_string_lossy())) {
         let entry = entry?;
         let name = archive::name_of(entry.path().strip_prefix(&root)?.as_os_str().as_encoded_bytes());
         let leads_to_own_file =

@@ -58,7 +58,7 @@ fn collect(mut parser: Parser<impl Iterator<Item = char>>) -> Result<Submitters>
             Event::StreamEnd => return Ok(submitters),
             Event::SequenceStart(..) => open.push(Open::List),
             Event::MappingStart(..) => {
-                if let Some(folder) = folder_whose_people_are_open(&open) {
+                if let Some(folder) = folder_being_read(&open) {
                     submitters.entry(folder.clone()).or_default().push(Owner::default());
                 }
                 open.push(Open::Mapping(None));
@@ -70,9 +70,9 @@ fn collect(mut parser: Parser<impl Iterator<Item = char>>) -> Result<Submitters>
             Event::Scalar(text, ..) => match &mut open[..] {
                 [.., Open::Mapping(key @ None)] => *key = Some(text),
                 [outer @ .., Open::Mapping(Some(key))] => {
-                    let people = folder_whose_people_are_open(outer).and_then(|it| submitters.get_mut(it));
+                    let people = folder_being_read(outer).and_then(|it| submitters.get_mut(it));
                     if let Some(person) = people.and_then(|people| people.last_mut()) {
-                        take_in(person, key, &text);
+                        set_field(person, key, &text);
                     }
                     end_value(&mut open);
                 }
@@ -90,7 +90,8 @@ fn end_value(open: &mut [Open]) {
     }
 }
 
-fn folder_whose_people_are_open(open: &[Open]) -> Option<&String> {
+/// The submission's folder, if the parser is in its list of submitters.
+fn folder_being_read(open: &[Open]) -> Option<&String> {
     match open {
         [Open::Mapping(Some(folder)), Open::Mapping(Some(key)), Open::List] if key == ":submitters" => {
             Some(folder)
@@ -99,7 +100,7 @@ fn folder_whose_people_are_open(open: &[Open]) -> Option<&String> {
     }
 }
 
-fn take_in(person: &mut Owner, key: &str, value: &str) {
+fn set_field(person: &mut Owner, key: &str, value: &str) {
     match key {
         _ if matches!(value, "" | "~" | "null") => {}
         ":name" => person.name = value.nfc().collect(),

@@ -1,10 +1,17 @@
 //! From the download of a class to its submissions.
 //!
-//! The download is a folder or an archive. Each thing at its top is one of four: a part of the submission of
-//! a student whom its name tells (`layout.rs`), a site's whole export that is looked into in turn, a plain
-//! folder or archive that is one student's, or something that is not used. Nothing is dropped in silence,
-//! except litter and the instructor's own files.
+//! The download is a folder or an archive. Each file or folder at its top is one of these:
+//!
+//! - a part of a submission, with the student's name or number in its own name (`layout.rs`);
+//! - a site's whole export, which is searched in the same way;
+//! - a plain folder or archive, which is one student's submission;
+//! - something else, which is listed as not used.
+//!
+//! Only the instructor's own files, and system files such as `.DS_Store`, are left out without a word.
 
+mod blackboard;
+mod canvas;
+mod github;
 mod gradescope;
 mod layout;
 mod names;
@@ -41,7 +48,7 @@ pub(super) struct Unused {
 }
 
 impl Download {
-    /// The class at `path`, without the files and folders that are `ours`.
+    /// The class at `path`, without the instructor's own files and folders, which are `ours`.
     pub(super) fn open(path: &Path, ours: &[PathBuf], landmarks: Landmarks) -> Result<Self> {
         let top = Item::top(path);
         let mut items = top.children().with_context(|| match top.kind {
@@ -52,7 +59,7 @@ impl Download {
         if top.kind == Kind::File {
             items = download.without_wrapper(items)?;
         }
-        download.gather(items, ours, 0)?;
+        download.gather(&top.name, items, ours, 0)?;
         ensure!(
             !download.submissions.is_empty(),
             text!(
@@ -68,7 +75,7 @@ impl Download {
                 name
             ));
         }
-        names::settle(&mut download.submissions);
+        names::assign(&mut download.submissions);
         download.submissions.sort_by(|a, b| (&a.name, &a.slug).cmp(&(&b.name, &b.slug)));
         Ok(download)
     }
@@ -100,11 +107,11 @@ impl Download {
         });
     }
 
-    fn leave(&mut self, item: &Item, why: Text) {
+    fn add_unused(&mut self, item: &Item, why: Text) {
         self.unused.push(Unused { file: item.shown.clone(), why });
     }
 
-    /// Zipping the folder of a class puts that folder around the submissions.
+    /// Looks inside the one folder of an archive, if somebody has zipped the folder that holds the class.
     fn without_wrapper(&mut self, items: Vec<Item>) -> Result<Vec<Item>> {
         let is_plain = layout::labels(&items).iter().all(Option::is_none);
         let Some(wrapper) = only_container(&items).filter(|item| item.kind == Kind::Folder && is_plain)
@@ -112,16 +119,19 @@ impl Download {
             return Ok(items);
         };
         let inside = wrapper.children()?;
-        if inside.iter().filter(|item| is_container(item)).count() < 2 {
+        // The name of a folder of repositories is needed to tell their users, so `gather` must see it.
+        let has_repositories = github::repository_prefix(&wrapper.name, &inside).is_some();
+        if has_repositories || inside.iter().filter(|item| is_container(item)).count() < 2 {
             return Ok(items);
         }
         for item in items.iter().filter(|item| item.name != wrapper.name) {
-            self.leave(item, why_unused(item));
+            self.add_unused(item, why_unused(item));
         }
         Ok(inside)
     }
 
-    fn gather(&mut self, mut items: Vec<Item>, ours: &[PathBuf], depth: usize) -> Result<()> {
+    /// Adds the submissions among the `items` of the folder or archive called `folder`.
+    fn gather(&mut self, folder: &str, mut items: Vec<Item>, ours: &[PathBuf], depth: usize) -> Result<()> {
         items.retain(|item| {
             let real = item.on_disk().and_then(|path| dunce::canonicalize(path).ok());
             item.name != CONFIG_FILE && !real.is_some_and(|path| ours.contains(&path))
@@ -129,25 +139,27 @@ impl Download {
         let mut submitters = self.submitters(&mut items);
         let labels = layout::labels(&items);
         let is_alone = only_container(&items).is_some() && labels.iter().all(Option::is_none);
+        let unlabelled = items.iter().zip(&labels).filter(|(_, label)| label.is_none()).map(|(item, _)| item);
+        let mut loose_files = canvas::labels_of_loose_files(&Vec::from_iter(unlabelled));
         let mut uploads = BTreeMap::<Owner, Vec<Part>>::new();
         for (item, label) in items.iter().zip(labels) {
             process::check_interrupt()?;
             let whole = || vec![Part { item: item.clone(), upload: None }];
-            if let Some(Label { owner, upload }) = label {
+            if let Some(Label { owner, upload }) = label.or_else(|| loose_files.remove(&item.name)) {
                 uploads.entry(owner).or_default().push(Part { item: item.clone(), upload: Some(upload) });
             } else if !is_container(item) {
-                self.leave(item, why_unused(item));
+                self.add_unused(item, why_unused(item));
             } else if let Some(owners) = submitters.remove(&item.name) {
                 let names = Vec::from_iter(owners.iter().map(|owner| owner.name.as_str()));
                 let name = if names.contains(&"") { item.name.clone() } else { names.join(" & ") };
                 self.add(name, owners, whole());
             } else if let Some(inside) = export_in(item, is_alone, depth) {
-                self.gather(inside, ours, depth + 1)?;
+                self.gather(&item.name, inside, ours, depth + 1)?;
             } else {
                 let name = names::of_plain(item, &items);
                 let stem = archive::stem(&name).filter(|_| item.is_archive()).unwrap_or(&name);
-                let (ids, github_users) = (vec![stem.into()], layout::user_names(stem, &items));
-                let owner = Owner { name: stem.into(), site_id: None, ids, github_users };
+                let (ids, github_users) = (vec![stem.into()], github::user_names(stem, folder, &items));
+                let owner = Owner { name: stem.into(), ids, github_users, ..Owner::default() };
                 self.add(name, vec![owner], whole());
             }
         }
@@ -168,7 +180,7 @@ impl Download {
         let Some(index) = items.iter().position(is_metadata) else { return Default::default() };
         let metadata = items.remove(index);
         gradescope::submitters(&metadata).unwrap_or_else(|error| {
-            self.leave(
+            self.add_unused(
                 &metadata,
                 text!(
                     "cannot be read, so the rows have no students' names: {error}",
@@ -199,7 +211,7 @@ fn why_unused(item: &Item) -> Text {
         Kind::Other => text!("is a link or a device, or its path leads out of the download"),
         _ if item.name.starts_with('.') => text!("is hidden"),
         _ if item.name.starts_with("reportlist.xls") => {
-            text!("is manaba's sheet; saved as CSV, it can be the --roster")
+            text!("is manaba's sheet, which can be the --roster")
         }
         _ => text!("is neither a folder nor an archive, and no student is named in its name"),
     }
@@ -218,23 +230,27 @@ fn export_in(item: &Item, is_alone: bool, depth: usize) -> Option<Vec<Item>> {
     let is_numbered = |item: &Item| item.kind == Kind::Folder && item.name.starts_with("submission_");
     let is_gradescope = inside.iter().any(is_metadata) && inside.iter().any(is_numbered);
     let is_export = is_gradescope
-        || layout::is_github_classroom(&item.name, &inside)
+        || github::repository_prefix(&item.name, &inside).is_some()
         || are_named_by_a_site(&inside, if is_alone { 1 } else { 2 });
-    let wraps_one = || match Vec::from_iter(inside.iter().filter(|item| !is_aside(item)))[..] {
+    let wraps_one = || match Vec::from_iter(inside.iter().filter(|item| !is_hidden_or_document(item)))[..] {
         [only] => is_container(only) && export_in(only, is_alone, depth + 1).is_some(),
         _ => false,
     };
     (is_export || wraps_one()).then_some(inside)
 }
 
-fn is_aside(item: &Item) -> bool {
+fn is_hidden_or_document(item: &Item) -> bool {
     item.name.starts_with('.') || (item.kind == Kind::File && is_document(&item.name))
 }
 
 fn are_named_by_a_site(items: &[Item], fewest_owners: usize) -> bool {
     let labels = layout::labels(items);
     let owners = BTreeSet::from_iter(labels.iter().flatten().map(|label| &label.owner));
-    let others = items.iter().zip(&labels).filter(|(item, label)| label.is_none() && !is_aside(item)).count();
+    let others = items
+        .iter()
+        .zip(&labels)
+        .filter(|(item, label)| label.is_none() && !is_hidden_or_document(item))
+        .count();
     // A student's own samples can have names like Canvas's, such as `test_1_2_if.k`, but then a program is beside them.
     let is_canvas = owners.iter().any(|owner| matches!(owner.site_id, Some(SiteId::Canvas(_))));
     owners.len() >= fewest_owners && others <= if is_canvas { 0 } else { owners.len() }

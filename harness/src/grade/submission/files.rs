@@ -12,7 +12,7 @@ use std::time::{Duration, SystemTime};
 use anyhow::{Context, Result, ensure};
 use kconform_ref::wording::Text;
 
-use crate::grade::archive::{self, Header, Kind, is_litter};
+use crate::grade::archive::{self, Header, Kind, is_system_file};
 use crate::text::Fingerprint;
 
 const MOST_BYTES: u64 = 256 << 20;
@@ -27,7 +27,7 @@ pub(super) struct File {
     pub(super) bytes: Vec<u8>,
     pub(super) is_executable: bool,
     pub(super) modified: Duration,
-    /// Rises with each upload, if the site counts them.
+    /// The site's number for the upload, which is higher for a later one. It is 0 if the site gives none.
     pub(super) upload: u64,
 }
 
@@ -49,7 +49,7 @@ pub(in crate::grade) struct Files {
 }
 
 /// `a, b, c and 2 more`
-pub(super) fn listed(names: &[String]) -> Text {
+pub(in crate::grade) fn listed(names: &[String]) -> Text {
     match names.split_at_checked(MOST_NAMED) {
         Some((first, rest)) if !rest.is_empty() => {
             text!("{first} and {rest} more", first = first.join(", "), rest = rest.len())
@@ -61,18 +61,19 @@ pub(super) fn listed(names: &[String]) -> Text {
 impl Files {
     pub(super) fn unpack(name: &str, archive: &[u8]) -> Result<Self> {
         let mut files = Self::default();
-        // A tar's litter and headers are unpacked too, though they are not kept.
+        // A tar's system files and headers are unpacked too, though they are not kept.
         let mut add = |header, contents: &mut dyn Read| files.add(header, 0, contents);
         archive::each_entry(name, Cursor::new(archive), 2 * MOST_BYTES, &mut add)
             .with_context(|| archive::cannot_unpack(name))?;
-        files.mend_folders();
+        files.drop_files_named_as_folders();
         Ok(files)
     }
 
     pub(super) fn add(&mut self, header: Header, upload: u64, contents: &mut dyn Read) -> Result<()> {
         let Header { name, kind, is_executable, modified } = header;
         let parts = archive::parts(&name);
-        if parts.as_ref().is_ok_and(|parts| parts.is_empty() || parts.iter().any(|part| is_litter(part))) {
+        if parts.as_ref().is_ok_and(|parts| parts.is_empty() || parts.iter().any(|part| is_system_file(part)))
+        {
             return Ok(());
         }
         self.entries += 1;
@@ -87,7 +88,7 @@ impl Files {
             }
             (Ok(parts), Kind::Folder) => _ = self.folders.insert(parts),
             (Ok(parts), Kind::File) => {
-                // Counted as they come, since an archive may lie about its sizes.
+                // The bytes are counted as they are read, since an archive may state wrong sizes.
                 let mut bytes = Vec::new();
                 let read = contents.take(MOST_BYTES - self.bytes + 1).read_to_end(&mut bytes);
                 self.bytes += read.with_context(|| text!("cannot read {path}", path = name))? as u64;
@@ -108,7 +109,7 @@ impl Files {
     }
 
     /// Some zips list a folder with no `/` at its end, so that it looks like a file.
-    pub(super) fn mend_folders(&mut self) {
+    pub(super) fn drop_files_named_as_folders(&mut self) {
         let mut folders = self.folders.clone();
         for path in self.files.keys().chain(&self.folders) {
             folders.extend((1..path.len()).map(|length| path[..length].to_vec()));
@@ -130,7 +131,7 @@ impl Files {
     }
 
     /// Puts the remarks on `outer`, in which these files were packed, before their own.
-    pub(super) fn take_remarks_of(&mut self, outer: Self) {
+    pub(super) fn prepend_remarks_of(&mut self, outer: Self) {
         self.left_out.splice(..0, outer.left_out);
         self.choices.splice(..0, outer.choices);
         self.remarks.splice(..0, outer.remarks);
@@ -144,7 +145,7 @@ impl Files {
                 remarks.push(text!("{more} more remarks of this kind are not shown", more));
             }
         }
-        // Only a build looks at dates, and they change with each download, which would have all graded again.
+        // Dates change with each download, so they would cause everybody to be graded again. Only a build needs them.
         if !is_built {
             for file in self.files.values_mut() {
                 file.modified = Duration::ZERO;
@@ -172,7 +173,7 @@ impl Files {
     }
 
     pub(in crate::grade) fn write(&self, folder: &Path) -> Result<()> {
-        /// The coarsest file systems tell dates this far apart.
+        /// Every file system can tell two dates apart if they differ by this much.
         const STEP: Duration = Duration::from_secs(2);
         let newest = SystemTime::now() - Duration::from_secs(60);
         for parts in &self.folders {

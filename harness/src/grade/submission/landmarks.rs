@@ -1,7 +1,7 @@
 //! How to tell a program from the reports, screenshots and samples that are handed in with it.
 //!
 //! The surest sign is a name that the build or the command will look for, such as `Kc.java` or `Makefile`.
-//! We call those landmarks. Where a submission has none, the suffixes of its files have to do.
+//! We call those landmarks. Where a submission has none, we go by the suffixes of its files.
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path};

@@ -4,6 +4,7 @@
 //! were uploaded again get their own names back, and the folders and archives that only wrap the program are
 //! taken off. It is then graded on a copy, so the original is never changed.
 
+mod attempts;
 mod files;
 mod landmarks;
 mod uploads;
@@ -14,14 +15,15 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-pub(super) use self::files::Files;
+pub(super) use self::files::{Files, listed};
 pub(super) use self::landmarks::{Landmarks, is_document};
+pub(super) use self::uploads::original_name;
 use super::archive::Header;
 use super::item::Item;
 
 pub(super) struct Submission {
     pub(super) name: String,
-    /// The name of its files in the output, less their suffix.
+    /// The name of its files in the output, without their suffix.
     pub(super) slug: String,
     /// Who handed it in: one person, or a team.
     pub(super) owners: Vec<Owner>,
@@ -36,10 +38,12 @@ pub(super) struct Submission {
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Owner {
     pub(super) name: String,
+    /// The person's own name, where `name` is a user name.
+    pub(super) full_name: Option<String>,
     pub(super) site_id: Option<SiteId>,
     /// Student numbers, user names and e-mail addresses.
     pub(super) ids: Vec<String>,
-    /// What the user name would be, if the folder is a repository of GitHub Classroom.
+    /// The possible user names, if the folder is a repository of GitHub Classroom or Classroom 50.
     pub(super) github_users: Vec<String>,
 }
 
@@ -53,7 +57,7 @@ pub(super) enum SiteId {
 
 pub(super) struct Part {
     pub(super) item: Item,
-    /// How it came to the site, unless it is simply a folder or an archive with the student's name.
+    /// What the site's name for it tells. A plain folder or archive with the student's name has none.
     pub(super) upload: Option<Upload>,
 }
 
@@ -61,8 +65,10 @@ pub(super) struct Part {
 pub(super) struct Upload {
     /// A file's name before the site put the student's in front of it.
     pub(super) name: Option<String>,
-    /// Rises with each upload, if the site counts them.
+    /// The site's number for the upload, which is higher for a later one. It is 0 if the site gives none.
     pub(super) number: u64,
+    /// The time of the attempt that it belongs to, if the site keeps each attempt apart. Later times sort last.
+    pub(super) attempt: Option<String>,
     pub(super) is_late: bool,
 }
 
@@ -70,14 +76,16 @@ impl Submission {
     /// Its files, without the folders and archives that only wrap them. A folder that is `named` by a command stays.
     pub(super) fn read(&self, named: impl Fn(&str) -> bool) -> Result<Files> {
         let mut files = Files::default();
-        for Part { item, upload } in &self.parts {
+        let (parts, choice) = attempts::choose(&self.parts);
+        files.choices.extend(choice);
+        for Part { item, upload } in parts {
             let (own_name, number) = upload.as_ref().map_or((None, 0), |it| (it.name.clone(), it.number));
             item.each_entry(&mut |header, contents| {
                 let name = own_name.clone().unwrap_or(header.name);
                 files.add(Header { name, ..header }, number, contents)
             })?;
         }
-        files.mend_folders();
+        files.drop_files_named_as_folders();
         let mut uploads = self.parts.iter().filter_map(|part| part.upload.as_ref()).peekable();
         if uploads.peek().is_some() {
             uploads::restore_names(&mut files, &self.landmarks);
@@ -85,7 +93,7 @@ impl Submission {
         if uploads.any(|upload| upload.is_late) {
             files.remarks.push(text!("the course site marks it as late"));
         }
-        let mut files = wrapping::take_off(files, &self.landmarks, &named)?;
+        let mut files = wrapping::unwrap_program(files, &self.landmarks, &named)?;
         files.finish(&self.name, self.landmarks.is_built);
         Ok(files)
     }

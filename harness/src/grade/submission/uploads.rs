@@ -1,7 +1,8 @@
 //! Files that were uploaded again.
 //!
 //! A course site does not replace a file of the same name. Canvas calls the second `Kc.java` `Kc-1.java`, and
-//! others call it `Kc (1).java`. No build finds it under that name, so the last upload gets its name back.
+//! from the ninth on it puts a UUID in place of the number. Others call it `Kc (1).java`. No build finds the file
+//! under such a name, so the last upload gets its name back.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -12,25 +13,53 @@ use super::files::{Files, listed};
 use super::landmarks::{Landmarks, is_document};
 use crate::grade::archive;
 
-/// The name of which `name` is a numbered copy, and the number. That is 0 if it is no copy.
-pub(super) fn original(name: &str) -> (String, u32) {
-    static NUMBERED: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"^(.+?)(?:-([1-9][0-9]?)| ?\(([1-9][0-9]?)\))((?:\.[A-Za-z][A-Za-z0-9]*)*)$")
-            .expect("the pattern is fixed")
+/// Canvas numbers seven copies, so one with a UUID is at least the eighth.
+const FIRST_COPY_WITH_UUID: u32 = 8;
+
+/// The name of which `name` is a copy, and the number of the copy. The number is 0 if `name` is not a copy's.
+pub(in crate::grade) fn original_name(name: &str) -> (String, u32) {
+    static COPY: LazyLock<Regex> = LazyLock::new(|| {
+        let pattern = r"(?x)
+            ^ (?<stem> .+? )
+            (?: - (?<hyphen> [1-9][0-9]? )
+              | \ ? \( (?<brackets> [1-9][0-9]? ) \)
+              | - [[:xdigit:]]{8} (?: - [[:xdigit:]]{4} ){3} - [[:xdigit:]]{12} )
+            (?<suffix> (?: \. [A-Za-z][A-Za-z0-9]* )* ) $";
+        Regex::new(pattern).expect("the pattern is fixed")
     });
-    let Some(found) = NUMBERED.captures(name) else { return (name.into(), 0) };
-    let number = found.get(2).or(found.get(3)).and_then(|number| number.as_str().parse().ok());
-    (format!("{}{}", &found[1], &found[4]), number.unwrap_or(0))
+    let Some(found) = COPY.captures(name) else { return (name.into(), 0) };
+    let number = found.name("hyphen").or(found.name("brackets")).and_then(|it| it.as_str().parse().ok());
+    (format!("{}{}", &found["stem"], &found["suffix"]), number.unwrap_or(FIRST_COPY_WITH_UUID))
+}
+
+/// The name that the student gave to the file `name`. A copy can be copied again, as in `Kc (1)-2.java`, so the
+/// marks of copies are removed one by one until the name is one that something looks for.
+fn intended_name(files: &Files, landmarks: &Landmarks, name: &str) -> String {
+    let mut candidate = name.to_owned();
+    loop {
+        let (original, number) = original_name(&candidate);
+        if number == 0 && (candidate == name || candidate.ends_with(".java")) {
+            return candidate;
+        }
+        if landmarks.has(&candidate) || is_mentioned(files, &candidate) {
+            return candidate;
+        }
+        if number == 0 {
+            // Nothing tells which numbers are the student's own, so only the last is taken for the site's.
+            return original_name(name).0;
+        }
+        candidate = original;
+    }
 }
 
 pub(super) fn restore_names(files: &mut Files, landmarks: &Landmarks) {
     let mut copies = BTreeMap::<String, Vec<(u64, u32, String)>>::new();
     for (path, file) in &files.files {
         let [name] = &path[..] else { continue };
-        let (original, number) = original(name);
-        let is_source = !is_document(name) && archive::stem(name).is_none();
-        if is_source && (number == 0 || !(landmarks.has(name) || is_called_by_name(files, name))) {
-            copies.entry(original).or_default().push((file.upload, number, name.clone()));
+        if !is_document(name) && archive::stem(name).is_none() {
+            let intended = intended_name(files, landmarks, name);
+            let number = if intended == *name { 0 } else { original_name(name).1 };
+            copies.entry(intended).or_default().push((file.upload, number, name.clone()));
         }
     }
     for (original, mut names) in copies {
@@ -56,8 +85,8 @@ pub(super) fn restore_names(files: &mut Files, landmarks: &Landmarks) {
     }
 }
 
-/// Whether another file speaks of `name`, as a makefile may of `pass-1.c`. Then the number is the student's own.
-fn is_called_by_name(files: &Files, name: &str) -> bool {
+/// Whether another file mentions `name`, as a makefile may mention `pass-1.c`. The number is then the student's own.
+fn is_mentioned(files: &Files, name: &str) -> bool {
     const LARGEST_SOURCE: usize = 1 << 20;
     // No Java class can have such a name, whatever a comment says.
     if name.ends_with(".java") {

@@ -2,7 +2,7 @@
 //!
 //! We work from the outside in. If the program is not among the loose files, it is looked for in each
 //! archive. If it is all in one folder, that folder becomes the top. Where two places hold different programs,
-//! loose files win over an archive and a later archive over an earlier one, and the choice is told.
+//! loose files win over an archive and a later archive over an earlier one, and a remark names the choice.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -18,7 +18,7 @@ use crate::grade::archive;
 const MOST_NESTED: usize = 3;
 const MOST_OPENED: usize = 20;
 
-/// Words in an archive's name that mark it as not the one that is meant.
+/// Words in an archive's name which say that it is not the version to grade.
 const SECONDARY: &[&str] = &["old", "bak", "backup", "copy", "orig"];
 const SECONDARY_IN_JAPANESE: &[&str] = &["コピー", "バックアップ", "旧", "古い"];
 
@@ -41,7 +41,11 @@ struct Rank {
     path: String,
 }
 
-pub(super) fn take_off(files: Files, landmarks: &Landmarks, named: &dyn Fn(&str) -> bool) -> Result<Files> {
+pub(super) fn unwrap_program(
+    files: Files,
+    landmarks: &Landmarks,
+    named: &dyn Fn(&str) -> bool,
+) -> Result<Files> {
     let files = Search { landmarks, named, opened: 0 }.program_in(files, 0)?;
     ensure!(visible(&files).next().is_some(), text!("the submission holds no program"));
     Ok(files)
@@ -82,12 +86,12 @@ impl Search<'_> {
         if !self.landmarks.are_in(&files)
             && let Some(mut unpacked) = self.best_archive(&mut files, depth)?
         {
-            unpacked.take_remarks_of(files);
+            unpacked.prepend_remarks_of(files);
             return Ok(unpacked);
         }
         loop {
             if self.landmarks.are_in(&files) {
-                self.tell_of_rival_archives(&mut files, depth);
+                self.note_other_versions(&mut files, depth);
             }
             let Some(folder) = self.wrapper(&files) else { return Ok(files) };
             let beside = visible(&files).map(|(path, _)| path[0].clone()).filter(|top| *top != folder);
@@ -109,9 +113,9 @@ impl Search<'_> {
         if files.files.keys().any(|path| is_looked_for(&path[0])) {
             return None;
         }
-        let may_have_company = self.landmarks.are_in(files) && !self.landmarks.is_found_anywhere;
+        let may_have_other_files = self.landmarks.are_in(files) && !self.landmarks.is_found_anywhere;
         let matters = |(path, file): &(&Parts, &File)| {
-            !may_have_company || self.landmarks.are_on(path) || is_code(name(path), file)
+            !may_have_other_files || self.landmarks.are_on(path) || is_code(name(path), file)
         };
         let mut paths = visible(files).filter(matters).map(|(path, _)| path);
         let first = paths.next()?;
@@ -132,7 +136,7 @@ impl Search<'_> {
     }
 
     /// Notes the archives at the top that hold another version of the program that lies loose.
-    fn tell_of_rival_archives(&mut self, files: &mut Files, depth: usize) {
+    fn note_other_versions(&mut self, files: &mut Files, depth: usize) {
         let mut rivals = Vec::new();
         for (path, archive) in visible(files).filter(|(path, _)| path.len() == 1 && is_archive(path)) {
             // One that cannot be opened is just a file of the project.
@@ -155,7 +159,7 @@ impl Search<'_> {
     fn best_archive(&mut self, files: &mut Files, depth: usize) -> Result<Option<Files>> {
         let mut best: Option<(Rank, Files)> = None;
         let (mut others, mut errors) = (Vec::new(), Vec::new());
-        // Later names first, since they are likelier to be later work and not all may be opened.
+        // Only so many archives are opened, so start with the last names, which are more often the latest work.
         for (path, archive) in visible(files).filter(|(path, _)| is_archive(path)).rev() {
             match self.open(path, archive, depth) {
                 Ok(unpacked) => {
@@ -184,7 +188,7 @@ impl Search<'_> {
             return Ok(None);
         };
 
-        tell_what_was_passed_over(files, (&chosen, &unpacked), others, errors);
+        note_unused(files, (&chosen, &unpacked), others, errors);
         Ok(Some(unpacked))
     }
 
@@ -195,15 +199,15 @@ impl Search<'_> {
             is_primary: !is_secondary(&path.join("/")),
             upload: archive.upload,
             newest_file: unpacked.files.values().map(|file| file.modified).max().unwrap_or_default(),
-            copy_number: uploads::original(name(path)).1,
+            copy_number: uploads::original_name(name(path)).1,
             modified: archive.modified,
             path: path.join("/"),
         }
     }
 }
 
-/// Notes what else there is among `files` than the archive that was chosen.
-fn tell_what_was_passed_over(
+/// Adds remarks on everything in `files` other than the chosen archive.
+fn note_unused(
     files: &mut Files,
     (chosen, unpacked): (&Rank, &Files),
     others: Vec<Rank>,
@@ -216,7 +220,7 @@ fn tell_what_was_passed_over(
         if is_rival { rivals.push(other.path) } else { unused.push(other.path) }
     }
     for (path, error) in errors {
-        // It may be the very one that is meant.
+        // The archive that cannot be opened may be the one that the student meant.
         files.remarks.push(text!("{path} was not used: {error}", path, error = format_args!("{error:#}")));
         rivals.push(path);
     }

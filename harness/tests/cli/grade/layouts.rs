@@ -34,7 +34,7 @@ submission_72:
 type Layout = ([&'static str; 2], [&'static str; 2], &'static str);
 
 const NAMES: [&str; 2] = ["Student A", "学生 一"];
-const LAYOUTS: [Layout; 8] = [
+const LAYOUTS: [Layout; 10] = [
     (["Student A/", "学生 一/"], NAMES, ""),
     (
         ["Student A_11_assignsubmission_file/", "学生 一_12_assignsubmission_file_/"],
@@ -55,6 +55,16 @@ const LAYOUTS: [Layout; 8] = [
         "assignment_7_export/submission_metadata.yml",
     ),
     (["task-submissions/task-user-a/", "task-submissions/task-user-b/"], ["task-user-a", "task-user-b"], ""),
+    (
+        ["c-t_submissions_2026_05_09_T_14_30_45/c-t-a/", "c-t_submissions_2026_05_09_T_14_30_45/c-t-b/"],
+        ["c-t-a", "c-t-b"],
+        "",
+    ),
+    (
+        ["Task_3_1001_attempt_2024-05-01-10-00-00_", "Task_3_1002_attempt_2024-05-01-11-00-00_"],
+        ["1001", "1002"],
+        "Task_3_1001_attempt_2024-05-01-10-00-00.txt",
+    ),
 ];
 
 fn files_of((starts, _, extra): &Layout) -> Vec<(String, Vec<u8>)> {
@@ -180,4 +190,74 @@ fn a_download_that_cannot_be_read_is_an_error_and_no_marks() {
         sandbox.write(name, contents).kconform(&format!("grade {name} --out marks")).exits(2).says(message);
         assert!(!sandbox.path("marks").exists());
     }
+}
+
+/// The rows of a class with these files. Each zip and each script is a correct compiler.
+fn rows_of(files: &[&str]) -> Vec<String> {
+    let sandbox = class("");
+    for name in files {
+        let contents = if name.ends_with(".zip") { zip(&[("kc.sh", &script())]) } else { script() };
+        sandbox.write(&format!("class/{name}"), contents);
+    }
+    sandbox.kconform(GRADE);
+    students(&sandbox).into_keys().collect()
+}
+
+#[test]
+#[ignore = "slow"]
+fn names_that_only_look_like_canvas_give_a_row_each() {
+    for (files, rows) in [
+        (
+            &["t_3_1001_A.zip", "t_3_1002_B.zip", "t_3_1003_C.zip", "t_3_1004_D.pdf"][..],
+            &["t_3_1001_A", "t_3_1002_B", "t_3_1003_C", "t_3_1004_D"][..],
+        ),
+        (&["t_3_1001_A.zip", "t_3_1002_B.zip", "t_3_1002_B_report.pdf"], &["t_3_1001_A", "t_3_1002_B"]),
+        (
+            &["t_3_1001_A.zip", "t_3_1002_B.zip", "T_3_1003_C.zip"],
+            &["T_3_1003_C", "t_3_1001_A", "t_3_1002_B"],
+        ),
+        (&["t_3_1001_A/kc.sh", "t_3_1002_B/kc.sh", "t_3_1002_B.pdf"], &["t_3_1001_A", "t_3_1002_B"]),
+        (&["t_3_10001_kc.sh", "t_3_10002_kc.sh", "t_3_10002_a.pdf"], &["t_3_10001_kc", "t_3_10002"]),
+        (&["t_3_2010370001_A.zip"], &["t_3_2010370001_A"]),
+        // These are one student's uploads to Canvas.
+        (&["a_11_501_project.zip", "a_11_502_report.pdf"], &["a"]),
+        (&["a_11_501_project.zip", "a_11_502_project-1.zip"], &["a"]),
+        (&["a_4711_501_project.zip", "a_4711_502_tests.zip", "a_4711_503_report.pdf"], &["a"]),
+    ] {
+        assert_eq!(rows_of(files), rows);
+    }
+}
+
+#[test]
+fn blackboards_receipt_tells_the_user_in_any_language() {
+    let sandbox = class("roster = 'roster.csv'");
+    for (user, name) in [("s_1", "Student A"), ("s_2", "Student B")] {
+        let start = format!("class/Task_3_{user}_Tentative_2024-05-01-10-00-00");
+        sandbox.write(&format!("{start}.txt"), format!("Nom : {name} ({user})\r\n"));
+        sandbox.write(&format!("{start}_kc.sh"), script());
+    }
+    sandbox
+        .write("class/my_test_log_2024-05-01-10-00-00.txt", "")
+        .write("roster.csv", "Last Name,First Name,Username\nX,Y,s_1\nB,Student,\n");
+    sandbox.kconform(GRADE).exits(0).says("my_test_log_2024-05-01-10-00-00.txt: not used");
+    assert_eq!(Vec::from_iter(students(&sandbox).into_keys()), ["s_1", "s_2"]);
+}
+
+#[test]
+fn sections_and_a_late_submission_may_lie_beside_the_instructors_files() {
+    let (sandbox, program) = (class(""), script());
+    sandbox
+        .write("class/section-1.zip", zip(&[("a_1_10_kc.sh", &program), ("b_2_11_kc.sh", &program)]))
+        .write("class/section-2.zip", zip(&[("c_3_12_kc.sh", &program), ("d_4_13_kc.sh", &program)]))
+        .write("class/e.zip", zip(&[("kc.sh", &program)]))
+        .write("class/kconform.toml", "")
+        .write("class/roster.csv", "Name\na\nb\nc\nd\ne\n")
+        .write("class/.git/HEAD", "")
+        .write("class/.DS_Store", "");
+    std::fs::rename(sandbox.path("cases"), sandbox.path("class/cases")).unwrap();
+    let line = "grade class --out class/marks --suite class/cases --roster class/roster.csv --only print/2";
+    sandbox.kconform(line).exits(0);
+    // Another roster costs no time, and the first run's marks are no submission.
+    sandbox.write("class/roster.csv", "Student\ne\nd\nc\nb\na\n");
+    assert!(!sandbox.kconform(line).exits(0).says("5 unchanged").stdout.contains("not used"));
 }

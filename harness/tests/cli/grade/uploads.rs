@@ -167,3 +167,51 @@ fn java_sources_are_found_in_uploads_and_beside_a_decomposed_copy() {
     assert_eq!(Vec::from_iter(students(&sandbox).into_keys()), ["2@b", "a", "c", "d"]);
     assert!(remarks(&sandbox, "a").contains("Kc-1.java was taken as the last upload, and not Kc.java"));
 }
+
+#[test]
+fn a_file_that_canvas_has_renamed_gets_its_name_back() {
+    const UUID: &str = "0f8fad5b-d9cb-469f-a165-70867728950e";
+    let (sandbox, good) = (class(""), script());
+    sandbox
+        .write(&format!("class/a_1_10_kc-{UUID}.sh"), &good)
+        .write("class/b_2_11_kc-7.sh", BROKEN)
+        .write(&format!("class/b_2_12_kc-{UUID}.sh"), &good)
+        .write("class/c_LATE_3_13_kc (1)-2.sh", &good)
+        .write("class/d_4_14_kc.sh", r#". "${0%kc.sh}pass-1.sh""#)
+        .write(&format!("class/d_4_15_pass-1-{UUID}.sh"), &good)
+        .write("class/anon_Ab3dE_16_kc.sh", &good);
+    sandbox.kconform(GRADE).exits(0);
+    assert_eq!(Vec::from_iter(students(&sandbox).into_keys()), ["a", "anon_Ab3dE", "b", "c", "d"]);
+    assert_eq!(flagged(&sandbox), ["b"]);
+    assert_eq!(remarks(&sandbox, "a"), format!(r#"["kc-{UUID}.sh was taken as kc.sh"]"#));
+    assert!(remarks(&sandbox, "c").contains("marks it as late"));
+}
+
+#[test]
+fn the_last_attempt_with_a_program_is_graded() {
+    let (sandbox, good) = (class(""), script());
+    let file =
+        |user: &str, day: u8, rest: &str| format!("class/Task_{user}_attempt_2024-05-0{day}-10-00-00{rest}");
+    sandbox
+        .write(&file("a", 1, "_kc.sh"), BROKEN)
+        .write(&file("a", 2, "_project.zip"), zip(&[("kc.sh", &good)]))
+        .write(&file("b", 1, "_kc.sh"), &good)
+        .write(&file("b", 2, "_report.pdf"), "")
+        .write(&file("c", 1, "_kc.sh"), &good)
+        .write(&file("d", 1, ".txt"), "Name: Student D (d)\n");
+    sandbox.kconform(GRADE).exits(1).says("d: not run: the submission holds no program");
+    assert_eq!(scores(&sandbox), [100.0, 100.0, 100.0, 0.0]);
+    assert_eq!(flagged(&sandbox), ["a", "b"]);
+    assert!(remarks(&sandbox, "a").contains("attempt of 2024-05-02-10-00-00 was taken, and not 2024-05-01"));
+    assert_eq!(students(&sandbox)["a"]["page"], "students/a.html");
+}
+
+#[test]
+fn only_a_link_to_the_students_own_file_is_followed() {
+    let sandbox = class("");
+    sandbox.write("class/a/real.sh", script()).write("secret.txt", "");
+    std::os::unix::fs::symlink("real.sh", sandbox.path("class/a/kc.sh")).unwrap();
+    std::os::unix::fs::symlink("../../secret.txt", sandbox.path("class/a/other")).unwrap();
+    sandbox.kconform(GRADE).exits(0);
+    assert_eq!(remarks(&sandbox, "a"), r#"["other was left out: it is a link or a device"]"#);
+}

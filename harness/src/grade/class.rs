@@ -107,10 +107,8 @@ impl<'a> Class<'a> {
         };
         let mut marks = Vec::new();
         for (person, standing) in matches.standings.iter().enumerate() {
-            if let Standing::HandedIn(index) = standing
-                && let Some(score) = self.students[*index].marks.score
-            {
-                marks.push((person, score));
+            if let Standing::HandedIn(index) = standing {
+                marks.push((person, self.students[*index].marks.score));
             }
         }
         let import = roster.import(&marks, self.students[0].marks.max);

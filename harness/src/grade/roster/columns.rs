@@ -3,6 +3,9 @@
 //! Only the columns that tell who a person is are compared with the submissions. Otherwise a mark of 87 in
 //! some other column could pass for the user 87.
 
+use std::sync::LazyLock;
+
+use regex::Regex;
 use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,16 +105,19 @@ pub(super) fn letters(text: &str) -> String {
     words(text).concat()
 }
 
-/// An id without case and width, and without what a spreadsheet does to numbers: `007`, `="007"` and `7.0`
-/// are all `7`.
+/// A number in a column of ids without what a spreadsheet has added to it: `'007` is `007`, and `7.0` and `1,007`
+/// are `7` and `1007`. Any other id stays as it is.
+pub(super) fn plain_id(cell: &str) -> String {
+    static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"^'?([0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:[.,]00?)?$").expect("the pattern is fixed")
+    });
+    NUMBER.captures(cell).map_or_else(|| cell.into(), |found| found[1].replace(',', ""))
+}
+
+/// The form in which ids are compared: without case, width, and the zeros in front of a number.
 pub(super) fn id(text: &str) -> String {
-    let text = folded(text);
-    let text = text.trim().trim_start_matches(['\'', '=']).trim_matches('"');
-    let number = text.strip_suffix(".0").unwrap_or(text);
-    match number.parse::<u128>() {
-        Ok(number) => number.to_string(),
-        Err(_) => text.into(),
-    }
+    let text = plain_id(folded(text).trim().trim_start_matches(['\'', '=']).trim_matches('"'));
+    text.parse::<u128>().map_or(text, |number| number.to_string())
 }
 
 /// Whether a spreadsheet has rounded this number, as in `2.01037E+09`.

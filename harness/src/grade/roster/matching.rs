@@ -5,14 +5,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Roster;
 use super::columns::{self, Role, letters, words};
+use super::{PARTICIPANT, Roster};
 use crate::grade::submission::{Owner, SiteId, Submission};
 
 /// A shorter number within a name may be the task's, and not the student's.
 const SHORTEST_ID_IN_A_NAME: usize = 5;
 
+/// Headings of the GitHub user name. Classroom 50's roster has only the plain `username`.
 const GITHUB_USER: &[&str] = &["githubusername", "github"];
+const USER: &[&str] = &["username"];
+
+/// Headings of a person's team in Moodle's grading worksheet.
+const TEAM: &[&str] = &["group", "グループ"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::grade) enum Standing {
@@ -52,7 +57,8 @@ struct Index<'a> {
 
 impl Roster {
     pub(in crate::grade) fn matches(&self, submissions: &[Submission]) -> Matches {
-        let index = Index::of(self);
+        let staff = self.of_staff();
+        let (index, staff) = (Index::of(self), Index::of(&staff));
         let mut standings = vec![Standing::Nothing; self.people.len()];
         let mut doubts = vec![Vec::new(); submissions.len()];
         let mut handed_in = BTreeMap::<usize, BTreeSet<usize>>::new();
@@ -60,6 +66,10 @@ impl Roster {
             for owner in &submission.owners {
                 let who = if submission.owners.len() > 1 { &owner.name } else { "it" };
                 match Vec::from_iter(index.people_like(owner))[..] {
+                    [] if !staff.people_like(owner).is_empty() => {}
+                    [] if is_anonymous(owner) && self.participant(0).is_none() => doubts[number].push(say!(
+                        "Moodle hides whose it is; give the assignment's grading worksheet as the roster"
+                    )),
                     [] => doubts[number].push(say!("{who} matches nobody on the roster", who)),
                     [person] => _ = handed_in.entry(person).or_default().insert(number),
                     ref people => {
@@ -109,10 +119,18 @@ impl Roster {
     }
 }
 
+/// Whether Moodle has written `Participant` in place of the name, as it does for anonymous submissions.
+fn is_anonymous(owner: &Owner) -> bool {
+    let name = letters(&owner.name);
+    let name = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    matches!(owner.site_id, Some(SiteId::Moodle(_))) && PARTICIPANT.iter().any(|word| name.ends_with(word))
+}
+
 impl<'a> Index<'a> {
     fn of(roster: &'a Roster) -> Self {
         let mut index =
             Self { roster, by_id: BTreeMap::new(), by_name: BTreeMap::new(), by_site_id: BTreeMap::new() };
+        let github_users = roster.column(GITHUB_USER).or(roster.column(USER));
         for (person, cells) in roster.people.iter().enumerate() {
             for id in roster.cells(person, Role::Id) {
                 let user = id.split_once('@').map(|(user, _)| user);
@@ -123,7 +141,7 @@ impl<'a> Index<'a> {
             for name in roster.spellings(person) {
                 index.by_name.entry(name).or_default().insert(person);
             }
-            if let Some(user) = roster.column(GITHUB_USER).map(|column| &cells[column]) {
+            if let Some(user) = github_users.map(|column| &cells[column]).filter(|user| !user.is_empty()) {
                 index.by_site_id.entry(SiteId::GitHub(columns::id(user))).or_default().insert(person);
             }
             let canvas = roster.canvas_ids().map(|column| SiteId::Canvas(columns::id(&cells[column])));
@@ -136,7 +154,7 @@ impl<'a> Index<'a> {
         index
     }
 
-    /// The people that `owner` may be. The surest kind of evidence that fits anybody decides.
+    /// The people that `owner` may be. Each kind of evidence is tried only if the surer kinds fit nobody.
     fn people_like(&self, owner: &Owner) -> People {
         if let Some(people) = self.by_number_of_site(owner) {
             return people;
@@ -147,14 +165,15 @@ impl<'a> Index<'a> {
         if !by_id.is_empty() {
             return by_id;
         }
-        // As in `2010370001 Student A`, where both must be the same person's if both are known.
+        // The name may hold an id, as in `2010370001 Student A`. If the id and the rest of the name point to
+        // different people, all of those are returned, so that the submission goes to nobody.
         let (ids, rest): (Vec<_>, Vec<_>) = words(&owner.name).into_iter().partition(|word| {
             word.len() >= SHORTEST_ID_IN_A_NAME && word.contains(|c: char| c.is_ascii_digit())
         });
         let by_inner_id = self.with_ids(ids.iter());
         let with_name = |name: &str| self.by_name.get(name).cloned().unwrap_or_default();
         if by_inner_id.is_empty() {
-            return with_name(&letters(&owner.name));
+            return with_name(&letters(owner.full_name.as_ref().unwrap_or(&owner.name)));
         }
         let by_rest = with_name(&rest.concat());
         if by_rest.is_disjoint(&by_inner_id) { &by_inner_id | &by_rest } else { &by_inner_id & &by_rest }
@@ -169,12 +188,16 @@ impl<'a> Index<'a> {
         let id = owner.site_id.as_ref()?;
         self.by_site_id.keys().find(|known| std::mem::discriminant(*known) == std::mem::discriminant(id))?;
         let mut people = self.by_site_id.get(id).cloned().unwrap_or_default();
-        // Moodle puts a team's number in the same place, and a person may have that number too.
-        if matches!(id, SiteId::Moodle(_)) {
+        // Moodle puts a team's number in the same place, and a person may have that number too. So the name must
+        // fit as well, unless Moodle hides it.
+        if matches!(id, SiteId::Moodle(_)) && !is_anonymous(owner) {
             let name = letters(&owner.name);
+            let is_team =
+                || (0..self.roster.people.len()).any(|one| letters(self.roster.cell(one, TEAM)) == name);
             people.retain(|&person| {
                 let spellings = self.roster.spellings(person);
-                spellings.is_empty() || spellings.iter().any(|spelling| name.contains(spelling))
+                (spellings.is_empty() && !is_team())
+                    || spellings.iter().any(|spelling| name.contains(spelling))
             });
         }
         Some(people)

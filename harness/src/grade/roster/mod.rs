@@ -1,6 +1,6 @@
 //! The class list, which `--roster` names.
 //!
-//! It is read before anything is graded, so a bad one costs no time. It has no say in any mark: it only tells
+//! It is read before anything is graded, so a bad one costs no time. It changes no mark: it only tells
 //! whose each submission is (`matching.rs`), who handed in nothing, and in what form the course site wants the
 //! marks back (`import.rs`).
 
@@ -8,6 +8,8 @@ mod columns;
 mod import;
 mod matching;
 mod sheet;
+mod staff;
+mod workbook;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -21,14 +23,16 @@ use self::sheet::Row;
 /// How Moodle's grading worksheet begins each person's identifier.
 const PARTICIPANT: [&str; 2] = ["participant", "参加者"];
 
-/// What stands in the place of a person in the rows that Canvas, manaba and spreadsheets add.
-const NOBODY: &[&str] = &["", "pointspossible", "end", "total", "average", "合計", "平均"];
+/// What stands in place of a person's name or id in the rows that Canvas, manaba and spreadsheets add.
+const NOT_A_PERSON: &[&str] = &["", "pointspossible", "end", "total", "average", "合計", "平均"];
 
 pub(super) struct Roster {
     pub(super) headings: Vec<String>,
     roles: Vec<Role>,
     /// The cells of each person, one for every heading.
     pub(super) people: Vec<Vec<String>>,
+    /// The same for those on the list who are not students.
+    staff: Vec<Vec<String>>,
 }
 
 impl Roster {
@@ -40,12 +44,17 @@ impl Roster {
     fn of(headings: Vec<String>, rows: Vec<Row>) -> Result<Self> {
         let roles = Vec::from_iter(headings.iter().map(|heading| Role::of(heading)));
         let (mut people, mut seen) = (Vec::new(), BTreeSet::new());
-        for Row { line, cells } in rows {
+        for Row { line, mut cells } in rows {
+            for (cell, _) in cells.iter_mut().zip(&roles).filter(|(_, role)| **role == Role::Id) {
+                *cell = columns::plain_id(cell);
+            }
             let own =
                 cells.iter().zip(&roles).filter(|(cell, role)| **role != Role::Other && !cell.is_empty());
             let own = Vec::from_iter(own.map(|(cell, _)| cell));
             for cell in &own {
-                let holds_rows = cell.contains('\n') && cell.contains([',', ';', '\t']);
+                // A name may have a line break and a comma, but not as many separators as a whole row.
+                let separators = cell.matches([',', ';', '\t']).count();
+                let holds_rows = cell.contains('\n') && separators >= (headings.len() - 1).max(1);
                 ensure!(!holds_rows, text!("line {line} has a quote that is not closed", line));
                 ensure!(
                     !columns::is_rounded(cell),
@@ -56,13 +65,37 @@ impl Roster {
                     )
                 );
             }
-            let is_about_the_list = own.iter().all(|cell| NOBODY.contains(&letters(cell).as_str()));
-            if !is_about_the_list && seen.insert(cells.clone()) {
+            let is_about_the_list = own.iter().all(|cell| NOT_A_PERSON.contains(&letters(cell).as_str()));
+            // A list may have a row for each of a person's sections or attempts. Only an id tells that.
+            let has_id =
+                cells.iter().zip(&roles).any(|(cell, role)| *role == Role::Id && !letters(cell).is_empty());
+            let key = if has_id { own.into_iter().cloned().collect() } else { cells.clone() };
+            if !is_about_the_list && seen.insert(key) {
                 people.push(cells);
             }
         }
+        let everybody = Self { headings, roles, people, staff: Vec::new() };
+        let (mut people, mut staff) = (Vec::new(), Vec::new());
+        for (person, cells) in everybody.people.iter().enumerate() {
+            if everybody.is_staff(person) { &mut staff } else { &mut people }.push(cells.clone());
+        }
         ensure!(!people.is_empty(), text!("it lists nobody"));
-        Ok(Self { headings, roles, people })
+        Ok(Self { people, staff, ..everybody })
+    }
+
+    /// A list with the same columns, whose people are the staff.
+    fn of_staff(&self) -> Self {
+        Self {
+            headings: self.headings.clone(),
+            roles: self.roles.clone(),
+            people: self.staff.clone(),
+            staff: Vec::new(),
+        }
+    }
+
+    /// The cell of `person` under one of these headings. It is empty if there is no such column.
+    fn cell(&self, person: usize, headings: &[&str]) -> &str {
+        self.column(headings).map_or("", |column| &self.people[person][column])
     }
 
     /// The first column with one of these headings, written as [`letters`] gives them.
@@ -97,7 +130,7 @@ impl Roster {
         whole.find(|name| !name.is_empty()).unwrap_or_default().into()
     }
 
-    /// The same with an id, which tells namesakes apart.
+    /// The same with an id, which tells apart two people of one name.
     pub(super) fn name_and_id(&self, person: usize) -> String {
         let name = self.name(person);
         match self.cells(person, Role::Id).find(|id| *id != name) {

@@ -1,14 +1,17 @@
 //! Reading a class list as course sites and spreadsheets save it.
 //!
-//! Such a file does not say its encoding, its separator or where its headings are. We try each separator, and
-//! take as the headings the row in which most cells are headings that we know. Rows above it are a title.
+//! A CSV file does not say its encoding, its separator or where its headings are, and a workbook may have several
+//! sheets. We try each separator or sheet, and take as the headings the row with the most headings that we know.
+//! Rows above it are a title.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{Encoding, WINDOWS_1252};
 
 use super::columns::Role;
+use super::workbook;
 use crate::{terminal, text};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -20,39 +23,102 @@ pub(super) struct Row {
     pub(super) cells: Vec<String>,
 }
 
-/// The headings, and the rows below them, each with a cell for every heading.
-pub(super) fn read(path: &Path) -> Result<(Vec<String>, Vec<Row>)> {
-    let text = decode(&text::read_bytes(path)?)?;
-    let mut best = (0, 0, Vec::new());
-    for separator in SEPARATORS {
-        let rows = rows(&text, separator)?;
+impl Row {
+    /// A row of these cells without what only wraps their text, or `None` if all are empty.
+    pub(super) fn new<'a>(line: u64, cells: impl Iterator<Item = &'a str>) -> Option<Self> {
+        let cells = Vec::from_iter(cells.map(|cell| plain_text(cell).to_owned()));
+        cells.iter().any(|cell| !cell.is_empty()).then_some(Self { line, cells })
+    }
+}
+
+/// `cell` without blanks around it. Programs write `="007"` so that a spreadsheet keeps the zeros, and that is `007`.
+fn plain_text(cell: &str) -> &str {
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{FEFF}' | '\u{200B}' | '\u{1A}');
+    let cell = cell.trim_matches(is_blank);
+    let quoted = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+    quoted.filter(|text| !text.contains('"')).map_or(cell, |text| text.trim_matches(is_blank))
+}
+
+/// One way to read the file: with one separator, or from one sheet.
+#[derive(Default)]
+struct Table {
+    /// How many of the headings we know.
+    known: usize,
+    headings: Vec<String>,
+    rows: Vec<Row>,
+}
+
+impl Table {
+    fn new(mut rows: Vec<Row>) -> Self {
         let known = |row: &Row| row.cells.iter().filter(|cell| Role::of(cell) != Role::Other).count();
         let counts = rows.iter().take(MOST_TITLE_ROWS).map(known).enumerate();
         // Of equal rows the first wins, since a person may be called "Student".
-        if let Some((at, count)) = counts.rev().max_by_key(|(_, count)| *count)
-            && count > best.0
-        {
-            best = (count, at, rows);
+        let Some((at, known)) = counts.rev().max_by_key(|(_, known)| *known).filter(|(_, known)| *known > 0)
+        else {
+            return Self::default();
+        };
+        let mut headings = rows[at].cells.clone();
+        rows.drain(..=at);
+        rows.retain(|row| row.cells != headings);
+        while headings.last().is_some_and(String::is_empty) {
+            headings.pop();
+        }
+        Self { known, headings, rows }
+    }
+}
+
+/// The headings, and the rows below them, each with a cell for every heading.
+pub(super) fn read(path: &Path) -> Result<(Vec<String>, Vec<Row>)> {
+    let bytes = text::read_bytes(path)?;
+    let Table { known, headings, mut rows } =
+        if workbook::is_workbook(&bytes) { read_workbook(&bytes)? } else { read_csv(&decode(&bytes)?)? };
+    ensure!(
+        known > 0,
+        text!(
+            "no column has a heading such as ID, Username, Email, Name, 学籍番号 or 氏名; add a row of headings"
+        )
+    );
+    for row in &mut rows {
+        row.cells.resize(headings.len(), String::new());
+    }
+    Ok((headings, rows))
+}
+
+fn read_workbook(bytes: &[u8]) -> Result<Table> {
+    let mut tables =
+        Vec::from_iter(workbook::sheets(bytes)?.into_iter().map(|(name, rows)| (name, Table::new(rows))));
+    tables.retain(|(_, table)| table.known > 0);
+    tables.sort_by_key(|(_, table)| (table.rows.is_empty(), Reverse(table.known)));
+    if let [(sheet, _), others @ ..] = &tables[..]
+        && !others.is_empty()
+    {
+        let others = text::all_of(&Vec::from_iter(others.iter().map(|(name, _)| name)));
+        terminal::note(&text!(
+            "the roster is read from the sheet {sheet}, and not from {others}",
+            sheet,
+            others
+        ));
+    }
+    Ok(tables.into_iter().next().map(|(_, table)| table).unwrap_or_default())
+}
+
+fn read_csv(text: &str) -> Result<Table> {
+    let mut best = Table::default();
+    for separator in SEPARATORS {
+        let table = Table::new(csv_rows(text, separator)?);
+        if table.known > best.known {
+            best = table;
         }
     }
-    let (_, at, rows) = best;
     // A quote that is never closed makes one cell of the rest of the file.
-    if let Some(last) = rows.last().filter(|row| row.cells.last().is_some_and(|cell| cell.contains('\n'))) {
+    if let Some(last) =
+        best.rows.last().filter(|row| row.cells.last().is_some_and(|cell| cell.contains('\n')))
+    {
         let is_closed = text.matches('"').count().is_multiple_of(2);
         ensure!(is_closed, text!("line {line} has a quote that is not closed", line = last.line));
     }
-    let mut rows = rows.into_iter().skip(at);
-    let Some(Row { cells: mut headings, .. }) = rows.next() else {
-        bail!(text!(
-            "no column has a heading such as ID, Username, Email, Name, 学籍番号 or 氏名; add a row of headings"
-        ))
-    };
-    let mut rows = Vec::from_iter(rows.filter(|row| row.cells != headings));
-    while headings.last().is_some_and(String::is_empty) {
-        headings.pop();
-    }
-    for row in &mut rows {
-        if let Some(extra) = row.cells.iter().skip(headings.len()).find(|cell| !cell.is_empty()) {
+    for row in &best.rows {
+        if let Some(extra) = row.cells.iter().skip(best.headings.len()).find(|cell| !cell.is_empty()) {
             bail!(text!(
                 "line {line} has more cells than there are headings (`{extra}`); add a heading, or quote the cell \
                  that holds the separator",
@@ -60,32 +126,25 @@ pub(super) fn read(path: &Path) -> Result<(Vec<String>, Vec<Row>)> {
                 extra
             ));
         }
-        row.cells.resize(headings.len(), String::new());
     }
-    Ok((headings, rows))
+    Ok(best)
 }
 
-fn rows(text: &str, separator: u8) -> Result<Vec<Row>> {
+fn csv_rows(text: &str, separator: u8) -> Result<Vec<Row>> {
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
         builder.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}');
     let mut rows = Vec::new();
     for record in reader.records() {
         let record = record.context(text!("it is not CSV"))?;
-        let cells = Vec::from_iter(record.iter().map(|cell| cell.trim_matches(is_blank).to_owned()));
-        if cells.iter().any(|cell| !cell.is_empty()) {
-            rows.push(Row { line: record.position().map_or(0, csv::Position::line), cells });
-        }
+        rows.extend(Row::new(record.position().map_or(0, csv::Position::line), record.iter()));
     }
     Ok(rows)
 }
 
-/// Excel's plain "CSV" is in the computer's own code page. Accented Latin letters often pass for Shift_JIS, but
-/// then stand alone among ASCII letters, as Japanese characters do not.
+/// Excel's plain "CSV" is in the computer's own code page. Accented Latin letters are often valid Shift_JIS too. They
+/// then become single Japanese characters among ASCII letters, so two in a row are the sign of real Japanese.
 fn decode(bytes: &[u8]) -> Result<String> {
-    let is_workbook = bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0");
-    ensure!(!is_workbook, text!("it is a workbook; save it as \"CSV UTF-8\""));
     let decoded = text::decode(bytes);
     if Encoding::for_bom(bytes).is_some() || bytes.contains(&0) || str::from_utf8(bytes).is_ok() {
         return decoded;

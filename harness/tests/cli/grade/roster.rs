@@ -1,5 +1,7 @@
 //! `grade --roster`
 
+mod workbooks;
+
 use super::archives::script;
 use super::{GRADE, class};
 use crate::support::{Ran, Sandbox};
@@ -133,7 +135,7 @@ fn a_bad_roster_is_an_error_before_anything_is_graded() {
         ("ID,Name\n1001,\"Student A\n1002,Student B\n", "line 2 has a quote that is not closed"),
         ("ID,Note\n1001,\"late\n1002,\n", "line 2 has a quote that is not closed"),
         ("ID,Name\n2.01037E+09,Student A\n", "a spreadsheet has rounded"),
-        ("PK\u{3}\u{4}", "it is a workbook"),
+        ("PK\u{3}\u{4}", "is not a workbook"),
     ] {
         let (sandbox, ran) = graded(roster, &["a/kc.sh"]);
         ran.exits(2).says("cannot use the roster").says(message);
@@ -151,4 +153,77 @@ fn the_rosters_text_stays_text() {
     let csv = sandbox.read("marks/scores.csv");
     assert!(csv.contains(",ID,roster name,'=NOTE()\r\n") && csv.contains(",a,'=SUM(1),'@x\r\n"), "{csv}");
     assert!(import(&sandbox).contains("a,'=SUM(1),100"));
+}
+
+#[test]
+fn canvass_test_student_is_left_out_even_with_a_submission() {
+    let start = "Student,ID,SIS User ID,SIS Login ID,Section\n\"A, Student\",11,1001,a,S1\n";
+    let hash = "0123456789abcdef0123456789abcdef01234567";
+    for (row, paths) in [
+        (format!("\"Student, Test\",99,,{hash},S1"), &["a_11_501_kc.sh"][..]),
+        (format!("テスト受講生,99,,{hash},S1"), &["a_11_501_kc.sh", "t_99_502_kc.sh"]),
+    ] {
+        let (sandbox, ran) = graded(format!("{start}{row}\n"), paths);
+        assert!(!ran.exits(0).stdout.contains("Needs a look"));
+        assert!(!import(&sandbox).contains(hash) && !sandbox.read("marks/scores.csv").contains(hash));
+    }
+    let (_, ran) = graded(format!("{start}\"Student, Test\",12,1002,b,S1\n"), &["a_11_501_kc.sh"]);
+    ran.exits(1).says("Student, Test (12): no submission");
+}
+
+#[test]
+fn classroom_50_is_matched_by_the_whole_user_name() {
+    let roster = "username,first_name,last_name,email,section,github_id,role\n\
+        User-A,Student,A,,1,5,student\nUser-A,Student,A,,2,5,student\na,Student,B,,1,6,student\nt,Teacher,C,,,7,teacher\n";
+    let folder = "c-1-task_submissions_2026_05_09_T_14_30_45";
+    let paths = [format!("{folder}/c-1-task-user-a/kc.sh"), format!("{folder}/scores.csv")];
+    let (sandbox, ran) = graded(roster, &[&paths[0], &paths[1]]);
+    assert!(!ran.exits(1).says("Student B (a): no submission").stdout.contains("Teacher"));
+    assert_eq!(
+        import(&sandbox),
+        "username,first_name,last_name,email,github_id,kconform\nUser-A,Student,A,,5,100\n"
+    );
+
+    let (_, ran) = graded("username\nuser-a\nb\n", &["c-task-user-a/kc.sh", "c-task-b/kc.sh"]);
+    ran.exits(0);
+}
+
+#[test]
+fn an_id_goes_into_the_import_file_without_what_a_spreadsheet_has_added() {
+    let roster = "ID,Name\n=\"0010001\",A\n\"=\"\"b2\"\"\",=\"B\"\n'010003,C\n10004.0,D\n\"10,005\",E\n";
+    let (sandbox, ran) =
+        graded(roster, &["0010001/kc.sh", "b2/kc.sh", "10003/kc.sh", "10004/kc.sh", "10005/a.pdf"]);
+    ran.exits(1).says("10005: not run");
+    assert_eq!(
+        import(&sandbox),
+        "ID,Name,kconform\n0010001,A,100\nb2,B,100\n010003,C,100\n10004,D,100\n10005,E,0\n"
+    );
+}
+
+#[test]
+fn moodles_anonymous_submissions_are_matched_by_number() {
+    let english = "Participant_11_assignsubmission_file/kc.sh";
+    for (roster, path, row) in [
+        ("Identifier,Full name,Grade\nParticipant 11,Student A,\n", english, "Participant 11,Student A,100"),
+        ("Identifier,Grade\nParticipant 11,\n", english, "Participant 11,100"),
+        (
+            "ID,フルネーム,評点,最大評点\n参加者11,学生 一,,10\n",
+            "参加者_11_assignsubmission_file_kc.sh",
+            "参加者11,学生 一,10",
+        ),
+    ] {
+        let (sandbox, ran) = graded(roster, &[path]);
+        ran.exits(0);
+        assert_eq!(import(&sandbox).lines().last(), Some(row));
+    }
+    graded("Name\nStudent A\n", &[english]).1.exits(1).says("give the assignment's grading worksheet");
+    let teams = "Identifier,Group,Grade\nParticipant 11,Team 2,\nParticipant 12,Team 1,\n";
+    graded(teams, &["Team 1_11_assignsubmission_file/kc.sh"]).1.exits(1).says("Team 1: not matched");
+}
+
+#[test]
+fn a_name_may_have_a_comma_and_a_line_break() {
+    let (sandbox, ran) = graded("ID,Name,Quiz\n1001,\"A,\nStudent\",7\n", &["1001/kc.sh"]);
+    ran.exits(0);
+    assert_eq!(import(&sandbox), "ID,Name,kconform\n1001,\"A, Student\",100\n");
 }

@@ -1,16 +1,42 @@
-//! Clearing away what a run that was killed has left in the output folder.
+//! Removing what earlier runs have left in the output folder, and no other files.
 //!
-//! Each file is written under a temporary name and then renamed, so a kill can leave such a file behind. A
-//! power cut or a copy that was stopped can also leave a page cut short, and its student must be graded again.
+//! - The files of a student who is no longer in the download could be handed back by mistake.
+//! - Each file is written under a temporary name and then renamed, so a run that is killed can leave one behind.
+//! - A power cut or an interrupted copy can leave half a page. Without its page, the student is graded again.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use serde::Deserialize;
 
 use super::student;
-use super::submission::Submission;
+use super::submission::{Submission, listed};
+use crate::terminal;
+use crate::text::Fingerprint;
+
+/// The fields by which a student's record is recognised. Every release has written them.
+#[derive(Deserialize)]
+struct Record {
+    page: String,
+    fingerprint: String,
+}
+
+/// The part of `scores.json` that lists the students of the last finished run.
+#[derive(Deserialize)]
+struct Scores {
+    students: Vec<Record>,
+}
+
+impl Record {
+    /// The name of the student's files, without a suffix.
+    fn slug(&self) -> Option<&str> {
+        let slug = self.page.strip_prefix(student::FOLDER)?.strip_prefix('/')?.strip_suffix(".html")?;
+        (Fingerprint::looks_like(&self.fingerprint) && !slug.contains(['/', '\\', ':'])).then_some(slug)
+    }
+}
 
 pub(super) fn clear(out: &Path, submissions: &[Submission]) -> Result<()> {
     let pages = out.join(student::FOLDER);
@@ -30,10 +56,60 @@ pub(super) fn clear(out: &Path, submissions: &[Submission]) -> Result<()> {
             remove(&page)?;
         }
     }
+    remove_former_students(out, submissions)
+}
+
+/// Removes the page and the record of each student who is not among `submissions`. A record names its own page,
+/// so a copy that somebody has made under another name is not taken for ours.
+fn remove_former_students(out: &Path, submissions: &[Submission]) -> Result<()> {
+    let pages = out.join(student::FOLDER);
+    let current = BTreeSet::from_iter(submissions.iter().map(|submission| submission.slug.as_str()));
+    let has_record = |slug: &str| {
+        read_json::<Record>(&pages.join(format!("{slug}.json")))
+            .is_some_and(|record| record.slug() == Some(slug))
+    };
+    let mut former = BTreeSet::new();
+    for entry in pages.read_dir().into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let slug = name.strip_suffix(".json").filter(|slug| !current.contains(slug) && has_record(slug));
+        former.extend(slug.map(String::from));
+    }
+    // A page may have lost its record.
+    if let Some(Scores { students }) = read_json(&out.join("scores.json")) {
+        let slugs = students.iter().filter_map(Record::slug);
+        former.extend(slugs.filter(|slug| !current.contains(slug)).map(String::from));
+    }
+    let mut removed = Vec::new();
+    for slug in former {
+        let page = pages.join(format!("{slug}.html"));
+        if read(&page).is_some_and(|page| String::from_utf8_lossy(&page).contains("kconform</title>")) {
+            remove(&page)?;
+            removed.push(format!("{slug}.html"));
+        }
+        remove(&pages.join(format!(".{slug}.shown")))?;
+        if has_record(&slug) {
+            remove(&pages.join(format!("{slug}.json")))?;
+        }
+    }
+    if !removed.is_empty() {
+        terminal::note(&text!(
+            "removed the pages of submissions that are no longer in the download: {pages}",
+            pages = listed(&removed)
+        ));
+    }
     Ok(())
 }
 
-/// Whether `name` is one that [`crate::text::write`] makes up.
+/// The contents of an ordinary file. Opening a pipe would block.
+fn read(path: &Path) -> Option<Vec<u8>> {
+    path.is_file().then(|| fs::read(path).ok())?
+}
+
+fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Option<T> {
+    serde_json::from_slice(&read(path)?).ok()
+}
+
+/// Whether `name` is that of a temporary file of [`crate::text::write`].
 fn is_temporary(name: &str) -> bool {
     name.strip_prefix(".kconform")
         .is_some_and(|rest| rest.len() == 6 && rest.chars().all(char::is_alphanumeric))

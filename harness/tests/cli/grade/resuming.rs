@@ -72,3 +72,32 @@ fn missing_and_half_written_files_are_made_again() {
     }
     assert_eq!(finished(&sandbox), whole);
 }
+
+#[test]
+fn the_files_of_students_who_are_gone_are_removed_and_no_others() {
+    let sandbox = class("");
+    let line = "grade class --out marks --only print/2 --lang ja";
+    for name in ["a", "b", "c", "d"] {
+        sandbox.write(&format!("class/{name}/kc.sh"), script());
+    }
+    sandbox.kconform(line).exits(0);
+    sandbox
+        .write("marks/students/b-copy.html", sandbox.read("marks/students/b.html"))
+        .write("marks/students/b-copy.json", sandbox.read("marks/students/b.json"))
+        .write("marks/students/.b.shown", sandbox.read("marks/students/b.json"))
+        .write("marks/students/b.txt", "my notes")
+        .write("marks/students/d.html", "<p>my own feedback</p>");
+    fs::remove_file(sandbox.path("marks/students/c.json")).unwrap();
+    fs::rename(sandbox.path("class/b"), sandbox.path("class/e")).unwrap();
+    for name in ["class/c", "class/d"] {
+        fs::remove_dir_all(sandbox.path(name)).unwrap();
+    }
+    sandbox.kconform(&line.replace("ja", "en")).exits(0).says("no longer in the download: b.html, c.html");
+    let entries = sandbox.path("marks/students").read_dir().unwrap();
+    let mut left = Vec::from_iter(entries.map(|entry| entry.unwrap().file_name()));
+    left.sort();
+    assert_eq!(
+        left,
+        ["a.html", "a.json", "b-copy.html", "b-copy.json", "b.txt", "d.html", "e.html", "e.json"]
+    );
+}

@@ -1,6 +1,10 @@
 //! A child together with all that it starts, so that they can be ended as one.
 //!
-//! On Unix that is a process group. On Windows it is a job object, which the system also ends if we are killed.
+//! On Unix that is a process group, which the [`guardian`] ends if we are killed. On Windows it is a job object,
+//! which the system ends then.
+
+#[cfg(unix)]
+pub(super) mod guardian;
 
 #[cfg(unix)]
 pub(super) use unix::Group;
@@ -14,22 +18,25 @@ mod unix {
 
     use rustix::process::{Pid, Signal, kill_process_group};
 
+    use super::guardian;
+
     pub(in crate::process) struct Group(Option<Pid>);
 
     impl Group {
         pub(in crate::process) fn prepare(command: &mut Command) -> Self {
-            command.process_group(0);
+            guardian::mark(command.process_group(0));
             Self(None)
         }
 
         pub(in crate::process) fn add(&mut self, child: &Child) {
-            self.0 = Some(Pid::from_child(child));
+            guardian::add(*self.0.insert(Pid::from_child(child)));
         }
 
         pub(in crate::process) fn kill(&mut self) {
             if let Some(leader) = self.0.take() {
                 // It fails when the group is already gone.
                 let _ = kill_process_group(leader, Signal::KILL);
+                guardian::remove(leader);
             }
         }
     }

@@ -84,9 +84,15 @@ pub(crate) struct Watched {
 }
 
 impl Watched {
+    /// Makes all children end with this process, however it ends. `main` must call this first.
+    pub(crate) fn end_with_this_process() {
+        #[cfg(unix)]
+        super::group::guardian::set_up();
+    }
+
     pub(crate) fn spawn(command: &mut Command, workspace: &Workspace) -> Result<Self> {
         static WATCHDOG: Once = Once::new();
-        WATCHDOG.call_once(|| drop(std::thread::spawn(patrol)));
+        WATCHDOG.call_once(|| drop(std::thread::spawn(enforce_limits)));
         catch_interrupts();
         let mut group = Group::prepare(command);
         command.current_dir(workspace.path());
@@ -158,7 +164,7 @@ impl Drop for Watched {
     }
 }
 
-fn patrol() {
+fn enforce_limits() {
     loop {
         std::thread::sleep(TICK);
         if !children().iter().filter_map(|entry| entry.run.as_ref()).any(|run| run.clock.needs_measuring()) {
@@ -203,7 +209,7 @@ fn snapshot() -> System {
 }
 
 /// The process `pid` and its descendants.
-fn family(pid: u32, system: &System) -> Vec<&sysinfo::Process> {
+pub(super) fn family(pid: u32, system: &System) -> Vec<&sysinfo::Process> {
     let mut members: Vec<_> = system.process(Pid::from_u32(pid)).into_iter().collect();
     let mut next = 0;
     while let Some(&parent) = members.get(next).filter(|_| members.len() <= system.processes().len()) {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{KCONFORM, Ran, Sandbox};
+use crate::support::{KCONFORM, Ran, Sandbox, tools};
 
 /// Two cases, and a compiler that does `mischief` on the one that prints 13. Ours keeps its folders in `tmp`.
 fn sandbox(mischief: &str) -> Sandbox {
@@ -141,6 +141,31 @@ fn ctrl_c_leaves_no_process_and_no_folder() {
     );
     assert_all_ended(&sandbox);
     assert_eq!(sandbox.path("tmp").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn kill_9_leaves_no_process() {
+    // One is in the group but has no environment. One has left the group, and one has also lost its parent.
+    let escapes = r#"perl -MPOSIX -e 'setsid; open my $f, ">>", "$ARGV[0]/pids"; print $f "$$\n"; close $f; sleep 300' "$HOME""#;
+    let mischief = format!(
+        r#"echo $$ >> "$HOME/pids"; (env -i sleep 300 & echo $! >> "$HOME/pids"); env -i {escapes} & ({escapes} &); wait"#
+    );
+    if !tools::has("perl") {
+        return;
+    }
+    for options in ["--no-confine", "--confine --allow pids"] {
+        let sandbox = sandbox(&mischief);
+        sandbox.write("pids", "").write("class/ann/kc.sh", sandbox.read("kc.sh"));
+        let line = format!("grade class --out marks --suite cases --timeout 200 {options} -- sh kc.sh");
+        let mut command = sandbox.command(KCONFORM, &line);
+        command.env("TMPDIR", sandbox.path("tmp")).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        wait_until("the compiler never ran", || sandbox.read("pids").lines().count() >= 4);
+        child.kill().unwrap();
+        // This would wait for ever if something held the pipes open.
+        child.wait_with_output().unwrap();
+        assert_all_ended(&sandbox);
+    }
 }
 
 #[test]

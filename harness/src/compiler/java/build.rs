@@ -1,22 +1,19 @@
-//! Building into a cache, where a folder of classes is named for all that went into it.
-//!
-//! A folder gets its name only when it is whole, so neither Ctrl-C nor another run can see half of one.
+//! Making a folder of classes from sources or class files, in the cache if there is one.
 
-use std::env;
+mod cache;
+
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use tempfile::TempDir;
 
+use self::cache::Entry;
+pub(super) use self::cache::cache;
 use super::javac::{self, Javac};
+use super::jdk::paths;
 use crate::process::{self, SetUpFault};
 use crate::text::Fingerprint;
-
-const KEPT_UNUSED: Duration = Duration::from_secs(30 * 24 * 60 * 60);
-/// The file in an entry that tells when it was last used.
-const STAMP: &str = "used";
 
 /// A source in UTF-8, or a class file.
 pub(super) struct Input {
@@ -32,7 +29,7 @@ pub(super) struct Input {
 /// A folder of classes.
 pub(super) enum Classes {
     Cached(PathBuf),
-    /// Where there is no cache that can be written.
+    /// Where the cache cannot be used.
     Temporary(TempDir),
 }
 
@@ -59,14 +56,7 @@ impl Classes {
     }
 }
 
-pub(super) fn cache() -> Option<PathBuf> {
-    let named = env::var_os("KCONFORM_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
-    let cache = std::path::absolute(named.or_else(|| Some(dirs::cache_dir()?.join("kconform")))?).ok()?;
-    // A class path cannot hold its own separator.
-    env::join_paths([&cache]).is_ok().then(|| cache.join("java"))
-}
-
-/// Builds sources, or lays out class files. A class's submissions are each built once, so they are not cached.
+/// Builds sources, or lays out class files. `grade` builds each submission once, so it does not cache them.
 pub(super) fn build(javac: Javac<'_>, inputs: &[Input]) -> Result<Classes> {
     let mut key = Fingerprint::default();
     key.add(javac.jdk.identity()).add(javac::OPTIONS.concat());
@@ -74,42 +64,38 @@ pub(super) fn build(javac: Javac<'_>, inputs: &[Input]) -> Result<Classes> {
         key.add(&input.place).add(&input.contents).add([u8::from(input.is_root)]);
     }
     process::catch_interrupts();
-    let cache = cache().filter(|_| javac.warm.is_none());
-    let entry = cache.as_ref().map(|cache| cache.join(key.finish()));
-    if let Some(entry) = entry.as_ref().filter(|entry| entry.join(STAMP).is_file()) {
-        // A cache that can only be read is still of use.
-        let _ = fs::write(entry.join(STAMP), "\n");
-        return Ok(Classes::Cached(entry.clone()));
+    let entry = Entry::of(key).filter(|_| javac.warm.is_none());
+    if let Some(entry) = &entry
+        && let Some(classes) = entry.load()
+    {
+        return from_the_cache(entry, &classes);
     }
-    let draft = cache.and_then(|cache| {
-        fs::create_dir_all(&cache).ok()?;
-        prune(&cache);
-        tempfile::Builder::new().prefix("draft-").tempdir_in(cache).ok()
-    });
-    let draft = draft.map_or_else(process::scratch, Ok)?;
-    if inputs.iter().any(|input| input.is_root) {
-        lay_out(&javac.compile(inputs)?, draft.path())?;
+    let compiled;
+    let classes = if inputs.iter().any(|input| input.is_root) {
+        compiled = javac.compile(inputs)?;
+        &compiled
     } else {
-        lay_out(inputs, draft.path())?;
-    }
-    // Renaming fails if another run has built the same in the meantime, and then ours serves this once.
-    let publish = |entry: &PathBuf| {
-        fs::write(draft.path().join(STAMP), "\n").and_then(|()| fs::rename(draft.path(), entry)).is_ok()
+        inputs
     };
-    Ok(entry.filter(publish).map_or(Classes::Temporary(draft), Classes::Cached))
+    match entry {
+        Some(entry) if entry.store(classes).is_ok() => from_the_cache(&entry, classes),
+        _ => in_a_temporary_folder(classes),
+    }
 }
 
-/// Removes the entries, and the drafts of killed runs, that have long been unused.
-fn prune(cache: &Path) {
-    for entry in cache.read_dir().into_iter().flatten().flatten() {
-        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
-        let is_ours = name.starts_with("draft-") || Fingerprint::looks_like(&name);
-        let used = path.join(STAMP).metadata().or_else(|_| path.metadata()).and_then(|file| file.modified());
-        if is_ours && used.is_ok_and(|used| used.elapsed().is_ok_and(|age| age > KEPT_UNUSED)) {
-            let _ = fs::remove_file(path.join(STAMP));
-            let _ = fs::remove_dir_all(path);
-        }
+/// Java can always be pointed to a temporary folder, but not always to the cache.
+fn from_the_cache(entry: &Entry, classes: &[Input]) -> Result<Classes> {
+    if paths::can_be_passed(&entry.path()) {
+        Ok(Classes::Cached(entry.path()))
+    } else {
+        in_a_temporary_folder(classes)
     }
+}
+
+fn in_a_temporary_folder(classes: &[Input]) -> Result<Classes> {
+    let folder = process::scratch()?;
+    lay_out(classes, folder.path())?;
+    Ok(Classes::Temporary(folder))
 }
 
 pub(super) fn lay_out(inputs: &[Input], folder: &Path) -> Result<()> {
@@ -126,7 +112,7 @@ pub(super) fn class_files(folder: &Path) -> Option<Vec<Input>> {
     let mut files = Vec::new();
     for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
         let path = entry.ok()?.into_path();
-        if path.extension().is_some_and(|suffix| suffix == "class") {
+        if path.extension().is_some_and(|suffix| suffix == "class") && path.is_file() {
             let place = path.strip_prefix(folder).ok()?.to_str()?.replace('\\', "/");
             files.push(Input { shown: place.clone(), place, contents: fs::read(path).ok()?, is_root: false });
         }

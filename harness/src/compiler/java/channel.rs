@@ -37,7 +37,8 @@ impl Channel {
     /// Sends `head` and the list `bytes`, and waits for the answer to start.
     pub(super) fn ask(&mut self, head: &[u8], bytes: &[u8]) -> io::Result<()> {
         let request = [head, &(bytes.len() as u32).to_be_bytes(), bytes].concat();
-        self.process.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.write_all(&request)?;
+        // A JVM that has ended takes no request, but it may have left an answer that says why it ended.
+        let _ = self.process.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.write_all(&request);
         // Byte by byte, since stray output may be shorter than the mark.
         for expected in self.mark.bytes() {
             if (&mut self.answers).bytes().next().transpose()? != Some(expected) {

@@ -5,7 +5,7 @@
 
 use anyhow::{Result, bail};
 
-use super::javac::DoesNotBuild;
+use super::javac::{DoesNotBuild, newer};
 use super::program::{Program, Runtime};
 use super::project::{Found, Project, ambiguity};
 use crate::compiler::Decision;
@@ -24,12 +24,12 @@ pub(super) fn build(
         return Ok(None);
     }
     if runtime.batch.is_none() {
-        refuse_a_choice(class, &copies)?;
+        ensure_unambiguous(class, &copies)?;
         copies.truncate(1);
     }
     let mut first_error = None;
     for copy in copies.iter().take(MOST_COPIES_BUILT) {
-        match Program::build(runtime, class, copy) {
+        match build_copy(runtime, class, copy) {
             Ok(program) => return Ok(Some((program, decisions(copy, &copies)))),
             Err(error) if error.is::<DoesNotBuild>() => _ = first_error.get_or_insert(error),
             Err(error) => return Err(error),
@@ -38,7 +38,16 @@ pub(super) fn build(
     first_error.map_or(Ok(None), |error| Err(with_hint(error, runtime)))
 }
 
-fn refuse_a_choice(class: &str, copies: &[Found]) -> Result<()> {
+/// It is an error if the classes are there, but this JDK is too old to start them.
+fn build_copy(runtime: &Runtime, class: &str, copy: &Found) -> Result<Program> {
+    let (program, in_use) = (Program::build(runtime, class, copy)?, runtime.jdk.major_version());
+    match newer::for_class_files(&copy.inputs, in_use).or_else(|| newer::for_main(&copy.inputs, in_use)) {
+        Some(need) => Err(need.fault(&runtime.jdk).into()),
+        None => Ok(program),
+    }
+}
+
+fn ensure_unambiguous(class: &str, copies: &[Found]) -> Result<()> {
     let best = Vec::from_iter(copies.iter().filter(|copy| copy.is_preferred));
     if best.len() > 1 {
         bail!(ambiguity(class, best.iter().map(|copy| &copy.path)));

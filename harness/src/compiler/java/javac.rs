@@ -1,7 +1,10 @@
-//! Running javac: in a JVM of its own, or in one that is kept warm across the submissions of a class.
+//! Running javac: in a JVM of its own, or in one that is kept warm across the submissions that `grade` builds.
 //!
 //! The sources are laid out in a workspace, and the classes are written beside them. javac runs none of a
-//! submission's code, so one JVM can serve them all. If that JVM fails in any way, a new one has the last word.
+//! submission's code, so one JVM can serve them all. If that JVM fails in any way, the build is repeated in a new one.
+
+mod errors;
+pub(super) mod newer;
 
 use std::fs;
 use std::io;
@@ -9,14 +12,14 @@ use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::build::{Input, class_files, lay_out};
 use super::channel::Channel;
-use super::jdk::Jdk;
-use crate::process::{self, SetUpFault, Status, Workspace};
+use super::jdk::{self, Jdk};
+use crate::process::{self, Finished, SetUpFault, Status, Workspace};
 use crate::terminal::indent;
-use crate::text::{decode_lossy, excerpt};
+use crate::text::excerpt;
 
 const BUILD_LIMIT: Duration = Duration::from_secs(120);
 const TURN_LIMIT: Duration = Duration::from_secs(5);
@@ -55,19 +58,56 @@ pub(super) struct Javac<'a> {
     pub(super) warm: Option<(&'a Builders, &'a Path)>,
 }
 
-/// The classes, or else javac's messages.
-type Built = Result<Vec<Input>, String>;
+/// The classes, or else how javac ended.
+type Built = Result<Vec<Input>, Finished>;
+
+/// How javac ends when it has found errors. A JVM that cannot start ends in the same way.
+const FOUND_ERRORS: Status = Status::Exited(1);
 
 impl Javac<'_> {
-    /// The class files that `inputs` give.
+    /// The class files that `inputs` give. The error is [`DoesNotBuild`] only if the sources are at fault.
     pub(super) fn compile(self, inputs: &[Input]) -> Result<Vec<Input>> {
-        let mut built = None;
-        if let Some((builders, our_classes)) = self.warm {
-            built = builders.compile(self.jdk, our_classes, inputs)?;
+        let raw = match self.run(&[errors::RAW_OPTION], inputs)? {
+            Ok(classes) => return Ok(classes),
+            Err(finished) => finished,
+        };
+        // The raw errors tell us whose fault it is. The user needs them in words, which takes a second run.
+        let worded = match self.run(&[], inputs)? {
+            Ok(classes) => return Ok(classes),
+            Err(finished) => finished,
+        };
+        let raw_errors = jdk::printed(&raw);
+        let errors = errors::in_sources(&raw_errors);
+        if errors.is_empty() || raw.status != FOUND_ERRORS || worded.status != FOUND_ERRORS {
+            bail!(SetUpFault(jdk::describe_failure("javac", &worded)));
         }
-        match built.map_or_else(|| compile_cold(self.jdk, inputs), Ok)? {
-            Ok(classes) => Ok(classes),
-            Err(messages) => Err(DoesNotBuild(in_users_terms(&messages, inputs)).into()),
+        let messages = with_users_paths(&jdk::printed(&worded), inputs);
+        let Some(need) = newer::for_errors(&errors, inputs, self.jdk.major_version()) else {
+            return Err(DoesNotBuild(messages).into());
+        };
+        let errors = indent("    ", &excerpt(&messages, 12));
+        Err(anyhow!(text!("its javac says:\n{errors}", errors = errors.trim_end()))
+            .context(need.fault(self.jdk)))
+    }
+
+    fn run(self, options: &[&str], inputs: &[Input]) -> Result<Built> {
+        if let Some((builders, our_classes)) = self.warm
+            && let Some(built) = builders.compile(self.jdk, our_classes, options, inputs)?
+        {
+            return Ok(built);
+        }
+        let (mut javac, workspace) = (self.jdk.javac()?, Workspace::new()?);
+        javac.args(options).args(prepare(&workspace, inputs)?);
+        let finished = process::run(&mut javac, &workspace, None, BUILD_LIMIT)?;
+        match finished.status {
+            Status::Exited(0) => Ok(Ok(classes_in(&workspace)?)),
+            Status::TimedOut => {
+                bail!(SetUpFault(text!(
+                    "javac did not finish in {limit}",
+                    limit = format!("{BUILD_LIMIT:?}")
+                )))
+            }
+            _ => Ok(Err(finished)),
         }
     }
 }
@@ -102,19 +142,7 @@ fn classes_in(workspace: &Workspace) -> Result<Vec<Input>> {
         .context(SetUpFault(text!("cannot read the classes that javac wrote")))
 }
 
-fn compile_cold(jdk: &Jdk, inputs: &[Input]) -> Result<Built> {
-    let (mut javac, workspace) = (jdk.javac()?, Workspace::new()?);
-    let finished = process::run(javac.args(prepare(&workspace, inputs)?), &workspace, None, BUILD_LIMIT)?;
-    Ok(match finished.status {
-        Status::Exited(0) => Ok(classes_in(&workspace)?),
-        Status::TimedOut => {
-            bail!(text!("javac did not finish in {limit}", limit = format!("{:?}", BUILD_LIMIT)))
-        }
-        _ => Err(decode_lossy(&[finished.stdout, finished.stderr].concat())),
-    })
-}
-
-fn in_users_terms(messages: &str, inputs: &[Input]) -> String {
+fn with_users_paths(messages: &str, inputs: &[Input]) -> String {
     let reworded = |line: &str| {
         let Some((place, rest)) = line.split_once(".java:") else { return format!("{line}\n") };
         let place = place.replace('\\', "/") + ".java";
@@ -129,10 +157,16 @@ impl Builders {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Gives nothing if it takes a new JVM to tell.
-    fn compile(&self, jdk: &Jdk, our_classes: &Path, inputs: &[Input]) -> Result<Option<Built>> {
+    /// Gives nothing if the warm JVM has failed.
+    fn compile(
+        &self,
+        jdk: &Jdk,
+        our_classes: &Path,
+        options: &[&str],
+        inputs: &[Input],
+    ) -> Result<Option<Built>> {
         let builder = self.wait_for_a_turn().map_or_else(|| Builder::start(jdk, our_classes), Ok);
-        let result = builder.and_then(|mut builder| Ok((builder.compile(inputs)?, builder)));
+        let result = builder.and_then(|mut builder| Ok((builder.compile(options, inputs)?, builder)));
         let mut state = self.state();
         state.building -= 1;
         self.has_ended_a_build.notify_one();
@@ -164,22 +198,22 @@ impl Builder {
         Ok(Self { channel, workspace })
     }
 
-    fn compile(&mut self, inputs: &[Input]) -> Result<Option<Built>> {
-        let arguments = prepare(&self.workspace, inputs)?;
+    fn compile(&mut self, options: &[&str], inputs: &[Input]) -> Result<Option<Built>> {
+        let arguments = [options, &prepare(&self.workspace, inputs)?].concat();
         self.channel.process.arm(BUILD_LIMIT, &self.workspace, &[]);
         let answer = self.ask(&arguments);
         self.channel.process.disarm();
         process::check_interrupt()?;
         Ok(match answer {
             Ok((0, _)) => Some(Ok(classes_in(&self.workspace)?)),
-            Ok((1, messages)) => Some(Err(messages)),
+            Ok((1, stderr)) => Some(Err(Finished { status: FOUND_ERRORS, stdout: Vec::new(), stderr })),
             _ => None,
         })
     }
 
     /// javac's exit status and messages.
-    fn ask(&mut self, arguments: &[&str]) -> io::Result<(i32, String)> {
+    fn ask(&mut self, arguments: &[&str]) -> io::Result<(i32, Vec<u8>)> {
         self.channel.ask(&[], arguments.join("\n").as_bytes())?;
-        Ok((self.channel.number()?, decode_lossy(&self.channel.bytes()?)))
+        Ok((self.channel.number()?, self.channel.bytes()?))
     }
 }

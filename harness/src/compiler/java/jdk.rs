@@ -2,6 +2,9 @@
 //!
 //! The user's environment must not change a verdict, so options from it are dropped and text is UTF-8.
 
+mod failure;
+pub(super) mod paths;
+
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::fs;
@@ -12,18 +15,23 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use kconform_ref::wording::Text;
 
+#[expect(unused_imports)]
+pub(super) use self::failure::{could_not_start, looks_like_a_failed_start};
+pub(super) use self::failure::{describe as describe_failure, printed};
 use crate::process::{self, SetUpFault, Workspace};
 use crate::text::decode_lossy;
 
 const INSTALL: Text =
     text!("install a JDK, version 11 or later, and put its bin folder on the PATH or set JAVA_HOME");
 
-/// Runs are short, so a quick start matters more than fast code. Text is UTF-8 whatever the locale.
+/// Runs are short, so a quick start matters more than fast code. A warning of the JVM would be taken for the
+/// compiler's output. Text is UTF-8 whatever the locale.
 const VM_OPTIONS: &[&str] = &[
     "-XX:+IgnoreUnrecognizedVMOptions",
     "-XX:TieredStopAtLevel=1",
     "-XX:+UseSerialGC",
     "-XX:-UsePerfData",
+    "-XX:-PrintWarnings",
     "-Xss2m",
     "-Xmx256m",
     "-Djava.awt.headless=true",
@@ -57,7 +65,7 @@ impl Jdk {
         let in_home = |name| named.as_ref().map(|home| tool(home, name)).filter(|path| path.is_file());
         let mut tools =
             ["javac", "java"].into_iter().flat_map(|name| [in_home(name), on_path(name)]).flatten();
-        let found = tools.find_map(|path| Self::around(&path).or_else(|| Self::behind(&path)));
+        let found = tools.find_map(|path| Self::containing(&path).or_else(|| Self::started_by(&path)));
         process::check_interrupt()?;
         let missing = || match named {
             Some(home) => {
@@ -73,15 +81,15 @@ impl Jdk {
     }
 
     /// The JDK whose `bin` folder holds `program`.
-    fn around(program: &Path) -> Option<Self> {
+    fn containing(program: &Path) -> Option<Self> {
         let home = dunce::canonicalize(program).ok()?.parent()?.parent()?.to_owned();
         let release = fs::read_to_string(home.join("release")).ok()?;
         let version = release.lines().find_map(|line| line.strip_prefix("JAVA_VERSION="))?;
         Some(Self { version: version.trim_matches('"').into(), home })
     }
 
-    /// The JDK that `program` passes on to, as those of macOS and of version managers do.
-    fn behind(program: &Path) -> Option<Self> {
+    /// The JDK that `program` starts, if it is only a wrapper, as on macOS and with version managers.
+    fn started_by(program: &Path) -> Option<Self> {
         let mut java = Command::new(program.with_file_name("java"));
         java.args(["-XshowSettings:properties", "-version"]);
         let workspace = Workspace::new().ok()?;
@@ -106,10 +114,15 @@ impl Jdk {
         format!("Java {} in {}", self.version, self.home.display())
     }
 
+    /// As in 17, or 8 for `1.8.0_392`.
+    pub(super) fn major_version(&self) -> u32 {
+        let version = self.version.strip_prefix("1.").unwrap_or(&self.version);
+        let digits = version.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+        digits.parse().unwrap_or(0)
+    }
+
     pub(super) fn can_build_the_worker(&self) -> bool {
-        let major =
-            self.version.split(|c: char| !c.is_ascii_digit()).next().and_then(|text| text.parse().ok());
-        major.is_some_and(|major: u32| major >= 11) && tool(&self.home, "javac").is_file()
+        self.major_version() >= 11 && tool(&self.home, "javac").is_file()
     }
 
     fn command(&self, name: &str) -> Command {
@@ -130,9 +143,10 @@ impl Jdk {
         let mut command = self.command("java");
         command
             .args(VM_OPTIONS)
-            .arg(property("java.io.tmpdir", workspace.outer()))
+            .arg(format!("-XX:ErrorFile={}", *failure::CRASH_REPORT))
+            .arg(property("java.io.tmpdir", &paths::argument(workspace.outer(), workspace)))
             .arg("-cp")
-            .arg(class_path);
+            .arg(paths::class_path(class_path.as_ref(), workspace));
         command
     }
 

@@ -76,7 +76,7 @@ fn is_secondary(path: &Path) -> bool {
         || SECONDARY_IN_JAPANESE.iter().any(|word| folders.contains(word))
 }
 
-/// How plainly the file at `path` is the one that is meant. The least is the best.
+/// How likely the file at `path` is to be the one that is meant. The least rank is the likeliest.
 fn rank(path: &Path, package: &str) -> impl Ord + use<> {
     let homes = ["src", "src/main/java"].map(|home| Path::new(home).join(package.replace('.', "/")));
     let is_at_home = homes.iter().any(|home| folder(path) == home);
@@ -212,13 +212,13 @@ impl Project {
                     )
                 });
                 let Some(&chosen) = nearest.first() else { continue };
-                let is_twin = |other: &Source| {
+                let is_same_class = |other: &Source| {
                     other.stem == chosen.stem && other.outline.package == chosen.outline.package
                 };
-                if nearest.iter().any(|other| is_twin(other) && other.text != chosen.text) {
+                if nearest.iter().any(|other| is_same_class(other) && other.text != chosen.text) {
                     unclear.push((word.into(), nearest.iter().map(|source| source.path.clone()).collect()));
                 }
-                if !needed.iter().any(|(source, _)| is_twin(source)) {
+                if !needed.iter().any(|(source, _)| is_same_class(source)) {
                     // javac looks for a type only in the file of its name.
                     needed.push((chosen, chosen.stem != word));
                 }
@@ -273,7 +273,8 @@ impl Project {
         let (package, name) = split(class);
         let qualified = |source: &Source| place(&source.outline.package, &source.stem).replace('/', ".");
         if let Some(source) = self.sources.iter().find(|source| source.stem == name) {
-            let remedy = if package.is_empty() {
+            // A compact source file cannot have a package.
+            let remedy = if package.is_empty() || source.outline.is_compact {
                 Text::default()
             } else {
                 text!("start it with `package {package};`, or ", package)

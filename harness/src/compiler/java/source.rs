@@ -20,6 +20,10 @@ pub(super) struct Outline {
     pub(super) package: String,
     /// Its top-level types.
     pub(super) types: Vec<String>,
+    /// The simple names of what those extend or implement.
+    pub(super) supertypes: Vec<String>,
+    /// Whether its `main` stands in no class, as Java 25 allows.
+    pub(super) is_compact: bool,
     /// Every name in its code, with its dots.
     names: BTreeSet<String>,
 }
@@ -30,9 +34,25 @@ pub(super) fn is_identifier(word: &str) -> bool {
         && word.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '$')
 }
 
+/// `text` with its comments removed and its literals emptied. Every line keeps its number.
+pub(super) fn code_of(text: &str) -> String {
+    let emptied = |found: &regex::Captures<'_>| {
+        let token = &found[0];
+        let kept = match token.as_bytes() {
+            [b'/', ..] => " ",
+            [b'"', b'"', b'"', ..] => r#"""""""""#,
+            [b'"' | b'\'', ..] => "'_'",
+            _ => token,
+        };
+        kept.to_owned() + &"\n".repeat(token.matches('\n').count())
+    };
+    TOKEN.replace_all(text, emptied).into()
+}
+
 impl Outline {
     pub(super) fn of(text: &str) -> Self {
         let (mut outline, mut depth, mut before) = (Self::default(), 0, "");
+        let (mut is_among_supertypes, mut has_outer_main) = (false, false);
         for token in TOKEN.find_iter(text).map(|found| found.as_str()) {
             match (token, before) {
                 _ if token.starts_with(['/', '"', '\'']) => continue,
@@ -44,8 +64,16 @@ impl Outline {
                 }
                 _ => drop(outline.names.insert(token.into())),
             }
+            is_among_supertypes =
+                depth == 0 && (is_among_supertypes || matches!(before, "extends" | "implements"));
+            if is_among_supertypes {
+                outline.supertypes.extend(token.rsplit('.').next().map(String::from));
+            }
+            has_outer_main |= depth == 0 && (before, token) == ("void", "main");
             before = token;
         }
+        // One `}` too many also puts `main` outside its class.
+        outline.is_compact = has_outer_main && depth == 0 && outline.package.is_empty();
         outline
     }
 
@@ -64,6 +92,12 @@ impl Outline {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_stray_brace_does_not_make_a_file_compact() {
+        assert!(Outline::of("int count; class Token {} void main() {}").is_compact);
+        assert!(!Outline::of("class Kc { void f() {} } void main() {} }").is_compact);
+    }
 
     #[test]
     fn comments_literals_and_inner_types_are_passed_over() {

@@ -27,9 +27,9 @@ pub(super) fn ran_out_of_room(finished: &Finished) -> bool {
     names_the_error(&finished.stderr) || names_the_error(&finished.stdout)
 }
 
-/// A warm run as a new JVM would have ended it, or nothing if only a new JVM can tell.
+/// A warm run as a new JVM would have printed it. Gives nothing if we cannot tell what that would be.
 pub(super) fn as_if_cold(finished: Finished) -> Option<Finished> {
-    // Such a run is repeated plainly anyway, and only its record is used.
+    // Such a run is repeated in a new JVM anyway, and only its record is used.
     if ran_out_of_room(&finished) {
         return Some(finished);
     }

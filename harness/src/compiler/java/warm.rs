@@ -4,28 +4,35 @@
 //! process would, it says so, and the caller runs that case cold. `worker/Worker.java` is the other end,
 //! and describes the protocol.
 
+mod cold;
+#[cfg(test)]
+mod tests;
+
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
+use kconform_ref::wording::Text;
 
+use self::cold::ColdReason;
 use super::build::{Classes, Input, build};
 use super::channel::Channel;
-use super::javac::Javac;
-use super::jdk::Jdk;
+use super::javac::{DoesNotBuild, Javac};
+use super::jdk::{Jdk, paths};
 use super::stack_trace;
 use super::watch::Allowance;
 use crate::compiler::external::Launched;
 use crate::process::{self, Finished, SetUpFault, Status, Workspace};
 
-const SOURCES: [(&str, &str); 9] = [
+const SOURCES: [(&str, &str); 10] = [
     ("kconform/Builder.java", include_str!("worker/Builder.java")),
     ("kconform/Worker.java", include_str!("worker/Worker.java")),
     ("kconform/Run.java", include_str!("worker/Run.java")),
     ("kconform/MainRun.java", include_str!("worker/MainRun.java")),
+    ("kconform/Launch.java", include_str!("worker/Launch.java")),
     ("kconform/Shared.java", include_str!("worker/Shared.java")),
     ("kconform/Statics.java", include_str!("worker/Statics.java")),
     ("kconform/Loader.java", include_str!("worker/Loader.java")),
@@ -33,7 +40,7 @@ const SOURCES: [(&str, &str); 9] = [
     ("kconform/Watch.java", include_str!("worker/Watch.java")),
 ];
 
-/// The worker's answers that come with a result.
+/// The worker's answers that come with a result. Any other asks for a cold run.
 const DONE: i32 = 0;
 const DONE_AND_SPENT: i32 = 1;
 
@@ -49,16 +56,18 @@ const WORKER_OPTIONS: &[&str] = &[
 ];
 const START_LIMIT: Duration = Duration::from_secs(30);
 
+fn root_source((place, text): (&str, &str)) -> Input {
+    Input { place: place.into(), contents: text.into(), shown: place.into(), is_root: true }
+}
+
 /// Builds the worker.
 pub(super) fn worker_classes(jdk: &Jdk) -> Result<Classes> {
-    let input = |(place, text): (&str, &str)| Input {
-        place: place.into(),
-        contents: text.into(),
-        shown: place.into(),
-        is_root: true,
-    };
-    build(Javac { jdk, warm: None }, &SOURCES.map(input)).with_context(|| {
-        SetUpFault(text!("cannot build the warm JVM with {identity}; try --cold", identity = jdk.identity()))
+    build(Javac { jdk, warm: None }, &SOURCES.map(root_source)).map_err(|error| {
+        if !error.is::<DoesNotBuild>() {
+            return error;
+        }
+        let identity = jdk.identity();
+        error.context(SetUpFault(text!("cannot build the warm JVM with {identity}; try --cold", identity)))
     })
 }
 
@@ -81,6 +90,13 @@ struct State {
     idle: Vec<Worker>,
     answered: usize,
     gave_up: usize,
+    why_cold: Option<ColdReason>,
+}
+
+impl State {
+    fn note(&mut self, reason: Option<ColdReason>) {
+        self.why_cold = self.why_cold.take().into_iter().chain(reason).min();
+    }
 }
 
 impl Pool {
@@ -94,6 +110,12 @@ impl Pool {
         state.gave_up >= 3 && state.gave_up > state.answered
     }
 
+    /// Why runs had to be cold, if any had to.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub(super) fn why_cold(&self) -> Option<Text> {
+        self.state().why_cold.as_ref().map(ColdReason::sentence)
+    }
+
     /// Starts idle workers, and does not wait for them to be ready.
     pub(super) fn start(&self, job: &Job<'_>, count: usize) -> Result<()> {
         let workers = (0..count).map(|_| Worker::start(job)).collect::<Result<Vec<_>>>()?;
@@ -101,12 +123,12 @@ impl Pool {
         Ok(())
     }
 
-    /// Ends the workers, since the next job is another.
+    /// Ends the workers, since they are to run other classes from now on.
     pub(super) fn reset(&self) {
         *self.state() = State::default();
     }
 
-    /// What the run left, with its record; or nothing if it takes a cold process to tell.
+    /// What the run left, with its record. Gives nothing if the case must run in a new JVM.
     pub(super) fn run(
         &self,
         job: &Job<'_>,
@@ -117,7 +139,9 @@ impl Pool {
     ) -> Result<Option<(Launched, Vec<u8>)>> {
         let idle = self.state().idle.pop();
         let mut worker = idle.map_or_else(|| Worker::start(job), Ok)?;
-        let answer = worker.run(job, source, stdin, limit, allowance);
+        let answer = worker.run(job, source, stdin, limit, allowance).unwrap_or_else(|_| {
+            Err(Some(if worker.is_ready { ColdReason::EndsJvm } else { ColdReason::WorkerDidNotStart }))
+        });
         process::check_interrupt()?;
         let Answer { finished, record, lives_on } = match (worker.channel.process.disarm(), answer) {
             (Some(status), _) => {
@@ -125,8 +149,10 @@ impl Pool {
                 Answer { finished, record: Vec::new(), lives_on: false }
             }
             (None, Ok(answer)) => answer,
-            (None, Err(_)) => {
-                self.state().gave_up += 1;
+            (None, Err(reason)) => {
+                let mut state = self.state();
+                state.gave_up += 1;
+                state.note(reason);
                 return Ok(None);
             }
         };
@@ -137,6 +163,7 @@ impl Pool {
         let worker = (lives_on && worker.workspace.clean(&job.source_name).is_ok()).then_some(worker);
         let mut state = self.state();
         state.answered += 1;
+        state.note(ran.is_none().then_some(ColdReason::PrintsStackTrace));
         state.idle.extend(worker);
         Ok(ran)
     }
@@ -162,8 +189,8 @@ impl Worker {
         let workspace = Workspace::new()?.reading([job.worker, job.classes]);
         let channel = Channel::open(&workspace, |mark| {
             let mut java = job.jdk.java(job.worker, &workspace);
-            java.args(WORKER_OPTIONS).args(["kconform.Worker", mark, &std::process::id().to_string()]);
-            java.arg(job.classes).args([job.main_class, &job.source_name]);
+            java.args(WORKER_OPTIONS).args(["kconform.Worker", mark]);
+            java.arg(paths::argument(job.classes, &workspace)).args([job.main_class, &job.source_name]);
             java
         })?;
         Ok(Self { channel, is_ready: false, workspace })
@@ -177,6 +204,7 @@ impl Worker {
         self.workspace.clean(&job.source_name)
     }
 
+    /// The answer, or else the reason that the worker gives for a cold run.
     fn run(
         &mut self,
         job: &Job<'_>,
@@ -184,7 +212,7 @@ impl Worker {
         stdin: &[u8],
         limit: Duration,
         allowance: Allowance,
-    ) -> io::Result<Answer> {
+    ) -> io::Result<Result<Answer, Option<ColdReason>>> {
         if !self.is_ready {
             self.wait_until_ready(job)?;
         }
@@ -203,10 +231,12 @@ impl Worker {
 
         let (answer, status) = (self.channel.number()?, self.channel.number()?);
         if !matches!(answer, DONE | DONE_AND_SPENT) {
-            return Err(io::ErrorKind::Unsupported.into());
+            // The reason stands in place of the status, and its detail in place of the output.
+            let detail = String::from_utf8_lossy(&self.channel.bytes()?).into();
+            return Ok(Err(ColdReason::from_worker(status, detail)));
         }
         let status = Status::Exited(if cfg!(unix) { status & 0xFF } else { status });
         let finished = Finished { status, stdout: self.channel.bytes()?, stderr: self.channel.bytes()? };
-        Ok(Answer { finished, record: self.channel.bytes()?, lives_on: answer == DONE })
+        Ok(Ok(Answer { finished, record: self.channel.bytes()?, lives_on: answer == DONE }))
     }
 }

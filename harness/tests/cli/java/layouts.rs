@@ -1,5 +1,8 @@
 //! Submissions as students hand them in.
 
+mod cache;
+mod set_up;
+
 use std::fs;
 use std::process::Command;
 

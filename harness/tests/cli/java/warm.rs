@@ -1,5 +1,7 @@
 //! A verdict never depends on warmth.
 
+mod launch;
+
 use serde_json::Value;
 
 use super::{fixtures, has_jdk};
@@ -82,6 +84,16 @@ fn a_worker_full_of_exited_runs_is_replaced() {
     assert_eq!(log.matches("finally warm").count(), 1050);
     // One that ran out of memory would go on, and pass.
     assert_eq!(perform(&["hoard"; 10], "").0["summary"]["failed"], 10);
+}
+
+#[test]
+fn asking_the_runtime_about_its_memory_keeps_a_run_warm() {
+    if !has_jdk() {
+        return;
+    }
+    let (report, log) = perform(&["runtime"], "");
+    assert_eq!(report["summary"]["passed"], 1);
+    assert!(log.contains("runtime warm") && !log.contains("runtime cold"), "{log}");
 }
 
 #[test]

@@ -7,6 +7,8 @@ import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** One set of the submission's classes, and so its static state. Their files are read and patched only once. */
@@ -14,6 +16,7 @@ final class Loader extends ClassLoader {
     private static final Map<String, Patched> CLASSES = new ConcurrentHashMap<>();
     /** The JVM cuts a stack trace off at this length. */
     private static final int MOST_FRAMES = 1024;
+    private static final int MOST_USES_TOLD = 4;
 
     static File folder;
 
@@ -36,7 +39,7 @@ final class Loader extends ClassLoader {
     protected Class<?> findClass(String name) throws ClassNotFoundException {
         Patched patched = read(name);
         if (patched == null) throw new ClassNotFoundException(name);
-        if (patched.needsProcess) Worker.giveUp();
+        if (patched.needsProcess()) Worker.runCold(Worker.ColdReason.NEEDS_PROCESS, processWideUses(name));
         classCount++;
         return defineClass(name, patched.bytes, 0, patched.bytes.length);
     }
@@ -49,20 +52,40 @@ final class Loader extends ClassLoader {
         try (InputStream in = new FileInputStream(file)) {
             CLASSES.put(name, new Patched(in.readAllBytes()));
         } catch (IOException | RuntimeException unreadable) {
-            Worker.giveUp();
+            Worker.runCold(Worker.ColdReason.CANNOT_LOAD, ClassFormatError.class.getName());
         }
         return CLASSES.get(name);
     }
 
-    /** Initialises `main` and every class that it leads to. Gives null if one of them needs a process. */
-    List<Class<?>> initialiseAll(String main) throws ClassNotFoundException {
-        List<String> names = new ArrayList<>(List.of(main));
+    /** The submission's class `start`, and all its classes that this one leads to. */
+    private static List<String> reachableFrom(String start) {
+        List<String> names = new ArrayList<>();
+        if (read(start) != null) names.add(start);
         for (int next = 0; next < names.size(); next++) {
-            Patched patched = read(names.get(next));
-            if (patched == null || patched.needsProcess) return null;
-            for (String name : patched.named) {
+            for (String name : read(names.get(next)).named) {
                 if (!names.contains(name) && read(name) != null) names.add(name);
             }
+        }
+        return names;
+    }
+
+    /** Lists what needs a process, in `loaded` and in the rest of the submission, so that every run says the same. */
+    private static String processWideUses(String loaded) {
+        List<String> names = reachableFrom(Worker.mainClass);
+        names.add(loaded);
+        Set<String> uses = new TreeSet<>();
+        for (String name : names) {
+            for (String use : read(name).processWideUses) uses.add("`" + use + "` (" + name + ")");
+        }
+        List<String> first = new ArrayList<>(uses).subList(0, Math.min(uses.size(), MOST_USES_TOLD));
+        return String.join(", ", first) + (first.size() < uses.size() ? ", ..." : "");
+    }
+
+    /** Initialises `main` and every class that it leads to. Gives null if one of them needs a process. */
+    List<Class<?>> initialiseAll(String main) throws ClassNotFoundException {
+        List<String> names = reachableFrom(main);
+        for (String name : names) {
+            if (read(name).needsProcess()) return null;
         }
         List<Class<?>> classes = new ArrayList<>();
         for (String name : names) classes.add(Class.forName(name, true, this));

@@ -2,8 +2,7 @@ package kconform;
 
 import java.io.ByteArrayInputStream;
 import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Method;
-import java.lang.reflect.Modifier;
+import kconform.Worker.ColdReason;
 
 /** One case: a call of the submission's main method, and the answer to the request for it. */
 final class MainRun extends Run {
@@ -26,16 +25,17 @@ final class MainRun extends Run {
 
     void run() {
         try {
-            Class<?> entry = Class.forName(Worker.mainClass, false, loader);
-            Method main = entry.getMethod("main", String[].class);
-            if (!Modifier.isStatic(main.getModifiers()) || main.getReturnType() != void.class) Worker.giveUp();
-            main.setAccessible(true);
-            main.invoke(null, (Object) new String[] {Worker.source});
+            Launch launch = Launch.of(Class.forName(Worker.mainClass, false, loader));
+            // The main class is initialised even if it only inherits its main.
+            Class.forName(Worker.mainClass, true, loader);
+            // stack_trace.rs expects the submission to be called from this very method.
+            Object instance = launch.constructor == null ? null : launch.constructor.newInstance();
+            launch.main.invoke(instance, launch.arguments(Worker.source));
             finish(0);
         } catch (InvocationTargetException wrapped) {
             Throwable thrown = wrapped.getCause();
             if (thrown instanceof Exit) return;
-            if (hasOverflowed && thrown instanceof LinkageError) Worker.giveUp();
+            if (hasOverflowed && thrown instanceof LinkageError) Worker.runCold(ColdReason.EARLIER_RUN);
             hasOverflowed |= thrown instanceof StackOverflowError;
             System.err.print("Exception in thread \"main\" ");
             thrown.printStackTrace();
@@ -45,14 +45,17 @@ final class MainRun extends Run {
             finish(1);
         } catch (Exit exit) {
             // The main class's static initialiser has exited, and answered.
+        } catch (NoSuchMethodException noMain) {
+            Worker.runCold(ColdReason.NO_MAIN);
         } catch (Throwable other) {
-            Worker.giveUp();
+            Worker.runCold(ColdReason.CANNOT_LOAD, other.getClass().getName());
         }
     }
 
     @Override
     void finish(int status) {
-        if (hasStartedAThread() || (!isStopped && (out.isCut || err.isCut))) Worker.giveUp();
+        if (hasStartedAThread()) Worker.runCold(ColdReason.STARTS_THREAD);
+        if (!isStopped && (out.isCut || err.isCut)) Worker.runCold(ColdReason.PRINTS_TOO_MUCH);
         if (willPark) shared.giveUpIfLocked();
         // A parked run keeps its objects, and the next run must not be short of memory for that.
         isSpent |= parked >= MOST_PARKED || isShortOfMemory();

@@ -13,8 +13,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * A class file whose ways of exiting lead to the worker. Only its constant pool changes
- * (The Java Virtual Machine Specification, section 4.4), so every offset in its code still holds.
+ * A class file whose ways of exiting, and calls of IO.readln, lead to the worker. Only its constant pool
+ * changes (The Java Virtual Machine Specification, section 4.4), so every offset in its code still holds.
  */
 final class Patched {
     private static final int UTF8 = 1, LONG = 5, DOUBLE = 6, CLASS = 7, FIELD = 9, METHOD = 10;
@@ -23,15 +23,18 @@ final class Patched {
 
     private static final String RUNTIME = "java/lang/Runtime";
     private static final String FAKE_RUNTIME = "kconform/Worker$FakeRuntime";
-    private static final List<String> FAKED = List.of(RUNTIME + ".getRuntime", RUNTIME + ".exit", RUNTIME + ".halt");
-    /** How the members start that reach the real process, or change what outlives a class loader. */
+    /** The members of Runtime that FakeRuntime has. */
+    private static final List<String> FAKED = List.of("getRuntime", "exit", "halt", "totalMemory", "freeMemory",
+            "maxMemory", "availableProcessors", "gc", "runFinalization", "version");
+    /** The static methods for which Worker has one of the same name. */
+    private static final List<String> REDIRECTED = List.of("java/lang/System.exit", "java/lang/IO.readln");
+    /** Prefixes of the members that reach the real process, or change what outlives a class loader. */
     private static final List<String> PROCESS_WIDE = List.of(
             RUNTIME + ".",
             "java/io/File.deleteOnExit",
             "java/io/FileDescriptor.",
             "java/lang/Class.getResource",
             "java/lang/ClassLoader.",
-            "java/lang/IO.read",
             "java/lang/Process",
             "java/lang/System.clearProperty",
             "java/lang/System.console",
@@ -50,8 +53,8 @@ final class Patched {
             "java/util/logging/");
 
     final byte[] bytes;
-    /** Whether it does something that only a process of its own can show faithfully. */
-    boolean needsProcess = false;
+    /** What it uses that would behave differently in a shared JVM, as in `System.setProperty`. */
+    final List<String> processWideUses = new ArrayList<>();
 
     /** The classes that it names. */
     final List<String> named = new ArrayList<>();
@@ -89,12 +92,16 @@ final class Patched {
         out.writeShort(count);
         out.write(file, file.length - in.available(), in.available());
         bytes = patched.toByteArray();
-        needsProcess |= count + 2 > 0xFFFF;
+        if (count + 2 > 0xFFFF) throw new IOException("there is no room for our constants");
 
         in.skipBytes(6);
         in.skipBytes(2 * in.readUnsignedShort());
         readMembers(in);
         readMembers(in);
+    }
+
+    boolean needsProcess() {
+        return !processWideUses.isEmpty();
     }
 
     private static int twoBytes(byte[] bytes, int at) {
@@ -123,7 +130,7 @@ final class Patched {
         out.writeByte(tag);
         if (tag == UTF8) {
             String text = texts[index];
-            needsProcess |= text.startsWith("/dev/std");
+            if (text.startsWith("/dev/std")) processWideUses.add(text);
             String faked = text.equals(RUNTIME) ? FAKE_RUNTIME : text.replace(RUNTIME + ";", FAKE_RUNTIME + ";");
             if (faked.equals(text)) out.write(constants[index]);
             else out.writeUTF(faked);
@@ -131,10 +138,13 @@ final class Patched {
         }
         if (tag == CLASS) named.add(nameOf(index).replace('/', '.'));
         String member = tag == FIELD || tag == METHOD ? nameOf(part(index, 0)) + "." + nameOf(part(index, 1)) : "";
-        if (member.startsWith("java/") && !FAKED.contains(member)) {
-            for (String start : PROCESS_WIDE) needsProcess |= member.startsWith(start);
+        boolean isFaked = member.startsWith(RUNTIME + ".") && FAKED.contains(nameOf(part(index, 1)));
+        if (member.startsWith("java/") && !isFaked) {
+            for (String start : PROCESS_WIDE) {
+                if (member.startsWith(start)) processWideUses.add(member.substring(member.lastIndexOf('/') + 1));
+            }
         }
-        if (member.equals("java/lang/System.exit")) {
+        if (REDIRECTED.contains(member)) {
             out.writeShort(workerClass);
             out.writeShort(part(index, 1));
         } else {
@@ -149,7 +159,7 @@ final class Patched {
             String name = texts[in.readUnsignedShort()];
             String descriptor = texts[in.readUnsignedShort()];
             // A finaliser would run during some later case.
-            needsProcess |= name.equals("finalize") && descriptor.equals("()V");
+            if (name.equals("finalize") && descriptor.equals("()V")) processWideUses.add("finalize");
             for (int attributes = in.readUnsignedShort(); attributes > 0; attributes--) {
                 boolean isCode = texts[in.readUnsignedShort()].equals("Code");
                 byte[] attribute = in.readNBytes(in.readInt());

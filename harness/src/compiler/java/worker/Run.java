@@ -2,15 +2,18 @@ package kconform;
 
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
+import java.io.BufferedReader;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * A stretch in which the submission's code runs, with standard streams of its own.
+ * A period in which the submission's code runs, with standard streams of its own.
  *
  * <p>It can be ended at any place, as a process can. Where nothing would catch an Error, one is thrown.
  * Elsewhere its thread is parked for ever, so that no catch or finally block runs.
@@ -29,6 +32,7 @@ abstract class Run {
     boolean isStopped = false;
     boolean willPark = false;
     private final Thread thread = Thread.currentThread();
+    private BufferedReader lines;
 
     Run(Loader loader, InputStream input) {
         this.loader = loader;
@@ -43,8 +47,17 @@ abstract class Run {
 
     /** The run that is calling. A thread that the submission has started cannot be ended here. */
     static Run current() {
-        if (Thread.currentThread() != latest.thread) Worker.giveUp();
+        if (Thread.currentThread() != latest.thread) Worker.runCold(Worker.ColdReason.STARTS_THREAD);
         return latest;
+    }
+
+    /** What IO.readln reads from. Like the JDK's own reader, it is made at the first call. */
+    final BufferedReader lines() {
+        if (lines == null) {
+            Charset encoding = Charset.forName(System.getProperty("stdin.encoding", "UTF-8"));
+            lines = new BufferedReader(new InputStreamReader(System.in, encoding));
+        }
+        return lines;
     }
 
     /** Tells the parent that the run has ended. */

@@ -8,22 +8,27 @@ import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
+import java.io.IOError;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 
 /**
  * Runs a submission's main class again and again, each time as if in a new process.
  *
- * <p>Arguments: a mark, the id of the parent process, the folder of classes, the main class and the
- * source's name. The worker prints the mark when it is ready. A request on its input holds the most work
- * and the longest record that are allowed, and the run's standard input. It is answered by the mark, an
- * {@link Answer}, the exit status, both streams and the record. Each list of bytes follows its length.
- * Whatever cannot be done faithfully here is left to a cold process.
+ * <p>Arguments: a mark, the folder of classes, the main class and the source's name. The worker prints the mark
+ * when it is ready. A request on its input holds the most work and the longest record that are allowed, and the
+ * run's standard input. It is answered by the mark, an {@link Answer}, the exit status, both streams and the
+ * record. Each list of bytes follows its length. A run that would differ from one in a new process is answered
+ * with RUN_COLD, a {@link ColdReason} in place of the status, and a detail in place of the output.
  *
  * <p>One thread of this class serves the requests. If a run parks it, another takes over.
  */
 public final class Worker extends Thread {
     /** In the order of the constants in warm.rs. */
     enum Answer { DONE, DONE_AND_SPENT, RUN_COLD }
+
+    /** In the order of `ColdReason::from_worker` in warm/cold.rs. */
+    enum ColdReason { NEEDS_PROCESS, NO_MAIN, CANNOT_LOAD, STARTS_THREAD, PRINTS_TOO_MUCH, EARLIER_RUN }
 
     /** The threads that run the submission's code, and those that it starts. */
     static final ThreadGroup RUNS = new ThreadGroup("main");
@@ -37,22 +42,18 @@ public final class Worker extends Thread {
     static String mainClass;
     static String source;
     private static Shared shared;
+    private static boolean isReady = false;
 
     Worker() {
         super(RUNS, "main");
     }
 
-    public static void main(String[] args) throws InterruptedException {
+    public static void main(String[] args) {
         mark = args[0];
-        Loader.folder = new File(args[2]);
-        mainClass = args[3];
-        source = args[4];
+        Loader.folder = new File(args[1]);
+        mainClass = args[2];
+        source = args[3];
         new Worker().start();
-        // The worker ends with its parent, even if a run never does.
-        do {
-            Thread.sleep(1000);
-        } while (ProcessHandle.of(Long.parseLong(args[1])).isPresent());
-        Runtime.getRuntime().halt(0);
     }
 
     @Override
@@ -79,6 +80,21 @@ public final class Worker extends Thread {
         Run.current().leave(status);
     }
 
+    /** Stands in for IO.readln, which would go on reading the input of the first run. */
+    public static String readln() {
+        try {
+            return Run.current().lines().readLine();
+        } catch (IOException error) {
+            throw new IOError(error);
+        }
+    }
+
+    public static String readln(String prompt) {
+        System.out.print(prompt);
+        System.out.flush();
+        return readln();
+    }
+
     /** Ends a run that has done too much work. */
     static void stopRun() {
         Run run = Run.current();
@@ -87,12 +103,18 @@ public final class Worker extends Thread {
     }
 
     /** Asks for a cold run, and does not return. */
-    static void giveUp() {
-        answer(Answer.RUN_COLD, 0, new byte[0], new byte[0]);
+    static void runCold(ColdReason reason, String detail) {
+        if (!isReady) sayReady();
+        answer(Answer.RUN_COLD, reason.ordinal(), detail.getBytes(StandardCharsets.UTF_8), new byte[0]);
         Runtime.getRuntime().halt(0);
     }
 
+    static void runCold(ColdReason reason) {
+        runCold(reason, "");
+    }
+
     static void sayReady() {
+        isReady = true;
         try {
             ANSWERS.writeBytes(mark + "\n");
             ANSWERS.flush();
@@ -116,7 +138,7 @@ public final class Worker extends Thread {
         }
     }
 
-    /** Stands in for java.lang.Runtime. */
+    /** Stands in for java.lang.Runtime. A class that uses a member which is not here runs cold. */
     public static final class FakeRuntime {
         private static final FakeRuntime INSTANCE = new FakeRuntime();
 
@@ -130,6 +152,33 @@ public final class Worker extends Thread {
 
         public void halt(int status) {
             Worker.exit(status);
+        }
+
+        public long totalMemory() {
+            return Runtime.getRuntime().totalMemory();
+        }
+
+        public long freeMemory() {
+            return Runtime.getRuntime().freeMemory();
+        }
+
+        public long maxMemory() {
+            return Runtime.getRuntime().maxMemory();
+        }
+
+        public int availableProcessors() {
+            return Runtime.getRuntime().availableProcessors();
+        }
+
+        public void gc() {
+            Runtime.getRuntime().gc();
+        }
+
+        /** A class with a finaliser runs cold, so there is none to run. */
+        public void runFinalization() {}
+
+        public static Runtime.Version version() {
+            return Runtime.version();
         }
     }
 }

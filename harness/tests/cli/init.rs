@@ -117,3 +117,16 @@ fn a_windows_path_is_written_so_that_linux_reads_it() {
         .exits(2)
         .says(r".\build\kc.exe");
 }
+
+#[test]
+fn the_workflow_and_the_recipes_use_one_jdk() {
+    let sandbox = Sandbox::new();
+    sandbox.kconform("init").exits(0);
+    let mut texts = sandbox.read(".github/workflows/kconform.yml");
+    for entry in walkdir::WalkDir::new(crate::support::repository().join("docs")) {
+        texts += &std::fs::read_to_string(entry.unwrap().path()).unwrap_or_default();
+    }
+    let version = regex::Regex::new(r#"(?:java-version: "|temurin:|openjdk-)(\d+)"#).unwrap();
+    let versions = Vec::from_iter(version.captures_iter(&texts).map(|found| found[1].to_owned()));
+    assert!(versions.len() >= 3 && versions.iter().all(|version| *version == versions[0]), "{versions:?}");
+}

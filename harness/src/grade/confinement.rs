@@ -52,22 +52,37 @@ pub(super) fn start(grading: &Grading<'_>, download: &Path, java: Option<&JavaSe
     let named = command.iter().chain(&settings.build).flat_map(|word| word.split([':', '=']));
     tools.extend(named.map(PathBuf::from).filter(|path| path.is_absolute() && path.exists()));
 
-    let gap = match process::confine(Policy { hidden, tools, allowed: allowed.clone() }) {
-        Reach::Nothing => {
-            text!("this system cannot confine submissions, which takes Landlock in Linux 5.19 or later")
+    let reach = process::confine(Policy { hidden, tools, allowed: allowed.clone() });
+    gaps(reach).iter().for_each(|gap| terminal::note(gap));
+    if reach.files && asked.is_none() && !settings.build.is_empty() {
+        terminal::note(&text!(
+            "`build` is not confined, and runs with your rights; --confine confines it too"
+        ));
+    }
+}
+
+/// A sentence for each thing that this system leaves open.
+fn gaps(reach: Reach) -> Vec<Text> {
+    if !reach.files {
+        return vec![text!(
+            "this system cannot confine submissions, which takes Landlock in Linux 5.19 or later"
+        )];
+    }
+    let mut gaps = Vec::new();
+    match (reach.network, reach.signals) {
+        (false, false) => gaps.push(text!(
+            "this system confines submissions to their files, but not from the network or other processes"
+        )),
+        (false, true) => gaps.push(text!("this system confines submissions, but lets them use the network")),
+        (true, false) => {
+            gaps.push(text!("this system confines submissions, but lets them signal other processes"))
         }
-        Reach::Files => {
-            text!(
-                "this system confines submissions to their files, but not from the network or other processes"
-            )
-        }
-        Reach::Network => text!("this system confines submissions, but lets them signal other processes"),
-        Reach::Signals if asked.is_none() && !settings.build.is_empty() => {
-            text!("`build` is not confined, and runs with your rights; --confine confines it too")
-        }
-        Reach::Signals => return,
-    };
-    terminal::note(&gap);
+        (true, true) => {}
+    }
+    if !reach.attributes {
+        gaps.push(text!("this system lets submissions change the mode, owner and times of your files"));
+    }
+    gaps
 }
 
 /// Whether something was refused to the submission in `copy`, where it lost marks.

@@ -81,6 +81,7 @@ pub(crate) fn check_interrupt() -> Result<(), Interrupted> {
 pub(crate) struct Watched {
     pub(crate) child: Child,
     reaped: bool,
+    _supervisor: Option<confine::Supervisor>,
 }
 
 impl Watched {
@@ -99,10 +100,11 @@ impl Watched {
         for variable in TEMPORARY_FOLDER_VARIABLES {
             command.env(variable, workspace.outer());
         }
-        let child = confine::spawn(command, workspace).map_err(|error| cannot_start(command, error))?;
+        let (child, supervisor) =
+            confine::spawn(command, workspace).map_err(|error| cannot_start(command, error))?;
         group.add(&child);
         children().push(Entry { pid: child.id(), group, run: None, stopped: None });
-        let watched = Self { child, reaped: false };
+        let watched = Self { child, reaped: false, _supervisor: supervisor };
         check_interrupt()?;
         Ok(watched)
     }

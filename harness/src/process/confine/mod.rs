@@ -1,11 +1,11 @@
 //! Keeping submissions away from one another, from the marks and from the network.
 //!
 //! Once [`confine`] has been called, every process that we start can write only in its own workspace, and
-//! read only that and what the [`Policy`] leaves readable. The kernel enforces this, through Landlock on
+//! read only that and what the [`Policy`] leaves readable. The kernel enforces this, but only on
 //! Linux. `docs/reference/confinement.md` says what it stops and what it does not.
 
 #[cfg(target_os = "linux")]
-mod landlock;
+mod linux;
 mod readable;
 
 use std::io;
@@ -13,6 +13,8 @@ use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::sync::OnceLock;
 
+#[cfg(target_os = "linux")]
+pub(super) use self::linux::Supervisor;
 use super::Workspace;
 
 /// What a failed access prints, in the C library's words in English and Japanese, and in Java's and Node's.
@@ -44,26 +46,31 @@ pub(crate) struct Policy {
 struct Grants {
     readable: Vec<PathBuf>,
     writable: Vec<PathBuf>,
+    reach: Reach,
 }
 
-/// How much this system can confine. Each level includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(not(target_os = "linux"), expect(dead_code))]
-pub(crate) enum Reach {
-    Nothing,
-    Files,
-    Network,
-    Signals,
+/// Only Linux has one.
+#[cfg(not(target_os = "linux"))]
+pub(super) enum Supervisor {}
+
+/// What this system can confine. Without `files`, nothing is confined.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reach {
+    pub(crate) files: bool,
+    /// The mode, owner, times and extended attributes of files.
+    pub(crate) attributes: bool,
+    pub(crate) network: bool,
+    pub(crate) signals: bool,
 }
 
 /// Confines every process that is started from now on, as far as the system can.
 pub(crate) fn confine(policy: Policy) -> Reach {
     #[cfg(target_os = "linux")]
-    let reach = landlock::reach();
+    let reach = linux::reach();
     #[cfg(not(target_os = "linux"))]
-    let reach = Reach::Nothing;
-    if reach > Reach::Nothing {
-        GRANTS.get_or_init(|| Grants { readable: readable::paths(&policy), writable: policy.allowed });
+    let reach = Reach::default();
+    if reach.files {
+        GRANTS.get_or_init(|| Grants { readable: readable::paths(&policy), writable: policy.allowed, reach });
     }
     reach
 }
@@ -77,14 +84,15 @@ pub(crate) fn tells_of_a_denial(printed: &str) -> bool {
     DENIALS.iter().any(|denial| printed.contains(denial))
 }
 
-pub(super) fn spawn(command: &mut Command, workspace: &Workspace) -> io::Result<Child> {
+/// The supervisor must be kept for as long as the child runs.
+pub(super) fn spawn(command: &mut Command, workspace: &Workspace) -> io::Result<(Child, Option<Supervisor>)> {
     match GRANTS.get().filter(|_| workspace.is_confined) {
         #[cfg(target_os = "linux")]
         Some(grants) => {
             // Compilers for Go, Python and others keep a cache, which would be in the home folder.
             command.env("XDG_CACHE_HOME", workspace.outer());
-            landlock::spawn(command, grants, workspace)
+            linux::spawn(command, grants, workspace)
         }
-        _ => command.spawn(),
+        _ => Ok((command.spawn()?, None)),
     }
 }

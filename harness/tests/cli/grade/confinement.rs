@@ -1,5 +1,7 @@
 //! Sloppy submissions stay in their own folders. Each reaches only for what its test has set up.
 
+mod attributes;
+
 use std::net::TcpListener;
 use std::process::Command;
 

@@ -53,7 +53,7 @@ pub(super) fn start(grading: &Grading<'_>, download: &Path, java: Option<&JavaSe
     tools.extend(named.map(PathBuf::from).filter(|path| path.is_absolute() && path.exists()));
 
     let reach = process::confine(Policy { hidden, tools, allowed: allowed.clone() });
-    gaps(reach).iter().for_each(|gap| terminal::note(gap));
+    gaps(reach).iter().for_each(terminal::note);
     if reach.files && asked.is_none() && !settings.build.is_empty() {
         terminal::note(&text!(
             "`build` is not confined, and runs with your rights; --confine confines it too"

@@ -42,7 +42,7 @@ pub(super) fn build(
 fn build_copy(runtime: &Runtime, class: &str, copy: &Found) -> Result<Program> {
     let (program, in_use) = (Program::build(runtime, class, copy)?, runtime.jdk.major_version());
     match newer::for_class_files(&copy.inputs, in_use).or_else(|| newer::for_main(&copy.inputs, in_use)) {
-        Some(need) => Err(need.fault(&runtime.jdk).into()),
+        Some(need) => Err(need.fault(&runtime.jdk, "").into()),
         None => Ok(program),
     }
 }

@@ -12,7 +12,7 @@ use std::path::Path;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 
 use super::build::{Input, class_files, lay_out};
 use super::channel::Channel;
@@ -85,9 +85,7 @@ impl Javac<'_> {
         let Some(need) = newer::for_errors(&errors, inputs, self.jdk.major_version()) else {
             return Err(DoesNotBuild(messages).into());
         };
-        let errors = indent("    ", &excerpt(&messages, 12));
-        Err(anyhow!(text!("its javac says:\n{errors}", errors = errors.trim_end()))
-            .context(need.fault(self.jdk)))
+        Err(need.fault(self.jdk, &indent("    ", &excerpt(&messages, 12))).into())
     }
 
     fn run(self, options: &[&str], inputs: &[Input]) -> Result<Built> {

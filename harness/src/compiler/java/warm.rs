@@ -139,9 +139,9 @@ impl Pool {
     ) -> Result<Option<(Launched, Vec<u8>)>> {
         let idle = self.state().idle.pop();
         let mut worker = idle.map_or_else(|| Worker::start(job), Ok)?;
-        let answer = worker.run(job, source, stdin, limit, allowance).unwrap_or_else(|_| {
-            Err(Some(if worker.is_ready { ColdReason::EndsJvm } else { ColdReason::WorkerDidNotStart }))
-        });
+        let answer = worker.run(job, source, stdin, limit, allowance);
+        let if_silent = if worker.is_ready { ColdReason::EndsJvm } else { ColdReason::WorkerDidNotStart };
+        let answer = answer.unwrap_or(Err(Some(if_silent)));
         process::check_interrupt()?;
         let Answer { finished, record, lives_on } = match (worker.channel.process.disarm(), answer) {
             (Some(status), _) => {

@@ -161,3 +161,26 @@ fn runs_at_once_share_an_empty_cache() {
         "the classes, their watched copy and the worker"
     );
 }
+
+#[test]
+#[ignore = "slow"]
+fn a_source_in_utf_16_runs_with_our_options_whatever_the_environment() {
+    if !has_jdk() {
+        return;
+    }
+    let source = r#"package kc; class Kc { public static void main(String[] args) {
+        long mebibytes = Runtime.getRuntime().maxMemory() >> 20;
+        System.out.println("字 " + (mebibytes > 240 && mebibytes <= 256) + " " + System.getProperty("mine") + " "
+            + args[0] + " " + String.join(" ", new java.io.File(".").list()));
+    } }"#;
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "Kc.java",
+        Vec::from_iter(format!("\u{FEFF}{source}").encode_utf16().flat_map(u16::to_le_bytes)),
+    );
+    for options in ["", "--cold"] {
+        let mut command = sandbox.java_command(&format!("{FEW} --java . {options}"));
+        command.env("JAVA_TOOL_OPTIONS", "-Dmine=set").env("LC_ALL", "C");
+        Ran::of(&mut command, "").says("字 true null case.k case.k");
+    }
+}

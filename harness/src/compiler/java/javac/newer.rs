@@ -80,12 +80,15 @@ impl Need {
         Self { version, place: format!("{}:{line}", source.shown) }
     }
 
-    pub(in crate::compiler::java) fn fault(&self, jdk: &Jdk) -> SetUpFault {
+    /// `errors` are the lines that javac printed, if any.
+    pub(in crate::compiler::java) fn fault(&self, jdk: &Jdk, errors: &str) -> SetUpFault {
         SetUpFault(text!(
-            "{place} needs Java {version} or later, but the JDK in use is {identity}; set JAVA_HOME to a newer JDK",
+            "{place} needs Java {version} or later, but the JDK in use is {identity}\n{errors}\
+             hint: install a newer JDK, and set JAVA_HOME to its folder",
             place = self.place,
             version = self.version,
-            identity = jdk.identity()
+            identity = jdk.identity(),
+            errors
         ))
     }
 }

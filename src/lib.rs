@@ -14,6 +14,7 @@
 //! assert_eq!(output.trim_ascii(), b"42");
 //! ```
 
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 #[doc(hidden)]

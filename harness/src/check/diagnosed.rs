@@ -34,11 +34,11 @@ impl Checked<'_> {
             partly_built: partly_built.map(|one| one.extension.as_str()).collect(),
             never_rejects: self.learnt.as_ref().is_some_and(|learnt| learnt.signals.is_empty()),
         };
-        let problems = diagnose::problems(&self.suite.course, &settings, &self.trials(), readers);
+        let problems = diagnose::problems(&self.suite.course, &settings, &self.examples(), readers);
         let mut recorded_runs = Vec::new();
         if with_recorded_runs {
             recorded_runs
-                .extend(problems.iter().map(|problem| self.record(&self.results[problem.trials[0]])));
+                .extend(problems.iter().map(|problem| self.record(&self.results[problem.examples[0]])));
         }
         Diagnosed { checked: self, problems, recorded_runs }
     }

@@ -36,7 +36,7 @@ use self::run::Runner;
 use self::status::{Evidence, Rules, TwinRun};
 use crate::compiler::{Compiler, Decision, Learnt, Purpose, Stage, Try, Unfinished, has_blank_line};
 use crate::course::Course;
-use crate::diagnose::Trial;
+use crate::diagnose::Example;
 use crate::judge::Judge;
 use crate::suite::{Case, Suite};
 
@@ -257,8 +257,8 @@ impl<'a> Checked<'a> {
     }
 
     /// The results, in the same order, as diagnosis reads them.
-    pub(crate) fn trials(&self) -> Vec<Trial<'_>> {
-        self.results.iter().map(CaseResult::trial).collect()
+    pub(crate) fn examples(&self) -> Vec<Example<'_>> {
+        self.results.iter().map(CaseResult::example).collect()
     }
 
     /// Counts the cases that ran and that `belongs` picks. Advisory ones count only where they can fail.

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::{Cycles, Extensions, KnownFailures, Settings, Skip};
 use crate::compiler::trace::Trace;
 use crate::compiler::{Product, Reported, Tried, Unfinished};
-use crate::diagnose::{Trial, TrialResult};
+use crate::diagnose::{Example, ExampleResult};
 use crate::judge::{Failure, Judgement, Mismatch, Verdict};
 use crate::suite::Case;
 
@@ -176,13 +176,13 @@ impl CaseResult<'_> {
     }
 
     /// The result as diagnosis reads it.
-    pub(super) fn trial(&self) -> Trial<'_> {
+    pub(super) fn example(&self) -> Example<'_> {
         let result = match (self.status(), &self.failure) {
-            (Status::Fail, Some(failure)) => TrialResult::Failed(failure),
-            (Status::Pass, _) => TrialResult::Passed,
-            (Status::Note, Some(failure)) if failure.is_minor => TrialResult::Passed,
-            _ => TrialResult::Neither,
+            (Status::Fail, Some(failure)) => ExampleResult::Failed(failure),
+            (Status::Pass, _) => ExampleResult::Passed,
+            (Status::Note, Some(failure)) if failure.is_minor => ExampleResult::Passed,
+            _ => ExampleResult::Neither,
         };
-        Trial { case: self.case, result, code: self.product.code(), trace: self.trace.as_deref() }
+        Example { case: self.case, result, code: self.product.code(), trace: self.trace.as_deref() }
     }
 }

@@ -35,8 +35,9 @@ pub(super) fn run(Arguments { filter, language, compiler, suite }: Arguments) ->
     let mut settings = Options { language, suite, compiler, ..Options::default() }.resolve()?;
     let stage = settings.check.stage;
     ensure!(stage != Stage::Parse, text!("the parse stage shows too little to bless a case from"));
-    let (files, filter): (Vec<String>, Vec<String>) =
-        filter.into_iter().partition(|name| name.ends_with(".toml") && Path::new(name).is_file());
+    let (files, filter): (Vec<String>, Vec<String>) = filter
+        .into_iter()
+        .partition(|name| crate::folder::strip_suffix(name, ".toml").is_some() && Path::new(name).is_file());
     if settings.suite.main.is_none()
         && settings.suite.added.is_empty()
         && !are_the_courses(&files, &settings.course)

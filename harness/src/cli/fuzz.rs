@@ -130,7 +130,7 @@ pub(super) fn run(
     }
     drop(progress);
 
-    let run = report::fuzz::Run {
+    let run = report::fuzz::FinishedSearch {
         asked: kind,
         seed: plan.seed,
         fuzzed: &fuzzed,
@@ -219,9 +219,9 @@ fn search(
 ) -> Result<()> {
     let claim = Some(check::Claim::Named(extensions.to_vec()));
     let (as_fuzzed, checked) = (check::Settings { claim, ..settings.check.clone() }, OnceCell::new());
-    let trials = || {
+    let examples = || {
         let checked = checked.get_or_init(|| run_suite_if_quick(suite, &as_fuzzed, &*round.compiler));
-        checked.as_ref().map_or(Vec::new(), check::Checked::trials)
+        checked.as_ref().map_or(Vec::new(), check::Checked::examples)
     };
     let subject = Subject {
         course: &settings.course,
@@ -231,12 +231,12 @@ fn search(
         dialect: as_fuzzed.dialect.as_deref(),
         extensions,
         strict: as_fuzzed.strict,
-        suite: &trials,
+        suite: &examples,
     };
     fuzzed.search(round.kinds, plan, &subject, progress)
 }
 
-/// The suite's cases show what each line of a watched compiler is for. The findings stand without them.
+/// The suite's cases show what each line of a traced compiler is for. The findings stand without them.
 fn run_suite_if_quick<'a>(
     suite: &'a Suite,
     settings: &check::Settings,

@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     /// Where to write the marks and the pages
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// The class list as CSV; its columns go into the marks
+    /// The class list as CSV or a workbook; its columns go into the marks
     #[arg(long, value_name = "FILE")]
     roster: Option<PathBuf>,
     /// Take DIR as one submission, and write Gradescope's results.json to FILE

@@ -33,7 +33,7 @@ use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
 pub use test_case::test_case;
 
-use crate::process::{Interrupted, Watched};
+use crate::process::{ChildProcess, Interrupted};
 use crate::terminal::{self, RED};
 
 /// Enough for the deepest program that the limits allow, in any build.
@@ -93,7 +93,7 @@ impl Exit {
 
 /// Runs the `kconform` command.
 pub fn kconform() -> ExitCode {
-    Watched::end_with_this_process();
+    ChildProcess::end_with_this_process();
     let command = help::parse::<Cli>(config::language).command;
     finish(|| match command {
         Command::Check(arguments) => check::run(arguments),

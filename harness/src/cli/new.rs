@@ -42,7 +42,7 @@ pub(super) fn run(Arguments { id, course_dir, declare, language, suite }: Argume
     let about = &settings.course.about;
     let of_course = settings.course.folder.as_ref().map(|folder| folder.join(CASES));
     let folder = settings.suite.added.last().or(settings.suite.main.as_ref()).or(of_course.as_ref());
-    let is_file = id.extension().is_some_and(|suffix| suffix == "toml");
+    let is_file = id.extension().is_some_and(|suffix| suffix.eq_ignore_ascii_case("toml"));
     let path = match folder {
         Some(folder) if !(is_file && id.starts_with(folder)) => {
             let stays_inside = id.components().all(|part| matches!(part, Component::Normal(_)));

@@ -1,11 +1,11 @@
-//! The events of one watched run, kept as the words in which `Watch.java` wrote them down.
+//! The events of one traced run, kept as the words in which `Tracer.java` wrote them down.
 //!
 //! A suite gives some ten million events, and nobody looks at most of them. So they stay packed until they are
 //! read. An event is one word of two bytes, the high byte first, and a second word if it has an address.
 
 use super::trace::{Map, MethodId, PointId};
 
-/// The words, as `Watch.java` has them.
+/// The words, as `Tracer.java` has them.
 const RETURN: u16 = 0;
 const RETURN_TOKEN: u16 = 1;
 const EMIT: u16 = 2;

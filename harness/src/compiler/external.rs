@@ -11,8 +11,7 @@ use anyhow::{Context, Result};
 use kconform_ref::wording::Text;
 
 use super::habits::Habits;
-pub(super) use super::launcher::Launched;
-use super::launcher::Launcher;
+use super::launcher::{Launched, Launcher};
 use super::limits::{Limiter, RunLimits};
 use super::raw_output::RawOutput;
 use super::reader::Reader;
@@ -135,7 +134,7 @@ fn doubt_about(launched: &Launched, raw: &RawOutput, how: Try) -> Option<Doubt> 
         Some(Doubt::WorkLimit)
     } else if !how.is_plain && (launched.may_rest_on_tracing || may_be_our_crash) {
         Some(Doubt::Tracing)
-    } else if launched.finished.may_have_lacked_resources() {
+    } else if launched.may_rest_on_neighbours || launched.finished.may_have_lacked_resources() {
         Some(Doubt::Neighbours)
     } else {
         None

@@ -59,6 +59,8 @@ pub(super) struct Launched {
     pub(super) trace: Option<Arc<Trace>>,
     /// Whether the launcher knows a way in which tracing or a warm JVM may have changed this result.
     pub(super) may_rest_on_tracing: bool,
+    /// The same for other runs, which may have taken what it needed to start.
+    pub(super) may_rest_on_neighbours: bool,
 }
 
 impl Launched {
@@ -79,6 +81,7 @@ impl Launched {
             other_files,
             trace: None,
             may_rest_on_tracing: false,
+            may_rest_on_neighbours: false,
         }
     }
 }

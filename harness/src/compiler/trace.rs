@@ -1,4 +1,4 @@
-//! What watching a compiler run showed.
+//! What tracing a compiler run showed.
 //!
 //! A [`Map`] describes the compiler once: its methods, and the points in them at which a run reports that
 //! it has arrived. A [`Trace`] is one run, as a sequence of [`Event`]s on that map. Nothing here says what

@@ -29,7 +29,7 @@ pub(crate) struct Explanation {
     pub(crate) last_steps: Vec<String>,
 }
 
-/// What watching the run showed about the instruction at [`Explanation::place`].
+/// What observing the run showed about the instruction at [`Explanation::place`].
 #[derive(Clone, Debug)]
 pub(crate) enum Observation {
     /// The jump still has the operand that it was emitted with.

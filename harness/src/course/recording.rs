@@ -80,14 +80,14 @@ impl Recording {
         registers: &'static [&'static str],
         run: impl Fn(&mut Console<'_>, Limits, &mut dyn FnMut(Step)) -> Run,
     ) -> Self {
-        let watch = |steps: u64, observe: &mut dyn FnMut(Step)| {
+        let observe = |steps: u64, observe: &mut dyn FnMut(Step)| {
             let (mut input, mut output) = (take.stdin, Vec::new());
             let ended = run(&mut Console::new(&mut input, &mut output), Limits::steps(steps), observe);
             (ended.fault, output)
         };
 
         let mut written = Vec::new();
-        let (fault, output) = watch(SEARCHED_STEPS, &mut |step| written.push(step.written));
+        let (fault, output) = observe(SEARCHED_STEPS, &mut |step| written.push(step.written));
         let wrong_output = take.expected.and_then(|expected| first_wrong_step(&written, &output, expected));
         let is_running = fault.as_ref().is_some_and(|fault| fault.cause == Cause::StepLimit);
         let end = match wrong_output {
@@ -98,7 +98,7 @@ impl Recording {
         let start = end.saturating_sub(KEPT_STEPS);
 
         let (mut before, mut steps) = (Before::default(), Vec::new());
-        let (_, output) = watch(end as u64, &mut |step| {
+        let (_, output) = observe(end as u64, &mut |step| {
             if before.steps < start { before.add(&step) } else { steps.push(step) }
         });
         let fault = fault.filter(|_| !is_running && end == written.len());

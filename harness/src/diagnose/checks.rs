@@ -6,12 +6,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::baseline::Baseline;
 use super::cover::{self, Failing};
+use super::facts::Facts;
 use super::group::{Group, Key};
-use super::norms::Norms;
 use super::place::{self, Candidate, Reason};
-use super::run::{ENTRY, Run};
-use super::study::Study;
+use super::run::{ENTRY, TracedRun};
 use crate::compiler::trace::{Ending, PointId};
 use crate::suite::ExpectedError;
 
@@ -20,87 +20,88 @@ const LONGEST_PHRASE: usize = 8;
 /// A check that this many methods get past is faulty in itself, and not in each of them.
 const MANY_METHODS: usize = 3;
 
-/// The error of a trial, and the tokens that the reference reports it at.
-struct Offence {
+/// The error of an example, and the tokens that the reference reports it at.
+struct SourceError {
     error: ExpectedError,
     first: usize,
     last: usize,
 }
 
-fn offence(study: &Study<'_>, index: usize) -> Option<Offence> {
-    let (case, source) = (study.trials[index].case, &study.sources[index]);
-    let errors = study
+fn source_error(facts: &Facts<'_>, index: usize) -> Option<SourceError> {
+    let (case, source) = (facts.examples[index].case, &facts.sources[index]);
+    let errors = facts
         .course
         .reference
         .as_ref()?
-        .compile(&case.source, &case.variant(study.settings.extensions))
+        .compile(&case.source, &case.variant(facts.settings.extensions))
         .err()?;
     let span = errors[0].span.range();
     let first = source.token_at(span.start);
-    Some(Offence {
+    Some(SourceError {
         error: errors[0].class.into(),
         first,
         last: source.token_at(span.end.saturating_sub(1)).max(first),
     })
 }
 
-/// The class of a trial's error, which its case may give only in part.
-pub(super) fn error_of(study: &Study<'_>, index: usize) -> Option<ExpectedError> {
-    let expected = study.trials[index].case.expect.rejection()?;
+/// The class of an example's error, which its case may give only in part.
+pub(super) fn error_of(facts: &Facts<'_>, index: usize) -> Option<ExpectedError> {
+    let expected = facts.examples[index].case.expect.rejection()?;
     if expected.kind.is_some() {
         Some(expected)
     } else {
-        Some(offence(study, index).map_or(expected, |offence| offence.error))
+        Some(source_error(facts, index).map_or(expected, |source_error| source_error.error))
     }
 }
 
-/// The byte at which the reference reports the error of a trial, or else the start of the line that its case gives.
-pub(super) fn offset_of_error(study: &Study<'_>, index: usize) -> Option<usize> {
-    if let Some(offence) = offence(study, index) {
-        return Some(study.sources[index].offset(offence.first));
+/// The byte at which the reference reports the error of an example, or else the start of the line that its case gives.
+pub(super) fn offset_of_error(facts: &Facts<'_>, index: usize) -> Option<usize> {
+    if let Some(source_error) = source_error(facts, index) {
+        return Some(facts.sources[index].offset(source_error.first));
     }
-    let case = study.trials[index].case;
+    let case = facts.examples[index].case;
     let lines_before = case.expect.line?.checked_sub(1)?;
     Some(case.source.split_inclusive('\n').take(lines_before).map(str::len).sum())
 }
 
 /// Whether the compiler threw while it read the faulty phrase, as it does when it uses a name unchecked.
-pub(super) fn crashed_at_the_error(study: &Study<'_>, index: usize) -> bool {
-    study.run(index).is_some_and(|run| run.trace.ending == Ending::Threw) && reached_the_error(study, index)
+pub(super) fn crashed_at_the_error(facts: &Facts<'_>, index: usize) -> bool {
+    facts.run(index).is_some_and(|run| run.trace.ending == Ending::Threw) && reached_the_error(facts, index)
 }
 
 /// Whether the compiler stopped while it read the faulty phrase.
-pub(super) fn reached_the_error(study: &Study<'_>, index: usize) -> bool {
-    let stopped_at = study.run(index).and_then(|run| run.token(run.last()));
-    offence(study, index)
-        .zip(stopped_at)
-        .is_some_and(|(offence, at)| (offence.first..=offence.last + 2 * LONGEST_PHRASE).contains(&at))
+pub(super) fn reached_the_error(facts: &Facts<'_>, index: usize) -> bool {
+    let stopped_at = facts.run(index).and_then(|run| run.token(run.last()));
+    source_error(facts, index).zip(stopped_at).is_some_and(|(source_error, at)| {
+        (source_error.first..=source_error.last + 2 * LONGEST_PHRASE).contains(&at)
+    })
 }
 
-pub(super) fn groups(study: &Study<'_>, failing: &[usize]) -> Vec<Group> {
+pub(super) fn groups(facts: &Facts<'_>, failing: &[usize]) -> Vec<Group> {
     let mut by_error = BTreeMap::<ExpectedError, Vec<usize>>::new();
     for &index in failing {
-        by_error.entry(error_of(study, index).expect("its case expects an error")).or_default().push(index);
+        by_error.entry(error_of(facts, index).expect("its case expects an error")).or_default().push(index);
     }
-    by_error.into_iter().flat_map(|(error, failing)| groups_of(study, error, &failing)).collect()
+    by_error.into_iter().flat_map(|(error, failing)| groups_of(facts, error, &failing)).collect()
 }
 
-fn groups_of(study: &Study<'_>, error: ExpectedError, failing: &[usize]) -> Vec<Group> {
+fn groups_of(facts: &Facts<'_>, error: ExpectedError, failing: &[usize]) -> Vec<Group> {
     let mut whole = Group::new(Key::Unchecked(error));
-    let Some(norms) = &study.norms else {
-        whole.trials = failing.into();
+    let Some(baseline) = &facts.baseline else {
+        whole.examples = failing.into();
         return vec![whole];
     };
-    let check = Check::learn(study, norms, error);
+    let check = Check::learn(facts, baseline, error);
     if check.tests.is_empty() {
         for &index in failing {
-            whole.add(index, where_it_belongs(study, index, 0.8));
+            whole.add(index, where_it_belongs(facts, index, 0.8));
         }
         return vec![whole];
     }
     let mut by_method = BTreeMap::<Option<u16>, Group>::new();
-    for group in check.split(study, norms, failing) {
-        let method = place::ranked(norms.map, &group).first().map(|best| norms.point(best.point).method);
+    for group in check.split(facts, baseline, failing) {
+        let method =
+            place::ranked(baseline.map, &group).first().map(|best| baseline.point(best.point).method);
         by_method.entry(method).or_insert_with(|| Group::new(Key::Unchecked(error))).absorb(group);
     }
     if by_method.len() < MANY_METHODS {
@@ -122,21 +123,23 @@ struct Check {
 }
 
 impl Check {
-    fn learn(study: &Study<'_>, norms: &Norms<'_>, error: ExpectedError) -> Self {
+    fn learn(facts: &Facts<'_>, baseline: &Baseline<'_>, error: ExpectedError) -> Self {
         let mut check = Self { error, tests: BTreeSet::new(), passing: BTreeMap::new() };
         let is_semantic =
             |&index: &usize| {
-                study.trials[index].case.expect.error.is_some_and(|other| {
+                facts.examples[index].case.expect.error.is_some_and(|other| {
                     other.phase == error.phase && other.kind.is_none_or(|_| other == error)
                 })
             };
         for index in
-            study.passing().filter(is_semantic).filter(|&index| error_of(study, index) == Some(error))
+            facts.passing().filter(is_semantic).filter(|&index| error_of(facts, index) == Some(error))
         {
-            let (Some(run), Some(offence)) = (study.run(index), offence(study, index)) else { continue };
-            let exit = norms.site(run, run.last());
+            let (Some(run), Some(source_error)) = (facts.run(index), source_error(facts, index)) else {
+                continue;
+            };
+            let exit = baseline.site(run, run.last());
             // Another check, or the grammar, may happen to turn the program away.
-            if norms
+            if baseline
                 .check_at(run.point(exit))
                 .is_none_or(|reported| reported.kind.is_some() && reported != error)
             {
@@ -144,8 +147,8 @@ impl Check {
             }
             let last_test =
                 if run.steps[exit].before == ENTRY { run.point(exit) } else { run.steps[exit].before };
-            check.tests.extend(norms.line_of(last_test));
-            let points = phrase_steps(run, norms, &offence).into_iter().map(|step| run.point(step));
+            check.tests.extend(baseline.line_of(last_test));
+            let points = phrase_steps(run, baseline, &source_error).into_iter().map(|step| run.point(step));
             for point in cover::distinct(points.collect()) {
                 *check.passing.entry(point).or_default() += 1;
             }
@@ -154,11 +157,16 @@ impl Check {
     }
 
     /// The steps of a failing run from the start of the faulty phrase, and the test that let it pass, if any.
-    fn steps(&self, run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> (Vec<usize>, Option<usize>) {
-        let mut steps = phrase_steps(run, norms, offence);
+    fn steps(
+        &self,
+        run: &TracedRun<'_>,
+        baseline: &Baseline<'_>,
+        source_error: &SourceError,
+    ) -> (Vec<usize>, Option<usize>) {
+        let mut steps = phrase_steps(run, baseline, source_error);
         let is_on_the_phrase = |&step: &usize| {
             self.tests.contains(&run.point(step))
-                && run.token(step) >= Some(offence.last.saturating_sub(1).max(offence.first))
+                && run.token(step) >= Some(source_error.last.saturating_sub(1).max(source_error.first))
         };
         let test = steps.iter().position(is_on_the_phrase);
         if let Some(position) = test {
@@ -168,10 +176,12 @@ impl Check {
         (steps, test)
     }
 
-    fn split(&self, study: &Study<'_>, norms: &Norms<'_>, failing: &[usize]) -> Vec<Group> {
+    fn split(&self, facts: &Facts<'_>, baseline: &Baseline<'_>, failing: &[usize]) -> Vec<Group> {
         let features = |&index: &usize| -> Failing<PointId> {
-            let steps = study.run(index).zip(offence(study, index)).map(|(run, offence)| {
-                Vec::from_iter(self.steps(run, norms, &offence).0.into_iter().map(|step| run.point(step)))
+            let steps = facts.run(index).zip(source_error(facts, index)).map(|(run, source_error)| {
+                Vec::from_iter(
+                    self.steps(run, baseline, &source_error).0.into_iter().map(|step| run.point(step)),
+                )
             });
             (index, cover::distinct(steps.unwrap_or_default()))
         };
@@ -187,28 +197,33 @@ impl Check {
             };
             let mut group = Group::new(Key::Unchecked(self.error));
             for (index, _) in &cases {
-                let candidates = self.candidates(study, *index, is_telling);
+                let candidates = self.candidates(facts, *index, is_telling);
                 if feature.is_some() {
                     group.add(*index, candidates);
                 } else {
-                    groups.push(Group { key: Key::Unchecked(self.error), trials: vec![*index], candidates });
+                    groups.push(Group {
+                        key: Key::Unchecked(self.error),
+                        examples: vec![*index],
+                        candidates,
+                    });
                 }
             }
-            groups.extend(Some(group).filter(|group| !group.trials.is_empty()));
+            groups.extend(Some(group).filter(|group| !group.examples.is_empty()));
         }
         groups
     }
 
     fn candidates(
         &self,
-        study: &Study<'_>,
+        facts: &Facts<'_>,
         index: usize,
         is_telling: impl Fn(PointId) -> bool,
     ) -> Vec<Candidate> {
-        let (Some((run, norms)), Some(offence)) = (study.watched(index), offence(study, index)) else {
+        let (Some((run, baseline)), Some(source_error)) = (facts.traced(index), source_error(facts, index))
+        else {
             return Vec::new();
         };
-        let (steps, test) = self.steps(run, norms, &offence);
+        let (steps, test) = self.steps(run, baseline, &source_error);
         let telling: Vec<usize> = steps.into_iter().filter(|&step| is_telling(run.point(step))).collect();
         let reason = if test.is_some() { Reason::SlipsPastCheck } else { Reason::CheckBelongs };
         let mut candidates = Vec::new();
@@ -231,55 +246,56 @@ impl Check {
                 let share = if telling.is_empty() { 1.0 } else { 0.7 };
                 candidates.push(Candidate::new(run.point(test), Reason::SlipsPastCheck, 0.55));
                 candidates.extend(
-                    behind_the_check(run, norms, test)
+                    behind_the_check(run, baseline, test)
                         .into_iter()
                         .map(|one| Candidate { weight: one.weight * share, ..one }),
                 );
             }
-            None => candidates.extend(where_it_belongs(study, index, 0.7)),
+            None => candidates.extend(where_it_belongs(facts, index, 0.7)),
         }
         candidates
     }
 }
 
 /// The steps in rules' methods from the first token of the faulty phrase to the end of the call that reads it.
-fn phrase_steps(run: &Run<'_>, norms: &Norms<'_>, offence: &Offence) -> Vec<usize> {
-    let reader = run.consumer(offence.first).map(|step| norms.site(run, step));
+fn phrase_steps(run: &TracedRun<'_>, baseline: &Baseline<'_>, source_error: &SourceError) -> Vec<usize> {
+    let reader = run.consumer(source_error.first).map(|step| baseline.site(run, step));
     let end_of_call = reader.and_then(|step| run.token(run.frame(step).last_step()?)).unwrap_or(0);
-    let last = end_of_call.min(offence.first + LONGEST_PHRASE).max(offence.last + 1);
-    let steps = (offence.first..=last).flat_map(|at| run.window(at));
+    let last = end_of_call.min(source_error.first + LONGEST_PHRASE).max(source_error.last + 1);
+    let steps = (source_error.first..=last).flat_map(|at| run.window(at));
     // The calls that end as the phrase starts belong to the phrase before it.
-    let start = run.consumer(offence.first).unwrap_or(run.last());
+    let start = run.consumer(source_error.first).unwrap_or(run.last());
     let is_earlier_phrase =
         |step: usize| run.frame(step).returned && run.frame(step).last_step() < Some(start);
     // Those that the reader makes after it read the phrases that follow. A name may have a subscript yet.
-    let after = offence.last + usize::from(offence.first == offence.last);
+    let after = source_error.last + usize::from(source_error.first == source_error.last);
     let is_later_phrase = |step: usize| {
         run.token(step) > Some(after)
             && reader.is_some_and(|reader| run.frame(step).depth > run.frame(reader).depth)
     };
     let is_of_it = |step: usize| !is_earlier_phrase(step) && !is_later_phrase(step);
-    steps.filter(|&step| norms.is_rule(run.frame(step).method) && is_of_it(step)).collect()
+    steps.filter(|&step| baseline.is_rule(run.frame(step).method) && is_of_it(step)).collect()
 }
 
 /// The lines that read the faulty phrase, and at which enough of it is known to check it.
-fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candidate> {
-    let (Some((run, norms)), Some(offence)) = (study.watched(index), offence(study, index)) else {
+fn where_it_belongs(facts: &Facts<'_>, index: usize, weight: f32) -> Vec<Candidate> {
+    let (Some((run, baseline)), Some(source_error)) = (facts.traced(index), source_error(facts, index))
+    else {
         return Vec::new();
     };
-    let mut candidates = super::stopped::candidates(run, norms);
-    candidates.retain(|candidate| norms.is_rule(norms.point(candidate.point).method));
+    let mut candidates = super::stopped::candidates(run, baseline);
+    candidates.retain(|candidate| baseline.is_rule(baseline.point(candidate.point).method));
     let mut propose = |step: Option<usize>, share: f32| {
         candidates
             .extend(step.map(|step| Candidate::new(run.point(step), Reason::CheckBelongs, weight * share)));
     };
-    let consumer = |at| run.consumer(at).map(|step| norms.site(run, step));
-    let (first, next) = (consumer(offence.first), consumer(offence.last + 1));
+    let consumer = |at| run.consumer(at).map(|step| baseline.site(run, step));
+    let (first, next) = (consumer(source_error.first), consumer(source_error.last + 1));
     let is_same_call = first.zip(next).is_some_and(|(a, b)| run.steps[a].frame == run.steps[b].frame);
     // A phrase of several tokens, such as the left side of an assignment, is judged when it has ended.
-    let is_one_token = offence.first == offence.last;
+    let is_one_token = source_error.first == source_error.last;
     let ends_in_an_operator =
-        !is_same_call && super::source::is_operator(study.sources[index].word(offence.last + 1));
+        !is_same_call && super::source::is_operator(facts.sources[index].word(source_error.last + 1));
     propose(
         first,
         if is_one_token {
@@ -301,42 +317,43 @@ fn where_it_belongs(study: &Study<'_>, index: usize, weight: f32) -> Vec<Candida
         },
     );
     if !is_one_token && !ends_in_an_operator {
-        propose(consumer(offence.last), 0.7);
+        propose(consumer(source_error.last), 0.7);
     }
     // The branch that the token after it chooses.
     let branch = first.and_then(|first| {
-        let mut later = run.rest_of_call(first).filter(|&step| run.token(step) == Some(offence.last + 1));
-        later.find(|&step| !norms.point(run.point(step)).is_test)
+        let mut later =
+            run.rest_of_call(first).filter(|&step| run.token(step) == Some(source_error.last + 1));
+        later.find(|&step| !baseline.point(run.point(step)).is_test)
     });
     propose(branch, 0.6);
     // A name is checked before it is looked up or entered.
     let uses_a_table = |&step: &usize| {
-        run.callee(step).is_some_and(|method| norms.is_table(method)) && !run.writes_code(step)
+        run.callee(step).is_some_and(|method| baseline.is_table(method)) && !run.writes_code(step)
     };
     if is_one_token {
-        propose(phrase_steps(run, norms, &offence).into_iter().find(uses_a_table), 0.85);
+        propose(phrase_steps(run, baseline, &source_error).into_iter().find(uses_a_table), 0.85);
     }
     candidates
 }
 
 /// Where the answer that a check got came from: a field that was set earlier, or a method that it asked.
-pub(super) fn behind_the_check(run: &Run<'_>, norms: &Norms<'_>, step: usize) -> Vec<Candidate> {
+pub(super) fn behind_the_check(run: &TracedRun<'_>, baseline: &Baseline<'_>, step: usize) -> Vec<Candidate> {
     let is_test = |&earlier: &usize| {
-        run.steps[earlier].frame == run.steps[step].frame && norms.point(run.point(earlier)).is_test
+        run.steps[earlier].frame == run.steps[step].frame && baseline.point(run.point(earlier)).is_test
     };
     let Some(last_test) = (0..=step).rev().find(is_test) else { return Vec::new() };
-    let line = norms.point(run.point(last_test)).line;
+    let line = baseline.point(run.point(last_test)).line;
     let tests = (last_test.saturating_sub(200)..=last_test)
         .filter(is_test)
-        .filter(|&test| norms.point(run.point(test)).line == line);
+        .filter(|&test| baseline.point(run.point(test)).line == line);
 
     let mut candidates = Vec::new();
     let write = tests
         .filter_map(|test| run.last_write(test))
         .max()
-        .filter(|&(write, _)| norms.is_rule(run.frame(write).method) && run.token(write).is_some());
+        .filter(|&(write, _)| baseline.is_rule(run.frame(write).method) && run.token(write).is_some());
     if let Some((write, field)) = write {
-        let name = &norms.map.field_names[usize::from(field)];
+        let name = &baseline.map.field_names[usize::from(field)];
         candidates.push(Candidate::new(run.point(write), Reason::SetsField(name.clone()), 0.7));
         if let (Some(end), true) = (run.frame(write).last_step(), run.frame(write).returned) {
             candidates.push(Candidate::new(run.point(end), Reason::LeavesField(name.clone()), 0.65));
@@ -345,7 +362,7 @@ pub(super) fn behind_the_check(run: &Run<'_>, norms: &Norms<'_>, step: usize) ->
     let asked = (last_test + 1..run.steps.len())
         .take_while(|&later| run.frame(later).depth > run.frame(last_test).depth);
     let deepest_test = asked
-        .filter(|&later| !run.frame(later).in_lexer && norms.point(run.point(later)).is_test)
+        .filter(|&later| !run.frame(later).in_lexer && baseline.point(run.point(later)).is_test)
         .max_by_key(|&later| (run.frame(later).depth, later));
     candidates.extend(deepest_test.map(|test| Candidate::new(run.point(test), Reason::AnswersCheck, 0.6)));
     candidates

@@ -8,14 +8,14 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::baseline::Baseline;
 use super::cover::{self, Failing};
+use super::facts::Facts;
 use super::group::{Group, Key};
-use super::norms::Norms;
 use super::place::{Candidate, Reason, SURE};
 use super::repairs::{self, Repair, Repairs, Site};
-use super::run::{ENTRY, Run};
+use super::run::{ENTRY, TracedRun};
 use super::source::Construct;
-use super::study::Study;
 use crate::compiler::trace::{MethodId, PointId};
 use crate::course::{CodeCause, Edit, Observation};
 use crate::judge::Cause;
@@ -30,7 +30,7 @@ const FIT_WITH_A_PROOF: f32 = 0.4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Feature<'a> {
     Repair(Repair),
-    /// What watching the code run showed.
+    /// What tracing the code run showed.
     Cause(CodeCause),
     Point(PointId),
     /// It goes from the first point straight to the second.
@@ -46,21 +46,21 @@ enum Feature<'a> {
 }
 
 struct Spectrum<'a> {
-    study: &'a Study<'a>,
+    facts: &'a Facts<'a>,
     repairs: Repairs,
     /// How many passing cases have each feature that `plain_features` gives.
     passing: FxHashMap<Feature<'a>, usize>,
 }
 
-pub(super) fn groups<'a>(study: &'a Study<'a>, failing: &[usize]) -> Vec<Group> {
-    let passing: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
+pub(super) fn groups<'a>(facts: &'a Facts<'a>, failing: &[usize]) -> Vec<Group> {
+    let passing: Vec<usize> = facts.passing().filter(|&index| facts.examples[index].is_valid()).collect();
     let of_passing = || {
         cover::tally(
-            &passing.par_iter().map(|&index| (index, plain_features(study, index))).collect::<Vec<_>>(),
+            &passing.par_iter().map(|&index| (index, plain_features(facts, index))).collect::<Vec<_>>(),
         )
     };
-    let (repairs, passing) = rayon::join(|| repairs::search(study, failing), of_passing);
-    let spectrum = Spectrum { study, repairs, passing };
+    let (repairs, passing) = rayon::join(|| repairs::search(facts, failing), of_passing);
+    let spectrum = Spectrum { facts, repairs, passing };
     let failing: Vec<Failing<Feature<'a>>> =
         failing.par_iter().map(|&index| (index, spectrum.features(index))).collect();
     let mut found = cover::cover(failing, |feature, failing| spectrum.merit(feature, failing));
@@ -69,30 +69,30 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, failing: &[usize]) -> Vec<Group> 
 }
 
 /// The features that a passing case has too, apart from its constructs and the lines that it runs.
-fn plain_features<'a>(study: &Study<'a>, index: usize) -> Vec<Feature<'a>> {
-    let trial = &study.trials[index];
-    let mut features = Vec::from_iter(trial.case.rules.first().map(|rule| Feature::Rule(rule)));
-    match study.watched(index) {
-        Some((run, norms)) => {
-            for step in jumps(run, trial.code) {
+fn plain_features<'a>(facts: &Facts<'a>, index: usize) -> Vec<Feature<'a>> {
+    let example = &facts.examples[index];
+    let mut features = Vec::from_iter(example.case.rules.first().map(|rule| Feature::Rule(rule)));
+    match facts.traced(index) {
+        Some((run, baseline)) => {
+            for step in jumps(run, example.code) {
                 let around = run
                     .stack(step)
                     .skip(1)
                     .map(|outer| run.frame(outer).method)
-                    .filter(|&method| norms.is_rule(method));
+                    .filter(|&method| baseline.is_rule(method));
                 features.extend(around.map(|method| Feature::Within(run.point(step), method)));
             }
             let emitters = run.origins.iter().filter_map(|origin| origin.emitted);
-            let callers = emitters.filter_map(|step| run.frame(norms.site(run, step)).caller());
+            let callers = emitters.filter_map(|step| run.frame(baseline.site(run, step)).caller());
             features.extend(callers.map(|caller| Feature::Calls(run.point(caller))));
         }
-        None => features.extend(first_difference(study, index).map(Feature::Differs)),
+        None => features.extend(first_difference(facts, index).map(Feature::Differs)),
     }
     cover::distinct(features)
 }
 
 /// The steps that emitted an instruction which is patched later, or which has a negative operand and should be.
-fn jumps<'r>(run: &'r Run<'_>, code: &'r str) -> impl Iterator<Item = usize> + 'r {
+fn jumps<'r>(run: &'r TracedRun<'_>, code: &'r str) -> impl Iterator<Item = usize> + 'r {
     let lines = code.lines().filter(|line| !line.trim().is_empty());
     let waits_for_a_patch =
         |line: &str| line.ends_with("-1") || line.ends_with("\t0") && line.starts_with('J');
@@ -103,12 +103,12 @@ fn jumps<'r>(run: &'r Run<'_>, code: &'r str) -> impl Iterator<Item = usize> + '
         .filter_map(|(origin, _)| origin.emitted)
 }
 
-fn first_difference(study: &Study<'_>, index: usize) -> Option<u64> {
+fn first_difference(facts: &Facts<'_>, index: usize) -> Option<u64> {
     use std::hash::BuildHasher;
-    let (trial, variant) =
-        (&study.trials[index], study.trials[index].case.variant(study.settings.extensions));
-    let machine = study.course.machine(&variant, trial.code).ok().filter(|machine| machine.has_shapes())?;
-    let reference = study.course.reference.as_ref()?.compile(&trial.case.source, &variant).ok()?;
+    let (example, variant) =
+        (&facts.examples[index], facts.examples[index].case.variant(facts.settings.extensions));
+    let machine = facts.course.machine(&variant, example.code).ok().filter(|machine| machine.has_shapes())?;
+    let reference = facts.course.reference.as_ref()?.compile(&example.case.source, &variant).ok()?;
     let mnemonics = |code| {
         Vec::from_iter(
             machine
@@ -117,7 +117,7 @@ fn first_difference(study: &Study<'_>, index: usize) -> Option<u64> {
                 .filter_map(|line| line.split_whitespace().next().map(str::to_uppercase)),
         )
     };
-    let pair = mnemonics(trial.code)
+    let pair = mnemonics(example.code)
         .into_iter()
         .zip(mnemonics(&reference.code))
         .find(|(actual, expected)| actual != expected)?;
@@ -126,18 +126,18 @@ fn first_difference(study: &Study<'_>, index: usize) -> Option<u64> {
 
 impl<'a> Spectrum<'a> {
     fn features(&self, index: usize) -> Vec<Feature<'a>> {
-        let mut features = plain_features(self.study, index);
-        let constructs = &self.study.sources[index].parse.constructs;
+        let mut features = plain_features(self.facts, index);
+        let constructs = &self.facts.sources[index].parse.constructs;
         features.extend(constructs.iter().map(|(construct, _)| Feature::Construct(*construct)));
         features.extend(
             self.repairs.found.get(&index).into_iter().flatten().map(|(repair, _)| Feature::Repair(*repair)),
         );
         if let Some(Cause::Code(cause)) =
-            self.study.trials[index].failure().and_then(|failure| failure.cause())
+            self.facts.examples[index].failure().and_then(|failure| failure.cause())
         {
             features.push(Feature::Cause(cause));
         }
-        if let Some(run) = self.study.run(index) {
+        if let Some(run) = self.facts.run(index) {
             // The tokens were compared, and are right.
             let steps = run.steps.iter().filter(|step| !run.frames[step.frame as usize].in_lexer);
             for (before, point) in FxHashSet::from_iter(steps.map(|step| (step.before, step.point))) {
@@ -149,11 +149,11 @@ impl<'a> Spectrum<'a> {
     }
 
     fn passing(&self, feature: &Feature<'_>) -> usize {
-        match (*feature, &self.study.norms) {
+        match (*feature, &self.facts.baseline) {
             (Feature::Repair(repair), _) => 4 * self.repairs.broken.get(&repair).copied().unwrap_or(0),
-            (Feature::Construct(construct), _) => self.study.uses(construct).programs,
-            (Feature::Point(point), Some(norms)) => norms.usual(point).cases as usize,
-            (Feature::Way(from, to), Some(norms)) => norms.cases_from(from, to) as usize,
+            (Feature::Construct(construct), _) => self.facts.uses(construct).programs,
+            (Feature::Point(point), Some(baseline)) => baseline.usual(point).cases as usize,
+            (Feature::Way(from, to), Some(baseline)) => baseline.cases_from(from, to) as usize,
             _ => self.passing.get(feature).copied().unwrap_or(0),
         }
     }
@@ -169,7 +169,7 @@ impl<'a> Spectrum<'a> {
             Feature::Point(_) | Feature::Way(..) | Feature::Within(..) => 1.0,
             Feature::Calls(_) => 0.9,
             Feature::Construct(_) | Feature::Differs(_) => {
-                if self.study.norms.is_some() {
+                if self.facts.baseline.is_some() {
                     0.7
                 } else {
                     1.0
@@ -193,9 +193,9 @@ impl<'a> Spectrum<'a> {
             _ => None,
         });
         // Of two that do as well, the one at a line that fewer passing cases run is the likelier.
-        let rarity = |repair: &Repair| match (repair.site, &self.study.norms) {
-            (Site::Line(point), Some(norms)) => {
-                cover::precision(cases.len(), norms.usual(point).cases as usize)
+        let rarity = |repair: &Repair| match (repair.site, &self.facts.baseline) {
+            (Site::Line(point), Some(baseline)) => {
+                cover::precision(cases.len(), baseline.usual(point).cases as usize)
             }
             _ => 0.0,
         };
@@ -229,7 +229,7 @@ impl<'a> Spectrum<'a> {
             let (later, size) = (cover::tally(cases), cases.len());
             // A long program has features that are its alone, and a fault of its own would fail a short one too.
             let are_long =
-                cases.iter().all(|(index, _)| self.study.sources[*index].words.len() > LONG_PROGRAM);
+                cases.iter().all(|(index, _)| self.facts.sources[*index].words.len() > LONG_PROGRAM);
             let own_proof = proof(cases).filter(|_| !are_long);
             let fit = |earlier: usize| {
                 let (cases, proof) = (&groups[earlier].1, proof(&groups[earlier].1));
@@ -274,13 +274,13 @@ impl<'a> Spectrum<'a> {
                 && cases.iter().all(runs_the_line)
         };
         let mut group = Group::new(Key::Code(repair.filter(is_true_of_most).map(|(repair, _)| repair.edit)));
-        group.trials = cases.iter().map(|(index, _)| *index).collect();
-        let Some(norms) = &self.study.norms else { return group };
+        group.examples = cases.iter().map(|(index, _)| *index).collect();
+        let Some(baseline) = &self.facts.baseline else { return group };
         let suspects = self.suspects(cases);
-        for &index in &group.trials {
-            let Some(run) = self.study.run(index) else { continue };
-            group.candidates.extend(self.of_spectrum(run, norms, &suspects, cases.len()));
-            group.candidates.extend(self.of_unpatched_jump(run, norms, index, &suspects));
+        for &index in &group.examples {
+            let Some(run) = self.facts.run(index) else { continue };
+            group.candidates.extend(self.of_spectrum(run, baseline, &suspects, cases.len()));
+            group.candidates.extend(self.of_unpatched_jump(run, baseline, index, &suspects));
             if let Some((repair, count)) = repair.filter(|&(repair, _)| self.is_credible(repair)) {
                 let weight = if self.is_proof(repair) && is_true_of_most(&(repair, count)) {
                     1.5 * SURE
@@ -291,7 +291,7 @@ impl<'a> Spectrum<'a> {
                 };
                 group.candidates.extend(self.of_repair(
                     run,
-                    norms,
+                    baseline,
                     index,
                     repair,
                     weight * cases.len() as f32 / count as f32,
@@ -326,8 +326,8 @@ impl<'a> Spectrum<'a> {
 
     fn of_spectrum(
         &self,
-        run: &Run<'_>,
-        norms: &Norms<'_>,
+        run: &TracedRun<'_>,
+        baseline: &Baseline<'_>,
         suspects: &[(Feature<'a>, f32)],
         failing: usize,
     ) -> Vec<Candidate> {
@@ -343,7 +343,7 @@ impl<'a> Spectrum<'a> {
             let reason = Reason::RunByFailing { failing, passing: self.passing(&feature) };
             let candidate = match feature {
                 Feature::Point(point) if writes_code(point) => Candidate::new(point, reason, 0.75 * share),
-                Feature::Point(point) if norms.point(point).is_test => {
+                Feature::Point(point) if baseline.point(point).is_test => {
                     Candidate::new(point, reason, 0.45 * share)
                 }
                 Feature::Point(point) => Candidate::new(point, reason, 0.6 * share),
@@ -355,7 +355,7 @@ impl<'a> Spectrum<'a> {
                 }
                 _ => continue,
             };
-            let point = norms.point(candidate.point);
+            let point = baseline.point(candidate.point);
             let known = lines.entry((point.method, point.line)).or_insert(candidate.clone());
             if candidate.weight > known.weight {
                 *known = candidate;
@@ -366,8 +366,8 @@ impl<'a> Spectrum<'a> {
 
     fn of_repair(
         &self,
-        run: &Run<'_>,
-        norms: &Norms<'_>,
+        run: &TracedRun<'_>,
+        baseline: &Baseline<'_>,
         index: usize,
         repair: Repair,
         weight: f32,
@@ -380,7 +380,7 @@ impl<'a> Spectrum<'a> {
         match (repair.edit, origin.patched) {
             (Edit::Retarget(_), Some(patched)) => {
                 vec![
-                    Candidate::new(run.point(norms.site(run, patched)), Reason::SetsTarget, 1.5 * weight),
+                    Candidate::new(run.point(baseline.site(run, patched)), Reason::SetsTarget, 1.5 * weight),
                     at(point, 0.3 * weight),
                 ]
             }
@@ -392,7 +392,7 @@ impl<'a> Spectrum<'a> {
             _ => {
                 let caller = origin
                     .emitted
-                    .map(|step| run.point(norms.site(run, step)))
+                    .map(|step| run.point(baseline.site(run, step)))
                     .filter(|&caller| caller != point);
                 [at(point, weight)].into_iter().chain(caller.map(|caller| at(caller, 0.8 * weight))).collect()
             }
@@ -402,12 +402,13 @@ impl<'a> Spectrum<'a> {
     /// A jump is patched by the method of the phrase that it leaves, when that phrase ends.
     fn of_unpatched_jump(
         &self,
-        run: &Run<'_>,
-        norms: &Norms<'_>,
+        run: &TracedRun<'_>,
+        baseline: &Baseline<'_>,
         index: usize,
         suspects: &[(Feature<'a>, f32)],
     ) -> Vec<Candidate> {
-        let explanation = self.study.trials[index].failure().and_then(|failure| failure.explanation.as_ref());
+        let explanation =
+            self.facts.examples[index].failure().and_then(|failure| failure.explanation.as_ref());
         let unpatched =
             explanation.filter(|explanation| matches!(explanation.observation, Observation::UnpatchedJump));
         let Some(emitted) = unpatched.and_then(|explanation| run.origins.get(explanation.place)?.emitted)
@@ -424,7 +425,7 @@ impl<'a> Spectrum<'a> {
         });
         let works_elsewhere = run.stack(emitted).any(|outer| is_ever_patched(run.frame(outer).method));
         let mut candidates = vec![Candidate::new(
-            run.point(norms.site(run, emitted)),
+            run.point(baseline.site(run, emitted)),
             Reason::EmitsUnpatched,
             if works_elsewhere { 0.3 } else { SURE },
         )];
@@ -437,7 +438,7 @@ impl<'a> Spectrum<'a> {
 }
 
 /// The step of `method` under which an instruction was emitted at `point`.
-fn enclosing(run: &Run<'_>, point: PointId, method: MethodId) -> Option<usize> {
+fn enclosing(run: &TracedRun<'_>, point: PointId, method: MethodId) -> Option<usize> {
     let emitted =
         run.origins.iter().filter_map(|origin| origin.emitted).filter(|&step| run.point(step) == point);
     emitted.filter_map(|step| run.stack(step).skip(1).find(|&outer| run.frame(outer).method == method)).next()

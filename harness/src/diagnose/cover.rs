@@ -9,7 +9,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-/// A failing trial, and its features.
+/// A failing example, and its features.
 pub(super) type Failing<F> = (usize, Vec<F>);
 
 /// The share of the cases with a feature that fail.

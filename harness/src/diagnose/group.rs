@@ -3,9 +3,9 @@
 //! A fault can show in several ways: a token missing from a test rejects one program and miscompiles
 //! another. Each way gives a group of its own, and [`merge`] joins those that point at the same place.
 
+use super::facts::Facts;
 use super::lexing::Lexeme;
 use super::place::{self, Candidate, Reason};
-use super::study::Study;
 use crate::compiler::trace::PointId;
 use crate::course::{Edit, Word};
 use crate::judge::Cause;
@@ -42,35 +42,35 @@ pub(super) struct Clue {
 
 pub(super) struct Group {
     pub(super) key: Key,
-    pub(super) trials: Vec<usize>,
+    pub(super) examples: Vec<usize>,
     /// Those of all its cases.
     pub(super) candidates: Vec<Candidate>,
 }
 
 impl Group {
     pub(super) fn new(key: Key) -> Self {
-        Self { key, trials: Vec::new(), candidates: Vec::new() }
+        Self { key, examples: Vec::new(), candidates: Vec::new() }
     }
 
-    pub(super) fn add(&mut self, trial: usize, candidates: Vec<Candidate>) {
-        self.trials.push(trial);
+    pub(super) fn add(&mut self, example: usize, candidates: Vec<Candidate>) {
+        self.examples.push(example);
         self.candidates.extend(candidates);
     }
 
     pub(super) fn absorb(&mut self, other: Self) {
-        self.trials.extend(other.trials);
+        self.examples.extend(other.examples);
         self.candidates.extend(other.candidates);
     }
 }
 
-pub(super) fn merge(study: &Study<'_>, mut groups: Vec<Group>) -> Vec<Group> {
-    groups.sort_by_key(|group| std::cmp::Reverse(group.trials.len()));
+pub(super) fn merge(facts: &Facts<'_>, mut groups: Vec<Group>) -> Vec<Group> {
+    groups.sort_by_key(|group| std::cmp::Reverse(group.examples.len()));
     let mut merged: Vec<Group> = Vec::new();
     for mut group in groups {
-        if let Some(extension) = partly_built(study, &group) {
+        if let Some(extension) = partly_built(facts, &group) {
             group.key = Key::PartlyBuilt(extension.into());
         }
-        match merged.iter_mut().find(|larger| are_one_fault(study, larger, &group)) {
+        match merged.iter_mut().find(|larger| are_one_fault(facts, larger, &group)) {
             Some(larger) => larger.absorb(group),
             None => merged.push(group),
         }
@@ -79,9 +79,12 @@ pub(super) fn merge(study: &Study<'_>, mut groups: Vec<Group>) -> Vec<Group> {
 }
 
 /// The partly built extension that every case of `group` needs, where the compiler refuses them.
-fn partly_built<'a>(study: &Study<'a>, group: &Group) -> Option<&'a str> {
+fn partly_built<'a>(facts: &Facts<'a>, group: &Group) -> Option<&'a str> {
     let needs = |name: &&str| {
-        group.trials.iter().all(|&index| study.trials[index].case.requires.iter().any(|other| other == name))
+        group
+            .examples
+            .iter()
+            .all(|&index| facts.examples[index].case.requires.iter().any(|other| other == name))
     };
     let is_refusal = matches!(
         group.key,
@@ -92,22 +95,22 @@ fn partly_built<'a>(study: &Study<'a>, group: &Group) -> Option<&'a str> {
             | Key::Cause(_)
             | Key::StoppedAt(_)
     );
-    study.settings.partly_built.iter().copied().find(needs).filter(|_| is_refusal)
+    facts.settings.partly_built.iter().copied().find(needs).filter(|_| is_refusal)
 }
 
-fn are_one_fault(study: &Study<'_>, a: &Group, b: &Group) -> bool {
+fn are_one_fault(facts: &Facts<'_>, a: &Group, b: &Group) -> bool {
     if matches!(a.key, Key::PartlyBuilt(_)) && a.key == b.key {
         return true;
     }
-    let Some(norms) = &study.norms else { return false };
-    let best = |group| place::ranked(norms.map, group).into_iter().next();
+    let Some(baseline) = &facts.baseline else { return false };
+    let best = |group| place::ranked(baseline.map, group).into_iter().next();
     let (Some(best_of_a), Some(best_of_b)) = (best(a), best(b)) else { return false };
     // One flag that is left set can mislead several checks.
     let is_one_flag =
         matches!(best_of_a.reason, Reason::SetsField(_)) && best_of_a.reason == best_of_b.reason;
     let are_rival_repairs = matches!((&a.key, &b.key), (Key::Code(Some(a)), Key::Code(Some(b))) if a != b);
     let are_rival_checks = matches!((&a.key, &b.key), (Key::Unchecked(a), Key::Unchecked(b)) if a != b);
-    place::are_near(norms.map, best_of_a.point, best_of_b.point)
+    place::are_near(baseline.map, best_of_a.point, best_of_b.point)
         && !are_rival_repairs
         && (!are_rival_checks || is_one_flag)
 }

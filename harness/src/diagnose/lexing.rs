@@ -7,12 +7,12 @@
 use kconform_ref::diagnostic::Phase;
 use rustc_hash::FxHashMap;
 
+use super::baseline::Baseline;
+use super::facts::Facts;
 use super::group::{Clue, Key};
-use super::norms::Norms;
 use super::place::{Candidate, Reason, SURE};
-use super::run::Run;
+use super::run::TracedRun;
 use super::source::Source;
-use super::study::Study;
 use crate::compiler::trace::{Ending, PointId, ReadToken};
 use crate::course::Word;
 use crate::judge::{Failure, Verdict};
@@ -52,14 +52,14 @@ struct Sightings {
 }
 
 impl<'a> TokenNames<'a> {
-    pub(super) fn learn(study: &Study<'a>) -> Self {
+    pub(super) fn learn(facts: &Facts<'a>) -> Self {
         let mut seen = FxHashMap::<(Word, &'a str), Sightings>::default();
-        for (index, source) in study.sources.iter().enumerate() {
-            let Some(run) = study.run(index) else { continue };
-            let trial = &study.trials[index];
+        for (index, source) in facts.sources.iter().enumerate() {
+            let Some(run) = facts.run(index) else { continue };
+            let example = &facts.examples[index];
             for (at, (&word, token)) in source.words.iter().zip(&run.tokens).enumerate() {
                 let sightings = seen.entry((word, &token.kind)).or_default();
-                sightings.passing += usize::from(trial.passed() && trial.is_valid());
+                sightings.passing += usize::from(example.passed() && example.is_valid());
                 sightings.all += 1;
                 sightings.with_value += usize::from(has_its_value(source, at, token));
                 sightings.with_text += usize::from(has_its_text(source, at, token));
@@ -119,21 +119,21 @@ fn has_its_value(source: &Source<'_>, at: usize, token: &ReadToken) -> bool {
     }
 }
 
-pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option<Clue> {
-    let source = &study.sources[index];
+pub(super) fn clue(facts: &Facts<'_>, index: usize, failure: &Failure) -> Option<Clue> {
+    let source = &facts.sources[index];
     if source.words.is_empty() && source.lexical_error.is_none() {
         return None;
     }
-    match study.watched(index).filter(|(run, _)| run.frames.iter().any(|frame| frame.in_lexer)) {
-        Some((run, norms)) => {
-            let at = misread_token(study, source, run, norms, failure)?;
+    match facts.traced(index).filter(|(run, _)| run.frames.iter().any(|frame| frame.in_lexer)) {
+        Some((run, baseline)) => {
+            let at = misread_token(facts, source, run, baseline, failure)?;
             Some(Clue {
                 key: Key::Lexeme(lexeme(source, at)),
-                candidates: candidates(source, run, norms, at),
+                candidates: candidates(source, run, baseline, at),
             })
         }
         None => {
-            let at = misread_from_outside(study, index, failure)?;
+            let at = misread_from_outside(facts, index, failure)?;
             Some(Clue { key: Key::Lexeme(lexeme(source, at)), candidates: Vec::new() })
         }
     }
@@ -141,13 +141,13 @@ pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option
 
 /// The token in whose reading the lexer went wrong, if it did.
 fn misread_token(
-    study: &Study<'_>,
+    facts: &Facts<'_>,
     source: &Source<'_>,
-    run: &Run<'_>,
-    norms: &Norms<'_>,
+    run: &TracedRun<'_>,
+    baseline: &Baseline<'_>,
     failure: &Failure,
 ) -> Option<usize> {
-    let (names, read) = (&study.token_names, &run.tokens);
+    let (names, read) = (&facts.token_names, &run.tokens);
     let stopped_in_lexer = run.frame(run.last()).in_lexer
         && !run.frame(run.last()).returned
         && run.trace.ending != Ending::TooLong;
@@ -159,7 +159,8 @@ fn misread_token(
         return None;
     }
     // A comment that ends in the wrong place drops tokens, which may only show some tokens later.
-    let rarity = |at| run.lexing(at).map(|step| norms.usual(run.point(step)).cases).min().unwrap_or(u32::MAX);
+    let rarity =
+        |at| run.lexing(at).map(|step| baseline.usual(run.point(step)).cases).min().unwrap_or(u32::MAX);
     let has_comment =
         |&earlier: &usize| odd_space(source, earlier).is_some_and(|space| !space.trim().is_empty());
     if let Some(comment) =
@@ -184,8 +185,8 @@ fn misread_token(
     Some(if is_earlier { at - 1 } else { at })
 }
 
-fn misread_from_outside(study: &Study<'_>, index: usize, failure: &Failure) -> Option<usize> {
-    let (source, case) = (&study.sources[index], study.trials[index].case);
+fn misread_from_outside(facts: &Facts<'_>, index: usize, failure: &Failure) -> Option<usize> {
+    let (source, case) = (&facts.sources[index], facts.examples[index].case);
     if let (Some((expected, actual)), true) = (&failure.difference, case.is_for_lexer()) {
         return Some(
             expected.lines().zip(actual.lines()).take_while(|(expected, actual)| expected == actual).count(),
@@ -240,12 +241,12 @@ pub(super) fn quote(source: &Source<'_>, at: usize) -> String {
         .replace("\\\\", "\\")
 }
 
-/// The text that the lexer misread in a failing trial.
-pub(super) fn misread_text(study: &Study<'_>, index: usize) -> Option<String> {
-    let (source, failure) = (&study.sources[index], study.trials[index].failure()?);
-    let watched =
-        study.watched(index).and_then(|(run, norms)| misread_token(study, source, run, norms, failure));
-    Some(quote(source, watched.or_else(|| misread_from_outside(study, index, failure))?))
+/// The text that the lexer misread in a failing example.
+pub(super) fn misread_text(facts: &Facts<'_>, index: usize) -> Option<String> {
+    let (source, failure) = (&facts.sources[index], facts.examples[index].failure()?);
+    let traced =
+        facts.traced(index).and_then(|(run, baseline)| misread_token(facts, source, run, baseline, failure));
+    Some(quote(source, traced.or_else(|| misread_from_outside(facts, index, failure))?))
 }
 
 fn lexeme(source: &Source<'_>, at: usize) -> Lexeme {
@@ -269,10 +270,15 @@ fn lexeme(source: &Source<'_>, at: usize) -> Lexeme {
 }
 
 /// The lexer's lines for token `at`. Those that few passing cases run are the branch for this kind of text.
-fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) -> Vec<Candidate> {
+fn candidates(
+    source: &Source<'_>,
+    run: &TracedRun<'_>,
+    baseline: &Baseline<'_>,
+    at: usize,
+) -> Vec<Candidate> {
     let reason = || Reason::Misreads(quote(source, at));
     let outermost = run.lexing(at).next().map(|step| run.frame(step).method);
-    let class_of = |method: u16| &norms.map.methods[usize::from(method)].class;
+    let class_of = |method: u16| &baseline.map.methods[usize::from(method)].class;
     // A scanner of characters, and a method that only reports the error, are not at fault.
     let is_lexer = |&step: &usize| {
         let frame = run.frame(step);
@@ -283,7 +289,7 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
         outermost.is_some_and(|outermost| class_of(outermost) == class_of(frame.method)) && !only_reports
     };
     let steps: Vec<usize> = run.lexing(at).filter(is_lexer).collect();
-    let cases = |point: PointId| norms.usual(point).cases;
+    let cases = |point: PointId| baseline.usual(point).cases;
     let rarest =
         steps.iter().map(|&step| cases(run.point(step))).filter(|&cases| cases > 0).min().unwrap_or(0);
     let text = text_at(source, at);
@@ -294,9 +300,9 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
         let known = best.entry(point).or_default();
         *known = known.max(weight);
     };
-    let mut has_left_the_norms = false;
+    let mut has_left_the_baseline = false;
     for &step in &steps {
-        let (id, point) = (run.point(step), norms.point(run.point(step)));
+        let (id, point) = (run.point(step), baseline.point(run.point(step)));
         let in_branch = ((rarest + 1) as f32 / (cases(id).max(rarest) + 1) as f32).powi(2);
         let tests_its_text =
             point.is_test && text.chars().skip(1).any(|c| point.constants.contains(&(c as i32)));
@@ -310,7 +316,7 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
             0.3
         };
         propose(id, in_branch * kind);
-        if norms.is_new_way(run, step) && !std::mem::replace(&mut has_left_the_norms, true) {
+        if baseline.is_new_way(run, step) && !std::mem::replace(&mut has_left_the_baseline, true) {
             propose(run.steps[step].before, 0.75);
         }
         if skips_space && point.is_test && point.constants.contains(&i32::from(b' ')) {
@@ -326,6 +332,6 @@ fn candidates(source: &Source<'_>, run: &Run<'_>, norms: &Norms<'_>, at: usize) 
     let mut found: Vec<Candidate> =
         best.into_iter().map(|(point, weight)| Candidate::new(point, reason(), weight)).collect();
     found.sort_by(|a, b| b.weight.total_cmp(&a.weight).then(a.point.cmp(&b.point)));
-    found.dedup_by_key(|candidate| norms.point(candidate.point).line);
+    found.dedup_by_key(|candidate| baseline.point(candidate.point).line);
     found
 }

@@ -12,15 +12,16 @@
 //! | wrote wrong code | `code` | the change that repairs the code, or what only failing cases run |
 //! | crashed or hung | `stopped` | the line that threw, or the loop |
 //!
-//! The clues come from watching the compiler where it can be watched (`run`, `norms`), and else from what
+//! The clues come from tracing the compiler where it can be traced (`run`, `baseline`), and else from what
 //! can be seen from outside (`source`, `outside`). `docs/reference/diagnosis.md` describes the method for users.
 
+mod baseline;
 mod checks;
 mod code;
 mod cover;
+mod facts;
 mod group;
 mod lexing;
-mod norms;
 mod outside;
 mod place;
 mod readers;
@@ -29,7 +30,6 @@ mod repairs;
 mod run;
 mod source;
 mod stopped;
-mod study;
 mod syntax;
 mod title;
 
@@ -42,8 +42,8 @@ pub(crate) use readers::Readers;
 pub(crate) use source::{Construct, Source};
 pub(crate) use title::{Symptom, Title};
 
+use self::facts::Facts;
 use self::group::{Clue, Group, Key};
-use self::study::Study;
 use crate::compiler::trace::Trace;
 use crate::course::Course;
 use crate::judge::{Failure, Verdict};
@@ -51,16 +51,16 @@ use crate::suite::Case;
 
 /// A case that ran, and how it went.
 #[derive(Clone, Copy)]
-pub(crate) struct Trial<'a> {
+pub(crate) struct Example<'a> {
     pub(crate) case: &'a Case,
-    pub(crate) result: TrialResult<'a>,
+    pub(crate) result: ExampleResult<'a>,
     /// The code that the compiler wrote for it.
     pub(crate) code: &'a str,
     pub(crate) trace: Option<&'a Trace>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum TrialResult<'a> {
+pub(crate) enum ExampleResult<'a> {
     Passed,
     Failed(&'a Failure),
     /// It was skipped, or its failure does not count.
@@ -83,26 +83,28 @@ pub(crate) struct Problem {
     pub(crate) title: Title,
     /// At most three, the best first.
     pub(crate) places: Vec<Place>,
-    /// The places of its trials among all, the plainest first.
-    pub(crate) trials: Vec<usize>,
-    /// The trial that passes and is most like the plainest.
-    pub(crate) twin: Option<usize>,
+    /// The places of its examples among all, the plainest first.
+    pub(crate) examples: Vec<usize>,
+    /// The example that passes and is most like the plainest.
+    pub(crate) nearest_passing: Option<usize>,
 }
 
 /// The failures, as problems: that of the earliest step and the plainest case first.
 pub(crate) fn problems(
     course: &Course,
     settings: &Settings<'_>,
-    trials: &[Trial<'_>],
+    examples: &[Example<'_>],
     readers: &Readers,
 ) -> Vec<Problem> {
-    if trials.iter().all(|trial| trial.failure().is_none()) {
+    if examples.iter().all(|example| example.failure().is_none()) {
         return Vec::new();
     }
-    let study = Study::new(course, settings, trials, readers);
+    let facts = Facts::new(course, settings, examples, readers);
     let mut problems: Vec<Problem> =
-        group::merge(&study, groups(&study)).into_par_iter().map(|group| problem(&study, group)).collect();
-    problems.sort_by_key(|problem| (trials[problem.trials[0]].case.step, study.plainness(problem.trials[0])));
+        group::merge(&facts, groups(&facts)).into_par_iter().map(|group| problem(&facts, group)).collect();
+    problems.sort_by_key(|problem| {
+        (examples[problem.examples[0]].case.step, facts.plainness(problem.examples[0]))
+    });
     problems
 }
 
@@ -114,12 +116,12 @@ enum Pool {
     Outside(Verdict),
 }
 
-fn groups(study: &Study<'_>) -> Vec<Group> {
+fn groups(facts: &Facts<'_>) -> Vec<Group> {
     let mut groups = BTreeMap::<Key, Group>::new();
     let mut pools = BTreeMap::<Pool, Vec<usize>>::new();
-    let failures: Vec<(usize, &Failure)> = study.failures().collect();
+    let failures: Vec<(usize, &Failure)> = facts.failures().collect();
     let looks: Vec<_> =
-        failures.into_par_iter().map(|(index, failure)| (index, first_look(study, index, failure))).collect();
+        failures.into_par_iter().map(|(index, failure)| (index, first_look(facts, index, failure))).collect();
     for (index, look) in looks {
         match look {
             Ok(Clue { key, candidates }) => {
@@ -129,60 +131,60 @@ fn groups(study: &Study<'_>) -> Vec<Group> {
         }
     }
     let compare = |(pool, failing): (Pool, Vec<usize>)| match pool {
-        Pool::Code => code::groups(study, &failing),
-        Pool::Checks => checks::groups(study, &failing),
-        Pool::Outside(verdict) => outside::groups(study, verdict, &failing),
+        Pool::Code => code::groups(facts, &failing),
+        Pool::Checks => checks::groups(facts, &failing),
+        Pool::Outside(verdict) => outside::groups(facts, verdict, &failing),
     };
     let compared: Vec<Vec<Group>> = Vec::from_iter(pools).into_par_iter().map(compare).collect();
     groups.into_values().chain(compared.into_iter().flatten()).collect()
 }
 
 /// The clue that one failing case gives by itself, or else the pool in which to compare it.
-fn first_look(study: &Study<'_>, index: usize, failure: &Failure) -> Result<Clue, Pool> {
+fn first_look(facts: &Facts<'_>, index: usize, failure: &Failure) -> Result<Clue, Pool> {
     if let Some(clue) =
-        outside::plain_clue(study, index, failure).or_else(|| lexing::clue(study, index, failure))
+        outside::plain_clue(facts, index, failure).or_else(|| lexing::clue(facts, index, failure))
     {
         return Ok(clue);
     }
     let verdict = failure.verdict();
-    let error = study.trials[index].case.expect.rejection().map(|error| error.phase);
+    let error = facts.examples[index].case.expect.rejection().map(|error| error.phase);
     let missed_the_error =
         matches!(verdict, Verdict::AcceptedInvalid | Verdict::CompilerCrash | Verdict::CompilerTimeout);
     let clue = match error {
-        Some(_) if stopped::is_in_error_handling(study, index) => None,
+        Some(_) if stopped::is_in_error_handling(facts, index) => None,
         Some(Phase::Semantic)
-            if verdict == Verdict::AcceptedInvalid || checks::crashed_at_the_error(study, index) =>
+            if verdict == Verdict::AcceptedInvalid || checks::crashed_at_the_error(facts, index) =>
         {
             return Err(Pool::Checks);
         }
-        Some(Phase::Syntax) if missed_the_error => syntax::clue(study, index),
-        None if verdict == Verdict::RejectedValid => rejection::clue(study, index),
+        Some(Phase::Syntax) if missed_the_error => syntax::clue(facts, index),
+        None if verdict == Verdict::RejectedValid => rejection::clue(facts, index),
         None if verdict.is_at_run_time() || verdict == Verdict::AsmShape => return Err(Pool::Code),
         _ => None,
     };
-    clue.or_else(|| stopped::clue(study, index, failure)).ok_or(Pool::Outside(verdict))
+    clue.or_else(|| stopped::clue(facts, index, failure)).ok_or(Pool::Outside(verdict))
 }
 
-fn problem(study: &Study<'_>, mut group: Group) -> Problem {
-    group.trials.sort_by_key(|&index| study.plainness(index));
+fn problem(facts: &Facts<'_>, mut group: Group) -> Problem {
+    group.examples.sort_by_key(|&index| facts.plainness(index));
     Problem {
-        title: title::of(study, &group),
-        places: place::best(study, &group),
-        twin: study.nearest_passing(group.trials[0]),
-        trials: group.trials,
+        title: title::of(facts, &group),
+        places: place::best(facts, &group),
+        nearest_passing: facts.nearest_passing(group.examples[0]),
+        examples: group.examples,
     }
 }
 
-impl<'a> Trial<'a> {
+impl<'a> Example<'a> {
     fn failure(&self) -> Option<&'a Failure> {
         match self.result {
-            TrialResult::Failed(failure) => Some(failure),
-            TrialResult::Passed | TrialResult::Neither => None,
+            ExampleResult::Failed(failure) => Some(failure),
+            ExampleResult::Passed | ExampleResult::Neither => None,
         }
     }
 
     fn passed(&self) -> bool {
-        matches!(self.result, TrialResult::Passed)
+        matches!(self.result, ExampleResult::Passed)
     }
 
     fn is_valid(&self) -> bool {

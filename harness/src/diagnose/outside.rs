@@ -1,6 +1,6 @@
 //! Grouping by what can be seen from outside a compiler.
 //!
-//! This serves every compiler that cannot be watched, in any course, and the failures on which watching
+//! This serves every compiler that cannot be traced, in any course, and the failures on which tracing
 //! shows nothing. The features of a case are the error that it expects, the constructs that it uses, the
 //! compiler's own message, and the rule that it is about.
 
@@ -8,9 +8,9 @@ use kconform_ref::diagnostic::Span;
 use rustc_hash::FxHashSet;
 
 use super::cover::{self, Failing};
+use super::facts::Facts;
 use super::group::{Clue, Group, Key};
 use super::source::{Construct, Phrase};
-use super::study::Study;
 use crate::course::Word;
 use crate::judge::{Cause, Failure, Mismatch, Verdict};
 
@@ -30,34 +30,35 @@ enum Feature<'a> {
 }
 
 /// The clue of a failure that needs no looking into.
-pub(super) fn plain_clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option<Clue> {
-    let (case, settings) = (study.trials[index].case, study.settings);
+pub(super) fn plain_clue(facts: &Facts<'_>, index: usize, failure: &Failure) -> Option<Clue> {
+    let (case, settings) = (facts.examples[index].case, facts.settings);
     let key = match failure.cause() {
         Some(cause @ (Cause::UnexpectedPass | Cause::BlankLines | Cause::BadCode { .. })) => {
             Key::Cause(cause)
         }
         _ if settings.never_rejects && failure.verdict() == Verdict::AcceptedInvalid => Key::NeverRejects,
-        _ if case.unless.iter().any(|name| is_unclaimed(study, name)) => Key::UnclaimedExtensions,
+        _ if case.unless.iter().any(|name| is_unclaimed(facts, name)) => Key::UnclaimedExtensions,
         _ => return None,
     };
     Some(Clue { key, candidates: Vec::new() })
 }
 
 /// Whether the compiler has this extension. A fault in the plain language can fail a few such cases too.
-pub(super) fn is_unclaimed(study: &Study<'_>, name: &str) -> bool {
-    let against = || study.trials.iter().filter(|trial| trial.case.unless.iter().any(|other| other == name));
-    study.settings.unclaimed.contains(&name)
-        && against().filter(|trial| trial.failure().is_some()).count()
-            >= against().filter(|trial| trial.passed()).count()
+pub(super) fn is_unclaimed(facts: &Facts<'_>, name: &str) -> bool {
+    let against =
+        || facts.examples.iter().filter(|example| example.case.unless.iter().any(|other| other == name));
+    facts.settings.unclaimed.contains(&name)
+        && against().filter(|example| example.failure().is_some()).count()
+            >= against().filter(|example| example.passed()).count()
 }
 
-pub(super) fn groups<'a>(study: &'a Study<'a>, verdict: Verdict, failing: &[usize]) -> Vec<Group> {
+pub(super) fn groups<'a>(facts: &'a Facts<'a>, verdict: Verdict, failing: &[usize]) -> Vec<Group> {
     let is_valid = verdict != Verdict::AcceptedInvalid
         && verdict != Verdict::WrongErrors
         && verdict != Verdict::ErrorClass;
-    let passing = study.passing().filter(|&index| study.trials[index].is_valid() == is_valid);
-    let passing = cover::tally(&Vec::from_iter(passing.map(|index| (index, features(study, index, None)))));
-    let of_failing = |&index: &usize| (index, features(study, index, study.trials[index].failure()));
+    let passing = facts.passing().filter(|&index| facts.examples[index].is_valid() == is_valid);
+    let passing = cover::tally(&Vec::from_iter(passing.map(|index| (index, features(facts, index, None)))));
+    let of_failing = |&index: &usize| (index, features(facts, index, facts.examples[index].failure()));
     let failing: Vec<Failing<Feature<'a>>> = failing.iter().map(of_failing).collect();
 
     // A compiler with one message for every error tells nothing by it.
@@ -73,15 +74,16 @@ pub(super) fn groups<'a>(study: &'a Study<'a>, verdict: Verdict, failing: &[usiz
         trust * cover::score(count, passing.get(feature).copied().unwrap_or(0))
     };
     let group = |(_, cases): (_, Vec<Failing<Feature<'a>>>)| Group {
-        trials: cases.iter().map(|(index, _)| *index).collect(),
+        examples: cases.iter().map(|(index, _)| *index).collect(),
         ..Group::new(Key::Alike)
     };
     cover::cover(failing, merit).into_iter().map(group).collect()
 }
 
-fn features<'a>(study: &Study<'a>, index: usize, failure: Option<&'a Failure>) -> Vec<Feature<'a>> {
-    let source = &study.sources[index];
-    let mut features = Vec::from_iter(study.trials[index].case.rules.first().map(|rule| Feature::Rule(rule)));
+fn features<'a>(facts: &Facts<'a>, index: usize, failure: Option<&'a Failure>) -> Vec<Feature<'a>> {
+    let source = &facts.sources[index];
+    let mut features =
+        Vec::from_iter(facts.examples[index].case.rules.first().map(|rule| Feature::Rule(rule)));
     if let Some(error) = &source.parse.syntax_error {
         features
             .extend([Feature::Lacks(error.phrase, error.needs), Feature::Misplaced(source.word(error.at))]);

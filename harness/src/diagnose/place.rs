@@ -5,10 +5,10 @@
 
 use std::collections::BTreeMap;
 
+use super::facts::Facts;
 use super::group::Group;
-use super::run::Run;
+use super::run::TracedRun;
 use super::source::Construct;
-use super::study::Study;
 use crate::compiler::trace::{Map, PointId, Trace};
 use crate::course::{Edit, Word};
 
@@ -110,7 +110,7 @@ pub(super) fn ranked(map: &Map, group: &Group) -> Vec<Candidate> {
     for candidate in &group.candidates {
         let point = &map.points[usize::from(candidate.point)];
         let (best, total) = lines.entry((point.method, point.line)).or_insert((candidate.clone(), 0.0));
-        *total += candidate.weight / group.trials.len() as f32;
+        *total += candidate.weight / group.examples.len() as f32;
         if candidate.weight > best.weight {
             *best = candidate.clone();
         }
@@ -126,8 +126,8 @@ pub(super) fn are_near(map: &Map, a: PointId, b: PointId) -> bool {
     a.method == b.method && a.line.abs_diff(b.line) <= NEAR
 }
 
-pub(super) fn best(study: &Study<'_>, group: &Group) -> Vec<Place> {
-    let Some(map) = study.norms.as_ref().map(|norms| norms.map) else { return Vec::new() };
+pub(super) fn best(facts: &Facts<'_>, group: &Group) -> Vec<Place> {
+    let Some(map) = facts.baseline.as_ref().map(|baseline| baseline.map) else { return Vec::new() };
     let mut chosen: Vec<Candidate> = Vec::new();
     for candidate in ranked(map, group) {
         let is_new = chosen.iter().all(|earlier| !are_near(map, earlier.point, candidate.point));
@@ -161,6 +161,6 @@ fn source_line(map: &Map, point: PointId) -> SourceLine {
 
 /// For each address of the code that a run wrote, the line that emitted its instruction.
 pub(crate) fn emitters(trace: &Trace) -> Vec<Option<SourceLine>> {
-    let run = Run::new(trace);
+    let run = TracedRun::new(trace);
     run.origins.iter().map(|origin| Some(source_line(&trace.map, run.point(origin.emitted?)))).collect()
 }

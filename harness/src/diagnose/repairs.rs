@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cover;
-use super::run::Run;
-use super::study::Study;
+use super::facts::Facts;
+use super::run::TracedRun;
 use crate::compiler::trace::PointId;
 use crate::course::{Edit, Misbehaviour, Repairer};
 
@@ -24,7 +24,7 @@ const PASSING_TRIED: usize = 6;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Site {
     Line(PointId),
-    /// For a compiler that was not watched: after an instruction with this mnemonic.
+    /// For a compiler that was not traced: after an instruction with this mnemonic.
     After(&'static str),
 }
 
@@ -36,7 +36,7 @@ pub(super) struct Repair {
 
 #[derive(Default)]
 pub(super) struct Repairs {
-    /// For each failing trial, the repairs that work for it, each with an address that it changes.
+    /// For each failing example, the repairs that work for it, each with an address that it changes.
     pub(super) found: FxHashMap<usize, Vec<(Repair, usize)>>,
     /// How many passing cases each repair breaks.
     pub(super) broken: FxHashMap<Repair, usize>,
@@ -44,8 +44,8 @@ pub(super) struct Repairs {
     pub(super) toward_the_reference: FxHashSet<Repair>,
 }
 
-/// The code of one trial, ready to be changed.
-struct Patient {
+/// The code of one example, ready to be changed.
+struct EditableCode {
     repairer: Box<dyn Repairer>,
     mnemonics: Vec<&'static str>,
     /// The site of the instruction at each address, and of the gap before it.
@@ -55,7 +55,7 @@ struct Patient {
 
 /// The steps of the outermost call that ran between the instruction at `address` and the one before it.
 /// A missing instruction belongs there, since the calls inside it had done their own work.
-pub(super) fn gap(run: &Run<'_>, address: usize) -> Vec<usize> {
+pub(super) fn gap(run: &TracedRun<'_>, address: usize) -> Vec<usize> {
     let emitted = |address: usize| run.origins.get(address).and_then(|origin| origin.emitted);
     let from = address.checked_sub(1).and_then(emitted).unwrap_or(0);
     let between = from..=emitted(address).unwrap_or(run.last()).max(from);
@@ -63,13 +63,13 @@ pub(super) fn gap(run: &Run<'_>, address: usize) -> Vec<usize> {
     between.filter(|&step| Some(run.frame(step).depth) == depth).collect()
 }
 
-impl Patient {
-    fn new(study: &Study<'_>, index: usize) -> Option<Self> {
-        let trial = Some(&study.trials[index]).filter(|trial| !trial.code.is_empty())?;
-        let (case, variant) = (trial.case, trial.case.variant(study.settings.extensions));
-        let reference = study.course.reference.as_ref()?.compile(&case.source, &variant).ok()?;
-        let repairer = study.course.machine(&variant, trial.code).ok()?.repairer(&Misbehaviour {
-            code: trial.code,
+impl EditableCode {
+    fn new(facts: &Facts<'_>, index: usize) -> Option<Self> {
+        let example = Some(&facts.examples[index]).filter(|example| !example.code.is_empty())?;
+        let (case, variant) = (example.case, example.case.variant(facts.settings.extensions));
+        let reference = facts.course.reference.as_ref()?.compile(&case.source, &variant).ok()?;
+        let repairer = facts.course.machine(&variant, example.code).ok()?.repairer(&Misbehaviour {
+            code: example.code,
             reference_code: Some(&reference.code),
             stdin: case.stdin.as_bytes(),
             expected: case.expect.stdout.as_deref().unwrap_or_default(),
@@ -77,13 +77,13 @@ impl Patient {
         let mnemonics = repairer.mnemonics();
         let after =
             |address: usize| Site::After(address.checked_sub(1).map_or("", |before| mnemonics[before]));
-        let watched = study.watched(index).filter(|(run, _)| run.origins.len() >= mnemonics.len());
+        let traced = facts.traced(index).filter(|(run, _)| run.origins.len() >= mnemonics.len());
         let site = |address: usize| {
-            let line = watched.and_then(|(run, _)| Some(run.point(run.origins.get(address)?.emitted?)));
+            let line = traced.and_then(|(run, _)| Some(run.point(run.origins.get(address)?.emitted?)));
             line.map_or(after(address), Site::Line)
         };
         let gap_site = |address: usize| {
-            let Some((run, _)) = watched else { return after(address) };
+            let Some((run, _)) = traced else { return after(address) };
             let (steps, next) =
                 (gap(run, address), run.origins.get(address).and_then(|origin| origin.emitted));
             let step = if steps.last().copied() == next { steps.last() } else { steps.first() };
@@ -141,56 +141,56 @@ impl Patient {
     }
 }
 
-pub(super) fn search(study: &Study<'_>, failing: &[usize]) -> Repairs {
-    let mut patients: Vec<(usize, Patient)> =
-        failing.par_iter().filter_map(|&index| Some((index, Patient::new(study, index)?))).collect();
-    patients.sort_by_key(|(index, patient)| (patient.repairer.cost(), *index));
+pub(super) fn search(facts: &Facts<'_>, failing: &[usize]) -> Repairs {
+    let mut editables: Vec<(usize, EditableCode)> =
+        failing.par_iter().filter_map(|&index| Some((index, EditableCode::new(facts, index)?))).collect();
+    editables.sort_by_key(|(index, editable)| (editable.repairer.cost(), *index));
     let (mut known, mut spent): (Vec<Repair>, u64) = (Vec::new(), 0);
     let mut toward_the_reference = FxHashSet::default();
     // Any change that lets it end repairs a program that prints nothing.
     let prints =
-        |index: usize| study.trials[index].case.expect.stdout.as_ref().is_none_or(|text| !text.is_empty());
-    for (_, patient) in patients.iter().filter(|(index, _)| prints(*index)) {
-        let cost = patient.repairer.cost();
+        |index: usize| facts.examples[index].case.expect.stdout.as_ref().is_none_or(|text| !text.is_empty());
+    for (_, editable) in editables.iter().filter(|(index, _)| prints(*index)) {
+        let cost = editable.repairer.cost();
         if cost > COSTLIEST || spent + cost > BUDGET {
             break;
         }
         // A jump or a constant can be changed to fix almost any one output, so such a repair settles nothing.
         let is_telling = |repair: &&Repair| !matches!(repair.edit, Edit::Retarget(_) | Edit::Operand(_));
-        if !known.iter().filter(is_telling).any(|&repair| patient.works(repair).is_some()) {
+        if !known.iter().filter(is_telling).any(|&repair| editable.works(repair).is_some()) {
             spent += cost;
-            let found = patient.search();
+            let found = editable.search();
             toward_the_reference
-                .extend(found.iter().filter(|&&repair| patient.is_toward_the_reference(repair)));
+                .extend(found.iter().filter(|&&repair| editable.is_toward_the_reference(repair)));
             known.extend(found);
         }
     }
     let known = cover::distinct(known);
-    let working = |(index, patient): &(usize, Patient)| {
+    let working = |(index, editable): &(usize, EditableCode)| {
         let is_affordable = |repair: &&Repair| {
-            patient.repairer.cost() <= COSTLIEST || !matches!(repair.edit, Edit::Retarget(_))
+            editable.repairer.cost() <= COSTLIEST || !matches!(repair.edit, Edit::Retarget(_))
         };
         (
             *index,
             known
                 .iter()
                 .filter(is_affordable)
-                .filter_map(|&repair| Some((repair, patient.works(repair)?)))
+                .filter_map(|&repair| Some((repair, editable.works(repair)?)))
                 .collect(),
         )
     };
     Repairs {
-        found: patients.par_iter().map(working).collect::<Vec<_>>().into_iter().collect(),
-        broken: count_broken(study, &known),
+        found: editables.par_iter().map(working).collect::<Vec<_>>().into_iter().collect(),
+        broken: count_broken(facts, &known),
         toward_the_reference,
     }
 }
 
-fn count_broken(study: &Study<'_>, repairs: &[Repair]) -> FxHashMap<Repair, usize> {
+fn count_broken(facts: &Facts<'_>, repairs: &[Repair]) -> FxHashMap<Repair, usize> {
     let mut passing: Vec<usize> =
-        study.passing().filter(|&index| study.trials[index].case.expect.stdout.is_some()).collect();
-    passing.sort_by_key(|&index| study.trials[index].code.len());
-    let patients: Vec<std::sync::OnceLock<Option<Patient>>> =
+        facts.passing().filter(|&index| facts.examples[index].case.expect.stdout.is_some()).collect();
+    passing.sort_by_key(|&index| facts.examples[index].code.len());
+    let editables: Vec<std::sync::OnceLock<Option<EditableCode>>> =
         passing.iter().map(|_| std::sync::OnceLock::new()).collect();
     let broken = |&repair: &Repair| {
         let Site::Line(point) = repair.site else { return (repair, 0) };
@@ -198,18 +198,19 @@ fn count_broken(study: &Study<'_>, repairs: &[Repair]) -> FxHashMap<Repair, usiz
         if matches!(repair.edit, Edit::Retarget(_)) {
             return (repair, 0);
         }
-        let runs_it = |&(&index, _): &(&usize, _)| study.run(index).is_some_and(|run| run.reaches(point));
-        let sample = passing.iter().zip(&patients).filter(runs_it).take(2 * PASSING_TRIED);
-        let sample = sample
-            .filter_map(|(&index, patient)| patient.get_or_init(|| Patient::new(study, index)).as_ref());
+        let runs_it = |&(&index, _): &(&usize, _)| facts.run(index).is_some_and(|run| run.reaches(point));
+        let sample = passing.iter().zip(&editables).filter(runs_it).take(2 * PASSING_TRIED);
+        let sample = sample.filter_map(|(&index, editable)| {
+            editable.get_or_init(|| EditableCode::new(facts, index)).as_ref()
+        });
         let changed = sample
-            .map(|patient| (patient, patient.addresses(repair)))
+            .map(|editable| (editable, editable.addresses(repair)))
             .filter(|(_, addresses)| !addresses.is_empty());
         (
             repair,
             changed
                 .take(PASSING_TRIED)
-                .filter(|(patient, addresses)| !patient.repairer.works(repair.edit, addresses))
+                .filter(|(editable, addresses)| !editable.repairer.works(repair.edit, addresses))
                 .count(),
         )
     };

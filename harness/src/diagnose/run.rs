@@ -54,7 +54,7 @@ pub(super) struct Origin {
     pub(super) patched: Option<usize>,
 }
 
-pub(super) struct Run<'a> {
+pub(super) struct TracedRun<'a> {
     pub(super) trace: &'a Trace,
     pub(super) steps: Vec<Step>,
     pub(super) frames: Vec<Frame>,
@@ -77,7 +77,7 @@ struct Call {
     point: PointId,
 }
 
-impl<'a> Run<'a> {
+impl<'a> TracedRun<'a> {
     pub(super) fn new(trace: &'a Trace) -> Self {
         let mut run = Self {
             trace,

@@ -2,16 +2,16 @@
 //!
 //! The stack at the end of the run is the evidence: the line that threw, or the loop that goes round.
 
+use super::baseline::Baseline;
+use super::facts::Facts;
 use super::group::{Clue, Key};
-use super::norms::Norms;
 use super::place::{Candidate, Reason, SURE};
-use super::run::Run;
-use super::study::Study;
+use super::run::TracedRun;
 use crate::compiler::trace::Ending;
 use crate::judge::Failure;
 
-pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option<Clue> {
-    let candidates = study.watched(index).map_or(Vec::new(), |(run, norms)| candidates(run, norms));
+pub(super) fn clue(facts: &Facts<'_>, index: usize, failure: &Failure) -> Option<Clue> {
+    let candidates = facts.traced(index).map_or(Vec::new(), |(run, baseline)| candidates(run, baseline));
     let key = match candidates.first() {
         Some(first) => Key::StoppedAt(first.point),
         None => Key::Cause(failure.cause()?),
@@ -21,10 +21,10 @@ pub(super) fn clue(study: &Study<'_>, index: usize, failure: &Failure) -> Option
 
 /// Whether the compiler threw or looped inside a method that no valid program runs. It has then noticed the
 /// error in the source, and the fault is in how it reports errors or recovers from them.
-pub(super) fn is_in_error_handling(study: &Study<'_>, index: usize) -> bool {
-    let Some((run, norms)) = study.watched(index) else { return false };
+pub(super) fn is_in_error_handling(facts: &Facts<'_>, index: usize) -> bool {
+    let Some((run, baseline)) = facts.traced(index) else { return false };
     let is_never_usual =
-        |step: usize| !norms.is_usual_method(run.frame(step).method) && !run.frame(step).in_lexer;
+        |step: usize| !baseline.is_usual_method(run.frame(step).method) && !run.frame(step).in_lexer;
     let last = match run.trace.ending {
         Ending::Threw => Some(run.last()),
         Ending::Stopped => outermost_late_step(run),
@@ -34,28 +34,28 @@ pub(super) fn is_in_error_handling(study: &Study<'_>, index: usize) -> bool {
 }
 
 /// Among the last steps of a run that was stopped, one in the call that never returned.
-fn outermost_late_step(run: &Run<'_>) -> Option<usize> {
+fn outermost_late_step(run: &TracedRun<'_>) -> Option<usize> {
     late_steps(run).min_by_key(|&step| run.frame(step).depth)
 }
 
-fn late_steps(run: &Run<'_>) -> std::ops::Range<usize> {
+fn late_steps(run: &TracedRun<'_>) -> std::ops::Range<usize> {
     run.steps.len() * 2 / 3..run.steps.len()
 }
 
-pub(super) fn candidates(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
+pub(super) fn candidates(run: &TracedRun<'_>, baseline: &Baseline<'_>) -> Vec<Candidate> {
     match run.trace.ending {
-        Ending::Threw => thrower(run, norms),
-        Ending::Stopped => endless_loop(run, norms),
+        Ending::Threw => thrower(run, baseline),
+        Ending::Stopped => endless_loop(run, baseline),
         Ending::Returned | Ending::Exited | Ending::TooLong => Vec::new(),
     }
 }
 
-fn thrower(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
+fn thrower(run: &TracedRun<'_>, baseline: &Baseline<'_>) -> Vec<Candidate> {
     // The last step may be in a call that has returned to the line which threw.
     let thrower = run.stack(run.last()).find(|&step| !run.frame(step).returned).unwrap_or(run.last());
-    let site = norms.site(run, thrower);
+    let site = baseline.site(run, thrower);
     // A method that reports errors has many callers, and none of them is at fault.
-    if site == thrower || !norms.is_usual_method(run.frame(thrower).method) {
+    if site == thrower || !baseline.is_usual_method(run.frame(thrower).method) {
         return vec![Candidate::new(run.point(thrower), Reason::Throws, SURE)];
     }
     vec![
@@ -64,7 +64,7 @@ fn thrower(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
     ]
 }
 
-fn endless_loop(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
+fn endless_loop(run: &TracedRun<'_>, baseline: &Baseline<'_>) -> Vec<Candidate> {
     let Some(outermost) = outermost_late_step(run) else { return Vec::new() };
     let mut round: Vec<_> = late_steps(run)
         .filter(|&step| run.frame(step).method == run.frame(outermost).method)
@@ -72,7 +72,7 @@ fn endless_loop(run: &Run<'_>, norms: &Norms<'_>) -> Vec<Candidate> {
         .collect();
     round.sort_unstable();
     round.dedup();
-    let head = round.iter().copied().find(|&point| norms.point(point).starts_a_loop).unwrap_or(round[0]);
+    let head = round.iter().copied().find(|&point| baseline.point(point).starts_a_loop).unwrap_or(round[0]);
     let mut candidates = vec![Candidate::new(head, Reason::Loops, SURE)];
     candidates.extend(round.last().map(|&end| Candidate::new(end, Reason::Loops, 0.3)));
     candidates

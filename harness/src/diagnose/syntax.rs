@@ -1,30 +1,31 @@
-//! A syntax error that a watched compiler does not report.
+//! A syntax error that a traced compiler does not report.
 //!
 //! The fault is missing code, so there is no wrong line to find. But the place where the test belongs gives
 //! itself away: in every valid program it is reached with just the tokens that the grammar allows there,
 //! and this run reached it with another.
 
+use super::baseline::Baseline;
+use super::facts::Facts;
 use super::group::{Clue, Key};
-use super::norms::Norms;
 use super::place::{Candidate, Reason, SURE};
-use super::run::Run;
-use super::study::Study;
+use super::run::TracedRun;
 use crate::course::Word;
 
-pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
-    let ((run, norms), source) = (study.watched(index)?, &study.sources[index]);
+pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
+    let ((run, baseline), source) = (facts.traced(index)?, &facts.sources[index]);
     let error = source.parse.syntax_error.as_ref()?;
-    let (word, allowed) = (source.word(error.at), study.vocabulary.words(&error.allowed));
-    let consumer = run.consumer(error.at).map(|step| norms.site(run, step));
+    let (word, allowed) = (source.word(error.at), facts.vocabulary.words(&error.allowed));
+    let consumer = run.consumer(error.at).map(|step| baseline.site(run, step));
     // A parser that loops goes through the same window again and again.
     let window: Vec<usize> =
-        run.window(error.at).filter(|&step| norms.is_rule(run.frame(step).method)).take(400).collect();
-    let usual = |step: usize| norms.usual(run.point(step));
+        run.window(error.at).filter(|&step| baseline.is_rule(run.frame(step).method)).take(400).collect();
+    let usual = |step: usize| baseline.usual(run.point(step));
 
     if error.phrase.is_none() && error.at > 0 {
         return after_the_end(run, &window, word);
     }
-    if let Some(clue) = consumer.and_then(|consumer| one_round_too_many(run, norms, &window, consumer, word))
+    if let Some(clue) =
+        consumer.and_then(|consumer| one_round_too_many(run, baseline, &window, consumer, word))
     {
         return Some(clue);
     }
@@ -45,7 +46,7 @@ pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
     let new_way = window
         .iter()
         .copied()
-        .find(|&step| norms.is_new_way(run, step) && (relying.is_empty() || in_that_call(&step)));
+        .find(|&step| baseline.is_new_way(run, step) && (relying.is_empty() || in_that_call(&step)));
     if let Some(&first) = relying.first() {
         propose(
             first,
@@ -75,15 +76,15 @@ pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
             if relying.is_empty() { 0.4 } else { 0.9 },
         ));
         // The `else` belongs at the end of the branch that was skipped.
-        let skipped = (test + 1..landing).max_by_key(|&point| norms.point(point).line);
+        let skipped = (test + 1..landing).max_by_key(|&point| baseline.point(point).line);
         candidates.extend(skipped.map(|point| Candidate::new(point, Reason::FallsThrough, 0.6)));
     }
     if let Some(before) = error.at.checked_sub(1).and_then(|before| run.consumer(before)) {
-        let point = run.point(norms.site(run, before));
+        let point = run.point(baseline.site(run, before));
         candidates.push(Candidate::new(point, Reason::Consumes(source.word(error.at - 1)), 0.12));
     }
     candidates.extend(
-        super::stopped::candidates(run, norms)
+        super::stopped::candidates(run, baseline)
             .into_iter()
             .map(|one| Candidate { weight: 0.45 * one.weight, ..one }),
     );
@@ -92,7 +93,7 @@ pub(super) fn clue(study: &Study<'_>, index: usize) -> Option<Clue> {
 }
 
 /// Text after a whole program. The test for the end belongs in the call that `main` makes to parse it.
-fn after_the_end(run: &Run<'_>, window: &[usize], word: Word) -> Option<Clue> {
+fn after_the_end(run: &TracedRun<'_>, window: &[usize], word: Word) -> Option<Clue> {
     let mut first_steps = window.to_vec();
     first_steps.dedup_by_key(|step| run.steps[*step].frame);
     let outward = first_steps.iter().rev().skip(usize::from(first_steps.len() > 1));
@@ -106,8 +107,8 @@ fn after_the_end(run: &Run<'_>, window: &[usize], word: Word) -> Option<Clue> {
 
 /// A loop that takes the token in a further round, although no valid program makes it go round again.
 fn one_round_too_many(
-    run: &Run<'_>,
-    norms: &Norms<'_>,
+    run: &TracedRun<'_>,
+    baseline: &Baseline<'_>,
     window: &[usize],
     consumer: usize,
     word: Word,
@@ -127,6 +128,6 @@ fn one_round_too_many(
         Candidate::new(head, Reason::GoesRoundAgain(word), 0.75),
         Candidate::new(run.point(consumer), Reason::Consumes(word), 0.4),
     ];
-    (takes_it_twice && !norms.is_repeated(run.point(consumer)))
+    (takes_it_twice && !baseline.is_repeated(run.point(consumer)))
         .then_some(Clue { key: Key::AcceptedAt(head), candidates })
 }

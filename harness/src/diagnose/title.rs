@@ -6,10 +6,10 @@
 use kconform_ref::diagnostic::Phase;
 use rustc_hash::FxHashMap;
 
+use super::facts::Facts;
 use super::group::{Group, Key};
 use super::place::Reason;
 use super::source::{Construct, Phrase, is_operator};
-use super::study::Study;
 use super::{checks, cover, lexing, outside, place};
 use crate::compiler::Crash;
 use crate::compiler::trace::PointId;
@@ -84,8 +84,8 @@ fn common<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
     values.all(|value| value == first).then_some(first)
 }
 
-pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
-    let symptom = symptom(study, group);
+pub(super) fn of(facts: &Facts<'_>, group: &Group) -> Title {
+    let symptom = symptom(facts, group);
     let wants_a_subject = !matches!(
         symptom,
         Symptom::UnclaimedExtensions(_)
@@ -95,11 +95,11 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
             | Symptom::Unchecked { .. }
             | Symptom::Cause(Cause::UnexpectedPass | Cause::BlankLines)
     );
-    let subject = wants_a_subject.then(|| subject(study, group, &symptom)).flatten();
-    let (plainest, source) = (group.trials[0], &study.sources[group.trials[0]]);
+    let subject = wants_a_subject.then(|| subject(facts, group, &symptom)).flatten();
+    let (plainest, source) = (group.examples[0], &facts.sources[group.examples[0]]);
     let stopped_at = || {
-        let run = study.run(plainest)?;
-        let step = match (&group.key, best_point(study, group)) {
+        let run = facts.run(plainest)?;
+        let step = match (&group.key, best_point(facts, group)) {
             (Key::Code(_), point) => run.steps.iter().position(|step| Some(step.point) == point)?,
             _ => run.last(),
         };
@@ -108,29 +108,29 @@ pub(super) fn of(study: &Study<'_>, group: &Group) -> Title {
     };
     let offset =
         source.parse.syntax_error.as_ref().map(|error| source.offset(error.at)).or(source.lexical_error);
-    let offset = offset.or_else(|| checks::offset_of_error(study, plainest)).or_else(stopped_at);
-    let offset = offset.or_else(|| Some(source.offset(rarest_token(study, plainest)?)));
+    let offset = offset.or_else(|| checks::offset_of_error(facts, plainest)).or_else(stopped_at);
+    let offset = offset.or_else(|| Some(source.offset(rarest_token(facts, plainest)?)));
     let example =
         offset.map(|offset| source.quote_around(offset)).filter(|line| line.contains(char::is_alphanumeric));
     Title { symptom, subject, example }
 }
 
-/// The token of a trial that is at the construct which the fewest passing cases have.
-fn rarest_token(study: &Study<'_>, index: usize) -> Option<usize> {
-    let own = &study.sources[index].parse.constructs;
-    own.iter().min_by_key(|(construct, _)| study.uses(*construct).times).map(|&(_, at)| at)
+/// The token of an example that is at the construct which the fewest passing cases have.
+fn rarest_token(facts: &Facts<'_>, index: usize) -> Option<usize> {
+    let own = &facts.sources[index].parse.constructs;
+    own.iter().min_by_key(|(construct, _)| facts.uses(*construct).times).map(|&(_, at)| at)
 }
 
-fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
-    let failures = || group.trials.iter().filter_map(|&index| study.trials[index].failure());
+fn symptom(facts: &Facts<'_>, group: &Group) -> Symptom {
+    let failures = || group.examples.iter().filter_map(|&index| facts.examples[index].failure());
     let verdict = common(failures().map(|failure| failure.verdict().kind()));
     let cause = common(failures().map(|failure| failure.cause())).flatten();
-    let error = common(group.trials.iter().map(|&index| checks::error_of(study, index))).flatten();
+    let error = common(group.examples.iter().map(|&index| checks::error_of(facts, index))).flatten();
     match (&group.key, verdict) {
         (Key::UnclaimedExtensions, _) => {
-            let is_shown = |name: &&&str| outside::is_unclaimed(study, name);
+            let is_shown = |name: &&&str| outside::is_unclaimed(facts, name);
             Symptom::UnclaimedExtensions(
-                study.settings.unclaimed.iter().filter(is_shown).map(|name| (*name).into()).collect(),
+                facts.settings.unclaimed.iter().filter(is_shown).map(|name| (*name).into()).collect(),
             )
         }
         (Key::PartlyBuilt(name), _) => Symptom::PartlyBuilt(name.clone()),
@@ -138,7 +138,7 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
         (Key::Cause(Cause::BlankLines), _) => Symptom::Cause(Cause::BlankLines),
         (Key::Lexeme(_), verdict) => {
             let mut texts: Vec<String> = Vec::new();
-            for text in group.trials.iter().filter_map(|&index| lexing::misread_text(study, index)) {
+            for text in group.examples.iter().filter_map(|&index| lexing::misread_text(facts, index)) {
                 if texts.len() < 2 && !text.is_empty() && !texts.contains(&text) {
                     texts.push(text);
                 }
@@ -146,10 +146,10 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
             Symptom::Misread { texts, verdict }
         }
         (Key::WrongCheck(error), Some(Verdict::RejectedValid)) => Symptom::FalseError(*error),
-        (_, Some(Verdict::RejectedValid)) => rejected(study, group),
-        (_, Some(Verdict::CompilerTimeout)) => {
-            Symptom::Hangs { on_errors: group.trials.iter().all(|&index| !study.trials[index].is_valid()) }
-        }
+        (_, Some(Verdict::RejectedValid)) => rejected(facts, group),
+        (_, Some(Verdict::CompilerTimeout)) => Symptom::Hangs {
+            on_errors: group.examples.iter().all(|&index| !facts.examples[index].is_valid()),
+        },
         (_, Some(Verdict::CompilerCrash)) => {
             let crash = if let Some(Cause::Crash(crash)) = cause { Some(crash) } else { None };
             Symptom::Crashes(crash, error.filter(|error| error.phase == Phase::Semantic))
@@ -158,14 +158,14 @@ fn symptom(study: &Study<'_>, group: &Group) -> Symptom {
             Symptom::WrongRun
         }
         (_, Some(Verdict::WrongOutput)) => wrong_code(group, cause),
-        (_, Some(Verdict::AcceptedInvalid)) => missed_error(study, group, verdict),
-        (_, None) if error.is_some() => missed_error(study, group, verdict),
+        (_, Some(Verdict::AcceptedInvalid)) => missed_error(facts, group, verdict),
+        (_, None) if error.is_some() => missed_error(facts, group, verdict),
         (_, Some(verdict)) => cause.map_or(Symptom::Verdict(verdict), Symptom::Cause),
         (_, None) => Symptom::Mixed,
     }
 }
 
-fn rejected(study: &Study<'_>, group: &Group) -> Symptom {
+fn rejected(facts: &Facts<'_>, group: &Group) -> Symptom {
     let lacking =
         group.candidates.iter().filter(|candidate| candidate.weight >= place::SURE).filter_map(|candidate| {
             match candidate.reason {
@@ -174,7 +174,7 @@ fn rejected(study: &Study<'_>, group: &Group) -> Symptom {
             }
         });
     let lacking: Vec<Word> = lacking.collect();
-    let is_true_of_all = study.norms.is_some() && lacking.len() == group.trials.len();
+    let is_true_of_all = facts.baseline.is_some() && lacking.len() == group.examples.len();
     let words = cover::distinct(lacking);
     if is_true_of_all && words.len() > 1 { Symptom::RejectedAtStart(words) } else { Symptom::Rejected }
 }
@@ -190,17 +190,19 @@ fn wrong_code(group: &Group, cause: Option<Cause>) -> Symptom {
     }
 }
 
-fn missed_error(study: &Study<'_>, group: &Group, verdict: Option<Verdict>) -> Symptom {
+fn missed_error(facts: &Facts<'_>, group: &Group, verdict: Option<Verdict>) -> Symptom {
     let semantic =
-        |&index: &usize| checks::error_of(study, index).filter(|error| error.phase == Phase::Semantic);
-    if let Some(errors) = group.trials.iter().map(semantic).collect::<Option<Vec<_>>>().map(cover::distinct) {
-        let is_alike =
-            |index: usize| study.trials[index].case.expect.error.is_some_and(|error| errors.contains(&error));
-        let found = study.passing().filter(|&index| is_alike(index)).count();
+        |&index: &usize| checks::error_of(facts, index).filter(|error| error.phase == Phase::Semantic);
+    if let Some(errors) = group.examples.iter().map(semantic).collect::<Option<Vec<_>>>().map(cover::distinct)
+    {
+        let is_alike = |index: usize| {
+            facts.examples[index].case.expect.error.is_some_and(|error| errors.contains(&error))
+        };
+        let found = facts.passing().filter(|&index| is_alike(index)).count();
         // A few are rejected by chance, when the unchecked name upsets something else.
-        return Symptom::Unchecked { is_found_elsewhere: found * 4 > group.trials.len(), errors };
+        return Symptom::Unchecked { is_found_elsewhere: found * 4 > group.examples.len(), errors };
     }
-    let sources = || group.trials.iter().map(|&index| &study.sources[index]);
+    let sources = || group.examples.iter().map(|&index| &facts.sources[index]);
     let errors: Option<Vec<_>> = sources().map(|source| source.parse.syntax_error.as_ref()).collect();
     let Some(errors) = errors else {
         return if verdict.is_some() { Symptom::Accepted } else { Symptom::Mixed };
@@ -223,46 +225,47 @@ fn missed_error(study: &Study<'_>, group: &Group, verdict: Option<Verdict>) -> S
     }
 }
 
-fn best_point(study: &Study<'_>, group: &Group) -> Option<PointId> {
-    Some(place::ranked(study.norms.as_ref()?.map, group).first()?.point)
+fn best_point(facts: &Facts<'_>, group: &Group) -> Option<PointId> {
+    Some(place::ranked(facts.baseline.as_ref()?.map, group).first()?.point)
 }
 
-fn subject(study: &Study<'_>, group: &Group, symptom: &Symptom) -> Option<Construct> {
+fn subject(facts: &Facts<'_>, group: &Group, symptom: &Symptom) -> Option<Construct> {
     // A repair is about the phrase that the repaired line's method reads.
-    let repaired = best_point(study, group)
+    let repaired = best_point(facts, group)
         .filter(|_| matches!(symptom, Symptom::Needs(edit) if !matches!(edit, Edit::Retarget(_))));
     let is_read_there = |index: usize, at: usize| {
-        let (Some(point), Some((run, norms))) = (repaired, study.watched(index)) else { return true };
+        let (Some(point), Some((run, baseline))) = (repaired, facts.traced(index)) else { return true };
         run.consumer(at)
-            .is_some_and(|step| run.frame(norms.site(run, step)).method == norms.point(point).method)
+            .is_some_and(|step| run.frame(baseline.site(run, step)).method == baseline.point(point).method)
     };
     // A rejection is about the token at which the compiler stopped.
     let constructs = |index: usize| {
-        let stopped_at = study
+        let stopped_at = facts
             .run(index)
             .filter(|_| matches!(group.key, Key::RejectedAt(_) | Key::RejectedWord(_)))
             .and_then(|run| run.token(run.last()));
-        let all = study.sources[index].parse.constructs.iter().filter(|(_, at)| is_read_there(index, *at));
+        let all = facts.sources[index].parse.constructs.iter().filter(|(_, at)| is_read_there(index, *at));
         cover::distinct(
             all.filter(|(_, at)| stopped_at.is_none_or(|stop| (stop.saturating_sub(1)..=stop).contains(at)))
                 .map(|(construct, _)| *construct)
                 .collect(),
         )
     };
-    let shared = cover::tally(&Vec::from_iter(group.trials.iter().map(|&index| (index, constructs(index)))));
+    let shared =
+        cover::tally(&Vec::from_iter(group.examples.iter().map(|&index| (index, constructs(index)))));
     let passing: FxHashMap<Construct, usize> = shared
         .into_iter()
-        .filter(|(_, count)| *count == group.trials.len())
-        .map(|(construct, _)| (construct, study.uses(construct).programs))
+        .filter(|(_, count)| *count == group.examples.len())
+        .map(|(construct, _)| (construct, facts.uses(construct).programs))
         .collect();
     let merit = |(construct, passing): (&Construct, &usize)| {
-        construct.generality() * cover::precision(group.trials.len(), *passing + 1)
+        construct.generality() * cover::precision(group.examples.len(), *passing + 1)
     };
     let is_telling = |(construct, passing): &(&Construct, &usize)| match repaired {
         Some(_) => construct.generality() > 0.8,
         None => {
-            cover::precision(group.trials.len(), **passing) >= LEAST_PRECISION
-                && (construct.generality() > 0.8 || group.trials.len() > 2)
+            cover::precision(group.examples.len(), **passing) >= LEAST_PRECISION
+                && (construct.generality() > 0.8 || group.examples.len() > 2)
         }
     };
     // A cause says what is wrong by itself, and only needs to be told where.

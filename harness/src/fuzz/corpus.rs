@@ -1,4 +1,4 @@
-//! The inputs that reached new lines of a watched compiler.
+//! The inputs that reached new lines of a traced compiler.
 //!
 //! Code that few inputs reach is code that few of its author's tests reached, and a small change to such an
 //! input is likely to reach the code beside it. So these inputs are kept, and some later ones are made from them.

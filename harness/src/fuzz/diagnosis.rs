@@ -8,9 +8,9 @@ use std::collections::VecDeque;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::tester::{self, Ran};
+use super::tester::{self, Tested};
 use super::{Finding, Subject};
-use crate::diagnose::{self, Problem, Trial, TrialResult};
+use crate::diagnose::{self, Example, ExampleResult, Problem};
 use crate::judge::Judge;
 
 /// How many passing inputs are kept: of the search's latest, and of the nearest to each failure.
@@ -18,22 +18,22 @@ const LATEST_KEPT: usize = 200;
 const NEAR_MISSES_KEPT: usize = 20;
 
 #[derive(Default)]
-pub(super) struct Evidence {
+pub(super) struct Collected {
     /// Several of them may be one fault.
     pub(super) shrunk: Vec<Finding>,
-    latest: VecDeque<Ran>,
-    near_misses: Vec<Ran>,
+    latest: VecDeque<Tested>,
+    near_misses: Vec<Tested>,
 }
 
-impl Evidence {
-    pub(super) fn keep_latest(&mut self, passed: Ran) {
+impl Collected {
+    pub(super) fn keep_latest(&mut self, passed: Tested) {
         if self.latest.len() == LATEST_KEPT {
             self.latest.pop_front();
         }
         self.latest.push_back(passed);
     }
 
-    pub(super) fn keep_near_misses(&mut self, passed: Vec<Ran>) {
+    pub(super) fn keep_near_misses(&mut self, passed: Vec<Tested>) {
         self.near_misses.extend(passed.into_iter().rev().take(NEAR_MISSES_KEPT));
     }
 
@@ -43,31 +43,31 @@ impl Evidence {
         self.near_misses.extend(other.near_misses);
     }
 
-    /// The problems that have a shrunk failure. Their trials are places in `shrunk`.
+    /// The problems that have a shrunk failure. Their examples are places in `shrunk`.
     fn problems(&self, subject: &Subject<'_>) -> Vec<Problem> {
         if self.shrunk.is_empty() {
             return Vec::new();
         }
-        let mut trials = Vec::from_iter(self.shrunk.iter().map(|finding| Trial {
+        let mut examples = Vec::from_iter(self.shrunk.iter().map(|finding| Example {
             case: &finding.case,
-            result: TrialResult::Failed(&finding.failure),
+            result: ExampleResult::Failed(&finding.failure),
             code: &finding.failure.code,
             trace: finding.trace.as_deref(),
         }));
-        trials.extend(self.latest.iter().chain(&self.near_misses).map(|ran| Trial {
-            case: &ran.case,
-            result: TrialResult::Passed,
-            code: ran.product.code(),
-            trace: ran.trace.as_deref(),
+        examples.extend(self.latest.iter().chain(&self.near_misses).map(|tested| Example {
+            case: &tested.case,
+            result: ExampleResult::Passed,
+            code: tested.product.code(),
+            trace: tested.trace.as_deref(),
         }));
-        trials.extend((subject.suite)());
+        examples.extend((subject.suite)());
         let settings = diagnose::Settings { extensions: subject.extensions, ..Default::default() };
         let mut problems =
-            diagnose::problems(subject.course, &settings, &trials, &diagnose::Readers::default());
+            diagnose::problems(subject.course, &settings, &examples, &diagnose::Readers::default());
         for problem in &mut problems {
-            problem.trials.retain(|&index| index < self.shrunk.len());
+            problem.examples.retain(|&index| index < self.shrunk.len());
         }
-        problems.retain(|problem| !problem.trials.is_empty());
+        problems.retain(|problem| !problem.examples.is_empty());
         problems
     }
 
@@ -81,7 +81,7 @@ impl Evidence {
         let mut shrunk: Vec<Option<Finding>> = self.shrunk.into_iter().map(Some).collect();
         let mut findings = Vec::new();
         for problem in problems {
-            let mut own = problem.trials.iter().filter_map(|&index| shrunk[index].take());
+            let mut own = problem.examples.iter().filter_map(|&index| shrunk[index].take());
             let Some(mut plainest) = own.next() else { continue };
             for other in own {
                 plainest.absorb(&other);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use kconform_ref::lang::Advisory;
 
 use super::Kind;
-use super::tester::Ran;
+use super::tester::Tested;
 use crate::compiler::trace::Trace;
 use crate::course::Variant;
 use crate::diagnose::{Place, Title};
@@ -29,10 +29,18 @@ pub(crate) struct Finding {
 
 impl Finding {
     /// Gives nothing for an input that passed.
-    pub(super) fn new(judge: &Judge<'_>, fuzzer: Kind, index: u64, ran: Ran) -> Option<Self> {
-        let (case, mut failure) = (ran.case, ran.failure?);
+    pub(super) fn new(judge: &Judge<'_>, fuzzer: Kind, index: u64, tested: Tested) -> Option<Self> {
+        let (case, mut failure) = (tested.case, tested.failure?);
         judge.explain(&case, &mut failure);
-        Some(Self { fuzzer, input: index + 1, inputs: 1, case, failure, diagnosis: None, trace: ran.trace })
+        Some(Self {
+            fuzzer,
+            input: index + 1,
+            inputs: 1,
+            case,
+            failure,
+            diagnosis: None,
+            trace: tested.trace,
+        })
     }
 
     pub(crate) fn places(&self) -> &[Place] {

@@ -8,7 +8,7 @@ use kconform_ref::diagnostic::Phase;
 
 use super::oracle::{Oracle, line};
 use super::words::HABITUAL_KEYWORDS;
-use super::{Fuzzer, Input, StillFails, shrink};
+use super::{Fuzzer, Input, StillFails, smaller};
 use crate::course::Program;
 use crate::suite::{Case, Expect};
 
@@ -143,7 +143,7 @@ impl Fuzzer for LexerFuzzer<'_> {
     }
 
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {
-        shrink::text(&input.program.source, &mut |source| {
+        smaller::text(&input.program.source, &mut |source| {
             still_fails(&Program { source, stdin: String::new() })
         });
     }

@@ -1,7 +1,7 @@
 //! Searching for faults with generated inputs.
 //!
 //! A [`Fuzzer`] makes inputs, and has an oracle that turns any input into a case. From there on it is the
-//! judge's usual work. `search` drives one fuzzer: it has each new failure made small (`shrinking`), works
+//! judge's usual work. `search` drives one fuzzer: it has each new failure made small (`shrink`), works
 //! out what sets that failure off (`features`, `known`), and steers later inputs away from it. At the end,
 //! `diagnosis` joins the small failures that are one fault.
 //!
@@ -20,7 +20,7 @@ mod parser;
 mod programs;
 mod search;
 mod shrink;
-mod shrinking;
+mod smaller;
 mod steer;
 mod tester;
 mod unclaimed;
@@ -30,7 +30,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use diagnosis::Evidence;
+use diagnosis::Collected;
 use fastrand::Rng;
 pub(crate) use finding::Finding;
 use indicatif::ProgressBar;
@@ -42,7 +42,7 @@ use tester::Tester;
 
 use crate::compiler::{Compiler, Stage, Trouble, Unusable};
 use crate::course::{Course, Program, Scope, Variant};
-use crate::diagnose::Trial;
+use crate::diagnose::Example;
 use crate::grammar::Node;
 use crate::judge::Judge;
 use crate::process::Interrupted;
@@ -169,7 +169,7 @@ pub(crate) struct Subject<'a> {
     /// Whether what would be a note counts.
     pub(crate) strict: bool,
     /// How the compiler does on the suite, if that is quick to find out. It is asked only after a failure.
-    pub(crate) suite: &'a dyn Fn() -> Vec<Trial<'a>>,
+    pub(crate) suite: &'a dyn Fn() -> Vec<Example<'a>>,
 }
 
 /// What one fuzzer did.
@@ -207,7 +207,7 @@ impl Fuzzed {
         let judge = Judge { course, compiler, stage, variant };
         let strict = subject.strict || compiler.is_reference();
 
-        let mut evidence = Evidence::default();
+        let mut collected = Collected::default();
         for &kind in kinds {
             let fuzzer: Box<dyn Fuzzer> = match kind {
                 Kind::Lexer => Box::new(lexer::LexerFuzzer::new(&oracle, plan.seed)),
@@ -217,12 +217,12 @@ impl Fuzzed {
             let tester = Tester { fuzzer: &*fuzzer, oracle: &oracle, judge: &judge, strict };
             let mut search = Search::new(kind, plan, subject, tester);
             self.note_interrupt(search.run(progress))?;
-            self.efforts.push(search.finish(&mut evidence));
+            self.efforts.push(search.finish(&mut collected));
             if self.interrupted {
                 break;
             }
         }
-        let mut findings = evidence.into_findings(subject);
+        let mut findings = collected.into_findings(subject);
         self.note_interrupt(diagnosis::confirm(&judge, strict, &mut findings))?;
         diagnosis::add_unless_known(&mut self.findings, findings);
         Ok(())

@@ -12,7 +12,7 @@ use super::change::Change;
 use super::oracle::{Oracle, line};
 use super::unclaimed::{self, Extended, is_sentence};
 use super::words::HABITUAL_KEYWORDS;
-use super::{Fuzzer, Input, StillFails, shrink};
+use super::{Fuzzer, Input, StillFails, smaller};
 use crate::compiler::Stage;
 use crate::course::Program;
 use crate::grammar::{Aim, Bnf, Deriver, Node, Target, Terminal};
@@ -200,6 +200,6 @@ impl Fuzzer for ParserFuzzer<'_> {
 
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {
         let mut fails = |source| still_fails(&Program { source, stdin: String::new() });
-        shrink::program(&input.program.source, input.tree, &self.oracle.syntax, &mut fails);
+        smaller::program(&input.program.source, input.tree, &self.oracle.syntax, &mut fails);
     }
 }

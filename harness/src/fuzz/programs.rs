@@ -8,7 +8,7 @@ use anyhow::Result;
 use fastrand::Rng;
 
 use super::oracle::Oracle;
-use super::{Fuzzer, Input, StillFails, shrink, steer};
+use super::{Fuzzer, Input, StillFails, smaller, steer};
 use crate::course::{Generator, Program};
 use crate::judge::interpret;
 use crate::suite::{Case, Expect};
@@ -71,8 +71,8 @@ impl Fuzzer for ProgramFuzzer<'_> {
     fn shrink(&self, input: Input, still_fails: &mut StillFails<'_>) {
         let Program { source, stdin } = input.program;
         let mut fails = |source| still_fails(&Program { source, stdin: stdin.clone() });
-        let source = shrink::program(&source, None, &self.oracle.syntax, &mut fails);
-        shrink::list(stdin.split_inclusive('\n').collect(), |lines| {
+        let source = smaller::program(&source, None, &self.oracle.syntax, &mut fails);
+        smaller::list(stdin.split_inclusive('\n').collect(), |lines| {
             still_fails(&Program { source: source.clone(), stdin: lines.concat() })
         });
     }

@@ -1,213 +1,143 @@
-//! Making a failing input small.
+//! Shrinking one failure without losing its cause.
 //!
-//! A shrinker tries one smaller input after another, and keeps each that still fails. `list` removes
-//! items, and `text` lines and characters. `program` replaces the phrases of a parse tree with simpler ones,
-//! and then shortens its tokens and comments. None of them knows a language: the caller's test asks the oracle
-//! before the compiler, and so refuses an input that is not well defined.
+//! The fuzzer proposes smaller inputs, and this file decides which of them count. A compiler with several
+//! faults fails many small inputs, so failing is not enough: the input must fail for the same reason, as far
+//! as that can be seen, and must not set off a fault that is already known.
 
-use crate::course::{Syntax, Word};
-use crate::grammar::{Layout, Node, Token};
+use rustc_hash::FxHashSet;
 
-/// Tries a source, and tells whether it fails in the same way.
-type Fails<'a> = dyn FnMut(String) -> bool + 'a;
+use super::Input;
+use super::features::Features;
+use super::known::Known;
+use super::tester::{Tested, Tester};
+use crate::compiler::trace::{Event, PointId, Trace};
+use crate::course::Program;
+use crate::judge::{Failure, Mismatch, Verdict};
 
-/// The lengths of the runs to try to remove from `length` items: halves, quarters and so on, and every short one.
-fn run_lengths(length: usize) -> impl Iterator<Item = usize> {
-    let long = std::iter::successors(Some(length), |run| Some(run / 2)).take_while(|&run| run > 4);
-    long.chain((1..=length.min(4)).rev())
+/// How often the compiler may be run for one failure, and for one hang.
+const MOST_RUNS: usize = 3000;
+const MOST_RUNS_IF_IT_HANGS: usize = 60;
+/// A failure that stays longer than this is shrunk further, for as long as its verdict stays the same.
+const SHORT_ENOUGH_LINES: usize = 8;
+
+pub(super) struct Shrunk {
+    pub(super) smallest: Tested,
+    /// The smaller inputs that passed, the nearest last.
+    pub(super) passed: Vec<Tested>,
+    /// What ended the shrinking early, such as Ctrl-C.
+    pub(super) error: Option<anyhow::Error>,
 }
 
-/// Removes runs of `items` for as long as what is left still `fails`.
-pub(super) fn list<T: Clone>(mut items: Vec<T>, mut fails: impl FnMut(&[T]) -> bool) -> Vec<T> {
-    for run in run_lengths(items.len()) {
-        let mut start = 0;
-        while start + run <= items.len() {
-            let fewer = [&items[..start], &items[start + run..]].concat();
-            if fails(&fewer) {
-                items = fewer;
-            } else {
-                start += if run > 4 { run } else { 1 };
-            }
-        }
-    }
-    items
+struct Shrinking<'a> {
+    tester: Tester<'a>,
+    known: &'a Known,
+    shrunk: Shrunk,
+    /// Those of the smallest failure.
+    features: Features,
+    keeps_the_cause: bool,
+    tried: FxHashSet<(String, String)>,
+    runs_left: usize,
 }
 
-/// `node` without the phrases that have one child or none.
-fn flattened(node: Node) -> Node {
-    let mut children: Vec<Node> =
-        node.children.into_iter().map(flattened).filter(|child| *child != Node::default()).collect();
-    if children.len() == 1 { children.remove(0) } else { Node { children, ..Node::token(node.text) } }
-}
-
-/// The smallest part of `source` that was found to fail too.
-pub(super) fn text(source: &str, fails: &mut Fails<'_>) -> String {
-    let lines = list(source.split_inclusive('\n').collect(), |lines| fails(lines.concat()));
-    let mut characters: Vec<char> = lines.concat().chars().collect();
-    loop {
-        let length = characters.len();
-        characters = list(characters, |characters| fails(characters.iter().collect()));
-        if characters.len() == length {
-            return characters.into_iter().collect();
-        }
-    }
-}
-
-/// The smallest program that was found to fail as `source` does. `tree` is what that was made from, if it is known.
-pub(super) fn program(source: &str, tree: Option<Node>, syntax: &Syntax, fails: &mut Fails<'_>) -> String {
-    let mut smallest = source.to_owned();
-    let mut fails = |source: String| {
-        let still_fails = fails(source.clone());
-        if still_fails {
-            smallest = source;
-        }
-        still_fails
+pub(super) fn shrink(tester: Tester<'_>, known: &Known, input: Input, failed: Tested) -> Shrunk {
+    // A traced compiler is stopped by its work, which takes no time.
+    let is_slow = failed.kind_of_failure() == Some(Verdict::CompilerTimeout) && failed.trace.is_none();
+    let mut shrinking = Shrinking {
+        tester,
+        known,
+        features: tester.features(&failed.case),
+        shrunk: Shrunk { smallest: failed, passed: Vec::new(), error: None },
+        keeps_the_cause: true,
+        tried: FxHashSet::default(),
+        runs_left: if is_slow { MOST_RUNS_IF_IT_HANGS } else { MOST_RUNS },
     };
-    let (layout, lexed) = (&syntax.layout, syntax.lexicon.lex(source));
-    let flat = || Node {
-        children: lexed.tokens.iter().map(|token| Node::token(token.text)).collect(),
-        ..Node::default()
-    };
-    let mut tree = tree.or_else(|| syntax.parse(&lexed).ok()).unwrap_or_else(flat);
+    tester.fuzzer.shrink(input, &mut |program| shrinking.still_fails(program));
 
-    let laid_out = tree.source(layout);
-    if laid_out == source || fails(laid_out) {
-        let tokens = phrases(tree, layout, &mut |tokens| fails(layout.write(tokens.iter().copied())));
-        shorten_tokens(tokens, syntax, &mut fails);
-    } else {
-        // The fault needs a comment, a tab or the lack of a space, so what is between the tokens is kept.
-        keep_the_spaces(&mut tree, &lexed.tokens, source);
-        let pieces = phrases(tree, layout, &mut |pieces| fails(pieces.concat()));
-        let compact = text(&pieces.concat(), &mut fails);
-        // If none of that was needed after all, the usual layout is easier to read.
-        fails(layout.write(syntax.lexicon.lex(&compact).tokens.iter().map(|token| token.text)));
+    let case = &shrinking.shrunk.smallest.case;
+    if case.source.lines().count() > SHORT_ENOUGH_LINES {
+        let program = Program { source: case.source.clone(), stdin: case.stdin.clone() };
+        shrinking.keeps_the_cause = false;
+        shrinking.tried.clear();
+        tester.fuzzer.shrink(Input { program, tree: None }, &mut |program| shrinking.still_fails(program));
     }
-    smallest
+    shrinking.shrunk
 }
 
-/// Makes the text that stands before each token in `source` a token too. What follows the last is one as well.
-fn keep_the_spaces(tree: &mut Node, tokens: &[Token<'_>], source: &str) {
-    let mut end = 0;
-    for (leaf, token) in tree.leaves_mut().into_iter().zip(tokens) {
-        let children = vec![Node::token(&source[end..token.at]), Node::token(token.text)];
-        *leaf = Node { children, ..Node::default() };
-        end = token.at + token.text.len();
-    }
-    tree.children.push(Node::token(&source[end..]));
-}
-
-/// Removes characters from each long name and literal, wherever it stands.
-fn shorten_tokens(mut tokens: Vec<String>, syntax: &Syntax, fails: &mut Fails<'_>) {
-    let is_free = |text: &str| {
-        let word = syntax.lexicon.lex(text).tokens.first().map(|token| syntax.word_of(token));
-        matches!(word, Some(Word::Name | Word::Integer | Word::String))
-    };
-    for index in 0..tokens.len() {
-        let old = tokens[index].clone();
-        if old.len() <= 2 || !is_free(&old) || tokens[..index].contains(&old) {
-            continue;
+impl Shrinking<'_> {
+    /// Tries `program`, and keeps it as the smallest if it fails in the same way.
+    fn still_fails(&mut self, program: &Program) -> bool {
+        if self.runs_left == 0 || self.shrunk.error.is_some() {
+            return false;
         }
-        let with = |new: String| {
-            Vec::from_iter(tokens.iter().map(|token| if *token == old { &new } else { token }).cloned())
+        if !self.tried.insert((program.source.clone(), program.stdin.clone())) {
+            return false;
+        }
+        let Some(case) = self.tester.fuzzer.case(program) else { return false };
+        self.runs_left -= 1;
+        match self.tester.run(case) {
+            Ok(tested) => return self.keep_if_alike(tested),
+            Err(error) => self.shrunk.error = Some(error),
+        }
+        false
+    }
+
+    fn keep_if_alike(&mut self, tested: Tested) -> bool {
+        let Some(kind) = tested.kind_of_failure() else {
+            self.shrunk.passed.push(tested);
+            return false;
         };
-        let kept = list(old.chars().collect(), |characters| {
-            let new = String::from_iter(characters);
-            is_free(&new) && fails(syntax.layout.write(with(new).iter().map(String::as_str)))
-        });
-        tokens = with(kept.into_iter().collect());
-    }
-}
-
-struct Shrinker<'a> {
-    root: Node,
-    layout: &'a Layout,
-    fails: &'a mut dyn FnMut(&[&str]) -> bool,
-    changed: bool,
-}
-
-fn texts(tree: &Node) -> Vec<&str> {
-    tree.leaves().into_iter().map(|leaf| leaf.text.as_str()).collect()
-}
-
-/// Simplifies the phrases of `tree` for as long as its tokens still fail, and gives those.
-fn phrases(tree: Node, layout: &Layout, fails: &mut dyn FnMut(&[&str]) -> bool) -> Vec<String> {
-    let mut shrinker = Shrinker { root: tree, layout, fails, changed: true };
-    while std::mem::take(&mut shrinker.changed) {
-        shrinker.root = flattened(std::mem::take(&mut shrinker.root));
-        shrinker.node(&mut Vec::new());
-        if !shrinker.changed {
-            shrinker.merge_names();
+        if Some(kind) != self.shrunk.smallest.kind_of_failure() {
+            return false;
         }
-    }
-    let Shrinker { root, fails, .. } = shrinker;
-    list(texts(&root), fails).into_iter().map(String::from).collect()
-}
-
-/// The simple tokens that may replace `node`. Punctuation is left as it is.
-fn simpler_tokens(node: &Node, layout: &Layout) -> Vec<Node> {
-    let is_word = node.text.starts_with(|c: char| c.is_alphanumeric() || c == '\'');
-    if node.children.is_empty() && !is_word {
-        return Vec::new();
-    }
-    let simpler = layout.simple_tokens.iter().take_while(|simple| **simple != node.text);
-    simpler.map(|simple| Node::token(*simple)).collect()
-}
-
-/// The phrases and words in `node`, down to three levels below it, the nearest first.
-fn parts(node: &Node) -> impl Iterator<Item = Node> {
-    let children = node.children.iter();
-    let grandchildren = children.clone().flat_map(|child| &child.children);
-    let great_grandchildren = grandchildren.clone().flat_map(|child| &child.children);
-    let is_phrase_or_word =
-        |part: &&Node| !part.children.is_empty() || part.text.starts_with(char::is_alphanumeric);
-    children.chain(grandchildren).chain(great_grandchildren).filter(is_phrase_or_word).cloned()
-}
-
-impl Shrinker<'_> {
-    /// Puts `new` at `path`, and keeps it if the source still fails.
-    fn replace(&mut self, path: &[usize], new: Node) -> bool {
-        let old = std::mem::replace(self.root.at(path), new);
-        let kept = (self.fails)(&texts(&self.root));
-        if !kept {
-            *self.root.at(path) = old;
+        let features = self.tester.features(&tested.case);
+        if self.known.explaining(kind, &features).is_some() {
+            return false;
         }
-        self.changed |= kept;
-        kept
+        if self.keeps_the_cause && !self.has_the_same_cause(&tested, &features) {
+            return false;
+        }
+        (self.shrunk.smallest, self.features) = (tested, features);
+        true
     }
 
-    /// Tries, in turn: a simple token, one of its own parts, and fewer children. Then goes down.
-    fn node(&mut self, path: &mut Vec<usize>) {
-        let node = self.root.at(path).clone();
-        for candidate in simpler_tokens(&node, self.layout).into_iter().chain(parts(&node)) {
-            if self.replace(path, candidate) {
-                return self.node(path);
+    fn has_the_same_cause(&self, tested: &Tested, features: &Features) -> bool {
+        let smallest = &self.shrunk.smallest;
+        let (Some(old), Some(new)) = (&smallest.failure, &tested.failure) else { return false };
+        match (&old.mismatch, &smallest.trace, &tested.trace) {
+            (Mismatch::Crashed(_) | Mismatch::BadCode { .. }, ..) => old.cause() == new.cause(),
+            _ if tested.case.is_for_lexer() => true,
+            (Mismatch::Accepted { .. }, ..) => {
+                let mut errors = self.features.all().filter(|feature| feature.is_the_error()).peekable();
+                errors.peek().is_none() || errors.any(|error| features.has(error))
             }
-        }
-        let kept = list(node.children.clone(), |children| {
-            self.replace(path, Node { children: children.to_vec(), ..Node::default() })
-        });
-        for index in 0..kept.len() {
-            path.push(index);
-            self.node(path);
-            path.pop();
-        }
-    }
-
-    /// Tries an earlier word in place of each later one, which frees declarations to go.
-    fn merge_names(&mut self) {
-        let words: Vec<String> = self.root.leaves().iter().map(|leaf| leaf.text.clone()).collect();
-        let is_name = |word: &String| word.starts_with(char::is_alphabetic) && word.len() <= 3;
-        let first_place = |word: &String| words.iter().position(|other| other == word);
-        for (index, word) in words.iter().enumerate().filter(|(_, word)| is_name(word)) {
-            for earlier in
-                words.iter().filter(|other| is_name(other) && first_place(other) < first_place(word))
-            {
-                let mut root = self.root.clone();
-                root.leaves_mut()[index].text.clone_from(earlier);
-                if self.replace(&[], root) {
-                    break;
-                }
+            (Mismatch::Rejected(_), Some(old), Some(new)) => where_it_gave_up(old) == where_it_gave_up(new),
+            (Mismatch::Rejected(_), ..) => {
+                own_words(old, &smallest.case.source) == own_words(new, &tested.case.source)
             }
+            _ => true,
         }
     }
+}
+
+/// The lines of the two innermost calls at the end of a run: the one that reports an error, and its caller.
+fn where_it_gave_up(trace: &Trace) -> Vec<Option<PointId>> {
+    let mut stack = Vec::new();
+    for event in trace.events() {
+        match (event, stack.last_mut()) {
+            (Event::Enter(_), _) => stack.push(None),
+            (Event::At(point), Some(line)) => *line = Some(point),
+            (Event::Return | Event::ReturnToken, _) => _ = stack.pop(),
+            _ => {}
+        }
+    }
+    stack.split_off(stack.len().saturating_sub(2))
+}
+
+/// The words of a compiler's last message, without its numbers and what it quotes from the source.
+fn own_words<'a>(failure: &'a Failure, source: &str) -> Vec<&'a str> {
+    let words_of = |line: &'a str| {
+        let words = line.split(|character: char| !character.is_alphabetic());
+        Vec::from_iter(words.filter(|word| word.len() > 2 && !source.contains(word)))
+    };
+    failure.transcript.lines().map(words_of).rfind(|words| !words.is_empty()).unwrap_or_default()
 }

@@ -13,7 +13,7 @@ use super::Input;
 use super::corpus::Corpus;
 use super::features::Features;
 use super::known::Known;
-use super::tester::{Ran, Tester};
+use super::tester::{Tested, Tester};
 use crate::course::{Program, Syntax};
 use crate::grammar::{Node, Token};
 use crate::judge::Verdict;
@@ -27,17 +27,17 @@ const MOST_ROUNDS: usize = 8;
 
 /// What steering goes by. It does not change while a batch is tried.
 #[derive(Clone, Copy)]
-pub(super) struct Helm<'a> {
+pub(super) struct Steering<'a> {
     pub(super) tester: Tester<'a>,
     pub(super) known: &'a Known,
     pub(super) corpus: &'a Corpus,
 }
 
 /// One input of the search, in its latest form.
-pub(super) struct Attempt {
+pub(super) struct SteeredInput {
     pub(super) index: u64,
     pub(super) input: Input,
-    pub(super) ran: Ran,
+    pub(super) tested: Tested,
     pub(super) features: Features,
     /// The known failures that it has shown, by their numbers.
     pub(super) shown: BTreeSet<usize>,
@@ -47,22 +47,22 @@ pub(super) struct Attempt {
     rounds: usize,
 }
 
-impl Helm<'_> {
+impl Steering<'_> {
     /// Tries input number `index`. Gives nothing if there is nothing to learn from it.
-    pub(super) fn start(&self, seed: u64, index: u64) -> Result<Option<Box<Attempt>>> {
+    pub(super) fn start(&self, seed: u64, index: u64) -> Result<Option<Box<SteeredInput>>> {
         // Hashing keeps the streams of neighbouring indexes apart.
         let mut rng =
             Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..).rotate_left(29));
         let (input, case) = self.make(index, &mut rng)?;
-        let ran = self.tester.run(case)?;
-        if ran.failure.is_none() && self.known.is_empty() && self.tester.judge.compiler.is_reference() {
+        let tested = self.tester.run(case)?;
+        if tested.failure.is_none() && self.known.is_empty() && self.tester.judge.compiler.is_reference() {
             return Ok(None);
         }
-        let features = self.tester.features(&ran.case);
-        let mut attempt = Attempt {
+        let features = self.tester.features(&tested.case);
+        let mut attempt = SteeredInput {
             index,
             input,
-            ran,
+            tested,
             features,
             shown: BTreeSet::new(),
             is_given_up: false,
@@ -74,8 +74,8 @@ impl Helm<'_> {
     }
 
     /// Changes the input until it passes, fails in a new way, or is given up.
-    pub(super) fn steer(&self, attempt: &mut Attempt) -> Result<()> {
-        while let Some(kind) = attempt.ran.kind_of_failure().filter(|_| !attempt.is_given_up)
+    pub(super) fn steer(&self, attempt: &mut SteeredInput) -> Result<()> {
+        while let Some(kind) = attempt.tested.kind_of_failure().filter(|_| !attempt.is_given_up)
             && let Some(number) = self.known.explaining(kind, &attempt.features)
         {
             attempt.shown.insert(number);
@@ -84,7 +84,7 @@ impl Helm<'_> {
         Ok(())
     }
 
-    pub(super) fn try_another_form(&self, attempt: &mut Attempt, kind: Verdict) -> Result<()> {
+    pub(super) fn try_another_form(&self, attempt: &mut SteeredInput, kind: Verdict) -> Result<()> {
         attempt.rounds += 1;
         let (input, case) = match self.without_triggers(attempt, kind) {
             Some(smaller) => smaller,
@@ -95,12 +95,12 @@ impl Helm<'_> {
             return Ok(());
         }
         attempt.features = self.tester.features(&case);
-        attempt.ran = self.tester.run(case)?;
+        attempt.tested = self.tester.run(case)?;
         attempt.input = input;
         Ok(())
     }
 
-    fn without_triggers(&self, attempt: &Attempt, kind: Verdict) -> Option<(Input, Case)> {
+    fn without_triggers(&self, attempt: &SteeredInput, kind: Verdict) -> Option<(Input, Case)> {
         let stretches = self.known.stretches(kind, &attempt.features);
         if stretches.is_empty() {
             return None;

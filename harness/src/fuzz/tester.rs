@@ -24,14 +24,14 @@ pub(super) struct Tester<'a> {
 
 /// A case, and what the compiler did with it.
 #[derive(Clone)]
-pub(super) struct Ran {
+pub(super) struct Tested {
     pub(super) case: Case,
     pub(super) failure: Option<Failure>,
     pub(super) product: Product,
     pub(super) trace: Option<Arc<Trace>>,
 }
 
-impl Ran {
+impl Tested {
     pub(super) fn kind_of_failure(&self) -> Option<Verdict> {
         Some(self.failure.as_ref()?.verdict().kind())
     }
@@ -42,7 +42,7 @@ impl Ran {
     }
 }
 
-fn run(judge: &Judge<'_>, strict: bool, case: Case, first: Try, purpose: Purpose) -> Result<Ran> {
+fn run(judge: &Judge<'_>, strict: bool, case: Case, first: Try, purpose: Purpose) -> Result<Tested> {
     check_interrupt()?;
     let tried = judge.try_case(&case, first, purpose)?;
     let Judgement { failure, product, .. } = match tried.result {
@@ -54,7 +54,7 @@ fn run(judge: &Judge<'_>, strict: bool, case: Case, first: Try, purpose: Purpose
         },
         Err(why) => return Err(why.into_error()),
     };
-    Ok(Ran {
+    Ok(Tested {
         case,
         failure: failure.filter(|failure| strict || !failure.is_minor),
         product,
@@ -76,7 +76,7 @@ pub(super) fn doubts(compiler: &dyn Compiler, limit: Option<Limit>) -> Vec<Doubt
 }
 
 /// Tries `case` in the way that removes all of `doubts`.
-pub(super) fn run_without(doubts: &[Doubt], judge: &Judge<'_>, strict: bool, case: Case) -> Result<Ran> {
+pub(super) fn run_without(doubts: &[Doubt], judge: &Judge<'_>, strict: bool, case: Case) -> Result<Tested> {
     let mut how = Try::FIRST;
     for &doubt in doubts {
         how = next_try(how, doubt, Purpose::Verdict).unwrap_or(how);
@@ -86,7 +86,7 @@ pub(super) fn run_without(doubts: &[Doubt], judge: &Judge<'_>, strict: bool, cas
 
 impl Tester<'_> {
     /// Gives `case` a first try.
-    pub(super) fn run(&self, case: Case) -> Result<Ran> {
+    pub(super) fn run(&self, case: Case) -> Result<Tested> {
         run(self.judge, self.strict, case, Try::FIRST, Purpose::Survey)
     }
 

@@ -13,7 +13,7 @@ use crate::report::one_line;
 use crate::text::series;
 
 #[derive(Serialize)]
-pub(super) struct Look {
+pub(super) struct Notice {
     /// A student or a file.
     pub(super) name: String,
     pub(super) page: Option<String>,
@@ -34,7 +34,7 @@ impl Concern {
     }
 }
 
-fn at_student(student: &Student, doubts: &[String]) -> Option<Look> {
+fn at_student(student: &Student, doubts: &[String]) -> Option<Notice> {
     let mut reasons = Vec::from_iter(student.concerns.iter().map(|concern| concern.words()));
     if student.marks.score.is_none() {
         reasons.insert(0, text!("no mark"));
@@ -48,15 +48,15 @@ fn at_student(student: &Student, doubts: &[String]) -> Option<Look> {
         details.extend(doubts.iter().map(|doubt| one_line(doubt)));
     }
     let (name, page) = (student.name.clone(), Some(student.page.clone()));
-    (!reasons.is_empty()).then(|| Look { name, page, reason: series(&reasons).into(), details })
+    (!reasons.is_empty()).then(|| Notice { name, page, reason: series(&reasons).into(), details })
 }
 
-pub(super) fn looks(class: &Class<'_>) -> Vec<Look> {
+pub(super) fn notices(class: &Class<'_>) -> Vec<Notice> {
     let students = class.students.iter().enumerate();
-    let mut looks =
+    let mut notices =
         Vec::from_iter(students.filter_map(|(index, student)| at_student(student, class.doubts(index))));
     let mut add = |name: &str, reason: Text, details: Vec<String>| {
-        looks.push(Look { name: one_line(name), page: None, reason: reason.into(), details });
+        notices.push(Notice { name: one_line(name), page: None, reason: reason.into(), details });
     };
     if let Some((roster, matches)) = &class.roster {
         for (person, standing) in matches.standings.iter().enumerate() {
@@ -72,5 +72,5 @@ pub(super) fn looks(class: &Class<'_>) -> Vec<Look> {
             vec![one_line(&text!("{name} {predicate}", name = unused.file, predicate = unused.why))],
         );
     }
-    looks
+    notices
 }

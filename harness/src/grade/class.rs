@@ -13,7 +13,7 @@ use askama::Template;
 use kconform_ref::wording::Text;
 use serde_json::{Value, json};
 
-use super::attention::Look;
+use super::attention::Notice;
 use super::download::Download;
 use super::roster::{Matches, Roster, Standing};
 use super::student::{State, Student, Tally};
@@ -43,7 +43,7 @@ pub(super) struct Class<'a> {
 struct Page<'a> {
     title: String,
     overview: String,
-    looks: &'a [Look],
+    notices: &'a [Notice],
     students: &'a [Student],
     has_cycles: bool,
     has_extensions: bool,
@@ -90,14 +90,14 @@ impl<'a> Class<'a> {
         is_paired && self.students.iter().all(Student::is_faultless)
     }
 
-    pub(super) fn write_page(&self, out: &Path, suite: &Suite, looks: &[Look]) -> Result<()> {
-        text::write(&out.join(PAGE), page(self, suite, looks).render()? + "\n")
+    pub(super) fn write_page(&self, out: &Path, suite: &Suite, notices: &[Notice]) -> Result<()> {
+        text::write(&out.join(PAGE), page(self, suite, notices).render()? + "\n")
     }
 
     /// Writes the tables of marks. Names them and the page, for the summary.
-    pub(super) fn write_marks(&self, out: &Path, suite: &Suite, looks: &[Look]) -> Result<Vec<Text>> {
+    pub(super) fn write_marks(&self, out: &Path, suite: &Suite, notices: &[Notice]) -> Result<Vec<Text>> {
         text::write(&out.join(SCORES), tables::scores(self)?)?;
-        text::write(&out.join(RECORDS), json::to_text(&self.json(&suite.course.about.name, looks))?)?;
+        text::write(&out.join(RECORDS), json::to_text(&self.json(&suite.course.about.name, notices))?)?;
         let mut written = vec![all_of(&[out.join(SCORES).display(), out.join(PAGE).display()])];
 
         let Some((roster, matches)) = &self.roster else {
@@ -121,7 +121,7 @@ impl<'a> Class<'a> {
         Ok(written)
     }
 
-    fn json(&self, course: &str, looks: &[Look]) -> Value {
+    fn json(&self, course: &str, notices: &[Notice]) -> Value {
         let mut students = Vec::new();
         for (student, submission) in self.students.iter().zip(&self.download.submissions) {
             let mut student = json!(student);
@@ -144,7 +144,7 @@ impl<'a> Class<'a> {
         json!({
             "version": json::VERSION,
             "course": course,
-            "attention": looks,
+            "attention": notices,
             "students": students,
             "unused": unused,
             "roster": roster,
@@ -152,7 +152,7 @@ impl<'a> Class<'a> {
     }
 }
 
-fn page<'a>(class: &Class<'a>, suite: &'a Suite, looks: &'a [Look]) -> Page<'a> {
+fn page<'a>(class: &Class<'a>, suite: &'a Suite, notices: &'a [Notice]) -> Page<'a> {
     let students = class.students;
     let text_of = |id: &str| suite.rule(id).map_or("", |rule| &*rule.text);
     let mut rules = Vec::from_iter(
@@ -177,7 +177,7 @@ fn page<'a>(class: &Class<'a>, suite: &'a Suite, looks: &'a [Look]) -> Page<'a> 
     faults.truncate(COMMONEST_FAULTS);
     Page {
         title: say!("{name}: the class", name = suite.course.about.name),
-        looks,
+        notices,
         overview: overview(students),
         students,
         has_cycles: class.has_cycles(),

@@ -98,13 +98,13 @@ impl Grading<'_> {
         let out = &self.settings.out;
         let written = for_programs(|| {
             let class = Class::new(&download, &recorded, roster.as_ref());
-            class.write_marks(out, self.suite, &attention::looks(&class))
+            class.write_marks(out, self.suite, &attention::notices(&class))
         })?;
         for_reader(|| {
             let class = Class::new(&download, &shown, roster.as_ref());
-            let looks = attention::looks(&class);
-            class.write_page(out, self.suite, &looks)?;
-            terminal::print(&summary::render(&class, &looks, grader.resumed.into_inner(), &written))?;
+            let notices = attention::notices(&class);
+            class.write_page(out, self.suite, &notices)?;
+            terminal::print(&summary::render(&class, &notices, grader.resumed.into_inner(), &written))?;
             let is_unmarked = |student: &&Student| {
                 student.marks.score.is_none() && student.concerns.contains(&Concern::SetUpFault)
             };

@@ -12,7 +12,7 @@ use kconform_ref::wording::for_reader;
 use serde_json::json;
 
 use super::leftovers;
-use super::student::{Attempt, FOLDER, Student};
+use super::student::{Assessment, FOLDER, Student};
 use super::submission::Submission;
 use crate::check::Scheme;
 use crate::report::gradescope::Marked;
@@ -63,11 +63,11 @@ impl Graded {
             .then(|| Self { shown: shown.unwrap_or_else(|| recorded.clone()), recorded })
     }
 
-    /// Words how `attempt` went, and writes the student's files.
-    pub(super) fn write(attempt: &Attempt<'_>, scheme: &Scheme<'_>, out: &Path) -> Result<Self> {
-        let (submission, report) = (attempt.submission, attempt.run.as_ref().ok());
-        let recorded = for_programs(|| Student::of(attempt, scheme));
-        let shown = for_reader(|| Student::of(attempt, scheme));
+    /// Puts `assessment` into words, and writes the student's files.
+    pub(super) fn write(assessment: &Assessment<'_>, scheme: &Scheme<'_>, out: &Path) -> Result<Self> {
+        let (submission, report) = (assessment.submission, assessment.run.as_ref().ok());
+        let recorded = for_programs(|| Student::of(assessment, scheme));
+        let shown = for_reader(|| Student::of(assessment, scheme));
 
         // The record says that the student is done, so it goes first and comes last.
         leftovers::remove(&record_path(out, submission))?;
@@ -85,12 +85,12 @@ impl Graded {
         if let Some(path) = &submission.gradescope {
             // Those of an earlier run must not stand in for a mark that there is not.
             leftovers::remove(path)?;
-            let results = for_programs(|| match &attempt.run {
+            let results = for_programs(|| match &assessment.run {
                 Ok(report) => {
-                    let marked = Marked { scheme, marks: &attempt.marks, public: attempt.public };
-                    gradescope::results(report, &marked, &attempt.remarks_on_files())
+                    let marked = Marked { scheme, marks: &assessment.marks, public: assessment.public };
+                    gradescope::results(report, &marked, &assessment.remarks_on_files())
                 }
-                Err(why) if attempt.marks.score.is_none() => Err(anyhow!(why.clone())),
+                Err(why) if assessment.marks.score.is_none() => Err(anyhow!(why.clone())),
                 Err(why) => gradescope::results_of_not_run(&harmless(why), &recorded.remarks),
             });
             text::write(path, results?)?;

@@ -13,7 +13,7 @@ use indicatif::ProgressBar;
 use kconform_ref::wording::Text;
 
 use super::record::Graded;
-use super::student::{Attempt, Concern};
+use super::student::{Assessment, Concern};
 use super::submission::{Files, Submission};
 use super::{Grading, Settings, confinement, prepare};
 use crate::check::{self, Checked, Marks, Scheme};
@@ -79,7 +79,7 @@ impl Grader<'_> {
         }
         let record = |(submission, done): (&Submission, Done)| {
             done.or_else(|fault| {
-                let attempt = Attempt {
+                let assessment = Assessment {
                     submission,
                     fingerprint: String::new(),
                     files: None,
@@ -88,7 +88,7 @@ impl Grader<'_> {
                     run: Err(report::error_text(&fault)),
                     public: None,
                 };
-                Graded::write(&attempt, &self.scheme, &self.grading.settings.out)
+                Graded::write(&assessment, &self.scheme, &self.grading.settings.out)
             })
         };
         submissions.iter().zip(done).map(record).collect()
@@ -144,7 +144,7 @@ impl Grader<'_> {
         let public =
             checked.as_ref().ok().filter(|_| submission.gradescope.is_some()).and_then(Checked::public_part);
         let public = public.as_ref().map(|public| public.diagnose(&self.readers, false));
-        let attempt = Attempt {
+        let assessment = Assessment {
             submission,
             fingerprint,
             files: files.as_ref(),
@@ -156,7 +156,7 @@ impl Grader<'_> {
                 .map_err(|&why| why.clone()),
             public: public.as_ref(),
         };
-        Graded::write(&attempt, &self.scheme, out).map(Ok)
+        Graded::write(&assessment, &self.scheme, out).map(Ok)
     }
 
     fn fingerprint_with(&self, files: &Files) -> String {

@@ -73,7 +73,7 @@ pub(super) struct Fault {
 }
 
 /// What became of one submission, before that is put into words.
-pub(super) struct Attempt<'a> {
+pub(super) struct Assessment<'a> {
     pub(super) submission: &'a Submission,
     pub(super) fingerprint: String,
     /// There are none if they could not be read.
@@ -86,7 +86,7 @@ pub(super) struct Attempt<'a> {
     pub(super) public: Option<&'a Diagnosed<'a>>,
 }
 
-impl Attempt<'_> {
+impl Assessment<'_> {
     /// What was not plain about the submission's files. None of it depends on the cases.
     pub(super) fn remarks_on_files(&self) -> Vec<String> {
         let mut all = Vec::new();
@@ -121,15 +121,15 @@ pub(super) enum State<'a> {
 }
 
 impl Student {
-    pub(super) fn of(attempt: &Attempt<'_>, scheme: &Scheme<'_>) -> Self {
+    pub(super) fn of(assessment: &Assessment<'_>, scheme: &Scheme<'_>) -> Self {
         let mut student = Self {
-            name: one_line(&attempt.submission.name),
-            page: format!("{FOLDER}/{}.html", attempt.submission.slug),
-            fingerprint: attempt.fingerprint.clone(),
+            name: one_line(&assessment.submission.name),
+            page: format!("{FOLDER}/{}.html", assessment.submission.slug),
+            fingerprint: assessment.fingerprint.clone(),
             error: None,
-            remarks: attempt.remarks_on_files(),
-            concerns: attempt.concerns.clone(),
-            marks: attempt.marks.clone(),
+            remarks: assessment.remarks_on_files(),
+            concerns: assessment.concerns.clone(),
+            marks: assessment.marks.clone(),
             failed: 0,
             extensions: BTreeMap::new(),
             cycles: None,
@@ -137,15 +137,15 @@ impl Student {
             problems: Vec::new(),
             rules: BTreeMap::new(),
         };
-        if attempt.files.is_some_and(|files| !files.choices.is_empty()) {
+        if assessment.files.is_some_and(|files| !files.choices.is_empty()) {
             student.concerns.insert(Concern::ChosenAmongCopies);
         }
-        let checked = attempt.run.as_ref().ok().map(|report| report.checked);
+        let checked = assessment.run.as_ref().ok().map(|report| report.checked);
         match student.marks.score {
             None => student.remarks.push(one_line(&remarks::no_mark(&student.marks, checked))),
             Some(_) => student.remarks.extend(checked.into_iter().flat_map(remarks::unfinished)),
         }
-        match &attempt.run {
+        match &assessment.run {
             Ok(report) => student.take_in(report, scheme),
             Err(error) => {
                 student.error = Some(harmless(error).into());
@@ -178,7 +178,7 @@ impl Student {
                 title: report.title(problem),
                 fault: Some(report.fault(problem)),
                 rule: report.rule_of(problem).map(String::from),
-                cases: problem.trials.len(),
+                cases: problem.examples.len(),
             });
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::attention::Look;
+use super::attention::Notice;
 use super::class::{self, Class};
 use super::student::State;
 use crate::terminal::Layout;
@@ -12,8 +12,8 @@ use kconform_ref::wording::Text;
 /// How many things of one kind are listed. The class page has them all.
 const MOST_OF_A_KIND: usize = 20;
 
-pub(super) fn render(class: &Class<'_>, looks: &[Look], resumed: usize, written: &[Text]) -> String {
-    let mut text = attention(looks);
+pub(super) fn render(class: &Class<'_>, notices: &[Notice], resumed: usize, written: &[Text]) -> String {
+    let mut text = attention(notices);
     for student in class.students {
         let _ = writeln!(text, "{:>7}  {}: {}", student.score_text(), student.name, student.state_text());
         if let State::LostPoints = student.state() {
@@ -28,11 +28,11 @@ pub(super) fn render(class: &Class<'_>, looks: &[Look], resumed: usize, written:
             text!("{resumed} unchanged since an earlier run (--fresh grades all again)", resumed)
         );
     }
-    if !looks.is_empty() {
+    if !notices.is_empty() {
         let _ = writeln!(
             text,
             "{}",
-            text!("{things} to look at, listed at the top", things = count(looks.len(), "thing"))
+            text!("{things} to look at, listed at the top", things = count(notices.len(), "thing"))
         );
     }
     for files in written {
@@ -41,18 +41,18 @@ pub(super) fn render(class: &Class<'_>, looks: &[Look], resumed: usize, written:
     Layout::of_stdout().sentence(&harmless(&text))
 }
 
-fn attention(looks: &[Look]) -> String {
-    if looks.is_empty() {
+fn attention(notices: &[Notice]) -> String {
+    if notices.is_empty() {
         return String::new();
     }
     let mut text = format!("{}:\n", text!("Needs a look"));
     let mut seen = std::collections::BTreeMap::<&str, usize>::new();
-    for look in looks {
-        let of_its_kind = seen.entry(&look.reason).or_default();
+    for notice in notices {
+        let of_its_kind = seen.entry(&notice.reason).or_default();
         *of_its_kind += 1;
         if *of_its_kind <= MOST_OF_A_KIND {
-            let _ = writeln!(text, "  {}: {}", look.name, look.reason);
-            for detail in &look.details {
+            let _ = writeln!(text, "  {}: {}", notice.name, notice.reason);
+            for detail in &notice.details {
                 let _ = writeln!(text, "      {detail}");
             }
         }

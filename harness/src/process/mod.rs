@@ -25,7 +25,7 @@ pub(crate) use disk::{DiskCheck, is_disk_full};
 use kconform_ref::wording::Text;
 pub(crate) use shortage::missing_tool;
 pub(crate) use turn::{alone, beside_others};
-pub(crate) use watchdog::{Interrupted, Watched, catch_interrupts, check_interrupt};
+pub(crate) use watchdog::{ChildProcess, Interrupted, catch_interrupts, check_interrupt};
 use workspace::WRITTEN_BYTES;
 pub(crate) use workspace::{Workspace, scratch};
 
@@ -118,7 +118,7 @@ pub(crate) fn run(
     let copy = |log: &File| log.try_clone().context(SetUpFault(text!("cannot open a temporary file")));
     command.stdin(input).stdout(copy(&logs[0])?).stderr(copy(&logs[1])?);
     let disk = DiskCheck::start();
-    let mut child = Watched::spawn(command, workspace)?;
+    let mut child = ChildProcess::spawn(command, workspace)?;
     child.arm(limit, workspace, &logs);
     let status = child.finish()?;
     let had_room = disk.finish();

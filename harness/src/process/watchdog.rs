@@ -29,12 +29,12 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 struct Entry {
     pid: u32,
     group: Group,
-    run: Option<Run>,
+    run: Option<ActiveRun>,
     /// Why we stopped it.
     stopped: Option<Status>,
 }
 
-struct Run {
+struct ActiveRun {
     clock: Clock,
     folder: PathBuf,
     most_bytes: u64,
@@ -78,13 +78,13 @@ pub(crate) fn check_interrupt() -> Result<(), Interrupted> {
 }
 
 /// A child in a group of its own. Dropping it ends the group.
-pub(crate) struct Watched {
+pub(crate) struct ChildProcess {
     pub(crate) child: Child,
     reaped: bool,
     _supervisor: Option<confine::Supervisor>,
 }
 
-impl Watched {
+impl ChildProcess {
     /// Makes all children end with this process, however it ends. `main` must call this first.
     pub(crate) fn end_with_this_process() {
         #[cfg(unix)]
@@ -116,7 +116,7 @@ impl Watched {
     /// Starts the clock. The child is stopped if it uses more than `limit`, or its files and `logs` grow too large.
     pub(crate) fn arm(&self, limit: Duration, workspace: &Workspace, logs: &[Arc<File>]) {
         let (folder, most_bytes) = (workspace.outer().into(), workspace.most_bytes);
-        let run = Run { clock: Clock::start(limit), folder, most_bytes, logs: logs.into() };
+        let run = ActiveRun { clock: Clock::start(limit), folder, most_bytes, logs: logs.into() };
         self.entry(|entry| entry.run = Some(run));
     }
 
@@ -156,7 +156,7 @@ fn cannot_start(command: &Command, error: std::io::Error) -> anyhow::Error {
     }
 }
 
-impl Drop for Watched {
+impl Drop for ChildProcess {
     fn drop(&mut self) {
         self.entry(|entry| entry.group.kill());
         children().retain(|entry| entry.pid != self.child.id());
@@ -169,6 +169,9 @@ impl Drop for Watched {
 fn enforce_limits() {
     loop {
         std::thread::sleep(TICK);
+        if children().iter().any(|entry| entry.run.is_some()) {
+            super::disk::measure();
+        }
         if !children().iter().filter_map(|entry| entry.run.as_ref()).any(|run| run.clock.needs_measuring()) {
             continue;
         }
@@ -192,7 +195,7 @@ fn enforce_limits() {
     }
 }
 
-fn written(run: &Run) -> u64 {
+fn written(run: &ActiveRun) -> u64 {
     /// What a file counts for at least, so that endless empty files are stopped too.
     const BLOCK: u64 = 4096;
     let files = walkdir::WalkDir::new(&run.folder)

@@ -44,20 +44,20 @@ pub(super) fn evidence(case: &Case, failure: &Failure, layout: Layout) -> String
     text
 }
 
-fn twin_section(twin: &Case, layout: Layout) -> String {
-    let id = super::one_line(&twin.id);
-    let heading = match twin.expect.rejection() {
+fn nearest_section(nearest: &Case, layout: Layout) -> String {
+    let id = super::one_line(&nearest.id);
+    let heading = match nearest.expect.rejection() {
         Some(_) => text!("the nearest program that is rightly rejected, {id}:", id),
         None => text!("the nearest program that passes, {id}:", id),
     };
-    section(&layout.sentence(&heading), &numbered(&twin.source))
+    section(&layout.sentence(&heading), &numbered(&nearest.source))
 }
 
 impl Report<'_> {
     /// Where to look, and then the plainest case beside the nearest one that passes; styled.
     pub(super) fn account(&self, problem: &Problem, layout: Layout) -> String {
-        let twin = problem.twin.map(|index| self.checked.results[index].case);
-        let case = self.details_beside(self.plainest(problem), twin, layout);
+        let nearest = problem.nearest_passing.map(|index| self.checked.results[index].case);
+        let case = self.details_beside(self.plainest(problem), nearest, layout);
         if problem.places.is_empty() {
             return case;
         }
@@ -69,7 +69,7 @@ impl Report<'_> {
         self.details_beside(result, None, layout)
     }
 
-    fn details_beside(&self, result: &CaseResult<'_>, twin: Option<&Case>, layout: Layout) -> String {
+    fn details_beside(&self, result: &CaseResult<'_>, nearest: Option<&Case>, layout: Layout) -> String {
         let case = result.case;
         let mut text = String::new();
         if let Some(rule) = case.rules.first().and_then(|id| self.checked.suite.rule(id)) {
@@ -88,8 +88,8 @@ impl Report<'_> {
         if let Some(failure) = &result.failure {
             text += &evidence(case, failure, layout);
         }
-        if let Some(twin) = twin {
-            text += &twin_section(twin, layout);
+        if let Some(nearest) = nearest {
+            text += &nearest_section(nearest, layout);
         }
         // It stays on one line, so that it can be copied.
         text + &format!("\n{} {}\n", paint(DIM, &text!("rerun:")), harmless(&self.rerun(case)))

@@ -21,7 +21,7 @@ pub(crate) fn title(finding: &Finding) -> String {
 }
 
 /// A finished search.
-pub(crate) struct Run<'a> {
+pub(crate) struct FinishedSearch<'a> {
     pub(crate) asked: Option<Kind>,
     pub(crate) seed: u64,
     pub(crate) fuzzed: &'a Fuzzed,
@@ -32,7 +32,7 @@ pub(crate) struct Run<'a> {
 }
 
 /// Any format but JSON is taken for the human one.
-pub(crate) fn emit(run: &Run<'_>, settings: &Settings) -> Result<()> {
+pub(crate) fn emit(run: &FinishedSearch<'_>, settings: &Settings) -> Result<()> {
     if settings.format == Format::Json {
         return settings.send(&json::to_text(&for_programs(|| as_json(run)))?);
     }
@@ -40,8 +40,8 @@ pub(crate) fn emit(run: &Run<'_>, settings: &Settings) -> Result<()> {
     Settings { format: Format::Human, ..settings.clone() }.send(&text)
 }
 
-fn as_json(run: &Run<'_>) -> Value {
-    let Run { asked, seed, fuzzed, files, .. } = *run;
+fn as_json(run: &FinishedSearch<'_>) -> Value {
+    let FinishedSearch { asked, seed, fuzzed, files, .. } = *run;
     let findings = fuzzed.findings.iter().enumerate().map(|(index, finding)| {
         let case = &finding.case;
         let mut object = json!({
@@ -64,8 +64,8 @@ fn as_json(run: &Run<'_>) -> Value {
     })
 }
 
-fn as_text(run: &Run<'_>, layout: Layout) -> String {
-    let Run { asked, seed, fuzzed, flags, .. } = *run;
+fn as_text(run: &FinishedSearch<'_>, layout: Layout) -> String {
+    let FinishedSearch { asked, seed, fuzzed, flags, .. } = *run;
     let mut text: String = (0..fuzzed.findings.len()).map(|index| told(run, index, layout)).collect();
     if !fuzzed.findings.is_empty() {
         let kind = asked.map_or(String::new(), |kind| format!(" {}", kind.name()));
@@ -85,7 +85,7 @@ fn as_text(run: &Run<'_>, layout: Layout) -> String {
     text
 }
 
-fn told(run: &Run<'_>, index: usize, layout: Layout) -> String {
+fn told(run: &FinishedSearch<'_>, index: usize, layout: Layout) -> String {
     let finding = &run.fuzzed.findings[index];
     let title = text!("Finding {number}: {title}", number = index + 1, title = title(finding));
     let (title, inputs) = (paint(RED.bold(), &title), count(finding.inputs as usize, "input"));

@@ -44,10 +44,10 @@ pub(super) fn render(report: &Report<'_>, verbosity: Verbosity, layout: Layout) 
             all = problems.len(),
             title = report.title(problem)
         );
-        let (title, cases_failed) = (paint(RED.bold(), &heading), count(problem.trials.len(), "case"));
+        let (title, cases_failed) = (paint(RED.bold(), &heading), count(problem.examples.len(), "case"));
         text += &(layout.sentence(&text!("{title} ({cases})", title, cases = cases_failed)) + "\n");
         let in_full =
-            if verbosity.verbose { problem.trials.len() } else { usize::from(index < PROBLEMS_IN_FULL) };
+            if verbosity.verbose { problem.examples.len() } else { usize::from(index < PROBLEMS_IN_FULL) };
         text += &indent("  ", &cases(report, problem, in_full, layout.inside(2)));
         text += "\n";
     }

@@ -55,7 +55,7 @@ fn problem(report: &Report<'_>, problem: &Problem) -> Value {
         "cause": report.cause_of(problem),
         "rule": report.rule_of(problem),
         "cases": cases,
-        "passing_twin": problem.twin.map(|index| &report.checked.results[index].case.id),
+        "passing_twin": problem.nearest_passing.map(|index| &report.checked.results[index].case.id),
     })
 }
 

@@ -148,11 +148,11 @@ impl<'a> Report<'a> {
 
     /// The failing cases of `problem`, the plainest first.
     fn results_of(&self, problem: &Problem) -> Vec<&'a CaseResult<'a>> {
-        problem.trials.iter().map(|&index| &self.checked.results[index]).collect()
+        problem.examples.iter().map(|&index| &self.checked.results[index]).collect()
     }
 
     fn plainest(&self, problem: &Problem) -> &'a CaseResult<'a> {
-        &self.checked.results[problem.trials[0]]
+        &self.checked.results[problem.examples[0]]
     }
 
     /// The rule that the plainest case of `problem` is about.
@@ -179,7 +179,7 @@ impl<'a> Report<'a> {
 
     /// A problem's title, and how many cases it fails.
     fn heading(&self, problem: &Problem) -> String {
-        say!("{title} ({cases})", title = self.title(problem), cases = count(problem.trials.len(), "case"))
+        say!("{title} ({cases})", title = self.title(problem), cases = count(problem.examples.len(), "case"))
     }
 
     /// `3 passed, 1 failed, 0 skipped, 2 notes`

@@ -48,7 +48,7 @@ pub(super) struct Replay {
     trouble: Trouble,
     /// How many steps ran before those that are shown.
     skipped: usize,
-    run: Run,
+    run: ScriptData,
 }
 
 impl askama::filters::HtmlSafe for Replay {}
@@ -71,7 +71,7 @@ struct Cell {
 
 /// What the script reads. `replay.js` describes the same types.
 #[derive(Serialize)]
-struct Run {
+struct ScriptData {
     /// What was printed before the first step that is shown.
     printed: String,
     steps: Vec<Step>,
@@ -97,7 +97,7 @@ impl Replay {
             expected: case.expect.stdout.as_deref().map(output_text),
             trouble: recording.trouble,
             skipped: recording.before.steps,
-            run: Run::of(recording.clone()),
+            run: ScriptData::of(recording.clone()),
         }
     }
 
@@ -166,7 +166,7 @@ impl Replay {
     }
 }
 
-impl Run {
+impl ScriptData {
     fn of(recording: Recording) -> Self {
         let Recording { before, output, .. } = recording;
         let (mut steps, mut written) = (Vec::new(), before.written);

@@ -19,7 +19,10 @@ fn rejecting_a_valid_program_fails_although_it_prints_nothing() {
         [(with_a_message, "print/nothing"), (silently, "print/nothing"), (after_its_output, "print/number")]
     {
         let ran = check(&sandbox, &script, "").exits(1);
-        assert_eq!((ran.ids("fail"), ran.verdicts("fail")), (vec![case.into()], vec!["rejected-valid".into()]));
+        assert_eq!(
+            (ran.ids("fail"), ran.verdicts("fail")),
+            (vec![case.into()], vec!["rejected-valid".into()])
+        );
     }
     // A status alone may be the program's own result.
     check(&sandbox, &(if_blank("exit 3") + SOLUTION), "").exits(0);
@@ -29,9 +32,16 @@ fn rejecting_a_valid_program_fails_although_it_prints_nothing() {
 fn a_program_must_not_go_on_after_its_error() {
     let sandbox = say::course();
     add_case(&sandbox, "divide/then-number", "say 1\ndiv 1 0\nsay 2\n", "error = 'runtime'\noutput = [1]");
-    add_case(&sandbox, "divide/then-words", "div 1 0\nsay \"still here\"\n", "error = 'runtime'\noutput = []");
+    add_case(
+        &sandbox,
+        "divide/then-words",
+        "div 1 0\nsay \"still here\"\n",
+        "error = 'runtime'\noutput = []",
+    );
     let report = "echo 'error: division by zero' >&2; exit 70";
-    for goes_on in ["echo 'error: division by zero' >&2", "echo 'error: division by zero'; trap 'exit 70' EXIT"] {
+    for goes_on in
+        ["echo 'error: division by zero' >&2", "echo 'error: division by zero'; trap 'exit 70' EXIT"]
+    {
         let ran = check(&sandbox, &changed(report, goes_on), "").exits(1);
         assert_eq!(ran.ids("fail"), ["divide/then-number", "divide/then-words"], "{goes_on}");
     }
@@ -55,7 +65,9 @@ fn the_trials_suit_any_trivial_program() {
 done"#,
     );
     let course = "name = 'sums'\nsource-suffix = '.sum'\ntrivial = 'print 1 + 0;'\n";
-    let check = || sandbox.write("sums/course.toml", course).kconform("check --course sums --stage lex -- sh lexer.sh");
+    let check = || {
+        sandbox.write("sums/course.toml", course).kconform("check --course sums --stage lex -- sh lexer.sh")
+    };
     let with_a_grammar = check().exits(0).says("1 passed").stdout;
     for grammar in ["micro", "macro"] {
         std::fs::remove_file(sandbox.path(&format!("sums/spec/{grammar}.ebnf"))).unwrap();
@@ -85,7 +97,11 @@ fn an_interpreter_may_exit_with_any_status() {
     let sandbox = say::course();
     let quiet = changed("echo 'syntax error' >&2; exit 65", "echo 'what?' >&2; exit 0");
     // The last two are what a shell makes of a signal.
-    for status in ["3", "$(($(cksum < \"$source\" | cut -d' ' -f1) % 100 + 2))", "$(($(wc -c < \"$source\") % 4 + 134))"] {
+    for status in [
+        "3",
+        "$(($(cksum < \"$source\" | cut -d' ' -f1) % 100 + 2))",
+        "$(($(wc -c < \"$source\") % 4 + 134))",
+    ] {
         let script = format!("{}exit {status}\n", quiet.strip_suffix("exit 0\n").unwrap());
         assert_eq!(check(&sandbox, &script, "").exits(0).ids("pass").len(), 3, "{status}");
     }
@@ -99,7 +115,8 @@ fn a_sanitizers_abort_is_no_report_of_an_error() {
     let sandbox = say::course();
     add_case(&sandbox, "divide/by-zero", "div 1 0\n", "error = 'runtime'");
     sandbox.write("divide.c", "int main(int count, char **words) { return 1 / (count - 1); }");
-    Ran::of(&mut sandbox.command("gcc", "-fsanitize=undefined -fno-sanitize-recover -o divide divide.c"), "").exits(0);
+    Ran::of(&mut sandbox.command("gcc", "-fsanitize=undefined -fno-sanitize-recover -o divide divide.c"), "")
+        .exits(0);
     let script = changed("echo 'error: division by zero' >&2; exit 70", "exec \"${0%/*}/divide\"");
     assert_eq!(check(&sandbox, &script, "").exits(1).verdicts("fail"), ["compiler-crash"]);
 }
@@ -107,8 +124,15 @@ fn a_sanitizers_abort_is_no_report_of_an_error() {
 #[test]
 fn expected_output_is_never_read_as_a_crash_or_a_message() {
     let sandbox = say::course();
-    for (index, text) in ["Segmentation fault", "Killed", "syntax error", "Fatal error: exception Exit"].iter().enumerate() {
-        add_case(&sandbox, &format!("print/{index}"), &format!("say \"{text}\"\n"), &format!("output = ['{text}']"));
+    for (index, text) in
+        ["Segmentation fault", "Killed", "syntax error", "Fatal error: exception Exit"].iter().enumerate()
+    {
+        add_case(
+            &sandbox,
+            &format!("print/{index}"),
+            &format!("say \"{text}\"\n"),
+            &format!("output = ['{text}']"),
+        );
     }
     check(&sandbox, SOLUTION, "").exits(0);
     let ran = check(&sandbox, &doing("echo 'Segmentation fault' >&2; exit 139", "Segm"), "").exits(1);
@@ -142,7 +166,10 @@ fn bless_stores_only_what_it_can_store_exactly_and_get_again() {
 #[test]
 fn bytes_are_compared_as_bytes() {
     let sandbox = Sandbox::new();
-    sandbox.write("cases/byte.toml", "source = 'main() { outputchar(255); }'\n[expect]\nstdout = \"\\uFFFD\\n\"\n");
+    sandbox.write(
+        "cases/byte.toml",
+        "source = 'main() { outputchar(255); }'\n[expect]\nstdout = \"\\uFFFD\\n\"\n",
+    );
     sandbox.script("mine.sh", r#"exec "$KCONFORM" run --interpret "$1""#);
     let ran = sandbox.kconform("check --suite cases --stage interpret --format json -- sh mine.sh").exits(1);
     assert_eq!(ran.json()["cases"][0]["actual"], "\\xff\n");

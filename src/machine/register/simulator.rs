@@ -86,12 +86,12 @@ struct Simulator<'a> {
     used_unset: Option<Register>,
 }
 
-/// Runs `program`, and calls `watch` after each instruction.
+/// Runs `program`, and calls `after_step` after each instruction.
 pub fn run(
     program: &Program,
     console: &mut Console<'_>,
     limits: Limits,
-    mut watch: impl FnMut(&Step, &mut Console<'_>) -> Result<(), Cause>,
+    mut after_step: impl FnMut(&Step, &mut Console<'_>) -> Result<(), Cause>,
 ) -> Outcome {
     let mut machine = Simulator::new(program.instructions(), limits);
     let (mut steps, mut cycles, mut undefined) = (0, 0, None);
@@ -113,7 +113,7 @@ pub fn run(
         cycles += instruction.cycles();
         let done = machine.execute(instruction, console).and_then(|()| {
             let Simulator { registers, condition, .. } = machine;
-            watch(
+            after_step(
                 &Step { address, instruction, stored: machine.stored.take(), registers, condition },
                 console,
             )

@@ -8,10 +8,10 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
 
-use crate::process::{SetUpFault, Watched, Workspace};
+use crate::process::{ChildProcess, SetUpFault, Workspace};
 
 pub(super) struct Channel {
-    pub(super) process: Watched,
+    pub(super) process: ChildProcess,
     /// Both of its output streams.
     answers: BufReader<PipeReader>,
     mark: String,
@@ -24,7 +24,8 @@ impl Channel {
         let pipes = io::pipe().and_then(|(answers, out)| Ok((answers, out.try_clone()?, out)));
         let (answers, out, err) = pipes.context(SetUpFault(text!("cannot make a pipe")))?;
         // The command holds the pipe open, which would hide the JVM's end, so it is dropped here.
-        let process = Watched::spawn(java(&mark).stdin(Stdio::piped()).stdout(out).stderr(err), workspace)?;
+        let process =
+            ChildProcess::spawn(java(&mark).stdin(Stdio::piped()).stdout(out).stderr(err), workspace)?;
         Ok(Self { process, answers: BufReader::with_capacity(1 << 16, answers), mark })
     }
 

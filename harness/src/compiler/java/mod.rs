@@ -1,7 +1,7 @@
 //! A submission in Java, given as `--java DIR`. `docs/reference/java.md` tells what users can rely on.
 //!
 //! Opening one takes three steps: `project` finds the main class and the sources that it needs, `build`
-//! compiles them into a cache, and `watch` makes a copy of the classes that reports what it does. Then
+//! compiles them into a cache, and `tracing` makes a copy of the classes that reports what it does. Then
 //! `program` runs the cases, if it can in the JVMs that `warm` keeps. A course may have a class for each
 //! dialect, so a submission can be several programs.
 
@@ -15,13 +15,14 @@ mod program;
 mod project;
 mod source;
 mod stack_trace;
+mod tracing;
 mod warm;
-mod watch;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use kconform_ref::wording::Text;
 
 pub(super) use self::javac::Builders;
 use self::jdk::Jdk;
@@ -216,11 +217,15 @@ impl Launcher for Java {
     fn warmth(&self) -> Warmth {
         if self.runtime.is_warm && self.built().any(|program| program.is_suspect) {
             Warmth::Suspect
-        } else if self.runtime.is_warm || self.built().any(Program::is_watched) {
+        } else if self.runtime.is_warm || self.built().any(Program::is_traced) {
             Warmth::Warm
         } else {
             Warmth::Cold
         }
+    }
+
+    fn why_cold(&self) -> Option<Text> {
+        self.built().find_map(Program::why_cold)
     }
 
     fn stop_tracing(&self, dialect: Option<&str>) {

@@ -1,7 +1,7 @@
 //! One main class of a submission, and the ways of running it on a case.
 //!
 //! A plain run is the truth: the classes as they were built, in a JVM of their own. Every other run uses
-//! the watched classes if there are any, in a warm JVM if one can run the case, and otherwise in a new one.
+//! the traced classes if there are any, in a warm JVM if one can run the case, and otherwise in a new one.
 
 use std::fs;
 use std::path::Path;
@@ -9,21 +9,22 @@ use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
+use kconform_ref::wording::Text;
 
 use super::build::{self, Classes};
 use super::javac::Javac;
-use super::jdk::{Jdk, property};
+use super::jdk::{Jdk, could_not_start, looks_like_a_failed_start, paths, property};
 use super::project::Found;
 use super::stack_trace::ran_out_of_room;
+use super::tracing::{self, Allowance};
 use super::warm::{Job, Pool};
-use super::watch::{self, Allowance};
 use crate::compiler::launcher::Launched;
 use crate::compiler::limits::RunLimits;
 use crate::compiler::trace::{Ending, Map};
 use crate::compiler::{Batch, Request};
 use crate::course::Course;
-use crate::process::{self, Status, Workspace};
+use crate::process::{self, SetUpFault, Status, Workspace};
 
 /// How much is kept of each stream of a run that was stopped. A loop may print without end.
 const KEPT_IF_STOPPED: usize = 2000;
@@ -53,13 +54,13 @@ pub(super) struct Program {
     main_class: String,
     pub(super) name: String,
     classes: Classes,
-    watched: Option<Watched>,
-    /// Whether its results may depend on identity hash codes, which both warmth and watching change.
+    traced: Option<TracedClasses>,
+    /// Whether its results may depend on identity hash codes, which both warmth and tracing change.
     pub(super) is_suspect: bool,
 }
 
 /// The copy of a program's classes that has probes.
-struct Watched {
+struct TracedClasses {
     classes: Classes,
     map: Arc<Map>,
     is_given_up: AtomicBool,
@@ -69,12 +70,12 @@ impl Program {
     pub(super) fn build(runtime: &Runtime, main_class: &str, found: &Found) -> Result<Self> {
         let classes = build::build(runtime.javac(), &found.inputs)?;
         let names = runtime.course.about.convention.java_classes.as_ref();
-        let mut watched = None;
+        let mut traced = None;
         if runtime.worker.is_some()
-            && let Some(copy) = watch::instrument(classes.path(), &found.inputs, names)
+            && let Some(copy) = tracing::instrument(classes.path(), &found.inputs, names)
         {
             let classes = build::build(runtime.javac(), &copy.classes)?;
-            watched = Some(Watched { classes, map: Arc::new(copy.map), is_given_up: false.into() });
+            traced = Some(TracedClasses { classes, map: Arc::new(copy.map), is_given_up: false.into() });
         }
         Ok(Self {
             pool: Pool::default(),
@@ -82,21 +83,25 @@ impl Program {
             name: format!("{main_class} ({})", found.path.display()),
             is_suspect: classes.may_walk_a_hash_table(),
             classes,
-            watched,
+            traced,
         })
     }
 
-    fn watched(&self) -> Option<&Watched> {
-        self.watched.as_ref().filter(|watched| !watched.is_given_up.load(Relaxed))
+    fn traced(&self) -> Option<&TracedClasses> {
+        self.traced.as_ref().filter(|traced| !traced.is_given_up.load(Relaxed))
     }
 
-    pub(super) fn is_watched(&self) -> bool {
-        self.watched().is_some()
+    pub(super) fn is_traced(&self) -> bool {
+        self.traced().is_some()
+    }
+
+    pub(super) fn why_cold(&self) -> Option<Text> {
+        self.pool.why_cold()
     }
 
     pub(super) fn stop_tracing(&self) {
-        if let Some(watched) = self.watched() {
-            watched.is_given_up.store(true, Relaxed);
+        if let Some(traced) = self.traced() {
+            traced.is_given_up.store(true, Relaxed);
             self.pool.reset();
         }
     }
@@ -107,7 +112,7 @@ impl Program {
         Some(Job {
             jdk: &runtime.jdk,
             worker: runtime.worker.as_ref().filter(|_| runtime.is_warm)?.path(),
-            classes: self.watched().map_or(&self.classes, |watched| &watched.classes).path(),
+            classes: self.traced().map_or(&self.classes, |traced| &traced.classes).path(),
             main_class: &self.main_class,
             source_name: about.source_name(),
             code_file: about.convention.code_file.as_deref(),
@@ -132,7 +137,7 @@ impl Program {
             warm.may_rest_on_tracing = ran_out_of_room(&warm.finished);
             return Ok(warm);
         }
-        let Some(mut traced) = self.run_watched(runtime, request, limits)? else {
+        let Some(mut traced) = self.run_traced(runtime, request, limits)? else {
             return self.run_plain(runtime, request, limits);
         };
         traced.may_rest_on_tracing = self.is_suspect || ran_out_of_room(&traced.finished);
@@ -159,18 +164,18 @@ impl Program {
         Ok(ran.map(|(launched, record)| self.with_trace(launched, &record)))
     }
 
-    /// Runs the watched classes in a new JVM, if there are any.
-    fn run_watched(
+    /// Runs the traced classes in a new JVM, if there are any.
+    fn run_traced(
         &self,
         runtime: &Runtime,
         request: &Request<'_>,
         limits: &RunLimits,
     ) -> Result<Option<Launched>> {
-        let (Some(watched), Some(worker)) = (self.watched(), &runtime.worker) else { return Ok(None) };
-        let class_path = [watched.classes.path(), worker.path()];
+        let (Some(traced), Some(worker)) = (self.traced(), &runtime.worker) else { return Ok(None) };
+        let class_path = [traced.classes.path(), worker.path()];
         let workspace = Workspace::new()?.reading(class_path);
         let allowance = Allowance::new(limits.work, request.source);
-        let java = watching_java(&runtime.jdk, class_path, &workspace, allowance)?;
+        let java = tracing_java(&runtime.jdk, class_path, &workspace, allowance)?;
         let launched = self.run_cold(runtime, java, &workspace, request, limits)?;
         let record = fs::read(workspace.outer().join(RECORD)).unwrap_or_default();
         Ok(Some(self.with_trace(launched, &record)))
@@ -189,17 +194,24 @@ impl Program {
         workspace.write(&source_name, request.source)?;
         java.args([&self.main_class, &source_name]);
         let finished = process::run(&mut java, workspace, request.stdin(convention), limits.time)?;
+        if let Some(why) = could_not_start(&finished) {
+            bail!(SetUpFault(why));
+        }
         let output = convention.code_file.as_ref().map(|name| workspace.path().join(name));
-        Ok(Launched::collect(finished, workspace.path(), output.as_deref()))
+        let may_rest_on_neighbours = looks_like_a_failed_start(&finished);
+        Ok(Launched {
+            may_rest_on_neighbours,
+            ..Launched::collect(finished, workspace.path(), output.as_deref())
+        })
     }
 
     /// Adds what a run has recorded. One that was stopped for its work counts as timed out.
     fn with_trace(&self, mut launched: Launched, record: &[u8]) -> Launched {
         let finished = &mut launched.finished;
-        let (Some(watched), Status::Exited(status)) = (self.watched(), finished.status) else {
+        let (Some(traced), Status::Exited(status)) = (self.traced(), finished.status) else {
             return launched;
         };
-        let trace = watch::read_record(record, &watched.map, status != 0);
+        let trace = tracing::read_record(record, &traced.map, status != 0);
         if trace.as_ref().is_some_and(|trace| trace.ending == Ending::Stopped) {
             finished.status = Status::TimedOut;
             finished.stdout.truncate(KEPT_IF_STOPPED);
@@ -210,8 +222,8 @@ impl Program {
     }
 }
 
-/// A JVM that runs watched classes once, and leaves its record in a file.
-fn watching_java(
+/// A JVM that runs traced classes once, and leaves its record in a file.
+fn tracing_java(
     jdk: &Jdk,
     class_path: [&Path; 2],
     workspace: &Workspace,
@@ -219,7 +231,7 @@ fn watching_java(
 ) -> Result<Command> {
     let mut java =
         jdk.java(std::env::join_paths(class_path).context(text!("cannot make a class path"))?, workspace);
-    java.arg(property("kconform.record", &workspace.outer().join(RECORD)));
+    java.arg(property("kconform.record", &paths::argument(&workspace.outer().join(RECORD), workspace)));
     java.args([
         format!("-Dkconform.work={}", allowance.work),
         format!("-Dkconform.words={}", allowance.words),

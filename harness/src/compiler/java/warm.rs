@@ -23,8 +23,8 @@ use super::channel::Channel;
 use super::javac::{DoesNotBuild, Javac};
 use super::jdk::{Jdk, paths};
 use super::stack_trace;
-use super::watch::Allowance;
-use crate::compiler::external::Launched;
+use super::tracing::Allowance;
+use crate::compiler::launcher::Launched;
 use crate::process::{self, Finished, SetUpFault, Status, Workspace};
 
 const SOURCES: [(&str, &str); 10] = [
@@ -37,7 +37,7 @@ const SOURCES: [(&str, &str); 10] = [
     ("kconform/Statics.java", include_str!("worker/Statics.java")),
     ("kconform/Loader.java", include_str!("worker/Loader.java")),
     ("kconform/Patched.java", include_str!("worker/Patched.java")),
-    ("kconform/Watch.java", include_str!("worker/Watch.java")),
+    ("kconform/Tracer.java", include_str!("worker/Tracer.java")),
 ];
 
 /// The worker's answers that come with a result. Any other asks for a cold run.
@@ -111,7 +111,6 @@ impl Pool {
     }
 
     /// Why runs had to be cold, if any had to.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub(super) fn why_cold(&self) -> Option<Text> {
         self.state().why_cold.as_ref().map(ColdReason::sentence)
     }
@@ -171,7 +170,7 @@ impl Pool {
 
 struct Answer {
     finished: Finished,
-    /// What `Watch` wrote down.
+    /// What `Tracer` wrote down.
     record: Vec<u8>,
     /// Whether the worker can take another run.
     lives_on: bool,

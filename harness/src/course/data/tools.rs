@@ -49,7 +49,7 @@ pub(super) struct Tools {
 }
 
 /// How the commands did with some code.
-struct Attempt {
+struct ToolsResult {
     end: End,
     stdout: Vec<u8>,
     /// What went wrong, in the failing command's own words.
@@ -98,7 +98,7 @@ impl Machine for Tools {
             Err(cause) => return Ok(Run::new(0, Err(cause)).into()),
         };
         let time = if limits.steps == u64::MAX { Duration::MAX } else { self.time };
-        let Attempt { end, stdout, complaint } = self.attempt(code, &input, time)?;
+        let ToolsResult { end, stdout, complaint } = self.attempt(code, &input, time)?;
         if end != End::Normal {
             self.probe()?;
         }
@@ -146,7 +146,7 @@ impl Tools {
         SetUpFault(text!("the machine of {course_file} {what}", course_file = self.course_file, what))
     }
 
-    fn attempt(&self, code: &str, input: &[u8], time: Duration) -> Result<Attempt> {
+    fn attempt(&self, code: &str, input: &[u8], time: Duration) -> Result<ToolsResult> {
         let folder = Workspace::new()?.reading(self.readable.iter().map(PathBuf::as_path));
         folder.write(&self.code_name, code)?;
         if let Some(build) = &self.build {
@@ -157,7 +157,7 @@ impl Tools {
                 if CANNOT_START.contains(&built.status) {
                     bail!(self.fault(text!("cannot build: {complaint}", complaint)));
                 }
-                return Ok(Attempt { end: End::BadCode, stdout: Vec::new(), complaint });
+                return Ok(ToolsResult { end: End::BadCode, stdout: Vec::new(), complaint });
             }
         }
         let Finished { status, stdout, stderr } = self.launch(&self.run, &folder, Some(input), time)?;
@@ -167,7 +167,7 @@ impl Tools {
             Status::TimedOut => End::Endless,
             Status::Exited(_) | Status::Killed(_) | Status::Overran(_) => End::Failed,
         };
-        Ok(Attempt { end, stdout, complaint: complaint(status, &stderr, &folder) })
+        Ok(ToolsResult { end, stdout, complaint: complaint(status, &stderr, &folder) })
     }
 
     fn launch(

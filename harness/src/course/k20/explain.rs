@@ -12,9 +12,9 @@ const LIMITS: Limits = Limits::steps(300_000);
 /// How many changed copies of the code may be run in search of a repair.
 const MOST_REPAIRS: usize = 200;
 
-/// What watching a run showed.
+/// What observing a run showed.
 #[derive(Default)]
-struct Watched {
+struct ObservedRun {
     steps: u64,
     /// What stopped the machine, and at which address.
     fault: Option<(Cause, usize)>,
@@ -32,41 +32,41 @@ pub(super) fn explain(misbehaviour: &Misbehaviour<'_>) -> Option<Explanation> {
     let program = vsm::assemble(misbehaviour.code).ok()?;
     let reference = misbehaviour.reference_code.and_then(|code| vsm::assemble(code).ok());
     let code = program.instructions();
-    let mut watched = watch(&program, misbehaviour);
+    let mut observed = observe(&program, misbehaviour);
 
     // A jump to 0 is in order when the program starts with a loop.
     let loops_to_start =
         |program: &Program| program.instructions().iter().any(|&i| is_jump(i) && i.operand == 0);
     if reference.as_ref().is_none_or(loops_to_start) {
-        watched.wild_jump = None;
+        observed.wild_jump = None;
     }
     let by_repair = || {
         let (at, wrong, right) = find_repair(code, reference.as_ref()?.instructions(), misbehaviour)?;
         Some((Observation::WrongOpcode { wrong: wrong.mnemonic(), right: right.mnemonic() }, at))
     };
     let (observation, place) =
-        sure_cause(&watched, code).or_else(by_repair).unwrap_or_else(|| symptom(&watched, code));
+        sure_cause(&observed, code).or_else(by_repair).unwrap_or_else(|| symptom(&observed, code));
 
-    let last_step = watched.wild_jump.or(watched.wrong_output).map_or(watched.steps, |(step, _)| step);
+    let last_step = observed.wild_jump.or(observed.wrong_output).map_or(observed.steps, |(step, _)| step);
     let last_steps = last_steps(&program, misbehaviour.stdin, last_step);
     Some(Explanation::new(observation, code, place, State::Stack, last_steps))
 }
 
 /// A mistake that leaves no other reading of the run, and its address.
-fn sure_cause(watched: &Watched, code: &[Instruction]) -> Option<(Observation, usize)> {
-    if let Some((Cause::Jump(..0), at)) = watched.fault {
+fn sure_cause(observed: &ObservedRun, code: &[Instruction]) -> Option<(Observation, usize)> {
+    if let Some((Cause::Jump(..0), at)) = observed.fault {
         return Some((Observation::UnpatchedJump, at));
     }
-    if let Some((_, at)) = watched.wild_jump {
+    if let Some((_, at)) = observed.wild_jump {
         return Some((Observation::UnpatchedJump, at));
     }
     let lacks_halt = code.last().is_none_or(|last| last.op != Op::Halt);
     let names_minus_one = code.iter().any(|&instruction| instruction.operand == -1 && !is_jump(instruction));
-    match watched.fault? {
+    match observed.fault? {
         (Cause::NoHalt, at) if lacks_halt => Some((Observation::RanPastEnd { halt: "HALT" }, at)),
         (Cause::Address(-1), at) if names_minus_one => Some((Observation::AddressMinusOne, at)),
         (Cause::StackOverflow, _) => {
-            let (at, growth) = watched.drift.filter(|&(_, growth)| growth > 0)?;
+            let (at, growth) = observed.drift.filter(|&(_, growth)| growth > 0)?;
             Some((Observation::Leak { growth, remove: "REMOVE" }, at))
         }
         _ => None,
@@ -74,11 +74,11 @@ fn sure_cause(watched: &Watched, code: &[Instruction]) -> Option<(Observation, u
 }
 
 /// What is seen to go wrong, and where, when its cause is not known.
-fn symptom(watched: &Watched, code: &[Instruction]) -> (Observation, usize) {
-    match (watched.fault, watched.wrong_output) {
+fn symptom(observed: &ObservedRun, code: &[Instruction]) -> (Observation, usize) {
+    match (observed.fault, observed.wrong_output) {
         (Some((Cause::StackUnderflow, at)), _) => (Observation::Underflow, at),
         (_, Some((_, at))) => (Observation::FirstWrongOutput, at),
-        (Some((Cause::StepLimit, at)), None) => (Observation::EndlessLoop, watched.last_loop.unwrap_or(at)),
+        (Some((Cause::StepLimit, at)), None) => (Observation::EndlessLoop, observed.last_loop.unwrap_or(at)),
         (Some((cause, at)), None) => (Observation::Fault(cause), at),
         (None, None) => (Observation::OutputCutShort, code.len().saturating_sub(1)),
     }
@@ -88,9 +88,9 @@ fn is_jump(instruction: Instruction) -> bool {
     instruction.op == Op::Jump || instruction.op.is_branch()
 }
 
-fn watch(program: &Program, misbehaviour: &Misbehaviour<'_>) -> Watched {
+fn observe(program: &Program, misbehaviour: &Misbehaviour<'_>) -> ObservedRun {
     let (mut stdin, mut output) = (misbehaviour.stdin, Vec::new());
-    let mut watched = Watched::default();
+    let mut observed = ObservedRun::default();
     let mut printed = Vec::new();
     let mut depths = vec![None; program.instructions().len()];
     let mut previous: Option<(usize, Instruction, usize)> = None;
@@ -99,28 +99,28 @@ fn watch(program: &Program, misbehaviour: &Misbehaviour<'_>) -> Watched {
             |&(from, jump, _): &(usize, Instruction, usize)| is_jump(jump) && step.address <= from;
         if let Some((from, _, depth)) = previous.filter(jumped_back) {
             if step.address == 0 {
-                watched.wild_jump.get_or_insert((watched.steps, from));
+                observed.wild_jump.get_or_insert((observed.steps, from));
             }
             if let Some(before) = depths[from].replace(depth).filter(|&before| before != depth) {
-                watched.drift.get_or_insert((from, depth as isize - before as isize));
+                observed.drift.get_or_insert((from, depth as isize - before as isize));
             }
-            if watched.steps > LIMITS.steps / 2 {
-                watched.last_loop = watched.last_loop.max(Some(from));
+            if observed.steps > LIMITS.steps / 2 {
+                observed.last_loop = observed.last_loop.max(Some(from));
             }
         }
         previous = Some((step.address, step.instruction, step.stack.len()));
-        watched.steps += 1;
+        observed.steps += 1;
         if matches!(step.instruction.op, Op::Output | Op::Outputc | Op::Outputln) {
-            printed.push((console.written() as usize, watched.steps, step.address));
+            printed.push((console.written() as usize, observed.steps, step.address));
         }
         Ok(())
     });
     let right =
         output.iter().zip(misbehaviour.expected).take_while(|(actual, expected)| actual == expected).count();
-    watched.wrong_output =
+    observed.wrong_output =
         printed.iter().find(|(end, ..)| *end > right).map(|&(_, step, address)| (step, address));
     let fault = outcome.run.fault.map(|fault| (fault.cause, fault.at.map_or(0, |(address, _)| address)));
-    Watched { fault, ..watched }
+    ObservedRun { fault, ..observed }
 }
 
 /// The trace of the steps up to `last`.

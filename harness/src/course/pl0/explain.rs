@@ -13,9 +13,9 @@ use crate::course::{Explanation, Misbehaviour, Observation, State};
 
 const MOST_STEPS: u64 = 300_000;
 
-/// What watching a run showed.
+/// What observing a run showed.
 #[derive(Default)]
-struct Watched {
+struct ObservedRun {
     output: Vec<u8>,
     fault: Option<Fault>,
     last_steps: VecDeque<Step>,
@@ -26,8 +26,8 @@ struct Watched {
 }
 
 /// Runs `program` until it has printed more than `bytes`.
-fn watch(program: &Program, mut stdin: &[u8], bytes: usize) -> Watched {
-    let (mut watched, mut output) = (Watched::default(), Vec::new());
+fn observe(program: &Program, mut stdin: &[u8], bytes: usize) -> ObservedRun {
+    let (mut observed, mut output) = (ObservedRun::default(), Vec::new());
     // For each cell that was stored to by its address, what has been pushed over it since.
     let mut variables: FxHashMap<usize, Option<usize>> = FxHashMap::default();
     let mut calls = 0_u64;
@@ -40,23 +40,23 @@ fn watch(program: &Program, mut stdin: &[u8], bytes: usize) -> Watched {
             }
             (_, Operand::Address(cell), _) => {
                 let by = variables.get(&(cell as usize)).copied().flatten();
-                watched.overrun = watched.overrun.or(by.map(|by| (cell as usize, by)));
+                observed.overrun = observed.overrun.or(by.map(|by| (cell as usize, by)));
             }
             _ => {}
         }
         match step.instruction.op {
             Op::Call => calls += 1,
-            Op::Return if calls == 0 => watched.returned_from_main = true,
+            Op::Return if calls == 0 => observed.returned_from_main = true,
             Op::Return => calls -= 1,
             _ => {}
         }
-        if watched.last_steps.len() == Explanation::LAST_STEPS {
-            watched.last_steps.pop_front();
+        if observed.last_steps.len() == Explanation::LAST_STEPS {
+            observed.last_steps.pop_front();
         }
-        watched.last_steps.push_back(*step);
+        observed.last_steps.push_back(*step);
         if console.written() > bytes as u64 { Err(Cause::OutputLimit) } else { Ok(()) }
     });
-    Watched { output, fault: outcome.run.fault, ..watched }
+    ObservedRun { output, fault: outcome.run.fault, ..observed }
 }
 
 /// The mistake in `write`, if the numbers are right and only what stands between them is not.
@@ -75,10 +75,10 @@ fn spacing(output: &[u8], expected: &[u8]) -> Option<Observation> {
 pub(super) fn explain(&Misbehaviour { code, stdin, expected, .. }: &Misbehaviour<'_>) -> Option<Explanation> {
     let program = register::assemble(code).ok()?;
     let code = program.instructions();
-    let whole = watch(&program, stdin, usize::MAX);
+    let whole = observe(&program, stdin, usize::MAX);
     let right = whole.output.iter().zip(expected).take_while(|(actual, expected)| actual == expected).count();
     let printed_wrong = right < whole.output.len();
-    let Watched { fault, last_steps, overrun, .. } = watch(&program, stdin, right);
+    let ObservedRun { fault, last_steps, overrun, .. } = observe(&program, stdin, right);
     let last = last_steps.back().map_or(0, |step| step.address);
     let place = fault.as_ref().and_then(|fault| fault.at.as_ref()).map_or(last, |at| at.0);
 
@@ -98,7 +98,7 @@ pub(super) fn explain(&Misbehaviour { code, stdin, expected, .. }: &Misbehaviour
 }
 
 /// Code with no `halt` is right as long as nothing follows the main statement, so that alone explains nothing.
-fn runs_on_for_lack_of_halt(program: &Program, run: &Watched) -> bool {
+fn runs_on_for_lack_of_halt(program: &Program, run: &ObservedRun) -> bool {
     let place = run.fault.as_ref().and_then(|fault| fault.at.as_ref());
     let word = place.and_then(|(address, _)| program.instructions().get(*address));
     let met_data = word.is_some_and(|word| word.op == Op::Data);

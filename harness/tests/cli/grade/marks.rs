@@ -38,7 +38,12 @@ fn lost_points_are_explained_where_no_case_fails() {
 fn hangs_earn_no_credit_for_rejections() {
     let sandbox = say::course();
     for number in 100..112 {
-        add_case(&sandbox, &format!("divide/{number}"), &format!("div {number} 1\n"), &format!("output = [{number}]"));
+        add_case(
+            &sandbox,
+            &format!("divide/{number}"),
+            &format!("div {number} 1\n"),
+            &format!("output = [{number}]"),
+        );
     }
     sandbox.write("class/a/mine.sh", doing("sleep 60", "div"));
     for options in ["-j16", "-j16 --timeout 1"] {
@@ -52,7 +57,9 @@ fn a_time_budget_that_could_change_a_mark_leaves_none() {
     let sandbox = say::course();
     sandbox.write("class/a/mine.sh", SOLUTION).write("class/b/mine.sh", doing("sleep 60", "div"));
     sandbox.write("roster.csv", "id\na\nb\n");
-    grade(&sandbox, "--timeout 50 --time-budget 2 --roster roster.csv").exits(1).says("b: no mark, out of time");
+    grade(&sandbox, "--timeout 50 --time-budget 2 --roster roster.csv")
+        .exits(1)
+        .says("b: no mark, out of time");
     assert_eq!([score(&sandbox, "a"), score(&sandbox, "b")], [json!(100.0), Value::Null]);
     assert!(sandbox.read("marks/scores.csv").contains("\nb,,100,,no-mark,"));
     assert!(!sandbox.read("marks/scores-import.csv").contains("b,0"));
@@ -66,10 +73,16 @@ fn a_missing_tool_leaves_only_those_who_need_it_without_a_mark() {
     for (name, build, script) in
         [("a", "", SOLUTION), ("b", "no-such-gcc mine.c", SOLUTION), ("c", "", "exec no-such-lua mine.lua")]
     {
-        sandbox.write(&format!("class/{name}/build.sh"), build).write(&format!("class/{name}/mine.sh"), script);
+        sandbox
+            .write(&format!("class/{name}/build.sh"), build)
+            .write(&format!("class/{name}/mine.sh"), script);
     }
     sandbox.write("class/d/build.sh", "./generate").write("class/d/mine.sh", SOLUTION);
-    grade(&sandbox, "").exits(2).says("`no-such-gcc`").says("`no-such-lua`").says("2 submissions without a mark");
+    grade(&sandbox, "")
+        .exits(2)
+        .says("`no-such-gcc`")
+        .says("`no-such-lua`")
+        .says("2 submissions without a mark");
     let scores = ["a", "b", "c", "d"].map(|name| score(&sandbox, name));
     assert_eq!(scores, [json!(100.0), Value::Null, Value::Null, json!(0.0)]);
 
@@ -100,7 +113,9 @@ fn a_full_disk_gives_the_right_mark_or_none() {
     let through_a_file = changed("source=$1", "source=copy; cat \"$1\" > copy 2>/dev/null");
     let fill = "head -c 2000000 /dev/zero > \"$TMPDIR/../other\" 2>/dev/null";
     sandbox.write("class/a/mine.sh", &through_a_file).write("class/b/mine.sh", doing("yes", "div"));
-    let Some(ran) = grade_on_a_small_disk(&sandbox) else { return eprintln!("skipped: no tmpfs can be mounted") };
+    let Some(ran) = grade_on_a_small_disk(&sandbox) else {
+        return eprintln!("skipped: no tmpfs can be mounted");
+    };
     ran.exits(1);
     assert_eq!([score(&sandbox, "a"), score(&sandbox, "b")], [100.0, 66.67], "endless output fills no disk");
 
@@ -122,12 +137,18 @@ fn submissions_that_share_a_scratch_file_get_their_own_marks() {
 fn any_name_can_be_a_topic() {
     let sandbox = say::course();
     for (topic, number) in [("ext", 21), ("name", 22), ("Score", 23)] {
-        add_case(&sandbox, &format!("{topic}/one"), &format!("say {number}\n"), &format!("output = [{number}]"));
+        add_case(
+            &sandbox,
+            &format!("{topic}/one"),
+            &format!("say {number}\n"),
+            &format!("output = [{number}]"),
+        );
     }
     sandbox.write("class/a/mine.sh", doing("echo 0", "say 21"));
     grade(&sandbox, "").exits(1);
     assert_eq!(score(&sandbox, "a"), 83.33);
-    let headings = "name,score,max,percent,status,failed,topic Score,divide,errors,ext,topic name,print,extensions,";
+    let headings =
+        "name,score,max,percent,status,failed,topic Score,divide,errors,ext,topic name,print,extensions,";
     assert!(sandbox.read("marks/scores.csv").contains(headings), "{}", sandbox.read("marks/scores.csv"));
 }
 
@@ -143,19 +164,26 @@ fn what_students_see_on_gradescope_is_the_same_whatever_the_private_cases_do() {
         let valid = format!("main() {{ int {name}; while (1) {{ break; }} }}");
         let twin = format!("main() {{ int {name}; }}");
         sandbox.write("private/hidden/valid.toml", format!("source = '{valid}'\n[expect]\noutput = []\n"));
-        let faulty = format!("source = 'main() {{ int {name} }}'\ntwin = '{twin}'\n[expect]\nerror = 'syntax'\n");
+        let faulty =
+            format!("source = 'main() {{ int {name} }}'\ntwin = '{twin}'\n[expect]\nerror = 'syntax'\n");
         sandbox.write("private/hidden/faulty.toml", faulty);
         let options = "--add-suite private --ext none";
-        sandbox.kconform(&format!("check checks/break/ hidden/ {options} --format gradescope --output a.json -- sh mine/kc.sh"));
+        sandbox.kconform(&format!(
+            "check checks/break/ hidden/ {options} --format gradescope --output a.json -- sh mine/kc.sh"
+        ));
         sandbox.kconform(&format!("grade mine --out marks --only checks/break/ --only hidden/ {options} --gradescope b.json -- sh kc.sh"));
         ["a.json", "b.json"].map(|file| {
             let results: Value = serde_json::from_str(&sandbox.read(file)).unwrap();
             let tests = results["tests"].as_array().unwrap().iter();
-            let shown = tests.filter(|test| test["visibility"] == "visible").map(|test| test["output"].to_string());
+            let shown =
+                tests.filter(|test| test["visibility"] == "visible").map(|test| test["output"].to_string());
             format!("{}\n{}", results["output"], String::from_iter(shown))
         })
     };
     let (failing, passing) = (visible("secret"), visible("other"));
     assert_eq!(failing, passing);
-    assert!(failing.iter().all(|text| text.contains("checks/break/") && !text.contains("hidden/")), "{failing:?}");
+    assert!(
+        failing.iter().all(|text| text.contains("checks/break/") && !text.contains("hidden/")),
+        "{failing:?}"
+    );
 }

@@ -190,7 +190,7 @@ fn a_compiler_that_loops_on_most_cases_is_stopped_by_its_work_and_shown_its_loop
 
 #[test]
 #[ignore = "slow"]
-fn a_compiler_is_watched_in_a_cold_jvm_and_from_its_classes() {
+fn a_compiler_is_traced_in_a_cold_jvm_and_from_its_classes() {
     if !has_jdk() {
         return;
     }

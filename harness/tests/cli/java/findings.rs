@@ -1,4 +1,4 @@
-//! The fuzzers on a watched compiler: one fault is one short finding, and hides no other.
+//! The fuzzers on a traced compiler: one fault is one short finding, and hides no other.
 
 use serde_json::Value;
 

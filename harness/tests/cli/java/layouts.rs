@@ -158,7 +158,7 @@ fn runs_at_once_share_an_empty_cache() {
     assert_eq!(
         sandbox.path(".cache/java").read_dir().unwrap().count(),
         3,
-        "the classes, their watched copy and the worker"
+        "the classes, their traced copy and the worker"
     );
 }
 

@@ -97,7 +97,7 @@ fn asking_the_runtime_about_its_memory_keeps_a_run_warm() {
 }
 
 #[test]
-fn a_stack_that_only_watching_overflows_is_no_failure() {
+fn a_stack_that_only_tracing_overflows_is_no_failure() {
     if !has_jdk() {
         return;
     }

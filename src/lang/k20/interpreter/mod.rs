@@ -1,9 +1,9 @@
 //! The second opinion: runs a checked tree directly. It lays out its own memory and does its own
 //! arithmetic, and shares nothing with the code generator or the VSM.
 
-mod watch;
+mod open_points;
 
-use watch::Watch;
+use open_points::OpenPoints;
 
 use super::ast::{
     Assign, Declaration, Declared, Direction, Expression, Fix, Format, Operator, Place, Program, Statement,
@@ -41,7 +41,7 @@ struct Interpreter<'r, 'c, 'a> {
     layout: Scopes<(usize, &'a [u32])>,
     cells: Vec<i32>,
     console: &'r mut Console<'c>,
-    watch: Watch,
+    open_points: OpenPoints,
     meter: Meter,
 }
 
@@ -58,7 +58,7 @@ pub(super) fn run(
         layout: Scopes::new(program.names.len()),
         cells: Vec::new(),
         console,
-        watch: Watch::new(advisory),
+        open_points: OpenPoints::new(advisory),
         meter: Meter::new(advisory, limits),
     };
     let end = interpreter.main(program, hides_a_name);
@@ -93,10 +93,10 @@ impl<'a> Interpreter<'_, '_, 'a> {
             }
             if was_declared {
                 // A step for each cell that is touched keeps the limit on steps a limit on time.
-                let touched = if self.watch.is_on() { size } else { values.len() };
+                let touched = if self.open_points.is_on() { size } else { values.len() };
                 for cell in first..first + touched {
                     self.meter.step()?;
-                    self.watch.declared_again(cell);
+                    self.open_points.declared_again(cell);
                 }
             }
         }
@@ -190,7 +190,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
 
     /// Evaluates an expression that is not part of another.
     fn whole(&mut self, expression: &Expression<'a>) -> Result<i32> {
-        self.watch.start_expression();
+        self.open_points.start_expression();
         self.evaluate(expression)
     }
 
@@ -225,7 +225,7 @@ impl<'a> Interpreter<'_, '_, 'a> {
     }
 
     fn input(&mut self, format: Format) -> Result<i32> {
-        self.watch.input();
+        self.open_points.input();
         let value = match format {
             Format::Int => self.console.read_int()?,
             Format::Char => self.console.read_byte()?.into(),
@@ -235,18 +235,18 @@ impl<'a> Interpreter<'_, '_, 'a> {
     }
 
     fn chain(&mut self, first: &Expression<'a>, rest: &[(Operator, Expression<'a>)]) -> Result<i32> {
-        let start = self.watch.mark();
+        let start = self.open_points.mark();
         let mut left = self.evaluate(first)?;
         for (operator, operand) in rest {
-            let middle = self.watch.mark();
+            let middle = self.open_points.mark();
             let right = self.evaluate(operand);
             if (*operator == Operator::And && left == 0) || (*operator == Operator::Or && left != 0) {
-                let harmless = right.is_ok() && !self.watch.changed_since(middle);
+                let harmless = right.is_ok() && !self.open_points.changed_since(middle);
                 let limited = right == Err(Cause::StepLimit);
                 self.meter
                     .open(!harmless && !limited, english!("both sides of `&&` or `||` being evaluated"))?;
             }
-            self.watch.independent(start, middle)?;
+            self.open_points.independent(start, middle)?;
             left = self.apply(*operator, left, right?)?;
         }
         Ok(left)
@@ -254,13 +254,13 @@ impl<'a> Interpreter<'_, '_, 'a> {
 
     fn assign(&mut self, assign: &Assign<'a>) -> Result<i32> {
         let Expression::Place(target) = assign.target else { unreachable!("the checks allow only places") };
-        let start = self.watch.mark();
+        let start = self.open_points.mark();
         let cell = self.locate(target)?;
         let old = if assign.operator.is_some() { self.load(cell)? } else { 0 };
-        let middle = self.watch.mark();
+        let middle = self.open_points.mark();
         let mut value = self.evaluate(&assign.value)?;
-        self.watch.independent(start, middle)?;
-        self.watch.unchanged_since(start, cell)?;
+        self.open_points.independent(start, middle)?;
+        self.open_points.unchanged_since(start, cell)?;
         if let Some(operator) = assign.operator {
             value = self.apply(operator, old, value)?;
         }
@@ -295,12 +295,12 @@ impl<'a> Interpreter<'_, '_, 'a> {
     /// The cell that `place` names. A subscript out of range reaches whatever lies there.
     fn locate(&mut self, place: &Place<'a>) -> Result<usize> {
         let (first, lengths) = self.layout.get(place.name);
-        let start = self.watch.mark();
+        let start = self.open_points.mark();
         let mut offset = 0_i32;
         for (subscript, &length) in place.subscripts.iter().zip(lengths) {
-            let middle = self.watch.mark();
+            let middle = self.open_points.mark();
             let index = self.evaluate(subscript)?;
-            self.watch.independent(start, middle)?;
+            self.open_points.independent(start, middle)?;
             self.meter.open(index.cast_unsigned() >= length, english!("a subscript out of range"))?;
             offset = offset.wrapping_mul(length.cast_signed()).wrapping_add(index);
         }
@@ -308,17 +308,17 @@ impl<'a> Interpreter<'_, '_, 'a> {
         let cell = usize::try_from(address).ok().filter(|&cell| cell < limits::CELLS);
         let cell = cell.ok_or(Cause::Address(address.into()))?;
         self.cells.resize(self.cells.len().max(cell + 1), 0);
-        self.watch.unchanged_since(start, cell)?;
+        self.open_points.unchanged_since(start, cell)?;
         Ok(cell)
     }
 
     fn load(&mut self, cell: usize) -> Result<i32> {
-        self.watch.read(cell)?;
+        self.open_points.read(cell)?;
         Ok(self.cells[cell])
     }
 
     fn store(&mut self, cell: usize, value: i32) {
-        self.watch.write(cell);
+        self.open_points.write(cell);
         self.cells[cell] = value;
     }
 }

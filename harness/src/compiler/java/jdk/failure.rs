@@ -36,7 +36,6 @@ const FAILED_STARTS: &[&str] = &[
 ];
 
 /// Why the JVM could not run the student's classes, if the fault was not theirs.
-#[cfg_attr(not(test), expect(dead_code))]
 pub(in crate::compiler::java) fn could_not_start(finished: &Finished) -> Option<Text> {
     let is_proven = match finished.status {
         Status::Exited(0) | Status::TimedOut | Status::Overran(_) => false,

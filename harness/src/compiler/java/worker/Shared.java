@@ -30,7 +30,7 @@ final class Shared extends Run {
 
     /** Initialises the classes, and says that the worker is ready. */
     void run() {
-        Watch.begin(MOST_WORK, 0);
+        Tracer.begin(MOST_WORK, 0);
         try {
             List<Class<?>> classes = loader.initialiseAll(Worker.mainClass);
             boolean hasPrinted = out.bytes.size() + err.bytes.size() > 0;

@@ -64,7 +64,7 @@ public final class Worker extends Thread {
                 shared.run();
             }
             while (true) {
-                Watch.begin(REQUESTS.readLong(), REQUESTS.readInt());
+                Tracer.begin(REQUESTS.readLong(), REQUESTS.readInt());
                 byte[] input = REQUESTS.readNBytes(REQUESTS.readInt());
                 new MainRun(shared, input).run();
             }
@@ -128,7 +128,7 @@ public final class Worker extends Thread {
             ANSWERS.writeBytes(mark);
             ANSWERS.writeInt(answer.ordinal());
             ANSWERS.writeInt(status);
-            for (byte[] part : new byte[][] {out, err, Watch.record()}) {
+            for (byte[] part : new byte[][] {out, err, Tracer.record()}) {
                 ANSWERS.writeInt(part.length);
                 ANSWERS.write(part);
             }

@@ -42,7 +42,7 @@ fn a_damaged_entry_is_built_again() {
     for damage in damages {
         let hit = |path: &Path| path.ends_with("Token.class") || path.ends_with("Worker.class");
         let files = Vec::from_iter(whole.iter().map(|(path, _)| path).filter(|path| hit(path)));
-        assert_eq!(files.len(), 3, "the classes, their watched copy and the worker");
+        assert_eq!(files.len(), 3, "the classes, their traced copy and the worker");
         files.into_iter().for_each(|file| damage(file));
         check(&sandbox);
         assert!(classes(&sandbox) == whole);

@@ -1,4 +1,4 @@
-//! The calls of `worker/Watch.java` that are inserted into a method.
+//! The calls of `worker/Tracer.java` that are inserted into a method.
 //!
 //! Each call takes at most one argument, which is a constant or a copy of a value that is at hand, and has
 //! no result. So the method computes what it did before.
@@ -8,9 +8,9 @@ use super::survey::Role;
 use crate::compiler::events;
 use crate::compiler::trace::{MethodId, PointId};
 
-const WATCH: &str = "kconform/Watch";
+const TRACER: &str = "kconform/Tracer";
 
-/// A method of `Watch`, which says what each one means.
+/// A method of `Tracer`, which says what each one means.
 #[derive(Clone, Copy)]
 enum Hook {
     At,
@@ -50,7 +50,7 @@ pub(super) struct Hooks(Vec<u16>);
 
 impl Hooks {
     pub(super) fn import(class: &mut Class<'_>) -> Option<Self> {
-        let import = |(name, descriptor)| class.import(Reference { class: WATCH, name, descriptor });
+        let import = |(name, descriptor)| class.import(Reference { class: TRACER, name, descriptor });
         Some(Self(HOOKS.into_iter().map(import).collect::<Option<_>>()?))
     }
 

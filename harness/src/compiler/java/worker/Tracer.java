@@ -10,14 +10,14 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Writes down what a watched compiler does, and stops one that does too much work.
+ * Writes down what a traced compiler does, and stops one that does too much work.
  *
- * <p>The submission's classes call the public methods; watch/probes.rs inserts those calls, and
- * watch/record.rs reads the record. In a warm JVM, the worker starts and ends each record. In a JVM that
+ * <p>The submission's classes call the public methods; tracing/probes.rs inserts those calls, and
+ * tracing/record.rs reads the record. In a warm JVM, the worker starts and ends each record. In a JVM that
  * runs one case, a property names a file, and the record is written there as the JVM ends. That is why
  * this is a thread, and why it needs no other class of ours: each one would slow every such start.
  */
-public final class Watch extends Thread {
+public final class Tracer extends Thread {
     private static final int EXITED = 1, STOPPED = 2, FULL = 4;
     private static final int RETURN = 0, RETURN_TOKEN = 1, EMIT = 2, PATCH = 3;
 
@@ -55,11 +55,11 @@ public final class Watch extends Thread {
     static {
         if (FILE != null) {
             begin(Long.getLong("kconform.work"), Integer.getInteger("kconform.words"));
-            Runtime.getRuntime().addShutdownHook(new Watch());
+            Runtime.getRuntime().addShutdownHook(new Tracer());
         }
     }
 
-    private Watch() {
+    private Tracer() {
         super("kconform");
     }
 

@@ -2,7 +2,7 @@
 //!
 //! We know no names in a student's compiler. But its passing runs show what each part is for: which methods
 //! parse, which only help, which tokens a line is ever reached with, and which line reports which error. A
-//! failing run is then searched for the place where it leaves these norms.
+//! failing run is then searched for the place where it leaves these baseline.
 
 use std::collections::BTreeMap;
 
@@ -10,9 +10,9 @@ use kconform_ref::diagnostic::Phase;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::run::{ENTRY, Run};
+use super::facts::Facts;
+use super::run::{ENTRY, TracedRun};
 use super::source::{Bits, Phrase};
-use super::study::Study;
 use crate::compiler::trace::{Map, MethodId, Point, PointId};
 use crate::course::Word;
 use crate::suite::ExpectedError;
@@ -23,7 +23,7 @@ const EXCEPTIONS_ONE_IN: u32 = 8;
 
 /// What the runs of valid programs show of one point.
 #[derive(Clone)]
-pub(super) struct Usual {
+pub(super) struct PointUse {
     /// How many of those runs reach it.
     pub(super) cases: u32,
     /// The tokens that the parser has there.
@@ -37,7 +37,7 @@ pub(super) struct Usual {
     pub(super) next: Vec<(PointId, u32)>,
 }
 
-impl Usual {
+impl PointUse {
     const UNSEEN: Self =
         Self { cases: 0, words: 0, starts: Bits::MAX, visits: 0, visits_within: 0, next: Vec::new() };
 
@@ -47,10 +47,10 @@ impl Usual {
     }
 }
 
-pub(super) struct Norms<'a> {
+pub(super) struct Baseline<'a> {
     pub(super) map: &'a Map,
     /// By point.
-    usual: Vec<Usual>,
+    usual: Vec<PointUse>,
     /// By method: whether it stands for a rule of the grammar.
     is_rule: Vec<bool>,
     /// The classes that parse, that lex, or that the lexer uses.
@@ -63,18 +63,18 @@ pub(super) struct Norms<'a> {
     pub(super) exits: BTreeMap<PointId, BTreeMap<ExpectedError, u32>>,
 }
 
-impl<'a> Norms<'a> {
-    pub(super) fn learn(map: &'a Map, study: &Study<'_>) -> Self {
-        let valid: Vec<usize> = study.passing().filter(|&index| study.trials[index].is_valid()).collect();
-        let unseen = || vec![Usual::UNSEEN; map.points.len()];
+impl<'a> Baseline<'a> {
+    pub(super) fn learn(map: &'a Map, facts: &Facts<'_>) -> Self {
+        let valid: Vec<usize> = facts.passing().filter(|&index| facts.examples[index].is_valid()).collect();
+        let unseen = || vec![PointUse::UNSEEN; map.points.len()];
         let observe_all = || {
             valid
                 .par_chunks(valid.len().div_ceil(4).max(1))
-                .map(|indexes| observe(study, indexes, unseen()))
+                .map(|indexes| observe(facts, indexes, unseen()))
                 .reduce(unseen, combine)
         };
-        let (usual, is_rule) = rayon::join(observe_all, || rules(map, study));
-        let mut norms = Self {
+        let (usual, is_rule) = rayon::join(observe_all, || rules(map, facts));
+        let mut baseline = Self {
             map,
             usual,
             is_rule,
@@ -83,43 +83,45 @@ impl<'a> Norms<'a> {
             repeated: FxHashSet::default(),
             exits: BTreeMap::new(),
         };
-        for run in valid.iter().filter_map(|&index| study.run(index)).take(50) {
-            let reads_the_source =
-                run.frames.iter().filter(|frame| frame.in_lexer || norms.is_rule[usize::from(frame.method)]);
-            norms
+        for run in valid.iter().filter_map(|&index| facts.run(index)).take(50) {
+            let reads_the_source = run
+                .frames
+                .iter()
+                .filter(|frame| frame.in_lexer || baseline.is_rule[usize::from(frame.method)]);
+            baseline
                 .front_end
                 .extend(reads_the_source.map(|frame| map.methods[usize::from(frame.method)].class.as_str()));
         }
-        for index in study.passing() {
-            let (Some(run), source) = (study.run(index), &study.sources[index]) else { continue };
-            if let Some(error) = study.trials[index].case.expect.rejection() {
+        for index in facts.passing() {
+            let (Some(run), source) = (facts.run(index), &facts.sources[index]) else { continue };
+            if let Some(error) = facts.examples[index].case.expect.rejection() {
                 // Another fault may turn the program away before its error is reached.
-                if error.phase == Phase::Semantic && !super::checks::reached_the_error(study, index) {
+                if error.phase == Phase::Semantic && !super::checks::reached_the_error(facts, index) {
                     continue;
                 }
-                let exit = run.point(norms.site(run, run.last()));
-                *norms.exits.entry(exit).or_default().entry(error).or_default() += 1;
+                let exit = run.point(baseline.site(run, run.last()));
+                *baseline.exits.entry(exit).or_default().entry(error).or_default() += 1;
                 continue;
             }
             let mut taken = FxHashSet::default();
             for (at, parent) in source.parse.parents.iter().enumerate() {
                 let Some(consumer) = run.consumer(at) else { break };
-                let step = run.steps[norms.site(run, consumer)];
+                let step = run.steps[baseline.site(run, consumer)];
                 let point = step.point;
                 if !taken.insert((step.frame, point)) {
-                    norms.repeated.insert(point);
+                    baseline.repeated.insert(point);
                 }
-                norms.consumers.entry(parent).or_default().insert((source.words[at], point));
+                baseline.consumers.entry(parent).or_default().insert((source.words[at], point));
             }
         }
-        norms
+        baseline
     }
 
     pub(super) fn point(&self, point: PointId) -> &'a Point {
         &self.map.points[usize::from(point)]
     }
 
-    pub(super) fn usual(&self, point: PointId) -> &Usual {
+    pub(super) fn usual(&self, point: PointId) -> &PointUse {
         &self.usual[usize::from(point)]
     }
 
@@ -130,7 +132,7 @@ impl<'a> Norms<'a> {
     }
 
     /// Whether no run of a valid program comes to the point of `step` in the way that `step` did.
-    pub(super) fn is_new_way(&self, run: &Run<'_>, step: usize) -> bool {
+    pub(super) fn is_new_way(&self, run: &TracedRun<'_>, step: usize) -> bool {
         let step = run.steps[step];
         step.before != ENTRY
             && self.usual(step.before).cases > 0
@@ -167,7 +169,7 @@ impl<'a> Norms<'a> {
     }
 
     /// The step in a rule's method on whose behalf `step` runs. A helper only does what its caller asks.
-    pub(super) fn site(&self, run: &Run<'_>, step: usize) -> usize {
+    pub(super) fn site(&self, run: &TracedRun<'_>, step: usize) -> usize {
         run.stack(step).find(|&step| self.is_rule(run.frame(step).method)).unwrap_or(step)
     }
 
@@ -178,18 +180,18 @@ impl<'a> Norms<'a> {
     }
 }
 
-fn observe(study: &Study<'_>, indexes: &[usize], mut usual: Vec<Usual>) -> Vec<Usual> {
+fn observe(facts: &Facts<'_>, indexes: &[usize], mut usual: Vec<PointUse>) -> Vec<PointUse> {
     // The case that last reached each point, and took each of its ways on, so that a case counts once.
     let mut last_case = vec![usize::MAX; usual.len()];
     let mut last_case_on: Vec<Vec<usize>> = vec![Vec::new(); usual.len()];
     for &index in indexes {
-        let (Some(run), source) = (study.run(index), &study.sources[index]) else { continue };
+        let (Some(run), source) = (facts.run(index), &facts.sources[index]) else { continue };
         let (mut tokens_read, mut word, mut starts) = (0, 0, 0);
         for step in &run.steps {
             if step.tokens_read != tokens_read {
                 tokens_read = step.tokens_read;
-                word = study.vocabulary.words(&[source.word(tokens_read as usize - 1)]);
-                starts = study.vocabulary.starts(source, tokens_read as usize - 1);
+                word = facts.vocabulary.words(&[source.word(tokens_read as usize - 1)]);
+                starts = facts.vocabulary.starts(source, tokens_read as usize - 1);
             }
             let here = &mut usual[usize::from(step.point)];
             here.words |= word;
@@ -219,7 +221,7 @@ fn observe(study: &Study<'_>, indexes: &[usize], mut usual: Vec<Usual>) -> Vec<U
     usual
 }
 
-fn combine(mut all: Vec<Usual>, more: Vec<Usual>) -> Vec<Usual> {
+fn combine(mut all: Vec<PointUse>, more: Vec<PointUse>) -> Vec<PointUse> {
     for (usual, more) in all.iter_mut().zip(more) {
         usual.cases += more.cases;
         usual.words |= more.words;
@@ -238,11 +240,11 @@ fn combine(mut all: Vec<Usual>, more: Vec<Usual>) -> Vec<Usual> {
 }
 
 /// Which methods stand for rules of the grammar: those under which tokens are consumed, less the helpers.
-fn rules(map: &Map, study: &Study<'_>) -> Vec<bool> {
+fn rules(map: &Map, facts: &Facts<'_>) -> Vec<bool> {
     let mut callers = vec![FxHashSet::<PointId>::default(); map.methods.len()];
     let mut callees = vec![FxHashSet::<MethodId>::default(); map.methods.len()];
     let mut consumes = vec![false; map.methods.len()];
-    for run in (0..study.trials.len()).filter_map(|index| study.run(index)) {
+    for run in (0..facts.examples.len()).filter_map(|index| facts.run(index)) {
         let mut is_noted = vec![false; run.frames.len()];
         for &reader in run.readers.iter().flatten() {
             for step in run.stack(reader) {

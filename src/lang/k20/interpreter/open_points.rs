@@ -17,7 +17,7 @@ enum Value {
     OfEarlierRound,
 }
 
-pub(super) struct Watch {
+pub(super) struct OpenPoints {
     on: bool,
     values: Vec<Value>,
     /// The cells that the current whole expression has read and has changed, in order.
@@ -32,7 +32,7 @@ pub(super) struct Mark {
     writes: usize,
 }
 
-impl Watch {
+impl OpenPoints {
     pub(super) fn new(advisory: Advisory) -> Self {
         Self { on: advisory == Advisory::Refuse, values: Vec::new(), reads: Vec::new(), writes: Vec::new() }
     }

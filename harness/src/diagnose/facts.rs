@@ -1,30 +1,30 @@
 //! Everything that is worked out once about a run, before any one failure is looked at.
 //!
-//! Each trial's source is lexed and parsed by the course's grammar, and each trace is turned into steps.
-//! The passing trials then give the norms that the failing ones are compared with.
+//! Each example's source is lexed and parsed by the course's grammar, and each trace is turned into steps.
+//! The passing examples then give the baseline that the failing ones are compared with.
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::baseline::Baseline;
 use super::lexing::TokenNames;
-use super::norms::Norms;
-use super::run::Run;
+use super::run::TracedRun;
 use super::source::{Construct, Source, Vocabulary};
-use super::{Readers, Settings, Trial, TrialResult};
+use super::{Example, ExampleResult, Readers, Settings};
 use crate::course::Course;
 use crate::judge::Failure;
 
-pub(super) struct Study<'a> {
+pub(super) struct Facts<'a> {
     pub(super) course: &'a Course,
     pub(super) settings: &'a Settings<'a>,
-    pub(super) trials: &'a [Trial<'a>],
-    /// For each trial. Without a grammar, a source has no tokens.
+    pub(super) examples: &'a [Example<'a>],
+    /// For each example. Without a grammar, a source has no tokens.
     pub(super) sources: Vec<Source<'a>>,
     pub(super) vocabulary: Vocabulary,
-    /// For each trial, if the compiler was watched on it.
-    runs: Vec<Option<Run<'a>>>,
-    /// There are none if the compiler was not watched.
-    pub(super) norms: Option<Norms<'a>>,
+    /// For each example, if the compiler was traced on it.
+    runs: Vec<Option<TracedRun<'a>>>,
+    /// There are none if the compiler was not traced.
+    pub(super) baseline: Option<Baseline<'a>>,
     pub(super) token_names: TokenNames<'a>,
     uses: FxHashMap<Construct, Uses>,
 }
@@ -36,89 +36,91 @@ pub(super) struct Uses {
     pub(super) programs: usize,
     /// How often it occurs in all of them.
     pub(super) times: usize,
-    last_trial: Option<usize>,
+    last_example: Option<usize>,
 }
 
-impl<'a> Study<'a> {
+impl<'a> Facts<'a> {
     pub(super) fn new(
         course: &'a Course,
         settings: &'a Settings<'a>,
-        trials: &'a [Trial<'a>],
+        examples: &'a [Example<'a>],
         readers: &Readers,
     ) -> Self {
-        let is_used =
-            |trial: &Trial<'_>| !matches!(trial.result, TrialResult::Neither) && !trial.case.assembly;
-        let mut by_dialect = FxHashMap::default();
-        for trial in trials.iter().filter(|trial| is_used(trial)) {
-            let reader = || readers.of(course, trial.case.variant(settings.extensions));
-            by_dialect.entry(trial.case.dialect.as_deref()).or_insert_with(reader);
-        }
-        let read = |trial: &Trial<'a>| match is_used(trial) {
-            true => by_dialect[&trial.case.dialect.as_deref()].read(trial.case),
-            false => Source::unread(trial.case),
+        let is_used = |example: &Example<'_>| {
+            !matches!(example.result, ExampleResult::Neither) && !example.case.assembly
         };
-        let sources: Vec<Source<'a>> = trials.par_iter().map(read).collect();
+        let mut by_dialect = FxHashMap::default();
+        for example in examples.iter().filter(|example| is_used(example)) {
+            let reader = || readers.of(course, example.case.variant(settings.extensions));
+            by_dialect.entry(example.case.dialect.as_deref()).or_insert_with(reader);
+        }
+        let read = |example: &Example<'a>| match is_used(example) {
+            true => by_dialect[&example.case.dialect.as_deref()].read(example.case),
+            false => Source::unread(example.case),
+        };
+        let sources: Vec<Source<'a>> = examples.par_iter().map(read).collect();
         let vocabulary = Vocabulary::of(&sources);
 
         // A dialect may have a class of its own. Only one class's runs can be compared with one another.
-        let map = trials
+        let map = examples
             .iter()
-            .filter(|trial| trial.failure().is_some())
-            .find_map(|trial| trial.trace)
+            .filter(|example| example.failure().is_some())
+            .find_map(|example| example.trace)
             .map(|trace| &*trace.map);
         let is_on_the_map =
             |trace: &&crate::compiler::trace::Trace| map.is_some_and(|map| std::ptr::eq(map, &*trace.map));
-        let run =
-            |trial: &Trial<'a>| trial.trace.filter(is_on_the_map).filter(|_| is_used(trial)).map(Run::new);
+        let run = |example: &Example<'a>| {
+            example.trace.filter(is_on_the_map).filter(|_| is_used(example)).map(TracedRun::new)
+        };
         let (runs, uses) =
-            rayon::join(|| trials.par_iter().map(run).collect(), || count_uses(trials, &sources));
-        let mut study = Self {
+            rayon::join(|| examples.par_iter().map(run).collect(), || count_uses(examples, &sources));
+        let mut facts = Self {
             course,
             settings,
-            trials,
+            examples,
             sources,
             vocabulary,
             runs,
-            norms: None,
+            baseline: None,
             token_names: TokenNames::default(),
             uses,
         };
-        (study.norms, study.token_names) =
-            rayon::join(|| map.map(|map| Norms::learn(map, &study)), || TokenNames::learn(&study));
-        study
+        (facts.baseline, facts.token_names) =
+            rayon::join(|| map.map(|map| Baseline::learn(map, &facts)), || TokenNames::learn(&facts));
+        facts
     }
 
     pub(super) fn failures(&self) -> impl Iterator<Item = (usize, &'a Failure)> + use<'a> {
-        self.trials.iter().enumerate().filter_map(|(index, trial)| Some((index, trial.failure()?)))
+        self.examples.iter().enumerate().filter_map(|(index, example)| Some((index, example.failure()?)))
     }
 
     pub(super) fn passing(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
-        let trials = self.trials;
-        (0..trials.len()).filter(move |&index| trials[index].passed())
+        let examples = self.examples;
+        (0..examples.len()).filter(move |&index| examples[index].passed())
     }
 
     pub(super) fn uses(&self, construct: Construct) -> Uses {
         self.uses.get(&construct).copied().unwrap_or_default()
     }
 
-    pub(super) fn run(&self, index: usize) -> Option<&Run<'a>> {
+    pub(super) fn run(&self, index: usize) -> Option<&TracedRun<'a>> {
         self.runs[index].as_ref().filter(|run| !run.steps.is_empty())
     }
 
-    /// The run of a trial, with the norms to compare it with.
-    pub(super) fn watched(&self, index: usize) -> Option<(&Run<'a>, &Norms<'a>)> {
-        self.run(index).zip(self.norms.as_ref())
+    /// The run of an example, with the baseline to compare it with.
+    pub(super) fn traced(&self, index: usize) -> Option<(&TracedRun<'a>, &Baseline<'a>)> {
+        self.run(index).zip(self.baseline.as_ref())
     }
 
     /// How plainly a case shows a fault. The least is the plainest: one that expects an output, and is short.
     pub(super) fn plainness(&self, index: usize) -> impl Ord + use<> {
-        let case = self.trials[index].case;
+        let case = self.examples[index].case;
         let expects_a_fault = case.expect.error.is_some() && case.expect.rejection().is_none();
         let length: usize = case.source.split_whitespace().map(str::len).sum();
         (expects_a_fault, length, index)
     }
 
-    /// The passing trial whose source has most in common with that of `index`, if any has much.
+    /// The passing example whose source has most in common with that of `index`, if any has much.
     pub(super) fn nearest_passing(&self, index: usize) -> Option<usize> {
         let pairs = |index: usize| {
             let words = &self.sources[index].words;
@@ -130,11 +132,11 @@ impl<'a> Study<'a> {
             let foreign = pairs(other).filter(|pair| !own.contains(pair)).count();
             own.len() - shared.len() + foreign + self.sources[other].words.len().abs_diff(length)
         };
-        let case = self.trials[index].case;
+        let case = self.examples[index].case;
         let is_comparable = |&other: &usize| {
-            let (trial, source) = (&self.trials[other], &self.sources[other]);
-            trial.is_valid() == self.trials[index].is_valid()
-                && trial.case.is_for_lexer() == case.is_for_lexer()
+            let (example, source) = (&self.examples[other], &self.sources[other]);
+            example.is_valid() == self.examples[index].is_valid()
+                && example.case.is_for_lexer() == case.is_for_lexer()
                 && source.words.len() <= 2 * length
         };
         let nearest = self.passing().filter(is_comparable).min_by_key(|&other| distance(other))?;
@@ -142,13 +144,13 @@ impl<'a> Study<'a> {
     }
 }
 
-fn count_uses(trials: &[Trial<'_>], sources: &[Source<'_>]) -> FxHashMap<Construct, Uses> {
+fn count_uses(examples: &[Example<'_>], sources: &[Source<'_>]) -> FxHashMap<Construct, Uses> {
     let mut all = FxHashMap::<Construct, Uses>::default();
-    for (index, trial) in trials.iter().enumerate().filter(|(_, trial)| trial.passed()) {
+    for (index, example) in examples.iter().enumerate().filter(|(_, example)| example.passed()) {
         for (construct, _) in &sources[index].parse.constructs {
             let uses = all.entry(*construct).or_default();
             uses.times += 1;
-            if trial.is_valid() && uses.last_trial.replace(index) != Some(index) {
+            if example.is_valid() && uses.last_example.replace(index) != Some(index) {
                 uses.programs += 1;
             }
         }

@@ -1,4 +1,4 @@
-//! Reading what `worker/Watch.java` wrote down in one run.
+//! Reading what `worker/Tracer.java` wrote down in one run.
 //!
 //! A record holds a byte of flags, the work that was done, the events, the points that ran last if the run
 //! was stopped, and the tokens.
@@ -9,7 +9,7 @@ use super::super::class::Bytes;
 use crate::compiler::events::{Events, place};
 use crate::compiler::trace::{Ending, Event, Map, ReadToken, Trace};
 
-/// The flags, as `Watch.java` has them.
+/// The flags, as `Tracer.java` has them.
 const EXITED: u8 = 1;
 const STOPPED: u8 = 2;
 const FULL: u8 = 4;
@@ -19,7 +19,7 @@ const WORDS: usize = 1 << 14;
 const WORDS_PER_BYTE: usize = 128;
 const MOST_WORDS: usize = 1 << 18;
 
-/// How far a watched run may go.
+/// How far a traced run may go.
 #[derive(Clone, Copy)]
 pub(crate) struct Allowance {
     /// It is stopped after this much work.

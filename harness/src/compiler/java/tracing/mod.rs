@@ -1,9 +1,9 @@
-//! Watching a Java compiler run.
+//! Tracing a Java compiler run.
 //!
-//! We make a second copy of the submission's classes, in which each method reports to `worker/Watch.java`
+//! We make a second copy of the submission's classes, in which each method reports to `worker/Tracer.java`
 //! where it has got to. `survey` decides which methods are worth that, and which of them make tokens or
 //! emit code. `points` cuts a method into stretches, `probes` inserts the calls, and `record` turns what
-//! `Watch` wrote down into a trace. If a class cannot be read or grows too large, nothing is watched.
+//! `Tracer` wrote down into a trace. If a class cannot be read or grows too large, nothing is traced.
 
 mod points;
 mod probes;
@@ -19,7 +19,7 @@ use super::class::{Class, Member};
 use crate::compiler::trace::{Map, Method};
 use crate::course::JavaClasses;
 
-/// The watched copy of some classes, and the map that its reports refer to.
+/// The traced copy of some classes, and the map that its reports refer to.
 pub(super) struct Instrumented {
     pub(super) classes: Vec<Input>,
     pub(super) map: Map,

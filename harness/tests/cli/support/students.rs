@@ -4,34 +4,75 @@
 //! place away. Several faults at once are a mix. Every edit is located in the correct sources, and planting
 //! works out which lines it ends up on. The tests and the benchmarks share this file.
 
+#[path = "scoring.rs"]
+pub(crate) mod scoring;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::ops::{Range, RangeInclusive};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+/// The K20 compilers.
+#[allow(dead_code, reason = "only the benchmarks use it")]
 pub(crate) const NAMES: [&str; 2] = ["sprawl", "ladder"];
+
+/// The K20 compilers and the Minnow interpreters. The second of each pair is held out.
+pub(crate) const ALL: [&str; 4] = ["sprawl", "ladder", "arbor", "tangle"];
 
 /// The fault that makes a compiler loop for ever on many cases. It is for measuring speed, and is in no mix.
 pub(crate) const HANGS_OFTEN: &str = "hangs-often";
 
 const FAULTS_IN_A_MIX: RangeInclusive<usize> = 6..=12;
 
+/// How many of the 46 faults in five real K20 compilers were of each kind. Mixes have these proportions.
+pub(crate) const KINDS: [(Kind, usize); 7] = [
+    (Kind::MissingElse, 13),
+    (Kind::MissingCheck, 9),
+    (Kind::Swap, 8),
+    (Kind::MissingStatement, 6),
+    (Kind::ExtraBranch, 4),
+    (Kind::MissingFeature, 4),
+    (Kind::LoopState, 2),
+];
+
+/// What is wrong in the source. The README of the fixtures says what fixes each kind.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Kind {
+    MissingElse,
+    MissingCheck,
+    Swap,
+    MissingStatement,
+    ExtraBranch,
+    MissingFeature,
+    LoopState,
+}
+
+/// The text of each source file, by its path within the project.
+pub(crate) type Sources = BTreeMap<String, String>;
+
 #[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) struct Student {
+    /// The course's folder among the fixtures, if the course is not K20.
+    course: Option<String>,
+    main_class: Option<String>,
+    #[serde(default)]
     extensions: Vec<String>,
     #[serde(rename = "fault")]
     pub(crate) faults: Vec<Fault>,
-    /// The correct sources, by their paths within the project.
+    /// The correct sources.
     #[serde(skip)]
-    sources: BTreeMap<String, String>,
+    sources: Sources,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) struct Fault {
     pub(crate) id: String,
+    pub(crate) kind: Kind,
     pub(crate) summary: String,
     pub(crate) missing_code: bool,
     /// The Java method that holds the true place.
@@ -61,18 +102,37 @@ pub(crate) struct TruePlace {
     pub(crate) lines: RangeInclusive<usize>,
 }
 
+fn fixtures() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/students")
+}
+
+fn write_sources(sources: &Sources, folder: &Path) {
+    for (file, text) in sources {
+        let path = folder.join(file);
+        fs::create_dir_all(path.parent().expect("a file has a folder")).expect("a writable folder");
+        fs::write(path, text).expect("a writable folder");
+    }
+}
+
 impl Student {
     /// Panics unless the `old` text of every edit occurs exactly once in its file.
     pub(crate) fn load(name: &str) -> Self {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/students").join(name);
+        let folder = fixtures().join(name);
         let read = |file: &str| match fs::read_to_string(folder.join(file)) {
             Ok(text) => text.replace("\r\n", "\n"),
             Err(error) => panic!("{name}/{file}: {error}"),
         };
         let mut student: Self = toml::from_str(&read("faults.toml")).expect("a list of faults");
-        for entry in folder.join("src/kc").read_dir().expect("a folder of sources").flatten() {
-            let file = format!("src/kc/{}", entry.file_name().display());
-            student.sources.insert(file.clone(), read(&file));
+        let mut folders = vec![String::from("src")];
+        while let Some(inner) = folders.pop() {
+            for entry in folder.join(&inner).read_dir().expect("a folder of sources").flatten() {
+                let path = format!("{inner}/{}", entry.file_name().display());
+                if entry.path().is_dir() {
+                    folders.push(path);
+                } else {
+                    student.sources.insert(path.clone(), read(&path));
+                }
+            }
         }
         for fault in &mut student.faults {
             for edit in &mut fault.edits {
@@ -91,12 +151,29 @@ impl Student {
         if self.extensions.is_empty() { "none".into() } else { self.extensions.join(",") }
     }
 
+    /// The folder of its course, or `None` for K20.
+    pub(crate) fn course(&self) -> Option<PathBuf> {
+        self.course.as_ref().map(|course| fixtures().join(course))
+    }
+
+    /// The options that `check` needs for this compiler, other than `--java`.
+    pub(crate) fn options(&self) -> Vec<String> {
+        let mut options = vec!["--ext".into(), self.extensions()];
+        if let Some(course) = self.course() {
+            options.extend(["--course".into(), course.display().to_string()]);
+        }
+        if let Some(class) = &self.main_class {
+            options.extend(["--main-class".into(), class.clone()]);
+        }
+        options
+    }
+
     pub(crate) fn fault(&self, id: &str) -> &Fault {
         self.faults.iter().find(|fault| fault.id == id).unwrap_or_else(|| panic!("there is no fault {id}"))
     }
 
-    /// The sources with `faults` planted, by their paths within the project.
-    pub(crate) fn sources_with(&self, faults: &[&Fault]) -> BTreeMap<String, String> {
+    /// The sources with `faults` planted.
+    pub(crate) fn sources_with(&self, faults: &[&Fault]) -> Sources {
         let mut sources = self.sources.clone();
         let mut edits: Vec<&Edit> = faults.iter().flat_map(|fault| &fault.edits).collect();
         edits.sort_by_key(|edit| edit.start);
@@ -109,10 +186,7 @@ impl Student {
 
     /// Writes the project into `folder`, with `faults` planted.
     pub(crate) fn plant(&self, faults: &[&Fault], folder: &Path) {
-        fs::create_dir_all(folder.join("src/kc")).expect("a writable folder");
-        for (file, text) in self.sources_with(faults) {
-            fs::write(folder.join(file), text).expect("a writable folder");
-        }
+        write_sources(&self.sources_with(faults), folder);
     }
 
     /// The lines that the first edit of `fault` changes, once all of `mix` is planted.
@@ -132,8 +206,9 @@ impl Student {
         }
     }
 
-    /// `count` mixes. They are dealt from a shuffled deck, so that all faults come up about equally often.
-    /// A larger count gives the same mixes first.
+    /// `count` mixes. Kinds are dealt from one shuffled deck, in the proportions of [`KINDS`]. Faults are dealt
+    /// from another, so that those of one kind come up about equally often. A larger count gives the same
+    /// mixes first.
     pub(crate) fn mixes(&self, seed: u64, count: usize) -> Vec<Vec<&Fault>> {
         self.deal(FAULTS_IN_A_MIX, seed, count)
     }
@@ -146,27 +221,44 @@ impl Student {
 
     fn deal(&self, sizes: RangeInclusive<usize>, seed: u64, count: usize) -> Vec<Vec<&Fault>> {
         let mut random = fastrand::Rng::with_seed(seed);
+        let mut kinds: Vec<Kind> = Vec::new();
         let mut deck: Vec<&Fault> = Vec::new();
         let mut mixes = Vec::new();
         for _ in 0..count {
             let size = random.usize(sizes.clone());
             let mut mix: Vec<&Fault> = Vec::new();
             while mix.len() < size {
-                // A fault that does not fit stays on top of the deck, for the next mix.
-                match deck.iter().position(|fault| !mix.iter().any(|other| fault.conflicts_with(other))) {
-                    Some(index) => mix.push(deck.remove(index)),
-                    None => deck.extend(self.shuffled_faults(&mut random)),
+                if kinds.is_empty() {
+                    kinds.extend(KINDS.into_iter().flat_map(|(kind, count)| vec![kind; count]));
+                    random.shuffle(&mut kinds);
                 }
+                let kind = kinds.pop().expect("a kind");
+                let fault = self.draw(kind, &mix, &mut deck, &mut random);
+                mix.extend(fault);
             }
             mixes.push(mix);
         }
         mixes
     }
 
-    fn shuffled_faults(&self, random: &mut fastrand::Rng) -> Vec<&Fault> {
-        let mut faults: Vec<&Fault> = self.faults.iter().filter(|fault| fault.can_be_mixed()).collect();
-        random.shuffle(&mut faults);
-        faults
+    /// Takes the first fault of `kind` that can join `mix` out of `deck`, which is refilled if it has none.
+    /// Gives `None` if every fault of that kind conflicts with the mix.
+    fn draw<'a>(
+        &'a self,
+        kind: Kind,
+        mix: &[&Fault],
+        deck: &mut Vec<&'a Fault>,
+        random: &mut fastrand::Rng,
+    ) -> Option<&'a Fault> {
+        let fits =
+            |fault: &&Fault| fault.kind == kind && !mix.iter().any(|other| fault.conflicts_with(other));
+        let mut of_kind: Vec<&Fault> =
+            self.faults.iter().filter(|fault| fault.kind == kind && fault.can_be_mixed()).collect();
+        if !deck.iter().any(fits) && of_kind.iter().any(fits) {
+            random.shuffle(&mut of_kind);
+            deck.extend(of_kind);
+        }
+        deck.iter().position(fits).map(|index| deck.remove(index))
     }
 }
 

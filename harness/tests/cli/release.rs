@@ -1,7 +1,7 @@
-//! What people stored with release 0.1.0 still opens, and what their programs read is still there.
+//! What people stored with a release still opens, and what their programs read is still there.
 //!
-//! The files are in `fixtures/release/`. These tests ask nothing about wording, or about how failures are
-//! grouped into problems: both may change.
+//! Each release has a folder in `fixtures/`, with what it added. These tests ask nothing about wording, or about
+//! how failures are grouped into problems: both may change.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -9,30 +9,41 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use crate::java::has_jdk;
 use crate::support::{KC, KCONFORM, Ran, Sandbox, VSM, tools};
 
-fn fixtures() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release")
-}
+/// The name of a release's folder.
+#[derive(Clone, Copy)]
+struct Release(&'static str);
 
-fn stored(name: &str) -> String {
-    fs::read_to_string(fixtures().join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
-}
+const FIRST: Release = Release("release");
+const SECOND: Release = Release("release-2");
+const RELEASES: [Release; 2] = [FIRST, SECOND];
 
-fn stored_json(name: &str) -> Value {
-    serde_json::from_str(&stored(name)).unwrap()
-}
-
-fn copy_of_the_fixtures() -> Sandbox {
-    let sandbox = Sandbox::new();
-    for entry in walkdir::WalkDir::new(fixtures()) {
-        let path = entry.unwrap().into_path();
-        if path.is_file() {
-            let name = path.strip_prefix(fixtures()).unwrap();
-            sandbox.write(name.to_str().unwrap(), fs::read(&path).unwrap());
-        }
+impl Release {
+    fn folder(self) -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(self.0)
     }
-    sandbox
+
+    fn stored(self, name: &str) -> String {
+        fs::read_to_string(self.folder().join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    fn stored_json(self, name: &str) -> Value {
+        serde_json::from_str(&self.stored(name)).unwrap()
+    }
+
+    fn copy(self) -> Sandbox {
+        let sandbox = Sandbox::new();
+        for entry in walkdir::WalkDir::new(self.folder()) {
+            let path = entry.unwrap().into_path();
+            if path.is_file() {
+                let name = path.strip_prefix(self.folder()).unwrap();
+                sandbox.write(name.to_str().unwrap(), fs::read(&path).unwrap());
+            }
+        }
+        sandbox
+    }
 }
 
 /// Runs `kconform` in `folder`, with the variables that the fixtures' scripts need.
@@ -88,7 +99,7 @@ fn assert_no_field_is_lost(what: &str, released: &Value, today: &Value) {
 
 #[test]
 fn released_cases_open_and_the_reference_passes_them() {
-    let sandbox = copy_of_the_fixtures();
+    let sandbox = FIRST.copy();
     for options in ["--ext all", "--ext none", "--stage lex", "--dialect week4"] {
         sandbox.kconform(&format!("check --suite cases {options}")).exits(0);
     }
@@ -96,7 +107,7 @@ fn released_cases_open_and_the_reference_passes_them() {
 
 #[test]
 fn a_released_extension_opens() {
-    let sandbox = copy_of_the_fixtures();
+    let sandbox = FIRST.copy();
     let list = |what: &str| {
         sandbox
             .kconform(&format!("list {what} --suite cases --add-suite until --format json"))
@@ -112,7 +123,7 @@ fn a_released_extension_opens() {
 
 #[test]
 fn released_configurations_open() {
-    let sandbox = copy_of_the_fixtures();
+    let sandbox = FIRST.copy();
     // The reference passes the known failures, and that fails the run.
     let report = kconform_in(&sandbox, "configs/command", "check --reference").exits(1);
     assert_eq!(report.verdicts("fail"), ["unexpected-pass"]);
@@ -123,20 +134,76 @@ fn released_configurations_open() {
 }
 
 #[test]
+fn released_courses_open_and_their_solutions_pass() {
+    if !tools::has("sh") {
+        return;
+    }
+    let sandbox = SECOND.copy();
+    for (arguments, cases) in [("say", 3), ("to-shell", 1), ("to-vsm", 1), ("variation own/", 1)] {
+        let ran = sandbox.kconform(&format!("check --format json --course {arguments}")).exits(0);
+        assert_eq!(ran.ids("pass").len(), cases, "{arguments}");
+    }
+    kconform_in(&sandbox, "config", "check").exits(0);
+    let report: Value = serde_json::from_str(&sandbox.read("config/report.json")).unwrap();
+    assert_eq!(report["summary"]["passed"], 3);
+}
+
+#[test]
 fn reports_have_every_released_field_and_verdict() {
     if !tools::has("sh") {
         return;
     }
-    let sandbox = copy_of_the_fixtures();
-    for line in stored("reports.txt").lines() {
-        let (name, arguments) = line.split_once(": ").unwrap();
-        let released = stored_json(&format!("reports/{name}.json"));
-        let today = kconform_in(&sandbox, ".", arguments).json();
-        assert_no_field_is_lost(name, &released, &today);
-        for (list, key) in [("cases", "verdict"), ("cases", "status"), ("findings", "verdict")] {
-            assert_none_is_lost(name, texts(&released[list], key), &texts(&today[list], key));
+    for release in RELEASES {
+        let sandbox = release.copy();
+        for line in release.stored("reports.txt").lines() {
+            let (name, arguments) = line.split_once(": ").unwrap();
+            let released = release.stored_json(&format!("reports/{name}.json"));
+            let (today, name) =
+                (kconform_in(&sandbox, ".", arguments).json(), format!("{}: {name}", release.0));
+            assert_no_field_is_lost(&name, &released, &today);
+            for (list, key) in [
+                ("cases", "verdict"),
+                ("cases", "status"),
+                ("findings", "verdict"),
+                ("probed_extensions", "state"),
+            ] {
+                assert_none_is_lost(&name, texts(&released[list], key), &texts(&today[list], key));
+            }
         }
     }
+}
+
+#[test]
+fn a_place_has_every_released_field() {
+    if !has_jdk() {
+        return;
+    }
+    let sandbox = SECOND.copy();
+    sandbox.java_sources("src/kc", "divide-assign-multiplies");
+    let today = sandbox.with_java("check --suite k20-cases --java . --format json").exits(1).json();
+    assert_no_field_is_lost("check-java", &SECOND.stored_json("reports/check-java.json"), &today);
+}
+
+/// Runs the `grade` command in `line` onto the output folder of `release`. Gives the sandbox that holds it.
+#[track_caller]
+fn assert_same_marks(release: Release, folder: &str, line: &str) -> Sandbox {
+    let sandbox = release.copy();
+    // One of the three submissions cannot be run.
+    kconform_in(&sandbox, folder, line).exits(1);
+    for name in ["scores", "students/ana", "students/ben", "students/cho"] {
+        let file = format!("marks/{name}.json");
+        let (released, today) =
+            (release.stored_json(&file), serde_json::from_str(&sandbox.read(&file)).unwrap());
+        assert_no_field_is_lost(&file, &released, &today);
+        assert_eq!(today["score"], released["score"], "{file}");
+    }
+
+    let (released, today) = (release.stored("marks/scores.csv"), sandbox.read("marks/scores.csv"));
+    fn columns(csv: &str) -> BTreeSet<&str> {
+        csv.trim_start_matches('\u{FEFF}').lines().next().unwrap().split(',').collect()
+    }
+    assert_none_is_lost("scores.csv", columns(&released), &columns(&today));
+    sandbox
 }
 
 #[test]
@@ -144,28 +211,31 @@ fn grading_onto_a_released_folder_gives_the_same_marks() {
     if !tools::has("sh") {
         return;
     }
-    let sandbox = copy_of_the_fixtures();
-    let line = "grade class --out marks --suite cases --only print/ --only ext/ -- sh kc.sh";
-    // One of the three submissions cannot be run.
-    kconform_in(&sandbox, ".", line).exits(1);
-    for name in ["scores", "students/ana", "students/ben", "students/cho"] {
-        let file = format!("marks/{name}.json");
-        let (released, today) = (stored_json(&file), serde_json::from_str(&sandbox.read(&file)).unwrap());
-        assert_no_field_is_lost(&file, &released, &today);
-        assert_eq!(today["score"], released["score"], "{file}");
-    }
+    assert_same_marks(
+        FIRST,
+        ".",
+        "grade class --out marks --suite cases --only print/ --only ext/ -- sh kc.sh",
+    );
+}
 
-    let (released, today) = (stored("marks/scores.csv"), sandbox.read("marks/scores.csv"));
-    fn columns(csv: &str) -> BTreeSet<&str> {
-        csv.trim_start_matches('\u{FEFF}').lines().next().unwrap().split(',').collect()
+#[test]
+fn released_rosters_give_the_same_marks_to_import() {
+    if !tools::has("sh") {
+        return;
     }
-    assert_none_is_lost("scores.csv", columns(&released), &columns(&today));
+    let (line, import) = ("grade ../class --out ../marks", "marks/scores-import.csv");
+    let sandbox = assert_same_marks(SECOND, "config", line);
+    assert_eq!(sandbox.read(import), SECOND.stored(import));
+    for site in ["canvas", "moodle"] {
+        kconform_in(&sandbox, "config", &format!("{line} --roster ../rosters/{site}.csv")).exits(1);
+        assert_eq!(sandbox.read(import), SECOND.stored(&format!("rosters/{site}-import.csv")), "{site}");
+    }
 }
 
 #[test]
 fn every_released_flag_is_still_there() {
     let sandbox = Sandbox::new();
-    for line in stored("flags.txt").lines() {
+    for line in RELEASES.map(|release| release.stored("flags.txt")).concat().lines() {
         let (command, flags) = line.split_once(": ").unwrap();
         let (binary, subcommand) = command.split_once(' ').unwrap_or((command, ""));
         let program = match binary {
@@ -191,7 +261,11 @@ fn every_released_case_and_rule_keeps_its_id() {
         for (list, command) in [("cases", "check --stage lex"), ("rules", "list --rules")] {
             let today = sandbox.kconform(&format!("{command} --course {course} --format json")).json();
             let file = format!("ids/{course}-{list}.txt");
-            assert_none_is_lost(&file, stored(&file).lines(), &texts(&today[list], "id"));
+            let mut released = FIRST.stored(&file);
+            if SECOND.folder().join(&file).exists() {
+                released += &SECOND.stored(&file);
+            }
+            assert_none_is_lost(&file, released.lines(), &texts(&today[list], "id"));
         }
     }
 }

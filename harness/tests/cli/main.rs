@@ -24,6 +24,7 @@ mod looplang;
 #[cfg(unix)]
 mod own_course;
 mod pl0;
+mod promises;
 mod release;
 mod replay;
 mod reports;

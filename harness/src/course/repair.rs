@@ -1,7 +1,7 @@
 //! Trying small changes of a compiler's code, to see which makes a run right.
 //!
 //! A wrong output says little about its cause. But if the output becomes right when one ADD is made a SUB,
-//! and the same change fixes the other failing cases and breaks no passing one, that is the fault.
+//! and the same change fixes the other failing cases too, that is probably the fault.
 
 /// A small change at one address, by mnemonics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

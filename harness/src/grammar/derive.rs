@@ -226,7 +226,7 @@ impl Derivation<'_> {
             return shortest;
         }
         // Mostly, each token that the phrase can start with is as likely as any other: one missing from
-        // a FIRST set is a common fault. Otherwise each alternative is.
+        // a FIRST set is a common fault. The rest of the time, each alternative is as likely as any other.
         let by_openings = self.rng.u8(..4) > 0;
         let weight = |rule: usize| if by_openings { self.deriver.openings[rule] } else { 1 };
         let lots = || rules.iter().flat_map(|&rule| std::iter::repeat_n(rule, weight(rule)));

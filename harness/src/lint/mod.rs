@@ -167,7 +167,7 @@ fn flaws_of<'a>(case: &'a Case, suite: &'a Suite) -> Result<Vec<Flaw<'a>>> {
     if case.step < needed && !case.is_for_lexer() && !case.assembly {
         flaws.push(Flaw::StepTooLow(needed));
     }
-    // The reference cannot speak for a team's own extension.
+    // The reference does not know a team's own extension.
     let is_teams_own = case.requires.iter().any(|name| suite.is_teams_own(name));
     if let (Ok(reference), false) = (ReferenceCompiler::new(&suite.course), is_teams_own) {
         let judge = Judge::for_case(case, &suite.course, &reference, Stage::Run, &case.requires);

@@ -79,7 +79,7 @@ pub(crate) fn encode_like(text: &str, original: &[u8]) -> Vec<u8> {
         _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         (bytes, _, false) => bytes.into_owned(),
-        // Shift_JIS cannot hold it all.
+        // The text has a character that Shift_JIS lacks, so it is written in UTF-8.
         (_, _, true) => text.clone().into_bytes(),
     };
     [&original[..mark], &body].concat()

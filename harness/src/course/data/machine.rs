@@ -121,7 +121,7 @@ impl Paths {
         for (index, word) in words.iter().enumerate() {
             let word = word.replace(COURSE, &self.course.to_string_lossy());
             let path = self.course.join(&word);
-            // A program with a bare name is on the PATH, and a stale copy of the code is not the code.
+            // A program with a bare name is on the PATH, and the code file's name always means the new code.
             let is_bare_program = index == 0 && !word.contains(path::is_separator);
             if word.is_empty() || is_bare_program || word == self.code_name || !path.exists() {
                 anchored.push(word);

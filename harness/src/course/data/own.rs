@@ -121,7 +121,7 @@ fn convention(file: &CourseFile<'_>, keys: &Keys) -> Result<Convention> {
     Ok(Convention {
         source_on_stdin: keys.submission.source_on_stdin,
         parses_first: keys.submission.parses_first,
-        // We cannot know that a file of code proves success.
+        // A compiler for this course may write a file of code even when it rejects the source.
         leaves_partial_code: true,
         error_phrases,
         error_line: errors.line.as_ref().map(|pattern| line_pattern(file, pattern)).transpose()?,

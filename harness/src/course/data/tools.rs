@@ -106,7 +106,7 @@ impl Machine for Tools {
             End::BadCode => return Err(self.refusal(code, &complaint).into()),
             End::Endless => Err(Cause::StepLimit),
             _ if stdout.len() > OUTPUT_BYTES => Err(Cause::OutputLimit),
-            // A cause's text lives for ever. This one is a line, and only a failing run has one.
+            // A cause needs a static text. The leak is small: one line for each failing run.
             End::Failed => {
                 Err(Cause::Other { kind: UNNAMED_FAULT.kind, message: String::from(complaint).leak() })
             }

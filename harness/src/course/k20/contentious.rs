@@ -21,7 +21,7 @@ pub(super) fn is_contentious(source: &str) -> bool {
     if scanned.error.as_ref().is_some_and(|error| is_open_lexical_error(error, source, &tokens)) {
         return true;
     }
-    // Anything else is no program to any compiler, though it may be an input for a lexer.
+    // Every compiler rejects a source that starts in another way, though a lexer may take it.
     if !tokens.starts_with(&[Keyword("MAIN"), Symbol("(")]) {
         return false;
     }

@@ -26,7 +26,7 @@ pub(super) fn find(source: &str) -> Option<&'static str> {
     if names().any(|name| name.contains(char::is_uppercase) && is_keyword(&name.to_lowercase())) {
         return Some(english!("a keyword in capitals"));
     }
-    // Anything else is no program to any compiler, though it may be an input for a lexer.
+    // Every compiler rejects a source that starts in another way, though a lexer may take it.
     let [Keyword("PROGRAM"), _, Symbol(";"), phrases @ ..] = &tokens[..] else { return None };
     let mut spellings = FxHashMap::default();
     if names().any(|name| spellings.insert(name.to_lowercase(), name).is_some_and(|other| other != name)) {

@@ -2,7 +2,8 @@
 //! and the repairs that make a random sentence keep them.
 //!
 //! A side rule is one that the grammar cannot express, such as "a name must be declared". `broken` finds
-//! the first that a tree breaks. `repair` rewrites a tree so that it breaks none, unless it is told to slip.
+//! the first that a tree breaks. `repair` rewrites a tree so that it breaks none, unless it is asked to
+//! leave a fault in.
 
 use std::collections::{BTreeMap, BTreeSet};
 

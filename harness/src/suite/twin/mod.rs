@@ -63,7 +63,7 @@ impl Suite {
 fn derive(course: &Course, case: &Case, variant: &Variant, syntax: &Syntax) -> Option<String> {
     let (reference, side_rules) = (course.reference.as_deref()?, &course.grammar.as_ref()?.side_rules);
     let errors = |source: &str| reference.compile(source, variant).err().unwrap_or_default();
-    // Nobody has read a derived twin, so it keeps clear of every point on which correct compilers differ.
+    // No person checks a derived twin, so it must avoid every point on which correct compilers differ.
     let is_fit =
         |twin: &str| !side_rules.is_contentious(twin, variant) && why_unfit(course, case, twin).is_none();
     search::nearest_valid(&case.source, syntax, &errors, &is_fit)
@@ -87,7 +87,8 @@ pub(crate) fn why_unfit<'a>(course: &'a Course, case: &Case, twin: &str) -> Opti
             return Some(Unfit::OtherPart(part));
         }
     }
-    // Even those under `unless`: many lexers reserve the words of an extension that was never finished.
+    // A twin must be valid with every extension, even one under `unless`, because many lexers reserve the
+    // words of an extension that was never finished.
     let with_all = course.about.extension_names().fold(variant, |variant, name| variant.with(name));
     first_error(&with_all).map(Unfit::InvalidWithExtensions)
 }

@@ -34,7 +34,9 @@ impl Record {
     /// The name of the student's files, without a suffix.
     fn slug(&self) -> Option<&str> {
         let slug = self.page.strip_prefix(student::FOLDER)?.strip_prefix('/')?.strip_suffix(".html")?;
-        (Fingerprint::looks_like(&self.fingerprint) && !slug.contains(['/', '\\', ':'])).then_some(slug)
+        // A submission that could not be read, or that a fault of the set-up kept from running, has no fingerprint.
+        let is_ours = self.fingerprint.is_empty() || Fingerprint::looks_like(&self.fingerprint);
+        (is_ours && !slug.contains(['/', '\\', ':'])).then_some(slug)
     }
 }
 

@@ -21,7 +21,8 @@ pub(super) struct Student {
     pub(super) name: String,
     /// Its page, from the output folder.
     pub(super) page: String,
-    /// Of the submission, the suite and the options.
+    /// Of the submission, the suite and the options. It is empty if the submission could not be read, or if a
+    /// fault of the set-up kept it from running.
     pub(super) fingerprint: String,
     /// Why it could not be run at all.
     pub(super) error: Option<String>,

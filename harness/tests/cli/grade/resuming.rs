@@ -74,6 +74,27 @@ fn missing_and_half_written_files_are_made_again() {
 }
 
 #[test]
+fn the_files_of_students_who_never_ran_are_removed_when_they_are_gone() {
+    let sandbox = class("");
+    let line = "grade class --out marks --only print/2";
+    sandbox
+        .write("class/a/kc.sh", script())
+        .write("class/y/kc.sh", "gccc x || exit 1")
+        .write("class/z.7z", "not an archive");
+    sandbox.kconform(line).exits(2);
+    for name in ["y", "z"] {
+        assert!(sandbox.read(&format!("marks/students/{name}.json")).contains(r#""fingerprint": """#));
+    }
+    fs::remove_dir_all(sandbox.path("class/y")).unwrap();
+    fs::remove_file(sandbox.path("class/z.7z")).unwrap();
+    sandbox.kconform(line).exits(0).says("no longer in the download: y.html, z.html");
+    let entries = sandbox.path("marks/students").read_dir().unwrap();
+    let mut left = Vec::from_iter(entries.map(|entry| entry.unwrap().file_name()));
+    left.sort();
+    assert_eq!(left, ["a.html", "a.json"]);
+}
+
+#[test]
 fn the_files_of_students_who_are_gone_are_removed_and_no_others() {
     let sandbox = class("");
     let line = "grade class --out marks --only print/2 --lang ja";

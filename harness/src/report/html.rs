@@ -64,6 +64,7 @@ impl<'a> Findings<'a> {
         let (checked, problems) = (report.checked, &report.problems);
         let notes = Vec::from_iter(checked.with_status(Status::Note));
         let any_ran = checked.results.iter().any(|result| result.status() != Status::Skip);
+        let unfinished = report.unfinished_cases();
         let extension =
             |Progress { name, passed, ran }| say!("{name} ({passed} of {ran} cases pass)", name, passed, ran);
         let cases_of = |(index, problem)| {
@@ -80,11 +81,17 @@ impl<'a> Findings<'a> {
                 0 if report.rejects_valid_programs_unseen() => {
                     say!("No case fails, but a valid program is rejected")
                 }
+                0 if unfinished > 0 => {
+                    say!("No case fails, but {cases} did not finish", cases = count(unfinished, "case"))
+                }
                 0 if any_ran => say!("No problems"),
                 0 => say!("No case ran"),
                 problems => count(problems, "problem").into(),
             },
-            is_ok: problems.is_empty() && any_ran && !report.rejects_valid_programs_unseen(),
+            is_ok: problems.is_empty()
+                && any_ran
+                && unfinished == 0
+                && !report.rejects_valid_programs_unseen(),
             extensions: series(&Vec::from_iter(checked.extension_progress().into_iter().map(extension)))
                 .into(),
             remarks: report.remarks().iter().map(|remark| one_line(remark)).collect(),

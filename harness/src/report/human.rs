@@ -157,10 +157,14 @@ fn skips(checked: &Checked<'_>) -> Option<String> {
 }
 
 fn conclusion(report: &Report<'_>, layout: Layout) -> String {
-    let summary = report.checked.summary();
+    let (summary, unfinished) = (report.checked.summary(), report.unfinished_cases());
     let verdict = match (summary.failed, summary.passed + summary.notes) {
         (0, _) if report.rejects_valid_programs_unseen() => {
             paint(YELLOW.bold(), &text!("no case fails, but a valid program is rejected"))
+        }
+        (0, _) if unfinished > 0 => {
+            let cases = count(unfinished, "case");
+            paint(YELLOW.bold(), &text!("no case fails, but {cases} did not finish", cases))
         }
         (0, 0) => paint(YELLOW.bold(), &text!("no case ran")),
         (0, _) => paint(GREEN.bold(), &text!("ok")),

@@ -194,6 +194,11 @@ impl<'a> Report<'a> {
         )
     }
 
+    /// How many cases neither passed nor failed because a run did not finish.
+    fn unfinished_cases(&self) -> usize {
+        self.checked.results.iter().filter(|result| result.unfinished().is_some()).count()
+    }
+
     /// The command that runs only `case` again.
     fn rerun(&self, case: &Case) -> String {
         let mut words = vec!["kconform".into(), "check".into(), check::filter_for(case, self.checked.suite)];

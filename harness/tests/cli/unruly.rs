@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{KCONFORM, Ran, Sandbox, tools};
+use crate::support::{KCONFORM, Ran, Sandbox, say, tools};
 
 /// Two cases, and a compiler that does `mischief` on the one that prints 13. Ours keeps its folders in `tmp`.
 fn sandbox(mischief: &str) -> Sandbox {
@@ -200,4 +200,16 @@ fn a_closed_pipe_is_no_panic() {
             "{line}"
         );
     }
+}
+
+#[test]
+fn a_check_with_unfinished_runs_does_not_end_on_ok() {
+    let sandbox = say::course();
+    sandbox.write("mine.sh", say::doing("sleep 60", "div"));
+    let check = |options: &str| {
+        let line = format!("check print/ divide/ -j2 --time-budget 2 --timeout 50 {options} -- sh mine.sh");
+        sandbox.kconform(&line).exits(1)
+    };
+    check("").says("mine.sh: no case fails, but 1 case did not finish\n1 passed, 0 failed, 1 skipped");
+    check("--format html").says(r#"<p class="lead bad">No case fails, but 1 case did not finish</p>"#);
 }

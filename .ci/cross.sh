@@ -23,9 +23,24 @@ cargo_for() {
         return
     fi
     dpkg -s rustc-web cargo-web rust-web-src >/dev/null 2>&1 || install_packages rustc-web cargo-web rust-web-src
+    # Building the standard library for Windows takes dlltool, even for a type check.
+    if [[ $target == "$WINDOWS" ]] && ! command -v x86_64-w64-mingw32-dlltool >/dev/null; then
+        install_packages binutils-mingw-w64-x86-64
+    fi
     RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
         /usr/bin/cargo "$command" -Zbuild-std --locked --target "$target" --target-dir target/debian "$@"
 }
+
+# Type-checks for a target, with no C compiler for it: check_for TARGET ARGUMENTS…
+#
+# `cargo check` runs build scripts, and some compile C with the `cc` crate. Nothing is linked, so this system's compiler
+# will do, once the crate is told not to pass it the target's flags, such as Apple's `-arch`.
+check_for() (
+    target=$1
+    shift
+    export "CC_${target//-/_}=cc" "AR_${target//-/_}=ar" CRATE_CC_NO_DEFAULTS=1
+    cargo_for "$target" check "$@"
+)
 
 has_rustup_target() {
     rustup target list --installed 2>/dev/null | grep -qx "$1"

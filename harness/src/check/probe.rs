@@ -130,8 +130,20 @@ impl Prober<'_> {
     /// Whether a compiler without the extension fails `case`. With no reference to ask, we take it that it does.
     fn tells(&self, case: &Case) -> bool {
         let Ok(reference) = ReferenceCompiler::new(self.course) else { return true };
+        if self.needs_what_reference_always_has(case) {
+            return true;
+        }
         let judgement = Judge::for_case(case, self.course, &reference, self.settings.stage, &[]).judge(case);
         judgement.is_ok_and(|judgement| judgement.failure.is_some_and(|failure| !failure.is_minor))
+    }
+
+    /// Whether `case` is a valid program that uses an extension which the reference cannot switch off. A compiler
+    /// without the extension rejects it, though its lexer may well have all the tokens.
+    fn needs_what_reference_always_has(&self, case: &Case) -> bool {
+        let Some(reference) = &self.course.reference else { return false };
+        self.settings.stage != Stage::Lex
+            && case.expect.rejection().is_none()
+            && reference.takes_unclaimed(&case.source, &case.variant(&[]))
     }
 
     /// Whether `case` is valid only with its extension, and not even well formed without it. A compiler that

@@ -43,6 +43,11 @@ pub(crate) trait Reference: Send + Sync {
         Vec::new()
     }
 
+    /// Whether `source` uses an extension that `variant` lacks, and that this reference takes all the same.
+    fn takes_unclaimed(&self, _source: &str, _variant: &Variant) -> bool {
+        false
+    }
+
     /// The variables of `source`, if the course prescribes the cells that they get.
     fn variables(&self, _source: &str, _variant: &Variant) -> Vec<Variable> {
         Vec::new()

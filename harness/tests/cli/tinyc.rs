@@ -70,6 +70,24 @@ mod submissions {
     }
 
     #[test]
+    fn probing_finds_the_extensions_that_a_compiler_has() {
+        let sandbox = Sandbox::new();
+        let check = |rejected: &str, options: &str| {
+            let refuse = format!("grep -Eq '{rejected}' \"$1\" && {{ echo 'syntax error' >&2; exit 1; }}");
+            sandbox.script("cc.sh", &format!("{refuse}\nexec \"$KCONFORM\" compile --course tinyc \"$1\""));
+            sandbox.kconform(&format!("check --course tinyc {options} --ext auto -- sh cc.sh")).exits(0)
+        };
+        for options in ["globals/shared", "globals/shared --stage parse"] {
+            check("@", options).says("extensions found: globals, for\n").says("1 passed");
+        }
+        check("for *[(]", "globals/shared").says("extensions found: globals\n");
+        check("^var|[[]", "loops/for-never").says("extensions found: for\n").says("1 passed");
+        check("^var|[[]|for *[(]", "globals/").says("extensions found: none");
+        // Arrays are a later step than global variables, so one that has only the latter is not accused.
+        check("[[]", "globals/shared arrays/elements").says("1 passed, 0 failed, 0 skipped, 1 note");
+    }
+
+    #[test]
     fn one_that_rejects_globals_is_not_accused_by_the_parser_fuzzer() {
         let sandbox = Sandbox::new();
         sandbox

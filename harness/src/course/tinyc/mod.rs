@@ -152,6 +152,11 @@ impl Reference for TinyC {
         placed_tokens(&listing).into_iter().map(step).max().unwrap_or(1)
     }
 
+    fn takes_unclaimed(&self, source: &str, variant: &Variant) -> bool {
+        let listing = scan(source).listing;
+        placed_tokens(&listing).iter().any(|one| open_points::unclaimed_extension(one, variant).is_some())
+    }
+
     fn switches(&self) -> super::Switches {
         super::Switches { rules_extended: &[(FOR_EXTENSION, &["stmt.for"])], ..Default::default() }
     }

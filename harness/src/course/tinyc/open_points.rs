@@ -7,7 +7,7 @@
 use kconform_ref::diagnostic::Phase;
 use kconform_ref::lang::tinyc;
 
-use super::{FOR_EXTENSION, GLOBALS_EXTENSION, placed_tokens, scan};
+use super::{FOR_EXTENSION, GLOBALS_EXTENSION, Placed, placed_tokens, scan};
 use crate::course::Token::{self, Keyword, Name, Symbol};
 use crate::course::small::{Slip, has_more_of_c};
 use crate::course::{Listing, Variant};
@@ -34,13 +34,10 @@ pub(super) fn is_contentious(source: &str, variant: &Variant) -> bool {
 pub(super) fn lacking_in_course(listing: &Listing, variant: &Variant) -> Option<&'static str> {
     let placed = placed_tokens(listing);
     for one in &placed {
+        if let Some(extension) = unclaimed_extension(one, variant) {
+            return Some(extension);
+        }
         match (one.token, one.next, one.braces) {
-            (Symbol("["), ..) | (Keyword("VAR"), _, 0) if !variant.has(GLOBALS_EXTENSION) => {
-                return Some(english!("globals or arrays, which `--ext globals` claims"));
-            }
-            (Keyword("FOR"), ..) if !variant.has(FOR_EXTENSION) => {
-                return Some(english!("`for`, which `--ext for` claims"));
-            }
             (Name(name), ..) if !name.bytes().all(|byte| byte.is_ascii_alphabetic()) => {
                 return Some(english!("a name with more than letters"));
             }
@@ -55,6 +52,19 @@ pub(super) fn lacking_in_course(listing: &Listing, variant: &Variant) -> Option<
         return Some(english!("a block with no statement"));
     }
     uses_value_of_assignment(&tokens).then_some(english!("an assignment that is used as a value"))
+}
+
+/// The extension that `placed` belongs to, in words, if `variant` does not claim it.
+pub(super) fn unclaimed_extension(placed: &Placed<'_>, variant: &Variant) -> Option<&'static str> {
+    match (placed.token, placed.braces) {
+        (Symbol("["), _) | (Keyword("VAR"), 0) if !variant.has(GLOBALS_EXTENSION) => {
+            Some(english!("globals or arrays, which `--ext globals` claims"))
+        }
+        (Keyword("FOR"), _) if !variant.has(FOR_EXTENSION) => {
+            Some(english!("`for`, which `--ext for` claims"))
+        }
+        _ => None,
+    }
 }
 
 fn has_block_without_statement(tokens: &[Token<'_>]) -> bool {

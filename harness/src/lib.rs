@@ -25,6 +25,7 @@ mod lint;
 mod process;
 mod report;
 mod spec;
+mod submission;
 mod suite;
 mod terminal;
 #[cfg(test)]

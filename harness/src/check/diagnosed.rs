@@ -1,10 +1,15 @@
 //! A finished run with its problems. It holds all that a report needs, so a report runs nothing.
 
+use anyhow::Result;
+use indicatif::ProgressBar;
 use kconform_ref::lang::Variable;
+use rustc_hash::FxHashMap;
 
+use super::twins::cases_of_twins;
 use super::{CaseResult, Checked, State};
-use crate::course::{Course, Recording, Take, Variant};
-use crate::diagnose::{self, Problem, Readers, SourceLine};
+use crate::compiler::{Compiler, Editable};
+use crate::course::{Course, Hints, Recording, Take, Variant};
+use crate::diagnose::{self, Laboratory, Problem, Readers, SourceLine};
 use crate::judge::{Failure, Mismatch};
 use crate::suite::Case;
 
@@ -24,9 +29,78 @@ pub(crate) struct RecordedRun {
     pub(crate) emitters: Vec<Option<SourceLine>>,
 }
 
+/// What a diagnosis needs beside the results.
+#[derive(Clone, Copy)]
+pub(crate) struct Diagnosis<'a> {
+    /// The compiler that was checked, on which the experiments are made.
+    pub(crate) compiler: &'a dyn Compiler,
+    pub(crate) readers: &'a Readers,
+    /// A page that steps through the code of failures needs them.
+    pub(crate) with_recorded_runs: bool,
+}
+
 impl Checked<'_> {
-    /// Groups the failures. A page that steps through their code needs them `with_recorded_runs`.
-    pub(crate) fn diagnose(&self, readers: &Readers, with_recorded_runs: bool) -> Diagnosed<'_> {
+    /// Finds the problems behind the failures. Nothing in the result gives away more than the hints allow.
+    pub(crate) fn diagnose(&self, diagnosis: Diagnosis<'_>) -> Result<Diagnosed<'_>> {
+        let mut problems = match self.whole_suite(diagnosis.compiler)? {
+            Some(whole) => self.own_part(&whole, whole.problems(diagnosis, true)?),
+            None => self.problems(diagnosis, self.is_whole())?,
+        };
+        problems.iter_mut().for_each(|problem| problem.keep_to(self.settings.hints));
+        let mut recorded_runs = Vec::new();
+        if diagnosis.with_recorded_runs {
+            recorded_runs
+                .extend(problems.iter().map(|problem| self.record(&self.results[problem.examples[0]])));
+        }
+        Ok(Diagnosed { checked: self, problems, recorded_runs })
+    }
+
+    /// Whether it knows of every case of the suite, so that a fix can be said to break none.
+    fn is_whole(&self) -> bool {
+        let is_known = |case: &Case| !case.built_in && self.hidden_passes.is_some();
+        self.results.len() + self.suite.cases.iter().filter(|case| is_known(case)).count()
+            == self.suite.cases.len()
+    }
+
+    /// The run that this one would be without a filter. It is made only on a compiler that is traced, and so quick.
+    fn whole_suite(&self, compiler: &dyn Compiler) -> Result<Option<Self>> {
+        if self.is_whole() || self.summary().failed == 0 || self.editable(compiler).is_none() {
+            return Ok(None);
+        }
+        let cases = Vec::from_iter(&self.suite.cases);
+        let mut whole = super::check(self.suite, &cases, &self.settings, compiler, &ProgressBar::hidden())?;
+        // What has been found of a case stands.
+        for own in &self.results {
+            if let Some(result) = whole.results.iter_mut().find(|result| result.case.id == own.case.id) {
+                *result = own.clone();
+            }
+        }
+        if self.hidden_passes.is_some() {
+            whole = whole.public_part().unwrap_or(whole);
+        }
+        Ok(Some(whole))
+    }
+
+    /// Those of the `problems` of the `whole` suite that this run's cases show.
+    fn own_part(&self, whole: &Self, mut problems: Vec<Problem>) -> Vec<Problem> {
+        let places = FxHashMap::from_iter(
+            self.results.iter().enumerate().map(|(index, result)| (&result.case.id, index)),
+        );
+        let own = |index: &usize| places.get(&whole.results[*index].case.id).copied();
+        for problem in &mut problems {
+            problem.examples = problem.examples.iter().filter_map(own).collect();
+            problem.nearest_passing = problem.nearest_passing.as_ref().and_then(own);
+        }
+        problems.retain(|problem| !problem.examples.is_empty());
+        problems
+    }
+
+    /// Experiments run warm and side by side, so they say nothing of a compiler that then behaves in another way.
+    fn editable<'c>(&self, compiler: &'c dyn Compiler) -> Option<Editable<'c>> {
+        compiler.editable().filter(|_| !self.went_cold && !self.was_kept_apart)
+    }
+
+    fn problems(&self, diagnosis: Diagnosis<'_>, may_experiment: bool) -> Result<Vec<Problem>> {
         let partly_built = self.extensions.probed.iter().filter(|one| one.state == State::PartlyBuilt);
         let settings = diagnose::Settings {
             extensions: &self.extensions.tested,
@@ -34,18 +108,30 @@ impl Checked<'_> {
             partly_built: partly_built.map(|one| one.extension.as_str()).collect(),
             never_rejects: self.learnt.as_ref().is_some_and(|learnt| learnt.signals.is_empty()),
         };
-        let problems = diagnose::problems(&self.suite.course, &settings, &self.examples(), readers);
-        let mut recorded_runs = Vec::new();
-        if with_recorded_runs {
-            recorded_runs
-                .extend(problems.iter().map(|problem| self.record(&self.results[problem.examples[0]])));
-        }
-        Diagnosed { checked: self, problems, recorded_runs }
+        let is_of_use = self.settings.hints > Hints::Case && self.summary().failed > 0;
+        let can_be_trusted = may_experiment && self.unfinished().is_empty();
+        let editable = self.editable(diagnosis.compiler).filter(|_| is_of_use && can_be_trusted);
+        let laboratory = editable.map(|compiler| Laboratory {
+            compiler,
+            stage: self.settings.stage,
+            step: self.settings.step,
+            is_strict: self.settings.strict,
+            twins: cases_of_twins(self),
+            more_guards: self.hidden_passes.as_deref().unwrap_or_default(),
+        });
+        diagnose::problems(
+            &self.suite.course,
+            &settings,
+            &self.examples(),
+            diagnosis.readers,
+            laboratory.as_ref(),
+        )
     }
 
     fn record(&self, result: &CaseResult<'_>) -> Option<RecordedRun> {
         let variant = result.case.variant(&self.extensions.tested);
-        let emitters = result.trace.as_deref().map_or(Vec::new(), diagnose::emitters);
+        let trace = result.trace.as_deref().filter(|_| self.settings.hints >= Hints::Place);
+        let emitters = trace.map_or(Vec::new(), diagnose::emitters);
         RecordedRun::of(&self.suite.course, &variant, result.case, result.failure.as_ref()?, emitters)
     }
 }

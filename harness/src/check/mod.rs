@@ -20,7 +20,7 @@ mod twins;
 use std::mem::discriminant;
 
 use anyhow::Result;
-pub(crate) use diagnosed::{Diagnosed, RecordedRun};
+pub(crate) use diagnosed::{Diagnosed, Diagnosis, RecordedRun};
 pub(crate) use extensions::{Claim, Extensions, claimed, resolve_claim};
 use indicatif::ProgressBar;
 use kconform_ref::wording::Text;
@@ -34,10 +34,11 @@ pub(crate) use status::{CaseResult, Status};
 
 use self::run::Runner;
 use self::status::{Evidence, Rules, TwinRun};
-use crate::compiler::{Compiler, Decision, Learnt, Purpose, Stage, Try, Unfinished, has_blank_line};
-use crate::course::Course;
+use crate::compiler::{Compiler, Learnt, Purpose, Stage, Try, Unfinished, has_blank_line};
+use crate::course::{Course, Hints};
 use crate::diagnose::Example;
 use crate::judge::Judge;
+use crate::submission::Decision;
 use crate::suite::{Case, Suite};
 
 /// What a compiler is expected to have.
@@ -53,6 +54,7 @@ pub(crate) struct Settings {
     /// Whether failing a case that some extension changes is only a note.
     pub(crate) allows_any_extension: bool,
     pub(crate) known_failures: KnownFailures,
+    pub(crate) hints: Hints,
 }
 
 /// The running time of the compiler's code and of the reference's, on a machine that counts it.
@@ -81,6 +83,8 @@ pub(crate) struct Checked<'a> {
     pub(crate) unclaimed: Vec<String>,
     /// In the order of the ids.
     pub(crate) results: Vec<CaseResult<'a>>,
+    /// Only in a public part: the instructor's own cases that pass. No fix may break them.
+    hidden_passes: Option<Vec<&'a Case>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -135,6 +139,7 @@ pub(crate) fn check<'a>(
         results: evidence.into_iter().map(|evidence| rules.conclude(evidence)).collect(),
         extensions,
         unclaimed: Vec::new(),
+        hidden_passes: None,
     };
     checked.unclaimed = checked.find_unclaimed();
     Ok(checked)
@@ -242,6 +247,8 @@ impl<'a> Checked<'a> {
         }
         let mut public = self.clone();
         public.results.retain(|result| result.case.built_in);
+        let hidden = self.results.iter().filter(|result| !result.case.built_in && result.passes());
+        public.hidden_passes = Some(hidden.map(|result| result.case).collect());
         public.unclaimed = public.find_unclaimed();
         Some(public)
     }

@@ -18,10 +18,10 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use super::Subject;
-use crate::compiler::trace::PointId;
 use crate::compiler::{Crash, Doubt, Purpose, Tried, Try, Unfinished, Warmth, next_try};
 use crate::judge::{Judgement, Mismatch, Verdict};
 use crate::process;
+use crate::submission::trace::PointId;
 use crate::suite::Case;
 
 /// How many failures are tried again alone.

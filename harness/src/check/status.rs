@@ -8,10 +8,10 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{Cycles, Extensions, KnownFailures, Settings, Skip};
-use crate::compiler::trace::Trace;
 use crate::compiler::{Product, Reported, Tried, Unfinished};
 use crate::diagnose::{Example, ExampleResult};
 use crate::judge::{Failure, Judgement, Mismatch, Verdict};
+use crate::submission::trace::Trace;
 use crate::suite::Case;
 
 /// Everything that is known about one case.

@@ -12,10 +12,11 @@ use indicatif::ProgressBar;
 use kconform_ref::lang::Advisory;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Subject;
 use super::run::Runner;
-use super::status::{Evidence, TwinRun};
+use super::status::{Evidence, Rules, TwinRun};
+use super::{CaseResult, Checked, Extensions, Subject};
 use crate::compiler::{Stage, Tried};
+use crate::course::Course;
 use crate::judge::{Judgement, Verdict, interpret};
 use crate::suite::{Case, Suite};
 
@@ -108,9 +109,10 @@ fn try_new<'t, 'a: 't>(
 ) -> Result<()> {
     let (mut programs, mut cases) = (Vec::new(), Vec::new());
     for twin in twins.filter(|twin| !given.has(twin.program)) {
-        let case = twin.case.accepting(twin.program.1);
-        let is_interpreted = subject.rules.settings.stage == Stage::Interpret;
-        if let Some(case) = if is_interpreted { with_output(case, subject) } else { Some(case) } {
+        let Rules { settings, extensions, .. } = subject.rules;
+        if let Some(case) =
+            case_of_twin(twin.case, twin.program.1, subject.course, settings.stage, extensions)
+        {
             programs.push(twin.program);
             cases.push(case);
         }
@@ -122,15 +124,35 @@ fn try_new<'t, 'a: 't>(
     Ok(())
 }
 
-/// An interpreter runs the twin, so it is of use only if that run ends and is well defined.
-fn with_output(mut case: Case, subject: &Subject<'_>) -> Option<Case> {
+/// For each result, the case of its valid twin if it has one.
+pub(super) fn cases_of_twins(checked: &Checked<'_>) -> Vec<Option<Case>> {
+    let Checked { suite, settings, extensions, results, .. } = checked;
+    let wants_one = |result: &&CaseResult<'_>| result.case.wants_twin() && result.skip().is_none();
+    let cases = Vec::from_iter(results.iter().filter(wants_one).map(|result| result.case));
+    let mut sources = suite.twins(&cases).into_iter();
+    let twin_of = |result: &CaseResult<'_>| {
+        let source = if wants_one(&result) { sources.next()?? } else { return None };
+        case_of_twin(result.case, source, &suite.course, settings.stage, extensions)
+    };
+    results.iter().map(twin_of).collect()
+}
+
+/// An interpreter runs the twin, so there it is of use only if that run ends and is well defined.
+fn case_of_twin(
+    of: &Case,
+    source: &str,
+    course: &Course,
+    stage: Stage,
+    extensions: &Extensions,
+) -> Option<Case> {
     const MOST_STEPS: u64 = 10_000;
-    if subject.course.reference.is_none() {
-        // The twin is a written one, which `lint` has run on the course's solution.
+    let mut case = of.accepting(source);
+    // Without a reference, the twin is a written one, which `lint` has run on the course's solution.
+    if stage != Stage::Interpret || course.reference.is_none() {
         return Some(case);
     }
-    let variant = case.variant(&subject.rules.extensions.tested);
-    let (run, output) = interpret(subject.course, &variant, &case, Advisory::Refuse, MOST_STEPS)?;
+    let variant = case.variant(&extensions.tested);
+    let (run, output) = interpret(course, &variant, &case, Advisory::Refuse, MOST_STEPS)?;
     case.expect.stdout = Some(output);
     run.fault.is_none().then_some(case)
 }

@@ -7,11 +7,12 @@ use anyhow::{Result, ensure};
 use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, SuiteOptions};
 use super::resolve::Resolved;
 use super::{Exit, start_jobs};
-use crate::check::{self, KnownFailures, KnownFailuresFile, Scheme};
+use crate::check::{self, Diagnosis, KnownFailures, KnownFailuresFile, Scheme};
 use crate::compiler::{Compiler, Stage, Unfinished};
+use crate::course::Hints;
 use crate::diagnose::Readers;
 use crate::report::gradescope::Marked;
-use crate::report::{Format, Report, Verbosity};
+use crate::report::{self, Format, Report, Verbosity};
 use crate::suite::Case;
 use crate::{compiler, terminal};
 
@@ -84,12 +85,18 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
     }
 
     settings.report.verbosity = verbosity;
-    let readers = Readers::default();
-    let diagnosed = checked.diagnose(&readers, settings.report.format == Format::Html);
+    // Experiments share the time budget, so the marks are settled first.
+    let marks = scheme.as_ref().map(|scheme| scheme.mark(&checked, &*compiler)).transpose()?;
+    if checked.summary().failed > 0 && checked.settings.hints > Hints::Case && compiler.editable().is_some() {
+        terminal::note(&report::verdicts_so_far(&checked));
+    }
+    let with_recorded_runs = settings.report.format == Format::Html;
+    let diagnosis = Diagnosis { compiler: &*compiler, readers: &Readers::default(), with_recorded_runs };
+    let diagnosed = checked.diagnose(diagnosis)?;
     let report = Report::new(&diagnosed, &settings.flags);
-    if let Some(scheme) = &scheme {
-        let (marks, public) = (scheme.mark(&checked, &*compiler)?, checked.public_part());
-        let public = public.as_ref().map(|public| public.diagnose(&readers, false));
+    if let Some((scheme, marks)) = scheme.as_ref().zip(marks) {
+        let public = checked.public_part();
+        let public = public.as_ref().map(|public| public.diagnose(diagnosis)).transpose()?;
         report.emit_marks(&Marked { scheme, marks: &marks, public: public.as_ref() }, &settings.report)?;
     } else {
         report.emit(&settings.report)?;

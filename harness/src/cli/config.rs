@@ -45,6 +45,7 @@ pub(super) struct Config {
     #[serde(rename = "lang")]
     _language: Option<Language>,
     pub(super) strict: bool,
+    pub(super) hints: Option<crate::course::Hints>,
     pub(super) shard: Option<String>,
     #[serde(alias = "known_failures")]
     pub(super) known_failures: Option<PathBuf>,

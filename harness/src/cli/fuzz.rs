@@ -14,7 +14,7 @@ use super::options::{CompilerOptions, LanguageOptions, Options, ReportOptions, S
 use super::resolve::{Resolved, seconds_of};
 use super::{Exit, start_jobs};
 use crate::compiler::{self, Compiler, ReferenceCompiler, Stage, Warmth};
-use crate::course::{Course, Variant};
+use crate::course::{Course, Hints, Variant};
 use crate::fuzz::{Finding, Fuzzed, Kind, Plan, Subject};
 use crate::judge::Judge;
 use crate::process::{Interrupted, catch_interrupts};
@@ -50,6 +50,9 @@ pub(super) struct Arguments {
     /// Write the findings to this file, in UTF-8
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// How much to give away about a fault [default: fix]
+    #[arg(long)]
+    hints: Option<Hints>,
     /// Count a wrong error phase or line as a finding
     #[arg(long)]
     strict: bool,
@@ -71,6 +74,7 @@ pub(super) fn run(
         save,
         format,
         output,
+        hints,
         strict,
         language,
         compiler,
@@ -85,7 +89,7 @@ pub(super) fn run(
         language,
         suite,
         compiler,
-        report: ReportOptions { format, output, strict, ..ReportOptions::default() },
+        report: ReportOptions { format, output, strict, hints, ..ReportOptions::default() },
     }
     .resolve()?;
     let (asked_stage, kinds) = (settings.check.stage, Vec::from_iter(kind));
@@ -129,6 +133,7 @@ pub(super) fn run(
         }
     }
     drop(progress);
+    fuzzed.keep_to(settings.check.hints);
 
     let run = report::fuzz::FinishedSearch {
         asked: kind,
@@ -231,6 +236,7 @@ fn search(
         dialect: as_fuzzed.dialect.as_deref(),
         extensions,
         strict: as_fuzzed.strict,
+        hints: as_fuzzed.hints,
         suite: &examples,
     };
     fuzzed.search(round.kinds, plan, &subject, progress)

@@ -12,6 +12,7 @@ use super::resolve::{Resolved, seconds_of};
 use super::{Exit, STACK_BYTES, start_jobs};
 use crate::check::{self, Claim};
 use crate::compiler::Choice;
+use crate::course::Hints;
 use crate::folder::CONFIG_FILE;
 use crate::grade::{self, Confinement, Grading};
 
@@ -37,6 +38,9 @@ pub(super) struct Arguments {
     /// Only the cases whose id contains this text, or matches this glob
     #[arg(long, value_name = "FILTER")]
     only: Vec<String>,
+    /// How much a student's page gives away about a fault [default: place]
+    #[arg(long)]
+    hints: Option<Hints>,
     /// Make notes failures
     #[arg(long)]
     strict: bool,
@@ -94,6 +98,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         roster,
         gradescope,
         only,
+        hints,
         strict,
         fresh,
         build_timeout,
@@ -104,7 +109,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit> {
         suite,
     } = arguments;
     refuse_students_config(&dir)?;
-    let report = ReportOptions { strict, ..ReportOptions::default() };
+    let report = ReportOptions { strict, hints, ..ReportOptions::default() };
     let mut settings = for_submissions(Options { language, suite, compiler, report }.resolve()?)?;
     refuse_students_course(&settings, &dir)?;
     settings.set_time_budget(time_budget)?;
@@ -171,6 +176,7 @@ fn refuse_students_course(settings: &Resolved, dir: &Path) -> Result<()> {
 
 /// `settings` with the defaults of grading, and flags with which a student can run a case again.
 fn for_submissions(mut settings: Resolved) -> Result<Resolved> {
+    settings.check.hints = settings.asked_hints.unwrap_or(settings.check.hints.min(Hints::Place));
     let has_flag = |flag| settings.flags.iter().take_while(|word| *word != "--").any(|word| word == flag);
     ensure!(!has_flag("--reference"), text!("grade tests the submissions, not the reference"));
     let about = &settings.course.about;

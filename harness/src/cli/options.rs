@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::compiler::Stage;
+use crate::course::Hints;
 use crate::report::Format;
 
 /// Which language is meant.
@@ -86,6 +87,9 @@ pub(super) struct ReportOptions {
     /// Write the report to this file, in UTF-8. Without --format, a name such as report.html chooses the format
     #[arg(long, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
+    /// How much to give away about a fault [default: fix]
+    #[arg(long)]
+    pub(super) hints: Option<Hints>,
     /// Make notes failures
     #[arg(long)]
     pub(super) strict: bool,
@@ -127,6 +131,7 @@ impl Options {
             ("--spec", suite.spec.as_ref().map(path)),
             ("--stage", compiler.stage.map(|stage| stage.name().into())),
             ("--timeout", compiler.timeout.map(|seconds| seconds.to_string())),
+            ("--hints", report.hints.map(|hints| hints.name().into())),
             ("--known-failures", report.known_failures.as_ref().map(path)),
             ("--java", compiler.java.as_ref().map(path)),
             ("--starter", compiler.starter.as_ref().map(path)),

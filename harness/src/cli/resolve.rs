@@ -15,7 +15,7 @@ use super::config::Config;
 use super::options::{CompilerOptions, Options, SuiteOptions};
 use crate::check::{self, Claim, Shard, Weights};
 use crate::compiler::{self, Choice, Samples, Stage};
-use crate::course::{self, About, COURSE_FILE, Course, Dialect};
+use crate::course::{self, About, COURSE_FILE, Course, Dialect, Hints};
 use crate::folder::Folder;
 use crate::report::{self, Format, Verbosity};
 use crate::suite::{self, Suite};
@@ -39,6 +39,8 @@ pub(super) struct Resolved {
     pub(super) confine: Option<bool>,
     pub(super) allow: Vec<PathBuf>,
     pub(super) roster: Option<PathBuf>,
+    /// Nothing if neither an option nor the file names a level.
+    pub(super) asked_hints: Option<Hints>,
     /// The flags that ask for the same judging again.
     pub(super) flags: Vec<String>,
 }
@@ -147,11 +149,14 @@ impl Options {
         let output = report.output.or(config.output.as_ref().map(|path| config.path(path)));
         let format =
             report.format.or(named_format).or(config.format).or(output.as_deref().and_then(Format::of_file));
+        let hints = report.hints.or(config.hints).map(|asked| within_the_ceiling(asked, &course.about));
+        let most_hints = course.about.most_hints;
         let course = Arc::new(course);
         let samples = samples(&course);
         Ok(Resolved {
             time_budget: config.time_budget,
             confine: config.confine,
+            asked_hints: hints,
             roster: config.roster.as_ref().map(|path| config.path(path)),
             allow: config.allow.iter().map(|path| config.path(path)).collect(),
             course,
@@ -176,6 +181,7 @@ impl Options {
                 dialect,
                 claim,
                 strict: report.strict || config.strict,
+                hints: hints.unwrap_or(most_hints),
                 ..check::Settings::default()
             },
             report: report::Settings {
@@ -205,6 +211,16 @@ fn course(name: &str, base: &Path) -> Result<Course> {
         ));
     }
     Ok(course)
+}
+
+fn within_the_ceiling(asked: Hints, about: &About) -> Hints {
+    if asked > about.most_hints {
+        terminal::note(&text!(
+            "the course allows no more than --hints {most}",
+            most = about.most_hints.name()
+        ));
+    }
+    asked.min(about.most_hints)
 }
 
 /// A course whose own cases cannot be read has none to offer. The suite that is checked may still be another.

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 
 use super::options::Options;
-use crate::check::{self, Claim, Status};
+use crate::check::{self, Claim, Diagnosis, Status};
 use crate::compiler::ReferenceCompiler;
 use crate::diagnose::Readers;
 use crate::report::{Report, words};
@@ -52,6 +52,10 @@ fn test(path: &Path) -> Result<()> {
     let with_rules = Suite { rules: course.rules()?, ..Suite::empty(course) };
     let (checked, flags) =
         (run(&with_rules)?, Options::for_course(course_name, case.requires.clone()).flags());
-    let diagnosed = checked.diagnose(&Readers::default(), false);
+    let diagnosed = checked.diagnose(Diagnosis {
+        compiler: &reference,
+        readers: &Readers::default(),
+        with_recorded_runs: false,
+    })?;
     bail!("\n{}", Report::new(&diagnosed, &flags).plain_details(&checked.results[0]))
 }

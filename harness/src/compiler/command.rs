@@ -13,11 +13,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::launcher::{Launched, Launcher};
-use super::limits::RunLimits;
-use super::{Decision, Lack, Request, Settings, Trouble, Unusable};
+use super::launcher::Launcher;
+use super::{Lack, Request, Settings, Trouble, Unusable};
 use crate::course::Course;
 use crate::process::{self, SetUpFault, Workspace};
+use crate::submission::{Decision, Launched, Start};
 use crate::text::shell_words;
 
 const SOURCE: &str = "{source}";
@@ -192,7 +192,7 @@ impl Launcher for CommandLine {
         Some(Lack::of_dialect(&self.course.about, other))
     }
 
-    fn launch(&self, request: &Request<'_>, limits: &RunLimits) -> Result<Launched> {
+    fn launch(&self, request: &Request<'_>, start: Start<'_>) -> Result<Launched> {
         let (convention, workspace) = (&self.course.about.convention, Workspace::new()?.writing(&self.base));
         let source = workspace.write(&self.course.about.source_name(), request.source)?;
         let output = workspace.path().join(convention.code_file.as_deref().unwrap_or("case.out"));
@@ -219,7 +219,7 @@ impl Launcher for CommandLine {
         if env::var_os("CLASSPATH").is_none() && is_java(&self.program) {
             command.env("CLASSPATH", &self.base);
         }
-        let finished = match process::run(&mut command, &workspace, request.stdin(convention), limits.time) {
+        let finished = match process::run(&mut command, &workspace, start.stdin, start.time) {
             Err(error) if !process::is_not_the_students(&error) => {
                 return Err(self
                     .script_trouble()

@@ -11,17 +11,20 @@ use anyhow::{Context, Result};
 use kconform_ref::wording::Text;
 
 use super::habits::Habits;
-use super::launcher::{Launched, Launcher};
+use super::launcher::Launcher;
 use super::limits::{Limiter, RunLimits};
 use super::raw_output::RawOutput;
 use super::reader::Reader;
-use super::trace::Ending;
 use super::{
-    Compiler, Crash, Decision, Doubt, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage,
+    Compiler, Crash, Doubt, Editable, End, Lack, Learnt, Limit, Outcome, Product, Request, Settings, Stage,
     Tried, Try, Unfinished, Warmth,
 };
 use crate::course::Course;
 use crate::process::{self, DiskCheck, SetUpFault, Status};
+use crate::submission::trace::Ending;
+use crate::submission::{Decision, Launched, Start};
+
+type Launch<'a> = &'a dyn Fn(&Request<'_>, &RunLimits) -> Result<Launched>;
 
 pub(super) struct External {
     pub(super) launcher: Box<dyn Launcher>,
@@ -71,6 +74,15 @@ impl External {
 
     /// Runs the compiler once.
     pub(super) fn run(&self, request: &Request<'_>) -> Result<Tried<RawOutput>> {
+        self.run_by(request, &|request, limits| self.launcher.launch(request, self.start_of(request, limits)))
+    }
+
+    pub(super) fn start_of<'a>(&self, request: &Request<'a>, limits: &RunLimits) -> Start<'a> {
+        let stdin = request.stdin(&self.course.about.convention);
+        Start { source: request.source, stdin, time: limits.time, work: limits.work }
+    }
+
+    fn run_by(&self, request: &Request<'_>, launch: Launch<'_>) -> Result<Tried<RawOutput>> {
         let how = Try {
             is_plain: request.how.is_plain || self.launcher.warmth() == Warmth::Cold,
             is_alone: request.how.is_alone || self.is_kept_apart.load(Relaxed),
@@ -81,7 +93,7 @@ impl External {
         }
         let request = &Request { how, ..*request };
         let limits = self.limiter.limits_for(request);
-        let launch = || self.launch_with_room(request, &limits);
+        let launch = || launch_with_room(launch, request, &limits);
         let launched =
             match if how.is_alone { process::alone(launch) } else { process::beside_others(launch) } {
                 Err(error) if error.is::<SetUpFault>() => {
@@ -102,15 +114,25 @@ impl External {
         Ok(Tried { how, doubt: doubt_about(&launched, &raw, how), result: Ok(raw), trace })
     }
 
-    /// Launches the compiler, and fails if the disk was full in the meantime.
-    fn launch_with_room(&self, request: &Request<'_>, limits: &RunLimits) -> Result<Launched> {
-        let disk = DiskCheck::start();
-        let launched = self.launcher.launch(request, limits)?;
-        // It has exceeded a limit of its own, whatever became of its files.
-        if !matches!(launched.finished.status, Status::Overran(_)) {
-            disk.finish()?;
-        }
-        Ok(launched)
+    /// Makes one try, in which `launch` starts the compiler or a changed copy of it.
+    pub(super) fn compile_by(&self, request: &Request<'_>, launch: Launch<'_>) -> Result<Tried<Outcome>> {
+        let dialect = self.course.about.dialect_of(request.variant).map(|dialect| &dialect.name);
+        let habits = self.habits().iter().find(|habits| habits.trials.dialect.as_ref() == dialect);
+        let habits = habits.context(text!("the compiler was not started for this dialect"))?;
+        let restyled = habits.trials.restyled(request.source);
+        let tried = self.run_by(
+            &Request {
+                source: restyled.as_deref().unwrap_or(request.source),
+                input: request.input.filter(|_| !habits.trials.source_is_input),
+                ..*request
+            },
+            launch,
+        )?;
+        let tried = tried.and_then(|raw| Ok(Outcome { restyled, ..self.read(&raw, habits)? }))?;
+        Ok(match self.lost_trial.get() {
+            Some(why) => Tried { doubt: None, ..Tried::unfinished(tried.how, why.clone()) },
+            None => tried,
+        })
     }
 
     fn read(&self, raw: &RawOutput, habits: &Habits) -> Result<Outcome> {
@@ -125,6 +147,17 @@ impl External {
         process::check_interrupt()?;
         Ok(outcome)
     }
+}
+
+/// Launches the compiler, and fails if the disk was full in the meantime.
+fn launch_with_room(launch: Launch<'_>, request: &Request<'_>, limits: &RunLimits) -> Result<Launched> {
+    let disk = DiskCheck::start();
+    let launched = launch(request, limits)?;
+    // It has exceeded a limit of its own, whatever became of its files.
+    if !matches!(launched.finished.status, Status::Overran(_)) {
+        disk.finish()?;
+    }
+    Ok(launched)
 }
 
 /// The doubt that a finished run leaves by itself, whatever the case expects.
@@ -200,19 +233,12 @@ impl Compiler for External {
     }
 
     fn compile(&self, request: &Request<'_>) -> Result<Tried<Outcome>> {
-        let dialect = self.course.about.dialect_of(request.variant).map(|dialect| &dialect.name);
-        let habits = self.habits().iter().find(|habits| habits.trials.dialect.as_ref() == dialect);
-        let habits = habits.context(text!("the compiler was not started for this dialect"))?;
-        let restyled = habits.trials.restyled(request.source);
-        let tried = self.run(&Request {
-            source: restyled.as_deref().unwrap_or(request.source),
-            input: request.input.filter(|_| !habits.trials.source_is_input),
-            ..*request
-        })?;
-        let tried = tried.and_then(|raw| Ok(Outcome { restyled, ..self.read(&raw, habits)? }))?;
-        Ok(match self.lost_trial.get() {
-            Some(why) => Tried { doubt: None, ..Tried::unfinished(tried.how, why.clone()) },
-            None => tried,
+        self.compile_by(request, &|request, limits| {
+            self.launcher.launch(request, self.start_of(request, limits))
         })
+    }
+
+    fn editable(&self) -> Option<Editable<'_>> {
+        Some(Editable { original: self, editor: self.launcher.editor()? })
     }
 }

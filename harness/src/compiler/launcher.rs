@@ -1,15 +1,12 @@
-//! The ways of starting someone else's compiler, and what one launch leaves behind.
-
-use std::path::Path;
-use std::sync::Arc;
+//! The ways of starting someone else's compiler, and of building it again with changes.
 
 use anyhow::Result;
 use kconform_ref::wording::Text;
 
-use super::limits::RunLimits;
-use super::trace::Trace;
-use super::{Decision, Lack, Request, Trouble, Warmth};
-use crate::process::{self, Finished};
+use super::edited::Build;
+use super::{Lack, Request, Trouble, Warmth};
+use crate::submission::{Decision, Edit, Launched, Start, Tree};
+use crate::text::Fingerprint;
 
 /// A way of starting a compiler on one source.
 pub(super) trait Launcher: Sync {
@@ -41,47 +38,27 @@ pub(super) trait Launcher: Sync {
         None
     }
 
+    /// There is none unless it has its sources, and can trace them in a warm process.
+    fn editor(&self) -> Option<&dyn Editor> {
+        None
+    }
+
     /// From now on, no run in this dialect is traced.
     fn stop_tracing(&self, _dialect: Option<&str>) {}
 
     /// Runs the compiler once, in a clean folder. A run that exceeds its time or its work has timed out.
-    fn launch(&self, request: &Request<'_>, limits: &RunLimits) -> Result<Launched>;
+    fn launch(&self, request: &Request<'_>, start: Start<'_>) -> Result<Launched>;
 }
 
-pub(super) struct Launched {
-    pub(super) finished: Finished,
-    /// The output file, if it was written.
-    pub(super) file: Option<Vec<u8>>,
-    /// Whether the code is expected on standard output, not in a file.
-    pub(super) code_on_stdout: bool,
-    /// The names of the files that it left, if it left no code where it should.
-    pub(super) other_files: Vec<String>,
-    pub(super) trace: Option<Arc<Trace>>,
-    /// Whether the launcher knows a way in which tracing or a warm JVM may have changed this result.
-    pub(super) may_rest_on_tracing: bool,
-    /// The same for other runs, which may have taken what it needed to start.
-    pub(super) may_rest_on_neighbours: bool,
-}
+/// Builds a compiler again from edited sources. [`super::Editable`] says what each method gives.
+pub(super) trait Editor: Sync {
+    fn sources(&self) -> &[Tree];
 
-impl Launched {
-    /// Takes what a run left in `folder`. Its code is expected at `output`, or else on standard output.
-    pub(super) fn collect(mut finished: Finished, folder: &Path, output: Option<&Path>) -> Self {
-        let file = output.and_then(|path| process::collect(path, &mut finished));
-        let mut other_files = Vec::new();
-        if file.is_none() && (output.is_some() || finished.stdout.is_empty()) {
-            let entries = folder.read_dir().into_iter().flatten().flatten();
-            let files = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()));
-            other_files = files.take(100).map(|entry| entry.file_name().to_string_lossy().into()).collect();
-            other_files.sort();
-        }
-        Self {
-            finished,
-            file,
-            code_on_stdout: output.is_none(),
-            other_files,
-            trace: None,
-            may_rest_on_tracing: false,
-            may_rest_on_neighbours: false,
-        }
-    }
+    fn add_to(&self, fingerprint: &mut Fingerprint);
+
+    fn builds_with(&self, edits: &[&Edit]) -> Result<bool>;
+
+    fn with_edits(&self, edits: &[&Edit]) -> Result<Option<Box<dyn Build + '_>>>;
+
+    fn with_switches(&self, edits: &[&Edit]) -> Result<Option<Box<dyn Build + '_>>>;
 }

@@ -39,6 +39,8 @@ pub(super) struct Limiter {
 #[derive(Clone)]
 pub(super) struct RunLimits {
     pub(super) time: Duration,
+    /// The time of a try that is not cut short.
+    pub(super) whole_time: Duration,
     /// It holds only for a run that is traced.
     pub(super) work: u64,
     /// What it means to be stopped at each of these: a verdict, or a run that shows nothing.
@@ -83,6 +85,6 @@ impl Limiter {
         let work = usual.map_or(MOST_TRIVIAL_WORK, |(_, work)| work.saturating_mul(programs));
         let is_work_final = self.given.is_none() && !interprets;
         let out_of_work = if is_work_final { Ok(Limit::Work(work)) } else { Err(Unfinished::ShortWait) };
-        RunLimits { time, work, out_of_time, out_of_work }
+        RunLimits { time, whole_time: whole.min(left), work, out_of_time, out_of_work }
     }
 }

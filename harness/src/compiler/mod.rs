@@ -7,7 +7,7 @@
 
 mod command;
 mod crash;
-mod events;
+mod edited;
 mod external;
 mod habits;
 mod java;
@@ -24,7 +24,6 @@ mod reference;
 mod simulated;
 mod solution;
 mod style;
-pub(crate) mod trace;
 mod trial;
 mod tries;
 mod unusable;
@@ -34,6 +33,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+pub(crate) use edited::{Editable, Edited};
 pub(crate) use habits::{Learnt, Signal};
 pub(crate) use java::{SetUp as JavaSetUp, check_set_up as check_java_set_up};
 use kconform_ref::wording::Text;
@@ -49,6 +49,8 @@ pub(crate) use tries::{Doubt, Purpose, Tried, Try, Unfinished, next_try, settle}
 pub(crate) use unusable::{Trouble, Unusable};
 
 use crate::course::{About, Convention, Course, Variant};
+use crate::submission::Decision;
+use crate::submission::java::Builders;
 
 /// How much of a compiler is tested.
 #[derive(
@@ -140,17 +142,13 @@ pub(crate) trait Compiler: Sync {
         Vec::new()
     }
 
+    /// The same compiler as one whose sources can be edited, if it is one.
+    fn editable(&self) -> Option<Editable<'_>> {
+        None
+    }
+
     /// Makes one try. An error here is ours or the set-up's. Whatever the compiler does is an outcome.
     fn compile(&self, request: &Request<'_>) -> Result<Tried<Outcome>>;
-}
-
-/// Something about a submission's files that was not plain, and how it was settled.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Decision {
-    /// One of several different copies was taken. If it is not the first choice, that one does not build.
-    Copy { chosen: PathBuf, others: Vec<PathBuf>, is_first_choice: bool },
-    /// These files were taken from the starter.
-    Starter(Vec<PathBuf>),
 }
 
 /// Whether a compiler's first tries differ from plain runs, by sharing a process or by being traced.
@@ -241,7 +239,7 @@ pub(crate) struct Settings {
 /// What the submissions of a class share.
 #[derive(Default)]
 pub(crate) struct Batch {
-    builders: java::Builders,
+    builders: Arc<Builders>,
 }
 
 impl std::fmt::Debug for Batch {

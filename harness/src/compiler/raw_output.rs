@@ -5,10 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::launcher::Launched;
 use super::{Crash, Limit, Request, Stage, crash, messages, prose};
 use crate::course::{Course, Token};
 use crate::process::Status;
+use crate::submission::Launched;
 use crate::text::{decode, decode_lossy};
 
 pub(super) struct RawOutput {

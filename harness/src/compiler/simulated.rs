@@ -5,11 +5,11 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::external::External;
-use super::launcher::{Launched, Launcher};
-use super::limits::RunLimits;
+use super::launcher::Launcher;
 use super::{Compiler, Lack, Request, Settings};
 use crate::course::Course;
 use crate::process::Finished;
+use crate::submission::{Launched, Start};
 
 /// What the process would leave, with its code on standard output.
 pub(crate) type Simulation = Box<dyn Fn(&Request<'_>) -> Result<Finished> + Sync>;
@@ -31,7 +31,7 @@ impl Launcher for Simulation {
         dialect.map(|name| Lack::Dialect(name.into()))
     }
 
-    fn launch(&self, request: &Request<'_>, _: &RunLimits) -> Result<Launched> {
+    fn launch(&self, request: &Request<'_>, _: Start<'_>) -> Result<Launched> {
         Ok(Launched::collect(self(request)?, "no-such-folder".as_ref(), None))
     }
 }

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use anyhow::Result;
 use kconform_ref::wording::Text;
 
-use super::trace::Trace;
 use crate::process::{self, SetUpFault};
+use crate::submission::trace::Trace;
 
 /// How one run is made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -34,6 +34,8 @@ pub(crate) struct About {
     /// Whether students write an interpreter, unless the user says otherwise.
     pub(crate) sets_an_interpreter: bool,
     pub(crate) convention: Convention,
+    /// The most that a report may give away, whatever is asked for.
+    pub(crate) most_hints: super::Hints,
 }
 
 /// A separate, smaller language that a course sets on the way to its own.

@@ -4,7 +4,7 @@
 //! and the same change fixes the other failing cases too, that is probably the fault.
 
 /// A small change at one address, by mnemonics.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Edit {
     Replace {
         wrong: &'static str,

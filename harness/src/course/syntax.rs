@@ -70,7 +70,7 @@ pub(crate) struct Syntax {
 }
 
 /// A token as the grammar sees it: all names are one word, and so are all numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Word {
     Spelled(&'static str),
     Name,

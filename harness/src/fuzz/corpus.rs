@@ -7,7 +7,7 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::Input;
-use crate::compiler::trace::PointId;
+use crate::submission::trace::PointId;
 
 /// One in this many of the unplanned inputs is made from a kept one.
 const VARIED_ONE_IN: u8 = 3;

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 
 use super::tester::{self, Tested};
 use super::{Finding, Subject};
-use crate::diagnose::{self, Example, ExampleResult, Problem};
+use crate::course::Hints;
+use crate::diagnose::{self, Example, ExampleResult, Laboratory, Problem};
 use crate::judge::Judge;
 
 /// How many passing inputs are kept: of the search's latest, and of the nearest to each failure.
@@ -44,9 +45,9 @@ impl Collected {
     }
 
     /// The problems that have a shrunk failure. Their examples are places in `shrunk`.
-    fn problems(&self, subject: &Subject<'_>) -> Vec<Problem> {
+    fn problems(&self, subject: &Subject<'_>, laboratory: Option<&Laboratory<'_>>) -> Result<Vec<Problem>> {
         if self.shrunk.is_empty() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         let mut examples = Vec::from_iter(self.shrunk.iter().map(|finding| Example {
             case: &finding.case,
@@ -62,31 +63,48 @@ impl Collected {
         }));
         examples.extend((subject.suite)());
         let settings = diagnose::Settings { extensions: subject.extensions, ..Default::default() };
-        let mut problems =
-            diagnose::problems(subject.course, &settings, &examples, &diagnose::Readers::default());
+        let mut problems = diagnose::problems(
+            subject.course,
+            &settings,
+            &examples,
+            &diagnose::Readers::default(),
+            laboratory,
+        )?;
         for problem in &mut problems {
             problem.examples.retain(|&index| index < self.shrunk.len());
         }
         problems.retain(|problem| !problem.examples.is_empty());
-        problems
+        Ok(problems)
     }
 
     pub(super) fn count_faults(&self, subject: &Subject<'_>) -> usize {
-        self.problems(subject).len()
+        self.problems(subject, None).map_or(0, |problems| problems.len())
     }
 
     /// One finding for each fault, in the order in which they were met. Each is the plainest of its failures.
     pub(super) fn into_findings(self, subject: &Subject<'_>) -> Vec<Finding> {
-        let problems = self.problems(subject);
+        let editable =
+            subject.compiler.editable().filter(|_| subject.hints > Hints::Case && !self.shrunk.is_empty());
+        // Without the suite, nothing shows that a fix breaks none of its cases.
+        let laboratory = editable.filter(|_| !(subject.suite)().is_empty()).map(|compiler| Laboratory {
+            compiler,
+            stage: subject.stage,
+            step: subject.step,
+            is_strict: subject.strict,
+            twins: Vec::new(),
+            more_guards: &[],
+        });
+        // After Ctrl-C, the findings are still told.
+        let problems = self.problems(subject, laboratory.as_ref()).or_else(|_| self.problems(subject, None));
         let mut shrunk: Vec<Option<Finding>> = self.shrunk.into_iter().map(Some).collect();
         let mut findings = Vec::new();
-        for problem in problems {
+        for problem in problems.unwrap_or_default() {
             let mut own = problem.examples.iter().filter_map(|&index| shrunk[index].take());
             let Some(mut plainest) = own.next() else { continue };
             for other in own {
                 plainest.absorb(&other);
             }
-            plainest.diagnosis = Some((problem.title, problem.places));
+            plainest.diagnosis = Some(problem);
             findings.push(plainest);
         }
         findings.sort_by_key(|finding| (finding.fuzzer as u8, finding.input));

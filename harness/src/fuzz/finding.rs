@@ -8,10 +8,10 @@ use kconform_ref::lang::Advisory;
 
 use super::Kind;
 use super::tester::Tested;
-use crate::compiler::trace::Trace;
 use crate::course::Variant;
-use crate::diagnose::{Place, Title};
+use crate::diagnose::{Place, Problem};
 use crate::judge::{Failure, Judge, interpret};
+use crate::submission::trace::Trace;
 use crate::suite::Case;
 
 pub(crate) struct Finding {
@@ -22,8 +22,8 @@ pub(crate) struct Finding {
     pub(crate) inputs: u64,
     pub(crate) case: Case,
     pub(crate) failure: Failure,
-    /// Its title and places, once the search has ended and been diagnosed.
-    pub(crate) diagnosis: Option<(Title, Vec<Place>)>,
+    /// Its problem, once the search has ended and been diagnosed.
+    pub(crate) diagnosis: Option<Problem>,
     pub(super) trace: Option<Arc<Trace>>,
 }
 
@@ -43,8 +43,8 @@ impl Finding {
         })
     }
 
-    pub(crate) fn places(&self) -> &[Place] {
-        self.diagnosis.as_ref().map_or(&[], |(_, places)| places)
+    fn places(&self) -> &[Place] {
+        self.diagnosis.as_ref().map_or(&[], |problem| &problem.places)
     }
 
     /// Whether the best place of `other` is one of this finding's.

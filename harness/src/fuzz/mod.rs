@@ -41,7 +41,7 @@ use search::Search;
 use tester::Tester;
 
 use crate::compiler::{Compiler, Stage, Trouble, Unusable};
-use crate::course::{Course, Program, Scope, Variant};
+use crate::course::{Course, Hints, Program, Scope, Variant};
 use crate::diagnose::Example;
 use crate::grammar::Node;
 use crate::judge::Judge;
@@ -168,6 +168,7 @@ pub(crate) struct Subject<'a> {
     pub(crate) extensions: &'a [String],
     /// Whether what would be a note counts.
     pub(crate) strict: bool,
+    pub(crate) hints: Hints,
     /// How the compiler does on the suite, if that is quick to find out. It is asked only after a failure.
     pub(crate) suite: &'a dyn Fn() -> Vec<Example<'a>>,
 }
@@ -226,6 +227,13 @@ impl Fuzzed {
         self.note_interrupt(diagnosis::confirm(&judge, strict, &mut findings))?;
         diagnosis::add_unless_known(&mut self.findings, findings);
         Ok(())
+    }
+
+    /// Forgets all that `hints` does not allow.
+    pub(crate) fn keep_to(&mut self, hints: Hints) {
+        for problem in self.findings.iter_mut().filter_map(|finding| finding.diagnosis.as_mut()) {
+            problem.keep_to(hints);
+        }
     }
 
     /// What was found before Ctrl-C is still reported.

@@ -10,9 +10,9 @@ use super::Input;
 use super::features::Features;
 use super::known::Known;
 use super::tester::{Tested, Tester};
-use crate::compiler::trace::{Event, PointId, Trace};
 use crate::course::Program;
 use crate::judge::{Failure, Mismatch, Verdict};
+use crate::submission::trace::{Event, PointId, Trace};
 
 /// How often the compiler may be run for one failure, and for one hang.
 const MOST_RUNS: usize = 3000;

@@ -7,10 +7,10 @@ use anyhow::Result;
 use super::Fuzzer;
 use super::features::Features;
 use super::oracle::Oracle;
-use crate::compiler::trace::Trace;
 use crate::compiler::{Compiler, Doubt, Limit, Product, Purpose, Try, Unfinished, Warmth, next_try};
 use crate::judge::{Failure, Judge, Judgement, Mismatch, Verdict};
 use crate::process::check_interrupt;
+use crate::submission::trace::Trace;
 use crate::suite::Case;
 
 #[derive(Clone, Copy)]

@@ -11,7 +11,6 @@ mod confinement;
 mod download;
 mod item;
 mod leftovers;
-mod prepare;
 mod record;
 mod roster;
 mod run;
@@ -74,7 +73,7 @@ impl Grading<'_> {
     /// error, although the other marks are written.
     pub(crate) fn run(&self, folder: &Path) -> Result<bool> {
         let java = match self.compiler.choice {
-            Choice::Java(_) => Some(compiler::check_java_set_up(&self.suite.course.about, self.compiler)?),
+            Choice::Java(_) => Some(compiler::check_java_set_up(&self.suite.course, self.compiler)?),
             Choice::Command { .. } | Choice::Reference => None,
         };
         let grader = Grader {
@@ -156,7 +155,7 @@ impl Grading<'_> {
         let compiler = compiler::Settings { time_budget: None, ..self.compiler.clone() };
         fingerprint.add(format!("{:?}", (self.check, compiler, confinement.asked, &confinement.allowed)));
         if let Some(starter) = &self.compiler.starter {
-            for file in prepare::starter_files(starter)? {
+            for file in crate::submission::workspace::starter_files(starter)? {
                 fingerprint
                     .add(file.as_os_str().as_encoded_bytes())
                     .add(crate::text::read_bytes(&starter.join(&file))?);

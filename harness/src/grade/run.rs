@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 use std::io::ErrorKind;
+use std::path::{Component, Path};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -15,12 +16,13 @@ use kconform_ref::wording::Text;
 use super::record::Graded;
 use super::student::{Assessment, Concern};
 use super::submission::{Files, Submission};
-use super::{Grading, Settings, confinement, prepare};
-use crate::check::{self, Checked, Marks, Scheme};
-use crate::compiler::{self, Choice, Compiler, Decision, Unfinished, Unusable};
+use super::{Grading, Settings, confinement};
+use crate::check::{self, Checked, Diagnosis, Marks, Scheme};
+use crate::compiler::{self, Choice, Compiler, Unfinished, Unusable};
 use crate::diagnose::Readers;
 use crate::process::{self, Interrupted, Workspace};
 use crate::report::{self, Report, one_line};
+use crate::submission::{Decision, workspace};
 use crate::terminal;
 use crate::text::Fingerprint;
 
@@ -99,7 +101,7 @@ impl Grader<'_> {
         let Settings { out, fresh, flags, build, confinement, .. } = self.grading.settings;
         let choice = &self.grading.compiler.choice;
         process::check_interrupt()?;
-        let read = submission.read(|folder| prepare::names_folder(choice, build, folder));
+        let read = submission.read(|folder| names_folder(choice, build, folder));
         let fingerprint = read.as_ref().map_or(String::new(), |files| self.fingerprint_with(files));
         if read.is_ok()
             && !fresh
@@ -108,7 +110,7 @@ impl Grader<'_> {
             self.resumed.fetch_add(1, Relaxed);
             return Ok(Ok(done));
         }
-        let (copy, start) = match prepare::workspace(confinement.asked == Some(true)) {
+        let (copy, start) = match workspace::for_a_copy(confinement.asked == Some(true)) {
             Ok(copy) => (copy, Instant::now()),
             Err(fault) => return Ok(Err(fault)),
         };
@@ -119,8 +121,10 @@ impl Grader<'_> {
             }
             Err(error) => (None, Err(error)),
         };
-        let mut marks = ran.as_ref().map_or_else(|_| self.scheme.no_points(), |(_, marks)| marks.clone());
-        let checked = ran.map(|(checked, _)| checked);
+        let (checked, mut marks, compiler) = match ran {
+            Ok((checked, marks, compiler)) => (Ok(checked), marks, Some(compiler)),
+            Err(error) => (Err(error), self.scheme.no_points(), None),
+        };
         process::check_interrupt()?;
         let mut concerns = BTreeSet::new();
         if confinement::may_have_cost_marks(&checked, copy.path()) {
@@ -140,10 +144,21 @@ impl Grader<'_> {
             }
         };
 
-        let diagnosed = checked.as_ref().map(|checked| checked.diagnose(&self.readers, true));
+        // The marks are settled, so no experiment can change them.
+        let diagnose = |checked| {
+            let compiler = compiler.as_deref().expect("a submission that was checked has a compiler");
+            Checked::diagnose(
+                checked,
+                Diagnosis { compiler, readers: &self.readers, with_recorded_runs: true },
+            )
+        };
         let public =
             checked.as_ref().ok().filter(|_| submission.gradescope.is_some()).and_then(Checked::public_part);
-        let public = public.as_ref().map(|public| public.diagnose(&self.readers, false));
+        let diagnosed = match &checked {
+            Ok(checked) => Ok(diagnose(checked)?),
+            Err(why) => Err(why),
+        };
+        let public = public.as_ref().map(diagnose).transpose()?;
         let assessment = Assessment {
             submission,
             fingerprint,
@@ -174,7 +189,7 @@ impl Grader<'_> {
     fn open(&self, copy: &Workspace, start: Instant) -> Result<Box<dyn Compiler>> {
         let Grading { suite, compiler, settings, .. } = *self.grading;
         let limit = settings.build_limit.min(self.time_left(start).unwrap_or(Duration::MAX));
-        prepare::build(&settings.build, copy, limit)?;
+        workspace::build(&settings.build, copy, limit)?;
         let choice = match &compiler.choice {
             Choice::Command { words, .. } => {
                 Choice::Command { words: words.clone(), base: copy.path().into() }
@@ -186,12 +201,17 @@ impl Grader<'_> {
         compiler::open(&suite.course, &compiler::Settings { choice, time_budget, ..compiler.clone() })
     }
 
-    fn check(&self, files: &Files, copy: &Workspace, start: Instant) -> Result<(Checked<'_>, Marks)> {
+    fn check(
+        &self,
+        files: &Files,
+        copy: &Workspace,
+        start: Instant,
+    ) -> Result<(Checked<'_>, Marks, Box<dyn Compiler>)> {
         let Grading { suite, cases, check, compiler, .. } = *self.grading;
         files.write(copy.path())?;
         // A Java source is found by its class, wherever it lies, so `compiler` sees to that.
         let from_starter = match (&compiler.starter, &compiler.choice) {
-            (Some(starter), Choice::Command { .. }) => prepare::fill_from(starter, copy.path())?,
+            (Some(starter), Choice::Command { .. }) => workspace::fill_from(starter, copy.path())?,
             _ => Vec::new(),
         };
         let compiler = match self.open(copy, start) {
@@ -204,7 +224,7 @@ impl Grader<'_> {
             checked.decisions.push(Decision::Starter(from_starter));
         }
         let marks = self.scheme.mark(&checked, &*compiler)?;
-        Ok((checked, marks))
+        Ok((checked, marks, compiler))
     }
 }
 
@@ -214,4 +234,23 @@ fn is_a_fault_of_the_set_up(error: &anyhow::Error) -> bool {
 
 fn is_busy(error: &anyhow::Error) -> bool {
     error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::ExecutableFileBusy)
+}
+
+/// Whether the compiler or the build is looked for in `folder`, at the top of a submission.
+fn names_folder(choice: &Choice, build: &[String], folder: &str) -> bool {
+    let starts_there = |path: &Path| {
+        path.components()
+            .find(|part| *part != Component::CurDir)
+            .is_some_and(|part| part.as_os_str() == folder)
+    };
+    let in_words = |words: &[String]| {
+        words.iter().flat_map(|word| word.split([':', ';', '='])).any(|word| starts_there(Path::new(word)))
+    };
+    in_words(build)
+        || match choice {
+            Choice::Java(inner) => starts_there(inner),
+            // What a build makes may have the name of the wrapping folder.
+            Choice::Command { words, .. } => build.is_empty() && in_words(words),
+            Choice::Reference => false,
+        }
 }

@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::submission::{Files, Submission};
 use crate::check::{Checked, Diagnosed, Marks, Progress, Scheme, Status};
-use crate::compiler::{Decision, Unfinished};
+use crate::compiler::Unfinished;
 use crate::report::{Report, one_line, remarks};
+use crate::submission::Decision;
 use crate::text::{count, harmless};
 
 /// Where the students' files are in the output folder.

@@ -61,7 +61,7 @@ impl Report<'_> {
         if problem.places.is_empty() {
             return case;
         }
-        format!("{}\n{case}", places::render(&problem.places, layout))
+        format!("{}\n{case}", places::render(problem, layout))
     }
 
     /// The rule, the case, the evidence and the command that runs the case again; styled.

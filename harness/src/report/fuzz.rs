@@ -15,7 +15,7 @@ use crate::text::{count, for_programs, harmless, shell_words};
 /// What the compiler does wrong. It is also the title of the case that a finding is saved as.
 pub(crate) fn title(finding: &Finding) -> String {
     match &finding.diagnosis {
-        Some((title, _)) => one_line(&titles::title(title)),
+        Some(problem) => one_line(&titles::title(&problem.title)),
         None => words::message(&finding.failure.mismatch),
     }
 }
@@ -48,8 +48,11 @@ fn as_json(run: &FinishedSearch<'_>) -> Value {
             "verdict": finding.failure.verdict(), "source": finding.failure.source(case),
             "stdin": case.stdin, "rules": case.rules,
             "fuzzer": finding.fuzzer.name(), "input": finding.input, "inputs": finding.inputs,
-            "title": title(finding), "places": json::places(finding.places()),
+            "title": title(finding), "places": [],
         });
+        if let Some(problem) = &finding.diagnosis {
+            json::add_diagnosis(&mut object, problem);
+        }
         json::add_failure(&mut object, &finding.failure);
         json::add_if_known(&mut object, "file", json!(files.get(index)));
         object
@@ -96,7 +99,8 @@ fn told(run: &FinishedSearch<'_>, index: usize, layout: Layout) -> String {
         }
     };
     let heading = layout.sentence(&text!("{title} ({inputs}, {first})", title, inputs, first));
-    let mut body = places::render(finding.places(), layout.inside(2));
+    let mut body =
+        finding.diagnosis.as_ref().map_or(String::new(), |problem| places::render(problem, layout.inside(2)));
     if !body.is_empty() {
         body += "\n";
     }

@@ -58,11 +58,8 @@ pub(super) fn render(report: &Report<'_>, verbosity: Verbosity, layout: Layout) 
 fn cases(report: &Report<'_>, problem: &Problem, in_full: usize, layout: Layout) -> String {
     let results = report.results_of(problem);
     let (told, named) = results.split_at(in_full);
-    let mut text = if told.is_empty() {
-        places::render(&problem.places, layout)
-    } else {
-        report.account(problem, layout)
-    };
+    let mut text =
+        if told.is_empty() { places::render(problem, layout) } else { report.account(problem, layout) };
     for result in told.iter().skip(1) {
         text += &format!("\n{}", report.details(result, layout));
     }

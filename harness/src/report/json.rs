@@ -49,22 +49,30 @@ fn probed(probed: &Probed) -> Value {
 
 fn problem(report: &Report<'_>, problem: &Problem) -> Value {
     let cases: Vec<&str> = report.results_of(problem).iter().map(|result| result.case.id.as_str()).collect();
-    json!({
+    let mut object = json!({
         "title": report.title(problem),
-        "places": places(&problem.places),
+        "places": [],
         "cause": report.cause_of(problem),
         "rule": report.rule_of(problem),
         "cases": cases,
         "passing_twin": problem.nearest_passing.map(|index| &report.checked.results[index].case.id),
-    })
+    });
+    add_diagnosis(&mut object, problem);
+    object
 }
 
-pub(super) fn places(places: &[Place]) -> Value {
+/// Adds the fields that a problem and a finding share.
+pub(super) fn add_diagnosis(object: &mut Value, problem: &Problem) {
     let place = |place: &Place| {
         let SourceLine { file, line, method, .. } = &place.at;
-        json!({ "file": file, "line": line, "method": method, "why": super::places::why(place) })
+        let why = super::places::why(place);
+        json!({ "file": file, "line": line, "method": method, "why": why, "confirmed": place.is_confirmed })
     };
-    places.iter().map(place).collect()
+    object["key"] = json!(problem.key);
+    object["places"] = problem.places.iter().map(place).collect();
+    if let Some(fix) = &problem.fix {
+        object["fix"] = json!({ "edits": fix.edits, "cases": fix.cases });
+    }
 }
 
 pub(super) fn add_if_known(object: &mut Value, key: &str, value: Value) {

@@ -182,16 +182,8 @@ impl<'a> Report<'a> {
         say!("{title} ({cases})", title = self.title(problem), cases = count(problem.examples.len(), "case"))
     }
 
-    /// `3 passed, 1 failed, 0 skipped, 2 notes`
     fn tally(&self) -> String {
-        let Summary { passed, failed, skipped, notes } = self.checked.summary();
-        say!(
-            "{passed} passed, {failed} failed, {skipped} skipped, {notes}",
-            passed,
-            failed,
-            skipped,
-            notes = count(notes, "note")
-        )
+        tally(self.checked.summary())
     }
 
     /// How many cases neither passed nor failed because a run did not finish.
@@ -208,6 +200,22 @@ impl<'a> Report<'a> {
         words.extend_from_slice(self.flags);
         shell_words(&words)
     }
+}
+
+/// `3 passed, 1 failed, 0 skipped, 2 notes`
+fn tally(Summary { passed, failed, skipped, notes }: Summary) -> String {
+    say!(
+        "{passed} passed, {failed} failed, {skipped} skipped, {notes}",
+        passed,
+        failed,
+        skipped,
+        notes = count(notes, "note")
+    )
+}
+
+/// What the user is told while the experiments run.
+pub(crate) fn verdicts_so_far(checked: &Checked<'_>) -> Text {
+    text!("{tally}; looking for the faults", tally = Text::written(|| tally(checked.summary())))
 }
 
 /// `text`, made harmless, on one line.

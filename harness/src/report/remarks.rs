@@ -7,7 +7,8 @@ use std::path::PathBuf;
 
 use super::{Report, words};
 use crate::check::{Checked, Claim, Marks, Probed, Scheme, Skip, State, Status};
-use crate::compiler::{Decision, Learnt, Signal, Unfinished};
+use crate::compiler::{Learnt, Signal, Unfinished};
+use crate::submission::Decision;
 use crate::text::{any_of, count};
 use kconform_ref::wording::Text;
 

@@ -103,6 +103,7 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
         Symptom::WrongResult => say!("{code} gives a wrong result", code = code_of(subject.as_deref())),
         Symptom::WrongRun => say!("{programs} give a wrong result", programs),
         Symptom::Verdict(verdict) => say!("{what}{on_subject}", what = of_verdict(*verdict), on_subject),
+        Symptom::Several => say!("these cases fail for more than one of the problems above"),
         Symptom::Mixed => match &subject {
             Some(subject) => say!("{subject} is not handled as the language defines", subject),
             None => say!("some programs are not handled as the language defines"),

@@ -62,7 +62,7 @@ pub(crate) struct Expect {
     pub(crate) also_tokens: Option<Listing>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ExpectedError {
     pub(crate) phase: Phase,
     pub(crate) kind: Option<&'static str>,

@@ -6,6 +6,7 @@
 use serde::Deserialize;
 use toml::Spanned;
 
+use crate::course::Hints;
 use crate::text;
 
 #[derive(Deserialize)]
@@ -19,6 +20,8 @@ pub(super) struct Keys {
     pub(super) stage: Task,
     pub(super) steps: Option<Spanned<Vec<String>>>,
     pub(super) number_width: Option<u8>,
+    #[serde(default)]
+    pub(super) hints: Hints,
     #[serde(default)]
     pub(super) submission: Submission,
     #[serde(default)]

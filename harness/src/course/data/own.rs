@@ -69,6 +69,7 @@ fn about(file: &CourseFile<'_>, keys: &Keys) -> Result<About> {
 
     let mut about = About {
         name: name.get_ref().clone(),
+        most_hints: keys.hints,
         source_suffix: file.suffix(suffix)?,
         steps: steps(file, keys.steps.as_ref())?,
         trivial: trivial.get_ref().clone(),

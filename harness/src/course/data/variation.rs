@@ -1,6 +1,6 @@
 //! Reading the form of `course.toml` that has `based-on`. `docs/guide/variations.md` describes it.
 //!
-//! Serde reads the four keys. This file checks each name in them against the built-in course, and says at the
+//! Serde reads the keys. This file checks each name in them against the built-in course, and says at the
 //! name's line what is wrong with it. `course::variation` makes the course.
 
 use anyhow::{Result, bail};
@@ -18,6 +18,8 @@ use crate::text::{parse_toml, suggestion};
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Keys {
     name: Spanned<String>,
+    #[serde(default)]
+    hints: course::Hints,
     based_on: Spanned<String>,
     #[serde(default)]
     without: Vec<Spanned<String>>,
@@ -26,7 +28,7 @@ struct Keys {
 }
 
 pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
-    let Keys { name, based_on, without, with } = parse_toml(&file.text, &file.shown)?;
+    let Keys { name, based_on, without, with, hints } = parse_toml(&file.text, &file.shown)?;
     let at = |value: &Spanned<String>, message: Text| file.error_at(value.span().start, message);
     check_name(name.get_ref()).map_err(|message| at(&name, message))?;
     let base = built_in(based_on.get_ref()).map_err(|message| at(&based_on, message))?;
@@ -53,7 +55,10 @@ pub(super) fn load(file: &CourseFile<'_>) -> Result<Course> {
             ));
         }
     }
-    vary(base, name.get_ref(), removed, with.into_iter().map(Spanned::into_inner).collect(), file.folder)
+    let with = with.into_iter().map(Spanned::into_inner).collect();
+    let mut course = vary(base, name.get_ref(), removed, with, file.folder)?;
+    course.about.most_hints = hints;
+    Ok(course)
 }
 
 fn check_name(name: &str) -> Result<(), Text> {

@@ -6,7 +6,7 @@ use kconform_ref::lang::Variable;
 use rustc_hash::FxHashMap;
 
 use super::twins::cases_of_twins;
-use super::{CaseResult, Checked, State};
+use super::{CaseResult, Checked, State, Status};
 use crate::compiler::{Compiler, Editable};
 use crate::course::{Course, Hints, Recording, Take, Variant};
 use crate::diagnose::{self, Laboratory, Problem, Readers, SourceLine};
@@ -111,11 +111,13 @@ impl Checked<'_> {
         let is_of_use = self.settings.hints > Hints::Case && self.summary().failed > 0;
         let can_be_trusted = may_experiment && self.unfinished().is_empty();
         let editable = self.editable(diagnosis.compiler).filter(|_| is_of_use && can_be_trusted);
+        let is_about_the_status = |result: &CaseResult<'_>| matches!(result.failure, Some(Failure { mismatch: Mismatch::ExitStatus { .. }, .. }));
         let laboratory = editable.map(|compiler| Laboratory {
             compiler,
             stage: self.settings.stage,
             step: self.settings.step,
             is_strict: self.settings.strict,
+            has_right_statuses: !self.with_status(Status::Note).any(is_about_the_status),
             twins: cases_of_twins(self),
             more_guards: self.hidden_passes.as_deref().unwrap_or_default(),
         });

@@ -104,7 +104,7 @@ impl Rules<'_> {
             Ok(tried) => (tried.result.unwrap_or_default(), tried.trace),
             Err(_) => (Judgement::default(), None),
         };
-        let Judgement { mut failure, reported, cycles, product } = judgement;
+        let Judgement { mut failure, reported, cycles, product, .. } = judgement;
         if standing == Standing::UnexpectedPass {
             failure = Some(Failure::new(Mismatch::UnexpectedPass));
         }

@@ -9,7 +9,9 @@ use crate::submission::Template;
 /// …crash at the same place.
 pub(super) const SAME_CRASH: f32 = 0.9;
 /// …start to report a false error on the same branch. One line, such as that of `expect`, reports many errors.
-pub(super) const SAME_FALSE_ERROR: f32 = 0.4;
+pub(super) const SAME_FALSE_ERROR: f32 = 0.15;
+/// …report it in the same words.
+pub(super) const SAME_MESSAGE: f32 = 0.5;
 /// …are in one folder and miss the same error.
 pub(super) const SAME_MISSED_ERROR: f32 = 0.15;
 
@@ -19,11 +21,24 @@ pub(super) const SAME_MISSED_ERROR: f32 = 0.15;
 pub(super) const RUN_BY_FAILING: f32 = 0.5;
 pub(super) const DECIDED_BY_FAILING: f32 = 0.55;
 pub(super) const CALLED_BY_FAILING: f32 = 0.4;
+/// That test if it is a `switch`, or if an error is missed, whose check belongs where the test leads.
+pub(super) const SWITCHED_BY_FAILING: f32 = 0.25;
+pub(super) const PASSED_BY_FAILING: f32 = 0.4;
 /// The line that threw. A stack trace names it, but the wrong value often comes from elsewhere.
 pub(super) const THROWS: f32 = 0.8;
-/// The last decision before an error that the program does not have, and its share if the program has another.
-pub(super) const LEADS_TO_ERROR: f32 = 0.45;
+/// The best line before an error that the program does not have, and its share if the program has another.
+pub(super) const LEADS_TO_ERROR: f32 = 0.6;
 pub(super) const OTHER_ERROR: f32 = 0.3;
+/// Of such lines, the share for each call farther out, for one whose call has gone on, and for each later one.
+pub(super) const OUTER_CALL: f32 = 0.96;
+pub(super) const BEFORE_THE_ERROR: f32 = 0.9;
+pub(super) const EARLIER_LINE: f32 = 0.75;
+/// The share for the first branch of a run, beside its last. Rare tokens are more often harmless than rare actions.
+pub(super) const EARLIEST: f32 = 0.45;
+/// The share for a method that only stores or hands on.
+pub(super) const TRIVIAL_METHOD: f32 = 0.3;
+/// The share for a file that no program reaches which is rejected for such an error.
+pub(super) const TOO_LATE_TO_FIND: f32 = 0.2;
 /// The share of a line's weight that its caller gets.
 pub(super) const CALLER: f32 = 0.6;
 /// The rarest decision that parts a run from the nearest passing one.
@@ -40,7 +55,7 @@ pub(super) const SHARPNESS: f32 = 1.3;
 /// The share of a suspect's weight that the next line gets. Missing code belongs beside what is suspect.
 pub(super) const NEIGHBOUR: f32 = 0.5;
 /// The line of an edit that mends nearly all of a fault's cases.
-pub(super) const HELPS_IN_PART: f32 = 0.8;
+pub(super) const HELPS_IN_PART: f32 = 0.4;
 /// An edit has left its fault half mended if more cases remain than this share of those that it mends.
 pub(super) const LEAST_REST: f32 = 0.25;
 /// A place with less weight is not shown.

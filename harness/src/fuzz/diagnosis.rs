@@ -91,6 +91,7 @@ impl Collected {
             stage: subject.stage,
             step: subject.step,
             is_strict: subject.strict,
+            has_right_statuses: false,
             twins: Vec::new(),
             more_guards: &[],
         });

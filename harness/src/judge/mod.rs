@@ -45,6 +45,8 @@ pub(crate) struct Judgement {
     /// The running time of its code, on a machine that counts it.
     pub(crate) cycles: Option<u64>,
     pub(crate) product: Product,
+    /// The compiler's exit status.
+    pub(crate) status: Option<i32>,
 }
 
 impl Tried<Judgement> {
@@ -185,7 +187,7 @@ impl<'a> Judge<'a> {
             failure.code = outcome.product.code().into();
             failure.restyled = outcome.restyled;
         }
-        Ok(Judgement { failure, reported, cycles, product: outcome.product })
+        Ok(Judgement { failure, reported, cycles, product: outcome.product, status: outcome.status })
     }
 
     /// Adds to a failure of the running code where it went wrong, and why.

@@ -49,6 +49,14 @@ pub(crate) struct Edit {
     pub(super) changes: Vec<Change>,
 }
 
+/// How likely an edit is to leave a variable without a value, or a function without a result.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Risk {
+    None,
+    Low,
+    High,
+}
+
 /// The text at `range` gives way to `text`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Change {
@@ -172,7 +180,7 @@ fn host_of(node: Node<'_>) -> Option<Host> {
         let is_test =
             outer.role() == Role::Condition && !parent.is(Kind::Switch) && !parent.is(Kind::Ternary);
         let is_value =
-            outer.role() == Role::Value && (parent.is(Kind::Declarator) || parent.is(Kind::ForEach));
+            outer.role() == Role::Value && parent.is(Kind::Declarator);
         if is_test || is_value {
             let inner = if is_test && outer.is(Kind::Parentheses) { outer.children().next()? } else { outer };
             // A pattern's variable is not seen through a choice, and a constant must stay a constant.
@@ -188,11 +196,8 @@ fn host_of(node: Node<'_>) -> Option<Host> {
                 (false, true) => continue,
             }
         }
-        let is_a_result = outer.is(Kind::Action)
-            && parent.is(Kind::CaseRule)
-            && !outer.enclosing(Kind::Switch).is_some_and(Node::is_statement);
-        if is_a_result {
-            return Some(Host::Expression(outer.children().next()?.id));
+        if outer.is_the_result_of_a_case() {
+            return Some(Host::Expression(outer.children().next().filter(|_| outer.is(Kind::Action))?.id));
         }
         if outer.is_statement() {
             let is_fixed = matches!(outer.kind(), Kind::Declaration | Kind::OtherStatement | Kind::Block);
@@ -233,11 +238,31 @@ impl Edit {
         self.changes.iter().map(|change| size(change) + SIZE_OF_A_SWITCH).sum()
     }
 
-    /// Whether its text may leave a loop or a function, or assign to a variable.
-    pub(super) fn adds_a_jump_or_a_store(&self) -> bool {
+    /// Nothing unless it changes one expression that is switched by itself.
+    pub(super) fn line_of_its_expression(&self, tree: &Tree) -> Option<u32> {
+        let [Change { host: Host::Expression(id), .. }] = self.changes[..] else { return None };
+        Some(tree.node(id).line())
+    }
+
+    pub(super) fn risk_to_the_flow(&self, tree: &Tree) -> Risk {
+        use Template::{ChangeControl, DeleteBranch, DeleteStatement, GuardStatement, MoveStatement, ReplaceStatement};
+        let may_skip_code = matches!(self.template, DeleteStatement | DeleteBranch | ReplaceStatement | GuardStatement | MoveStatement | ChangeControl);
+        let skips_a_store_or_an_exit = |change: &Change| {
+            let Host::Statement(id) = change.host else { return false };
+            let (host, is_needed) = (tree.node(id), |part: Node<'_>| part.is(Kind::Assignment) || part.leaves());
+            // What is left of an `if` without its first branch does all that the whole did.
+            let keeps_the_else = host.child(Role::Else).is_some_and(|other| change.range.end == other.range().start);
+            host.subtree().any(is_needed) && !(self.template == DeleteBranch && keeps_the_else)
+        };
         let marks = ["break", "continue", "return", " = ", "+= ", "++", "--"];
-        self.template == Template::SwapVariable
-            || self.changes.iter().any(|change| marks.iter().any(|mark| change.text.contains(mark)))
+        let adds_a_jump_or_a_store = self.changes.iter().any(|change| marks.iter().any(|mark| change.text.contains(mark)));
+        if may_skip_code && self.changes.iter().any(skips_a_store_or_an_exit) {
+            Risk::High
+        } else if adds_a_jump_or_a_store || self.template == Template::SwapVariable {
+            Risk::Low
+        } else {
+            Risk::None
+        }
     }
 
     /// Whether it changes code that runs only when a class is loaded.

@@ -17,6 +17,12 @@ pub(super) struct Variable<'t> {
     pub(super) is_static: bool,
 }
 
+/// An expression such as `statement.condition`.
+pub(super) struct Member<'t> {
+    pub(super) text: String,
+    pub(super) type_name: &'t str,
+}
+
 pub(super) struct Method<'t> {
     pub(super) name: &'t str,
     pub(super) result: &'t str,
@@ -177,6 +183,18 @@ impl<'t> Names<'t> {
             }
         }
         variables
+    }
+
+    /// What the local ones among `variables` hold: their fields, and the components of those that are records.
+    pub(super) fn members_of(&self, variables: &[Variable<'t>]) -> Vec<Member<'t>> {
+        let mut members = Vec::new();
+        for owner in variables.iter().filter(|variable| !variable.is_field) {
+            for field in self.classes(owner.type_name).flat_map(|class| &class.fields).filter(|field| !field.is_static) {
+                let call = if field.declared.is(Kind::Parameter) { "()" } else { "" };
+                members.push(Member { text: format!("{}.{}{call}", owner.name, field.name), type_name: field.type_name });
+            }
+        }
+        members
     }
 
     /// The variable that `name` is a use of.

@@ -272,6 +272,13 @@ impl<'t> Node<'t> {
         }
     }
 
+    /// Whether it follows the arrow of a case in a `switch` that gives a value. It only looks like a statement.
+    pub(super) fn is_the_result_of_a_case(self) -> bool {
+        matches!(self.kind(), Kind::Action | Kind::Throw)
+            && self.has_parent(Kind::CaseRule)
+            && !self.enclosing(Kind::Switch).is_some_and(Node::is_statement)
+    }
+
     /// Whether the statement after it cannot be reached from it.
     pub(crate) fn leaves(self) -> bool {
         match self.kind() {

@@ -11,7 +11,7 @@ use crate::compiler::{Editable, Edited, Purpose, Stage, Tried, Try, Unfinished};
 use crate::course::{Course, Variant};
 use crate::diagnose::example::{Example, ExampleResult};
 use crate::diagnose::facts::Facts;
-use crate::judge::{Failure, Judge, Judgement, Verdict};
+use crate::judge::{Failure, Judge, Judgement, Mismatch, Verdict};
 use crate::process;
 use crate::submission::trace::Trace;
 use crate::submission::{Edit, Tree};
@@ -20,6 +20,7 @@ use crate::suite::Case;
 /// An edited compiler may do this many times the work that a case took before, and this much more.
 const WORK_FACTOR: u64 = 3;
 const SPARE_WORK: u64 = 20_000;
+const STATUSES_COMPARED: usize = 16;
 
 /// What experiments need beside the examples.
 pub(crate) struct Laboratory<'a> {
@@ -28,6 +29,8 @@ pub(crate) struct Laboratory<'a> {
     pub(crate) step: Option<u8>,
     /// Whether what would be a note counts.
     pub(crate) is_strict: bool,
+    /// Whether no case earns a note for the compiler's exit status.
+    pub(crate) has_right_statuses: bool,
     /// For each example, the case of its valid twin if it has one.
     pub(crate) twins: Vec<Option<Case>>,
     /// Cases that are no examples, and that no fix may break.
@@ -81,6 +84,8 @@ pub(super) struct Bench<'a> {
     /// The examples come first, in their order.
     pub(super) tests: Vec<Test>,
     pub(super) examples: usize,
+    /// How the student's compiler exits on a program without errors, if that is always the same.
+    status_of_success: Option<i32>,
     has_lost_a_run: AtomicBool,
 }
 
@@ -139,12 +144,24 @@ impl<'a> Bench<'a> {
         }
 
         let mut bench =
-            Self { course, extensions, laboratory, lines, tests, examples, has_lost_a_run: false.into() };
+            Self { course, extensions, laboratory, lines, tests, examples, status_of_success: None, has_lost_a_run: false.into() };
         if let Some(unchanged) = laboratory.compiler.with_edits(&[])? {
+            bench.status_of_success = bench.usual_status(&unchanged)?;
             bench.run_all(&unchanged, examples)?;
         }
         bench.tests[examples..].iter_mut().for_each(|test| test.at_first = test.now.clone());
         Ok(bench)
+    }
+
+    fn usual_status(&self, unchanged: &Edited<'_>) -> Result<Option<i32>> {
+        let is_a_success = |&index: &usize| self.tests[index].now.passes == Some(true) && self.tests[index].case.expect.error.is_none();
+        let successes = Vec::from_iter((0..self.examples).filter(is_a_success));
+        let mut statuses = Vec::new();
+        for &index in successes.iter().step_by(successes.len().div_ceil(STATUSES_COMPARED).max(1)) {
+            statuses.push(self.try_test(unchanged, &[], index, None)?.result.ok().and_then(|judgement| judgement.status));
+        }
+        statuses.dedup();
+        Ok(if let [status] = statuses[..] { status } else { None })
     }
 
     pub(super) fn sources(&self) -> &'a [Tree] {
@@ -174,12 +191,17 @@ impl<'a> Bench<'a> {
     }
 
     fn grade_of(&self, index: usize, tried: &Tried<Judgement>) -> Grade {
+        let Ok(judgement) = &tried.result else { return Grade::Fails };
+        // Right output passes with any status, so an edit that ends every run as an error would pass too.
+        let has_another_status = self.status_of_success.is_some_and(|usual| judgement.status != Some(usual));
         match tried.failure() {
-            _ if tried.result.is_err() => Grade::Fails,
+            None if has_another_status && self.tests[index].case.expect.error.is_none() => Grade::Fails,
             None => Grade::Passes,
             Some(failure) if self.tests[index].is_a_twin && failure.verdict().is_at_run_time() => {
                 Grade::EarnsANote
             }
+            // A status that the compiler gives nowhere else says that the edit only gets round the judge.
+            Some(Failure { mismatch: Mismatch::ExitStatus { .. }, .. }) if self.laboratory.has_right_statuses => Grade::Fails,
             Some(failure) if failure.is_minor && !self.laboratory.is_strict => Grade::EarnsANote,
             Some(_) => Grade::Fails,
         }

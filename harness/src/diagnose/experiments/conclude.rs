@@ -9,8 +9,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::bench::Bench;
-use super::fault::{Fault, Fix, Suspect};
-use super::search::{Applied, Findings};
+use super::fault::{Applied, Fault, Fix, Suspect};
+use super::search::Findings;
 use crate::compiler::Edited;
 use crate::diagnose::facts::Facts;
 use crate::diagnose::suspects::{Group, NEAR, Reason};
@@ -131,16 +131,16 @@ fn pair_up(applied: &[Applied], trees: &[Tree]) -> Vec<Mend> {
 }
 
 /// Whether `fault` is what `mend` has left of its own fault: its cases are from the same group, and its best
-/// suspect is the same as before, or at the edit.
+/// suspect is the same as before, or at the edit. A far-fetched edit is believed only if it leaves no such cases.
 fn is_the_rest_of(fault: &Fault, mend: &Mend, applied: &[Applied], trees: &[Tree]) -> bool {
-    let Applied { edit, group, suspects, .. } = &applied[mend.edits[0]];
+    let Applied { edit, group, suspects, is_far_fetched, .. } = &applied[mend.edits[0]];
     let Some(best) = fault.suspects.first() else { return false };
     let is_near = |file: &str, line: u32| best.file == file && best.line.abs_diff(line) <= NEAR;
     let from_its_group = fault.examples.iter().filter(|index| group.contains(index)).count();
     let tree = &trees[edit.file];
     from_its_group * 2 > fault.examples.len()
         && from_its_group as f32 > weight::LEAST_REST * mend.examples.len() as f32
-        && (edit.lines(tree).into_iter().any(|line| is_near(&tree.file, line))
+        && (*is_far_fetched || edit.lines(tree).into_iter().any(|line| is_near(&tree.file, line))
             || suspects.first().is_some_and(|before| is_near(&before.file, before.line)))
 }
 
@@ -193,7 +193,7 @@ fn mended_alone(
         Vec::from_iter((0..count).filter(is_wanted))
     };
     // A test that runs no other edit went the same way when this one was found.
-    let others = (0..=mend.edits[mend.edits.len() - 1]).filter(|index| *index != mend.edits[0]);
+    let others = (0..applied.len()).filter(|index| *index != mend.edits[0]);
     let others = Vec::from_iter(others.map(|index| bench.lines.reach_of(&applied[index].edit)));
     let mut guards = reaching(true, bench.tests.len());
     guards.retain(|&index| {

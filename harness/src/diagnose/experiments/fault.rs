@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnose::facts::Facts;
 use crate::diagnose::suspects::{Group, Reason, ranked};
-use crate::submission::LineEdit;
+use crate::submission::{Edit, LineEdit};
 
 /// How many suspects of a fault are kept, from which its places are chosen.
 const SUSPECTS_KEPT: usize = 24;
@@ -37,6 +37,18 @@ pub(in crate::diagnose) struct Suspect {
     pub(in crate::diagnose) method: String,
     pub(in crate::diagnose) reason: Reason,
     pub(in crate::diagnose) weight: f32,
+}
+
+/// An edit that breaks nothing while those before it are made.
+pub(super) struct Applied {
+    pub(super) edit: Edit,
+    /// The examples that pass with it, and failed before.
+    pub(super) mends: Vec<usize>,
+    /// The cases of the group that it was looked for in, and that group's suspects.
+    pub(super) group: Vec<usize>,
+    pub(super) suspects: Vec<Suspect>,
+    /// Whether so many edits were likelier that it may fit its cases by chance.
+    pub(super) is_far_fetched: bool,
 }
 
 impl Fault {

@@ -21,14 +21,17 @@ pub(super) use fault::{Fault, Suspect};
 
 pub(crate) use self::bench::Laboratory;
 use self::bench::{Bench, Rerun};
-use self::plan::Planner;
+use self::plan::{Budget, Planner};
 use self::search::Findings;
 use super::facts::{Facts, Readers};
 use super::suspects::{self, Group};
 use crate::process::Interrupted;
 
-/// For each round: the most edits for one group, and for all together.
-const ROUNDS: [(usize, usize); 3] = [(150, 2500), (500, 3000), (1200, 3600)];
+const ROUNDS: [Budget; 3] = [
+    Budget { for_a_group: 150, for_all: 2500 },
+    Budget { for_a_group: 500, for_all: 3000 },
+    Budget { for_a_group: 1200, for_all: 3600 },
+];
 
 /// The faults behind `groups`. Without a laboratory, or if it fails, each group is taken for one fault.
 pub(super) fn faults(
@@ -40,6 +43,7 @@ pub(super) fn faults(
     let guesses = || groups.iter().map(|group| Fault::guess(facts, group)).collect();
     let Some(laboratory) = laboratory.filter(|_| facts.baseline.is_some()) else { return Ok(guesses()) };
     let entry = cache::Entry::of(facts, laboratory);
+    let entry = entry.filter(|_| std::env::var("KC_LINE").is_err()); //DEBUG
     if let Some(known) = entry.as_ref().and_then(|entry| entry.load(facts.examples.len())) {
         return Ok(known);
     }
@@ -69,7 +73,10 @@ fn experiment(
     laboratory: &Laboratory<'_>,
 ) -> Result<(Vec<Fault>, bool)> {
     let progress = crate::terminal::progress(None);
+    let t0 = std::time::Instant::now(); //DEBUG
+    let tick = |what: &str| if std::env::var("KC_LINE").is_ok() { eprintln!("TICK {what} {:?}", t0.elapsed()) }; //DEBUG
     let mut bench = Bench::set_up(facts, laboratory)?;
+    tick("set up"); //DEBUG
     let mut planner = Planner::new(facts, laboratory.compiler.sources());
     let mut findings = Findings::default();
     let (mut rerun, mut rounds) = (None::<Rerun>, ROUNDS.into_iter());
@@ -83,21 +90,27 @@ fn experiment(
 
         let found_before = findings.applied.len();
         while findings.applied.len() == found_before && !open.is_empty() {
-            let Some((for_a_group, for_all)) = rounds.next() else { break };
+            let Some(budget) = rounds.next() else { break };
             progress.set_message(say!(
                 "looking for fixes: {found} found, {left} to go",
                 found = found_before,
                 left = open.len()
             ));
-            let plans = planner.plans(now, open, for_a_group.min(for_all / open.len()));
+            let plans = planner.plans(now, open, budget);
+            tick("planned"); //DEBUG
             search::round(&bench, plans, &mut findings, &progress)?;
+            tick("searched"); //DEBUG
         }
+        search::move_to_better_places(&bench, &planner, &mut findings, found_before, &progress)?;
+        tick("moved"); //DEBUG
         let edits = Vec::from_iter(findings.applied.iter().map(|applied| &applied.edit));
         let next = if edits.len() > found_before { bench.rerun(&edits)? } else { None };
+        tick("rerun"); //DEBUG
         let Some(next) = next else {
             // Edits that do not build together are given up.
             findings.applied.truncate(found_before);
             let faults = conclude::faults(&bench, facts, now, open, &findings)?;
+            tick("concluded"); //DEBUG
             return Ok((faults, bench.is_repeatable()));
         };
         drop((later_groups, later_facts));

@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::fault::{Suspect, suspects_of};
+use super::fault::{Applied, Suspect, suspects_of};
 use crate::course::Edit as CodeEdit;
 use crate::diagnose::facts::Facts;
 use crate::diagnose::suspects::{Group, Key, Reason, precision};
@@ -25,14 +25,29 @@ const CHARACTERS_IN_FOCUS: usize = 6;
 /// An edit of this many characters takes as long to build as to run.
 const COSTLY_SIZE: f32 = 600.0;
 
-/// The edits for one group.
+/// How many edits one case of a group gets, beside those of the whole.
+const SHARE_OF_A_PART: f32 = 0.3;
+/// In how many other places a statement is tried.
+const OTHER_PLACES: usize = 8;
+const LIKELY_EDITS: usize = 40;
+
+/// The most edits in one round.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    pub(super) for_a_group: usize,
+    pub(super) for_all: usize,
+}
+
+/// The edits for one group, or for one case of it.
 pub(super) struct Plan {
-    /// Its cases, the plainest first, and the one on which each edit is tried first.
+    /// The cases that they are tried on, the plainest first.
     pub(super) examples: Vec<usize>,
-    pub(super) screen: usize,
+    /// Those of the whole group, and its suspects.
+    pub(super) group: Vec<usize>,
     pub(super) suspects: Vec<Suspect>,
-    /// Each with its likelihood.
-    pub(super) edits: Vec<(Edit, f32)>,
+    pub(super) edits: Vec<Edit>,
+    /// How many of the first edits are among the likeliest. The others are far-fetched.
+    pub(super) likely: usize,
 }
 
 pub(super) struct Planner<'t> {
@@ -40,6 +55,7 @@ pub(super) struct Planner<'t> {
     catalogue: Catalogue<'t>,
     /// The edits that have been planned, each with the case that it was first tried on.
     planned: FxHashSet<(usize, Edit)>,
+    screens: FxHashSet<usize>,
 }
 
 impl<'t> Planner<'t> {
@@ -51,30 +67,59 @@ impl<'t> Planner<'t> {
             usual_functions
                 .extend(methods.into_iter().map(|method| run.trace.map.methods[method].name.as_str()));
         }
-        Self { trees, catalogue: Catalogue::new(trees, &usual_functions), planned: FxHashSet::default() }
+        Self { trees, catalogue: Catalogue::new(trees, &usual_functions), planned: FxHashSet::default(), screens: FxHashSet::default() }
     }
 
-    /// At most `most` new edits for each of `groups`.
-    pub(super) fn plans(&mut self, facts: &Facts<'_>, groups: &[Group], most: usize) -> Vec<Plan> {
+    /// New edits for each of `groups`. A group that has been tried in vain may be several faults, so its parts share
+    /// in its edits.
+    pub(super) fn plans(&mut self, facts: &Facts<'_>, groups: &[Group], budget: Budget) -> Vec<Plan> {
         let can_be_mended = |group: &&Group| {
             !matches!(group.key, Key::UnclaimedExtensions | Key::Cause(crate::judge::Cause::UnexpectedPass))
         };
-        let plans: Vec<Plan> =
-            groups.par_iter().filter(can_be_mended).map(|group| self.plan(facts, group, most)).collect();
+        let mut wanted = Vec::new();
+        for group in groups.iter().filter(can_be_mended) {
+            wanted.push((group, group, 1.0));
+            if self.screens.contains(&group.examples[0]) {
+                wanted.extend(group.parts.iter().map(|part| (part, group, SHARE_OF_A_PART)));
+            }
+        }
+        let shares: f32 = wanted.iter().map(|(_, _, share)| share).sum();
+        let most = (budget.for_a_group as f32).min(budget.for_all as f32 / shares);
+        let plan = |(part, group, share): (&Group, &Group, f32)| {
+            let (edits, likely) = self.edits_for(facts, part, (most * share) as usize);
+            Plan { examples: part.examples.clone(), group: group.examples.clone(), suspects: suspects_of(facts, group), edits, likely }
+        };
+        let plans: Vec<Plan> = wanted.into_par_iter().map(plan).collect();
         for plan in &plans {
-            self.planned.extend(plan.edits.iter().map(|(edit, _)| (plan.screen, edit.clone())));
+            self.screens.insert(plan.examples[0]);
+            self.planned.extend(plan.edits.iter().map(|edit| (plan.examples[0], edit.clone())));
         }
         plans
     }
 
-    fn plan(&self, facts: &Facts<'_>, group: &Group, most: usize) -> Plan {
+    /// A statement that was added may work in several places. This plans those that suit it better than its own, and
+    /// the others too if it mends only a part of its group. Nothing if there are none.
+    pub(super) fn other_places(&self, found: &Applied) -> Option<Plan> {
+        let mut edits = self.catalogue.in_each_place(&found.edit);
+        let own = edits.iter().position(|edit| *edit == found.edit)?;
+        let is_complete = found.group.iter().all(|index| found.mends.contains(index));
+        let found_at = edits.remove(own);
+        edits.truncate(if is_complete { own.min(OTHER_PLACES) } else { OTHER_PLACES });
+        edits.insert(own.min(edits.len()), found_at);
+        // The first case must be one that the edit is known to mend.
+        let (mut examples, others): (Vec<usize>, Vec<usize>) = found.group.iter().partition(|index| found.mends.contains(index));
+        examples.extend(others);
+        (edits.len() > 1).then(|| Plan { examples, group: found.group.clone(), suspects: found.suspects.clone(), likely: if found.is_far_fetched { 0 } else { edits.len() }, edits })
+    }
+
+    /// The `most` likely edits for `group` that have not been tried on its plainest case, and how many are likely.
+    fn edits_for(&self, facts: &Facts<'_>, group: &Group, most: usize) -> (Vec<Edit>, usize) {
         let (screen, suspects) = (group.examples[0], suspects_of(facts, group));
         let mut lines = Vec::from_iter(self.suspicion(facts, group, &suspects));
         lines.sort_by(|a, b| b.1.total_cmp(&a.1));
         lines.truncate(FEWEST_LINES.max(most / EDITS_FOR_A_LINE));
 
         let (focus, need) = (focus(facts, group, &suspects), need(facts, screen));
-        let mut likelihoods = FxHashMap::<Edit, f32>::default();
         let mut edits = Vec::new();
         for ((file, line), suspicion) in lines {
             for Proposal { edit, share } in self.catalogue.edits_at(file, line, &focus) {
@@ -84,12 +129,15 @@ impl<'t> Planner<'t> {
             }
         }
         edits.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let is_new = |(edit, likelihood): &(Edit, f32)| {
-            !self.planned.contains(&(screen, edit.clone()))
-                && likelihoods.insert(edit.clone(), *likelihood).is_none()
-        };
-        let edits = edits.into_iter().filter(is_new).take(most).collect();
-        Plan { examples: group.examples.clone(), screen, suspects, edits }
+        if let Ok(at) = std::env::var("KC_LINE") { //DEBUG
+            eprintln!("PLAN {} ({} cases) most {most}: {:?}", facts.examples[screen].case.id, group.examples.len(), suspects.iter().take(8).map(|s| format!("{}:{} {:.2}", s.file.rsplit('/').next().unwrap(), s.line, s.weight)).collect::<Vec<_>>()); //DEBUG
+            for (rank, (edit, _)) in edits.iter().enumerate().filter(|(_, (e, _))| format!("{}:{}", self.trees[e.file].file, e.lines(&self.trees[e.file])[0]).ends_with(&at)).take(12) { eprintln!("   {rank} {edit:?}"); } //DEBUG
+        } //DEBUG
+        let mut seen = FxHashSet::default();
+        let is_new = |(_, edit): &(usize, Edit)| !self.planned.contains(&(screen, edit.clone())) && seen.insert(edit.clone());
+        let ranked = edits.into_iter().map(|(edit, _)| edit).enumerate();
+        let (ranks, edits): (Vec<usize>, Vec<Edit>) = ranked.filter(is_new).take(most).unzip();
+        (edits, ranks.partition_point(|&rank| rank < LIKELY_EDITS))
     }
 
     /// How suspect each line is. A line is known by the place of its file and its number.
@@ -213,7 +261,9 @@ fn focus(facts: &Facts<'_>, group: &Group, suspects: &[Suspect]) -> Focus {
     }
 
     let source_of = |index: usize| facts.examples[index].case.source.as_str();
-    for character in std::collections::BTreeSet::from_iter(source_of(cases[0]).chars()) {
+    // A test for one letter of a faulty program would reject that program and no other.
+    let may_matter = |character: &char| facts.examples[cases[0]].is_valid() || !character.is_alphanumeric();
+    for character in std::collections::BTreeSet::from_iter(source_of(cases[0]).chars().filter(may_matter)) {
         let has_it = |index: &usize| source_of(*index).contains(character);
         let failing = cases.iter().filter(|index| has_it(index)).count() as f32 / cases.len() as f32;
         let passing = facts.passing().filter(has_it).count();

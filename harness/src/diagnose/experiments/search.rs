@@ -9,9 +9,9 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use super::bench::{Bench, Grade};
-use super::fault::Suspect;
+use super::fault::Applied;
 use super::guards::Lines;
-use super::plan::Plan;
+use super::plan::{Plan, Planner};
 use crate::compiler::Edited;
 use crate::submission::Edit;
 
@@ -23,24 +23,15 @@ const SAMPLE: usize = 10;
 /// How many edits of a group are tried on all tests, and how many complete ones are compared.
 const MOST_TRIED_IN_FULL: usize = 12;
 const RIVALS: usize = 2;
-/// An edit that mends less than this share of a group is not made.
+/// An edit that mends less than this share of a group is not made, unless the group is small enough to be a few faults.
 const LEAST_SHARE: f32 = 0.3;
+const SMALL_GROUP: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Findings {
     pub(super) applied: Vec<Applied>,
     /// Edits that break nothing and mend some cases, but too few.
     pub(super) hints: Vec<(Edit, Vec<usize>)>,
-}
-
-/// An edit that breaks nothing while those before it are made.
-pub(super) struct Applied {
-    pub(super) edit: Edit,
-    /// The examples that pass with it, and failed before.
-    pub(super) mends: Vec<usize>,
-    /// The cases of the group that it was looked for in, and that group's suspects.
-    pub(super) group: Vec<usize>,
-    pub(super) suspects: Vec<Suspect>,
 }
 
 /// An edit that passes the first tests.
@@ -78,20 +69,52 @@ pub(super) fn round(
     if !(0..earlier.len()).all(|switch| build.has(switch)) {
         return Ok(());
     }
-    let (context, is_mended) = ((0..earlier.len()).collect(), vec![false; bench.examples]);
+    let (context, mut is_mended) = ((0..earlier.len()).collect(), vec![false; bench.examples]);
+    for &index in findings.applied.iter().flat_map(|applied| &applied.mends) {
+        is_mended[index] = bench.tests[index].now.passes == Some(false);
+    }
     let mut search = Search { bench, build: &build, edits: &edits, context, is_mended, catchers: Vec::new() };
     for (plan, switches) in plans.iter().zip(switches) {
-        let group = Vec::from_iter(plan.examples.iter().copied().filter(|&index| !search.is_mended[index]));
-        let Some((switch, mends)) = search.best_for(&group, &switches, progress)? else { continue };
+        let still_failing = |cases: &[usize]| Vec::from_iter(cases.iter().copied().filter(|&index| !search.is_mended[index]));
+        let (examples, group) = (still_failing(&plan.examples), still_failing(&plan.group));
+        let started = std::time::Instant::now(); //DEBUG
+        let best = search.best_for(&examples, &switches, progress)?;
+        if std::env::var("KC_LINE").is_ok() { eprintln!("SEARCH {} built {}/{} {:?} -> {:?}", bench.tests[plan.examples[0]].case.id, switches.iter().filter(|s| build.has(**s)).count(), switches.len(), started.elapsed(), best.as_ref().map(|(s, m)| (edits[*s].lines(&bench.sources()[edits[*s].file]), edits[*s], m.len()))); } //DEBUG
+        let Some((switch, mends)) = best else { continue };
         let (edit, mended_here) =
             (edits[switch].clone(), group.iter().filter(|index| mends.contains(index)).count());
-        if (mended_here as f32) < LEAST_SHARE * group.len() as f32 && mended_here < SAMPLE {
+        if (mended_here as f32) < LEAST_SHARE * group.len() as f32 && mended_here < SAMPLE && group.len() > SMALL_GROUP {
             findings.hints.push((edit, mends));
             continue;
         }
         mends.iter().for_each(|&index| search.is_mended[index] = true);
         search.context.push(switch);
-        findings.applied.push(Applied { edit, mends, group, suspects: plan.suspects.clone() });
+        let is_far_fetched = !switches[..plan.likely].contains(&switch);
+        findings.applied.push(Applied { edit, mends, group, suspects: plan.suspects.clone(), is_far_fetched });
+    }
+    Ok(())
+}
+
+/// Tries the statements that have been added since the `first` in other places. Each stays unless one is better.
+pub(super) fn move_to_better_places(bench: &Bench<'_>, planner: &Planner<'_>, findings: &mut Findings, first: usize, progress: &ProgressBar) -> Result<()> {
+    let (mut plans, mut taken_out) = (Vec::new(), Vec::new());
+    for found in findings.applied.split_off(first) {
+        match planner.other_places(&found) {
+            Some(plan) => {
+                plans.push(plan);
+                taken_out.push(found);
+            }
+            None => findings.applied.push(found),
+        }
+    }
+    if !plans.is_empty() {
+        round(bench, plans, findings, progress)?;
+    }
+    for found in taken_out {
+        let is_found_again = |other: &Applied| other.mends.iter().any(|index| found.mends.contains(index));
+        if !findings.applied.iter().any(is_found_again) {
+            findings.applied.push(found);
+        }
     }
     Ok(())
 }
@@ -103,7 +126,7 @@ fn number_the_edits<'e>(earlier: &'e [Edit], plans: &'e [Plan]) -> (Vec<&'e Edit
     let mut switches = vec![Vec::new(); plans.len()];
     for rank in 0..plans.iter().map(|plan| plan.edits.len()).max().unwrap_or(0) {
         for (plan, switches) in plans.iter().zip(&mut switches) {
-            let Some((edit, _)) = plan.edits.get(rank) else { continue };
+            let Some(edit) = plan.edits.get(rank) else { continue };
             switches.push(*places.entry(edit).or_insert_with(|| {
                 edits.push(edit);
                 edits.len() - 1
@@ -215,10 +238,18 @@ impl Search<'_, '_> {
             *tries_left -= 1;
             match self.bench.first_to_fail(self.build, &on, &guards[catchers..])? {
                 Some(catcher) => self.catchers.insert(0, catcher),
-                None => best = Some((switch, mends)),
+                None if self.builds_without_switches(&on)? => best = Some((switch, mends)),
+                None => {}
             }
         }
         Ok(best)
+    }
+
+    /// Behind a switch, an edit builds even if it leaves the next statement out of reach.
+    fn builds_without_switches(&self, on: &[usize]) -> Result<bool> {
+        let file = self.edits[on[on.len() - 1]].file;
+        let edits = on.iter().map(|&switch| self.edits[switch]).filter(|edit| edit.file == file);
+        self.bench.laboratory.compiler.builds_with(&Vec::from_iter(edits))
     }
 
     /// The failing examples that pass with the edit.

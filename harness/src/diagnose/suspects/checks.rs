@@ -145,9 +145,7 @@ impl Check {
                     group.add(*index, candidates);
                 } else {
                     groups.push(Group {
-                        key: Key::Unchecked(self.error),
-                        examples: vec![*index],
-                        candidates,
+                        examples: vec![*index], candidates, ..Group::new(Key::Unchecked(self.error))
                     });
                 }
             }

@@ -59,11 +59,15 @@ pub(in crate::diagnose) struct Group {
     pub(in crate::diagnose) examples: Vec<usize>,
     /// Those of all its cases.
     pub(in crate::diagnose) candidates: Vec<Candidate>,
+    /// Those of the group as a whole.
+    pub(in crate::diagnose) shared: Vec<Candidate>,
+    /// If only coverage holds it together: some of its cases, each as a group by itself.
+    pub(in crate::diagnose) parts: Vec<Group>,
 }
 
 impl Group {
     pub(in crate::diagnose) fn new(key: Key) -> Self {
-        Self { key, examples: Vec::new(), candidates: Vec::new() }
+        Self { key, examples: Vec::new(), candidates: Vec::new(), shared: Vec::new(), parts: Vec::new() }
     }
 
     pub(in crate::diagnose) fn add(&mut self, example: usize, candidates: Vec<Candidate>) {
@@ -80,10 +84,11 @@ impl Group {
 /// One candidate for each line, with its weight as a mean over the group's cases, the heaviest first.
 pub(in crate::diagnose) fn ranked(map: &Map, group: &Group) -> Vec<Candidate> {
     let mut lines = BTreeMap::<(u16, u32), (Candidate, f32)>::new();
-    for candidate in &group.candidates {
+    let own = group.candidates.iter().map(|candidate| (candidate, 1.0 / group.examples.len() as f32));
+    for (candidate, share) in own.chain(group.shared.iter().map(|candidate| (candidate, 1.0))) {
         let point = &map.points[usize::from(candidate.point)];
         let (best, total) = lines.entry((point.method, point.line)).or_insert((candidate.clone(), 0.0));
-        *total += candidate.weight / group.examples.len() as f32;
+        *total += candidate.weight * share;
         if candidate.weight > best.weight {
             *best = candidate.clone();
         }

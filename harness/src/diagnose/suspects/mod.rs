@@ -19,6 +19,7 @@ mod checks;
 mod code;
 pub(super) mod cover;
 mod coverage;
+mod ending;
 mod group;
 mod lexing;
 mod merge;
@@ -47,6 +48,9 @@ use super::facts::source_error::crashed_at_the_error;
 use super::weights as weight;
 use crate::judge::{Failure, Verdict};
 
+/// How many cases of a group are also looked at by themselves.
+const MOST_PARTS: usize = 5;
+
 /// The groups of all failures. The cases of each stand with the plainest first.
 pub(super) fn groups(facts: &Facts<'_>) -> Vec<Group> {
     let coverage = Coverage::of(facts);
@@ -57,11 +61,13 @@ pub(super) fn groups(facts: &Facts<'_>) -> Vec<Group> {
             return;
         }
         let share = if group.candidates.is_empty() { 1.0 } else { weight::BESIDE_TOKENS };
-        let for_each_case =
-            |one: Candidate| Candidate { weight: one.weight * share * group.examples.len() as f32, ..one };
-        let from_coverage =
-            Vec::from_iter(coverage.candidates(facts, &group.examples).into_iter().map(for_each_case));
-        group.candidates.extend(from_coverage);
+        let scaled = |one: Candidate| Candidate { weight: one.weight * share, ..one };
+        group.shared = coverage.candidates(facts, &group.examples).into_iter().map(scaled).collect();
+        if group.key == Key::Alike && group.examples.len() > 1 {
+            let alone = |&index: &usize| Group { examples: vec![index], shared: coverage.candidates(facts, &[index]), ..Group::new(Key::Alike) };
+            let spread = group.examples.iter().step_by(group.examples.len().div_ceil(MOST_PARTS));
+            group.parts = spread.map(alone).collect();
+        }
     });
     groups
 }

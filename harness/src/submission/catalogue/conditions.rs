@@ -74,7 +74,14 @@ impl<'t> Proposer<'_, 't> {
         let is_negated = atom.has_parent(Kind::Unary) || atom.part(Role::Operator) == "!=";
         let model = atom.parent().filter(|parent| parent.is(Kind::Unary)).unwrap_or(atom);
         let present = Vec::from_iter(atoms.iter().flat_map(|atom| atom.subtree()).filter(is_a_constant));
+        // A constant that a later branch tests for would leave that branch dead.
+        let branch = test.enclosing(Kind::If).filter(|branch| branch.child(Role::Condition).is_some_and(|own| own.contains(test)));
+        let later = std::iter::successors(branch.and_then(|branch| branch.child(Role::Else)), |link| link.child(Role::Else));
+        let taken = Vec::from_iter(later.filter_map(|link| link.child(Role::Condition)).flat_map(Node::subtree).filter(is_a_constant));
         for (other, fit) in self.others_beside(constant, &present) {
+            if !is_negated && taken.iter().any(|later| later.text() == other) {
+                continue;
+            }
             let copy = model.written(&|part| (part.id == constant.id).then(|| other.clone()));
             self.add_beside(
                 Template::AddAlternative,

@@ -3,13 +3,14 @@
 //! A donor's variables are renamed to those that are known where it goes. It suits a place the better, the more
 //! the statements around that place are like those around one of its own.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{SAME_FUNCTION, SAME_NEIGHBOURS};
 use crate::submission::edit::Gap;
-use crate::submission::names::{Names, Variable, is_a_use, is_logical};
+use crate::submission::names::{Member, Names, Variable, is_a_use, is_logical};
 use crate::submission::tree::{Kind, Node, Role, Tree};
 
 /// A statement of more lines than this is not copied.
@@ -196,9 +197,11 @@ impl<'t> Donors<'t> {
                 places_of_names.entry(node.text()).or_default().push((file, node.line()));
             }
             if let Some(test) = node.child(Role::Condition).filter(|_| !node.is(Kind::Switch)) {
-                atoms(test).into_iter().for_each(|atom| tests.add(atom));
+                atoms(test).into_iter().filter(|atom| !atom.is(Kind::Boolean)).for_each(|atom| tests.add(atom));
             }
-            if node.has_parent(Kind::If) && node.is_statement() && is_short && errors.is_reported_by(node) {
+            // A student is not advised to stop without a word.
+            let only_exits = matches!(node.statements()[..], [only] if only.text().starts_with("System.exit"));
+            if node.has_parent(Kind::If) && node.is_statement() && is_short && !only_exits && errors.is_reported_by(node) {
                 reports.add(node);
                 if let Some(check) =
                     node.parent().filter(|check| node.role() == Role::Else && check.role() != Role::Else)
@@ -219,7 +222,8 @@ impl<'t> Donors<'t> {
                 {
                     checks.add(node)
                 }
-                Kind::Action | Kind::If | Kind::While | Kind::For | Kind::ForEach if is_short => {
+                Kind::Action if node.is_the_result_of_a_case() => {}
+ Kind::Action | Kind::If | Kind::While | Kind::For | Kind::ForEach if is_short => {
                     statements.add(node)
                 }
                 _ => {}
@@ -254,7 +258,7 @@ impl<'t> Donors<'t> {
 pub(super) struct Graft<'t> {
     pub(super) node: Node<'t>,
     /// The names of its variables, and those that they get.
-    renaming: Vec<(&'t str, &'t str)>,
+    renaming: Vec<(&'t str, Cow<'t, str>)>,
     pub(super) fit: f32,
 }
 
@@ -262,7 +266,7 @@ impl<'t> Graft<'t> {
     /// The other text of a `part` of it, if that is a variable which is renamed.
     pub(super) fn renamed(&self, part: Node<'_>) -> Option<String> {
         let (_, new) = self.renaming.iter().find(|(old, _)| is_a_use(part) && *old == part.text())?;
-        Some((*new).into())
+        Some(new.to_string())
     }
 
     pub(super) fn text(&self) -> String {
@@ -274,21 +278,24 @@ impl<'t> Graft<'t> {
 pub(super) struct Site<'t> {
     node: Node<'t>,
     pub(super) variables: Vec<Variable<'t>>,
+    pub(super) members: Vec<Member<'t>>,
     pub(super) neighbours: [Words<'t>; 2],
 }
 
 impl<'t> Site<'t> {
     pub(super) fn of_gap(gap: Gap<'t>, names: &Names<'t>) -> Self {
         let neighbours = neighbours(gap.list, gap.before, gap.after);
-        Self { node: gap.list, variables: names.variables_at(gap.list, gap.offset()), neighbours }
+        let variables = names.variables_at(gap.list, gap.offset());
+        Self { node: gap.list, members: names.members_of(&variables), variables, neighbours }
     }
 
     pub(super) fn of(node: Node<'t>, names: &Names<'t>) -> Self {
-        Self {
-            node,
-            variables: names.variables_at(node, node.range().start),
-            neighbours: neighbours_of(node),
-        }
+        let variables = names.variables_at(node, node.range().start);
+        Self { node, members: names.members_of(&variables), variables, neighbours: neighbours_of(node) }
+    }
+
+    pub(super) fn is_in_the_file_of(&self, node: Node<'t>) -> bool {
+        std::ptr::eq(self.node.tree, node.tree)
     }
 
     /// How well the variable at this place among those that are known suits an edit here.
@@ -337,8 +344,17 @@ impl<'t> Donor<'t> {
                 for graft in
                     grafts.iter().filter(|graft| graft.renaming.iter().all(|(_, taken)| *taken != new.name))
                 {
-                    let renaming = [&graft.renaming[..], &[(old.name, new.name)]].concat();
+                    let renaming = [&graft.renaming[..], &[(old.name, new.name.into())]].concat();
                     longer.push(Graft { node, renaming, fit: graft.fit * share });
+                }
+            }
+            if longer.is_empty() && !old.is_field {
+                for member in site.members.iter().filter(|member| member.type_name == old.type_name) {
+                    let has_no_member = |graft: &&Graft<'_>| graft.renaming.iter().all(|(_, new)| matches!(new, Cow::Borrowed(_)));
+                    for graft in grafts.iter().filter(has_no_member) {
+                        let renaming = [&graft.renaming[..], &[(old.name, member.text.clone().into())]].concat();
+                        longer.push(Graft { node, renaming, fit: 0.15 * graft.fit });
+                    }
                 }
             }
             longer.sort_by(|a, b| b.fit.total_cmp(&a.fit));

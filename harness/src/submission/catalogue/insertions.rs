@@ -4,10 +4,15 @@ use super::conditions::Test;
 use super::donors::{Donor, Graft, Site};
 use super::{Proposer, negation};
 use crate::submission::edit::{Gap, Template};
+use crate::submission::names::Method;
 use crate::submission::tree::{Kind, Node, Role};
 
 /// How many of the best-suited donors are also tried with each other constant.
 const VARIED_DONORS: usize = 4;
+/// How well a statement suits a function, if it hands on a part of a parameter that the function never names.
+const PART_LEFT_OUT: f32 = 400.0;
+/// A report from the same file is this many times as likely as one from another.
+const SAME_FILE: f32 = 20.0;
 /// The message of a report that is written anew. The one that it is copied from is about something else.
 const MESSAGE: &str = "\"this is not allowed here\"";
 
@@ -23,7 +28,11 @@ impl<'t> Proposer<'_, 't> {
         for (text, fit) in self.copies_of(&self.donors.checks, &site) {
             self.add(Template::CopyCheck, fit, vec![gap.insert(&text)]);
         }
-        let Some((report, _)) = self.reports_at(&site).into_iter().next() else { return };
+        let Some((report, fit_of_report)) = self.reports_at(&site).into_iter().next() else { return };
+        if gap.after.is_none() && gap.before.is_some_and(|last| last.is(Kind::If)) {
+            // After branches that all leave, this is the `else`.
+            self.add(Template::AddElse, 0.3 * fit_of_report, vec![gap.insert(&report)]);
+        }
         let check = |test: &str| vec![gap.insert(&format!("if ({test}) {{\n    {report}\n}}"))];
         for graft in self.donors.requirements.iter().flat_map(|donor| donor.grafts(&site, self.names)) {
             let fit = graft.fit * self.fit_of_names_in(graft.node);
@@ -94,6 +103,16 @@ impl<'t> Proposer<'_, 't> {
         for method in self.names.methods_at(gap.list).filter(|method| method.parameters.is_empty()) {
             statements.push((format!("{}();", method.name), 0.5 * self.fit_of_name(method.name).powi(2)));
         }
+        // A visitor may leave out one part of the node that it visits.
+        let function = gap.list.enclosing(Kind::Function).map_or("", Node::text);
+        for member in site.members.iter().filter(|member| !function.contains(&member.text)) {
+            let takes_it = |method: &&Method<'_>| method.result == "void" && method.parameters == [member.type_name];
+            for method in self.names.methods_at(gap.list).filter(takes_it) {
+                let call = format!("{}({});", method.name, member.text);
+                statements.push((format!("if ({} != null) {call}", member.text), 0.3 * PART_LEFT_OUT));
+                statements.push((call, PART_LEFT_OUT));
+            }
+        }
         if gap.after.is_none() && !gap.list.has_parent(Kind::Function) {
             let is_left_by_break = |outer: Node<'_>| {
                 matches!(outer.kind(), Kind::Switch | Kind::While | Kind::For | Kind::ForEach | Kind::Do)
@@ -130,7 +149,10 @@ impl<'t> Proposer<'_, 't> {
             let text = Vec::from_iter(statements.into_iter().map(|statement| statement.written(&reworded)))
                 .join(" ");
             if reports.iter().all(|(known, _)| *known != text) {
-                reports.push((text, graft.fit * if is_portable { 1.0 } else { 0.1 }));
+                // Each pass has its own kind of error, and what `main` reports is about the command line.
+                let is_in_main = graft.node.enclosing(Kind::Function).is_some_and(|function| function.part(Role::Name) == "main");
+                let of_the_file = if site.is_in_the_file_of(graft.node) { SAME_FILE } else { 1.0 };
+                reports.push((text, graft.fit * of_the_file * if is_portable && !is_in_main { 1.0 } else { 0.05 }));
             }
         }
         reports.sort_by(|a, b| b.1.total_cmp(&a.1));

@@ -25,7 +25,7 @@ impl<'t> Proposer<'_, 't> {
             Kind::Switch => self.add_default(node),
             _ => {}
         }
-        if !node.is_statement()
+        if node.is_the_result_of_a_case() || !node.is_statement()
             || matches!(node.kind(), Kind::Declaration | Kind::Block | Kind::OtherStatement)
         {
             return;
@@ -41,9 +41,20 @@ impl<'t> Proposer<'_, 't> {
         if node.is(Kind::Action) {
             self.replace_or_guard(node);
         }
+        if matches!(node.kind(), Kind::Return | Kind::Jump) && node.is_in_a_list() {
+            self.report_instead_of(node);
+        }
         if node.is_in_a_list() && !node.leaves() {
             self.move_statement(node);
             self.save_and_restore(node);
+        }
+    }
+
+    /// Where all branches have been passed by, a `return null` or a `break` may stand in place of an error.
+    fn report_instead_of(&mut self, exit: Node<'t>) {
+        for (report, fit) in self.reports_at(&Site::of(exit, self.names)).into_iter().take(REPORTS_TRIED) {
+            let text = if report.contains("throw ") { report } else { format!("{report} {}", exit.text()) };
+            self.replace(Template::AddElse, fit, exit, text);
         }
     }
 
@@ -108,6 +119,16 @@ impl<'t> Proposer<'_, 't> {
         };
         for (report, fit) in self.reports_at(&site).into_iter().take(REPORTS_TRIED) {
             self.add(Template::AddElse, fit, vec![branch(&report)]);
+        }
+        // What is missing may be an error only where a flag is set.
+        if let Some((report, fit)) = self.reports_at(&site).into_iter().next() {
+            for flag in site.variables.iter().filter(|variable| variable.type_name == "boolean") {
+                for not in ["", "!"] {
+                    let Change { text, range, host } = branch(&report);
+                    let text = text.replacen("else", &format!("else if ({not}{})", flag.name), 1);
+                    self.add(Template::AddElse, 0.1 * fit, vec![Change { text, range, host }]);
+                }
+            }
         }
         for (text, fit) in self.copies_of(&self.donors.statements, &Site::of(then, self.names)) {
             self.add(Template::AddBranch, 0.01 * fit, vec![branch(&text)]);
@@ -242,19 +263,16 @@ impl<'t> Proposer<'_, 't> {
         let cases = Vec::from_iter(switch.child(Role::Body).into_iter().flat_map(Node::children));
         let has_default =
             cases.iter().flat_map(|case| case.children()).any(|label| label.text() == "default");
-        let Some(first) = cases.first().filter(|_| !has_default) else { return };
-        let (start, indentation) = (first.range().start, switch.tree.indentation(first.range().start));
+        let Some(last) = cases.iter().rfind(|case| !case.is(Kind::Comment)).filter(|_| !has_default) else { return };
+        let (end, indentation) = (last.range().end, switch.tree.indentation(last.range().start));
+        let runs_on = !last.is(Kind::CaseRule) && !last.statements().last().is_some_and(|statement| statement.leaves());
+        let (stop, start) = (if runs_on { " break;" } else { "" }, format!("\n{indentation}default"));
         for (report, fit) in self.reports_at(&Site::of(switch, self.names)).into_iter().take(REPORTS_TRIED) {
-            let case = match first.kind() {
-                Kind::CaseRule => format!("default -> {{ {report} }}"),
-                _ if report.starts_with("throw") => format!("default: {report}"),
-                _ => format!("default: {report} break;"),
+            let case = match last.kind() {
+                Kind::CaseRule => format!("{start} -> {{ {report} }}"),
+                _ => format!("{stop}{start}: {report}"),
             };
-            self.add_one(
-                Template::AddElse,
-                fit,
-                Change::within(switch, start..start, format!("{case}\n{indentation}")),
-            );
+            self.add_one(Template::AddElse, fit, Change::within(switch, end..end, case));
         }
     }
 
@@ -311,6 +329,12 @@ impl<'t> Proposer<'_, 't> {
     fn save_and_restore(&mut self, statement: Node<'t>) {
         let Some(list) = statement.parent() else { return };
         let (statements, gaps) = (list.statements(), Gap::all_of(list));
+        // What a nested phrase changes for a while is a flag, a number, a list or a scope.
+        let names = self.names;
+        let nests = |type_name: &str| {
+            let mut classes = names.classes(type_name).peekable();
+            classes.peek().is_none() || classes.any(|class| !class.constants.is_empty() || class.fields.iter().any(|field| field.type_name == type_name))
+        };
         let gap_before = |node: Node<'t>| {
             gaps.iter().copied().find(|gap| gap.after.is_some_and(|after| after.id == node.id))
         };
@@ -321,7 +345,7 @@ impl<'t> Proposer<'_, 't> {
             .names
             .variables_at(statement, statement.range().start)
             .iter()
-            .filter(|one| one.is_field && !one.is_final)
+            .filter(|one| one.is_field && !one.is_final && nests(one.type_name))
         {
             let (name, saved) = (field.name, format!("{}Before", field.name));
             let save = |gap: Gap<'t>| {

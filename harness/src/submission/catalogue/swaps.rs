@@ -56,10 +56,11 @@ impl<'t> Proposer<'_, 't> {
             Kind::Call => {
                 self.swap_method(node);
                 self.swap_pair(&node.arguments());
+                self.unwrap_call(node);
             }
             Kind::New => self.swap_pair(&node.arguments()),
             Kind::Binary => self.change_binary(node),
-            Kind::Operator => {
+            Kind::Operator if !node.has_parent(Kind::Unary) => {
                 for (other, distance) in siblings(OPERATORS, node.text()) {
                     self.replace(Template::SwapOperator, 1.0 / distance, node, other);
                 }
@@ -95,9 +96,12 @@ impl<'t> Proposer<'_, 't> {
                 self.replace(Template::SwapVariable, fit, name, other.name);
             }
         }
+        for member in site.members.iter().filter(|member| member.type_name == own.type_name && !is_assigned) {
+            self.replace(Template::SwapVariable, 1.5, name, &member.text);
+        }
         // An object may be meant that this one leads to, or a new one that leads to it.
         for field in self.names.classes(own.type_name).flat_map(|class| &class.fields) {
-            if field.type_name == own.type_name && !is_assigned {
+            if field.type_name == own.type_name && own.is_field && !is_assigned {
                 self.replace(Template::SwapVariable, 1.0, name, format!("{}.{}", own.name, field.name));
             }
         }
@@ -135,6 +139,22 @@ impl<'t> Proposer<'_, 't> {
                 let fit = self.fit_instead_of(other.name, name) * if is_next_level { 4.0 } else { 1.0 };
                 self.replace(Template::SwapMethod, fit, name, other.name);
             }
+        }
+    }
+
+    /// A value may go through a method that it should not.
+    fn unwrap_call(&mut self, call: Node<'t>) {
+        if call.has_parent(Kind::Action) {
+            return;
+        }
+        let own_type = self.names.type_of(call);
+        let inner = match call.arguments()[..] {
+            [] => call.child(Role::Object).filter(|_| self.names.callee(call).is_none()),
+            [argument] => Some(argument),
+            _ => None,
+        };
+        if let Some(inner) = inner.filter(|inner| own_type.is_none() || self.names.type_of(*inner) == own_type) {
+            self.replace(Template::ChangeValue, 1.5, call, inner.text());
         }
     }
 

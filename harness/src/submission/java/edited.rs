@@ -8,29 +8,20 @@ use anyhow::Result;
 
 use super::build::{self, Classes, Input, class_files};
 use super::program::{Program, Runtime};
-use super::switches::{Setting, Switches};
+use super::switches::{Setting, Switched, Switches};
 use super::tracing::{self, Allowance};
 use super::warm::{Job, Mode, Pool};
 use crate::process::Status;
-use crate::submission::edit::{self, Edit, Template};
+use crate::submission::edit::{self, Edit, Risk};
 use crate::submission::tree::{Kind, Tree};
 use crate::submission::{Launched, Start};
 use crate::text::Fingerprint;
 
-/// How often the edits that javac refuses are dropped, before the rest are given up too.
-const MOST_BUILDS: usize = 8;
+/// How often a build is tried, and from which try on a file that javac still refuses loses all its edits.
+const MOST_BUILDS: usize = 10;
+const CAREFUL_BUILDS: usize = 6;
 /// How many characters the edits of one function may have together. The JVM limits the size of a method.
 const MOST_ADDED_TO_A_FUNCTION: usize = 45_000;
-
-/// Edits that can leave a variable without a value, or a function without a result. javac then names another line.
-const CHANGING_THE_FLOW: &[Template] = &[
-    Template::DeleteStatement,
-    Template::DeleteBranch,
-    Template::ReplaceStatement,
-    Template::GuardStatement,
-    Template::MoveStatement,
-    Template::ChangeControl,
-];
 
 /// A program with many edits in it, of which each run turns some on.
 pub(crate) struct SwitchedProgram<'a> {
@@ -124,7 +115,7 @@ impl Program {
         edits: &[&Edit],
     ) -> Result<Option<SwitchedProgram<'_>>> {
         let mut kept = those_that_fit(trees, edits);
-        for _ in 0..MOST_BUILDS {
+        for builds in 1..=MOST_BUILDS {
             let switches = Switches::of(kept.iter().map(|&index| (index, edits[index])));
             let files = BTreeSet::from_iter(kept.iter().map(|&index| edits[index].file));
             let written =
@@ -150,20 +141,21 @@ impl Program {
                         }));
                     }
                 };
-            let (before, mut own_lines) = (kept.len(), BTreeSet::new());
+            if std::env::var("KC_LINE").is_ok() { eprintln!("BUILD {} errors of {}", errors.len(), kept.len()); for (name, line) in errors.iter().take(4) { for (f, s) in &written { if trees[*f].file.ends_with(name.as_str()) { eprintln!("  ERR {name} {:?} {}", s.origin(*line), s.text.lines().nth(*line as usize - 1).unwrap_or("")); } } } } //DEBUG
+            let (before, mut refused) = (kept.len(), Refused::default());
             for (name, line) in errors {
-                for (file, switched) in
-                    written.iter().filter(|(file, _)| trees[*file].file.rsplit('/').next() == Some(&name))
-                {
+                let is_named = |(file, _): &&(usize, Switched)| trees[*file].file.rsplit('/').next() == Some(&name);
+                for (file, switched) in written.iter().filter(is_named) {
+                    refused.files.insert(*file);
                     match switched.origin(line) {
-                        Ok(index) => _ = kept.remove(&index),
-                        Err(own_line) => _ = own_lines.insert((*file, own_line)),
+                        Ok(index) => _ = refused.edits.insert(index),
+                        Err(own_line) => _ = refused.own_lines.insert((*file, own_line)),
                     }
                 }
             }
-            // An error in the student's own text may only follow from one in an edit.
-            if kept.len() == before {
-                drop_suspects(&mut kept, trees, edits, &own_lines);
+            refused.drop_from(&mut kept, trees, edits);
+            if kept.len() == before || builds >= CAREFUL_BUILDS {
+                kept.retain(|&index| !refused.files.contains(&edits[index].file));
             }
             if kept.len() == before {
                 break;
@@ -197,26 +189,42 @@ fn those_that_fit(trees: &[Tree], edits: &[&Edit]) -> BTreeSet<usize> {
     kept
 }
 
-/// Drops edits from each function in which javac refuses one of the student's own `lines`: those that change the
-/// flow if it has any, and else all.
-fn drop_suspects(
-    kept: &mut BTreeSet<usize>,
-    trees: &[Tree],
-    edits: &[&Edit],
-    lines: &BTreeSet<(usize, u32)>,
-) {
-    let function_at =
-        |&(file, line): &(usize, u32)| (file, trees[file].around(line, Kind::Function).map(|one| one.id));
-    for function in BTreeSet::from_iter(lines.iter().map(function_at)) {
-        let own = Vec::from_iter(
-            kept.iter().copied().filter(|&index| function_of(edits[index], trees) == function),
-        );
-        let changes_the_flow = |&index: &usize| {
-            CHANGING_THE_FLOW.contains(&edits[index].template) || edits[index].adds_a_jump_or_a_store()
-        };
-        let suspects = Vec::from_iter(own.iter().copied().filter(changes_the_flow));
-        for index in if suspects.is_empty() { own } else { suspects } {
-            kept.remove(&index);
+/// What javac has refused in one build.
+#[derive(Default)]
+struct Refused {
+    edits: BTreeSet<usize>,
+    /// Lines of the student's own, each with its file. An edit may leave a variable there without a value.
+    own_lines: BTreeSet<(usize, u32)>,
+    files: BTreeSet<usize>,
+}
+
+impl Refused {
+    /// Drops the refused edits, and from each function with a refused line, the edits that are likeliest to be the cause.
+    fn drop_from(&self, kept: &mut BTreeSet<usize>, trees: &[Tree], edits: &[&Edit]) {
+        kept.retain(|index| !self.edits.contains(index));
+        // A choice between two versions of an expression may have no type, although each has one.
+        let mut own_lines = self.own_lines.clone();
+        let can_skip_code = |index: usize| edits[index].risk_to_the_flow(&trees[edits[index].file]) == Risk::High;
+        let with_risks = BTreeSet::from_iter(kept.iter().filter(|&&index| can_skip_code(index)).map(|&index| function_of(edits[index], trees)));
+        for index in kept.clone() {
+            let edit = edits[index];
+            let Some(line) = edit.line_of_its_expression(&trees[edit.file]).map(|line| (edit.file, line)) else { continue };
+            if self.own_lines.contains(&line) && !with_risks.contains(&function_of(edit, trees)) {
+                kept.remove(&index);
+                own_lines.remove(&line);
+            }
+        }
+        let function_at =
+            |&(file, line): &(usize, u32)| (file, trees[file].around(line, Kind::Function).map(|one| one.id));
+        let with_refused_edits = BTreeSet::from_iter(self.edits.iter().map(|&index| function_of(edits[index], trees)));
+        for function in BTreeSet::from_iter(own_lines.iter().map(function_at)) {
+            let own = Vec::from_iter(kept.iter().copied().filter(|&index| function_of(edits[index], trees) == function));
+            let risk = |&index: &usize| edits[index].risk_to_the_flow(&trees[edits[index].file]);
+            let highest = own.iter().map(risk).max().unwrap_or(Risk::None);
+            // The error may only follow from that of an edit.
+            if highest == Risk::High || !with_refused_edits.contains(&function) {
+                own.iter().filter(|index| risk(index) == highest).for_each(|index| _ = kept.remove(index));
+            }
         }
     }
 }

@@ -93,7 +93,9 @@ impl Javac<'_> {
         self,
         inputs: &[Input],
     ) -> Result<Result<Vec<Input>, Vec<(String, u32)>>> {
-        let raw = match self.run(&[errors::RAW_OPTION, "-Xmaxerrs", "100000"], inputs)? {
+        // By default, javac checks the flow of no class once it has met an error. JDK 8 spells the option in its own way.
+        let [go_on, go_on_in_8] = ["-XDshould-stop.ifError=FLOW", "-XDshouldStopPolicyIfError=FLOW"];
+        let raw = match self.run(&[errors::RAW_OPTION, "-Xmaxerrs", "100000", go_on, go_on_in_8], inputs)? {
             Ok(classes) => return Ok(Ok(classes)),
             Err(finished) => jdk::printed(&finished),
         };

@@ -115,7 +115,7 @@ fn reason(reason: &Reason) -> String {
         Reason::Fixed => say!("a change here makes the cases pass"),
         Reason::HelpsWithOthers => say!("a change here makes the cases pass once other problems are fixed"),
         Reason::HelpsInPart => say!("a change here makes some of the cases pass"),
-        Reason::LeadsToError => say!("this is the last decision before the error is reported"),
+        Reason::LeadsToError => say!("this line ran shortly before the error was reported"),
         Reason::Parts => say!("here the run parts from that of the nearest passing case"),
         Reason::Repair(edit) => repair(*edit),
         Reason::SetsTarget => say!("this line gave a jump a wrong target"),

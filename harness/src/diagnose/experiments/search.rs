@@ -13,7 +13,7 @@ use super::fault::Applied;
 use super::guards::Lines;
 use super::plan::{Plan, Planner};
 use crate::compiler::Edited;
-use crate::submission::Edit;
+use crate::submission::{Edit, Template};
 
 /// How many edits are tried before the search looks whether it can stop.
 const EDITS_AT_ONCE: usize = 40;
@@ -89,7 +89,7 @@ pub(super) fn round(
         }
         mends.iter().for_each(|&index| search.is_mended[index] = true);
         search.context.push(switch);
-        let is_far_fetched = !switches[..plan.likely].contains(&switch);
+        let is_far_fetched = !switches[..plan.likely].contains(&switch) && edit.template != Template::AddElse;
         findings.applied.push(Applied { edit, mends, group, suspects: plan.suspects.clone(), is_far_fetched });
     }
     Ok(())

@@ -20,7 +20,7 @@ pub(crate) enum Reason {
     HelpsWithOthers,
     /// One mends some of the cases.
     HelpsInPart,
-    /// It is the last decision before an error is reported, or it calls that one.
+    /// It runs shortly before a false error is reported, or its call is running then.
     LeadsToError,
     /// Its test goes another way than for the nearest passing case.
     Parts,

@@ -248,10 +248,11 @@ impl<'t> Proposer<'_, 't> {
 
     /// What must hold for the first line of `statement` not to throw.
     fn preconditions(&self, statement: Node<'t>) -> Vec<Test> {
-        const FIT: f32 = 15.0;
+        const FIT: f32 = 60.0;
         let mut tests = Vec::new();
-        let has_no_effect =
-            |value: &Node<'t>| value.subtree().all(|part| !part.is(Kind::Call) && !part.is(Kind::Update));
+        // A call without arguments on another object is taken for a getter.
+        let may_change_something = |part: Node<'t>| part.is(Kind::Update) || (part.is(Kind::Call) && (part.child(Role::Object).is_none() || !part.arguments().is_empty()));
+        let has_no_effect = |value: &Node<'t>| !value.subtree().any(may_change_something);
         for node in statement.subtree().take_while(|node| node.line() == statement.line()) {
             let (object, first_argument) =
                 (node.part(Role::Object), node.arguments().into_iter().next().filter(has_no_effect));

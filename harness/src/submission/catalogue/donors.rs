@@ -19,6 +19,8 @@ const LONGEST_DONOR: u32 = 6;
 const MOST_RENAMINGS: usize = 6;
 /// Two names are neighbours if they stand within this many lines.
 const NEAR_LINES: u32 = 2;
+/// How well code from another file suits a place.
+const OTHER_FILE: f32 = 0.4;
 /// Words in the name of a method that reports an error.
 const ERROR_WORDS: &[&str] = &["err", "fail", "abort", "panic", "fatal", "report", "complain"];
 
@@ -222,7 +224,7 @@ impl<'t> Donors<'t> {
                 {
                     checks.add(node)
                 }
-                Kind::Action if node.is_the_result_of_a_case() => {}
+                Kind::Action if node.is_the_result_of_a_case() || node.text().starts_with("System.exit") => {}
  Kind::Action | Kind::If | Kind::While | Kind::For | Kind::ForEach if is_short => {
                     statements.add(node)
                 }
@@ -316,11 +318,15 @@ impl<'t> Donor<'t> {
             let [before, after] = [0, 1]
                 .map(|side| 1.0 + SAME_NEIGHBOURS * likeness(&around[side], &site.neighbours[side]).powi(2));
             let is_in_the_function = function.is_some_and(|function| function.contains(*node));
-            before * after * if is_in_the_function { SAME_FUNCTION } else { 1.0 }
+            let of_the_file = if site.is_in_the_file_of(*node) { 1.0 } else { OTHER_FILE };
+            before * after * of_the_file * if is_in_the_function { SAME_FUNCTION } else { 1.0 }
         };
         let fits = self.places.iter().map(fit_of_place).enumerate();
         let Some((best, fit)) = fits.max_by(|a, b| a.1.total_cmp(&b.1)) else { return Vec::new() };
         let node = self.places[best].0;
+        if node.text().starts_with("this.") && !site.is_in_the_file_of(node) {
+            return Vec::new();
+        }
         let mut own_calls =
             node.subtree().filter(|call| call.is(Kind::Call) && call.child(Role::Object).is_none());
         if !own_calls

@@ -12,7 +12,7 @@ const VARIED_DONORS: usize = 4;
 /// How well a statement suits a function, if it hands on a part of a parameter that the function never names.
 const PART_LEFT_OUT: f32 = 400.0;
 /// A report from the same file is this many times as likely as one from another.
-const SAME_FILE: f32 = 20.0;
+const SAME_FILE: f32 = 300.0;
 /// The message of a report that is written anew. The one that it is copied from is about something else.
 const MESSAGE: &str = "\"this is not allowed here\"";
 

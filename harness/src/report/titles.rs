@@ -75,10 +75,10 @@ pub(super) fn fault(Title { symptom, subject, .. }: &Title) -> String {
             }
         }
         Symptom::Incomplete { phrase: Some(phrase), needs } => {
-            say!("a missing {construct} in <{phrase}> is not reported", construct = construct(*needs), phrase)
+            say!("a missing {construct} in <{phrase}> is not reported", construct = bare(*needs), phrase)
         }
         Symptom::Incomplete { phrase: None, needs } => {
-            say!("a missing {construct} is not reported", construct = construct(*needs))
+            say!("a missing {construct} is not reported", construct = bare(*needs))
         }
         Symptom::Malformed(phrase) => say!("a malformed <{phrase}> is not reported", phrase),
         Symptom::Misplaced(misplaced) => {
@@ -155,6 +155,12 @@ pub(super) fn construct(construct: Construct) -> String {
         Construct::With(one, phrase) => say!("{word} beside <{phrase}>", word = word(one), phrase),
         Construct::Repeated(one) => say!("a repeated {word}", word = word(one)),
     }
+}
+
+/// A construct without its English article, for a sentence that has one already.
+fn bare(one: Construct) -> String {
+    let named = construct(one);
+    named.strip_prefix("a ").unwrap_or(&named).into()
 }
 
 fn checked(error: ExpectedError) -> String {

@@ -77,7 +77,8 @@ struct Place {
 #[derive(Deserialize)]
 struct Fix {
     edits: Vec<Edit>,
-    cases: Cases,
+    /// How many cases it is said to make pass.
+    cases: usize,
 }
 
 /// At `line`, which counts from 1, `remove` lines give way to the lines of `insert`.
@@ -231,7 +232,7 @@ impl Bench {
             self.count_confirmed(problem, &truths, tally);
             if let Some(fix) = &problem.fix {
                 tally.fixes += 1;
-                match self.try_fix(fix, &sources, &report) {
+                match self.try_fix(fix, &problem.cases, &sources, &report) {
                     Ok(()) => tally.fixes_that_hold += 1,
                     Err(why) => self.say(&format!("  BAD FIX for {}: {why}", problem.title)),
                 }
@@ -292,14 +293,14 @@ impl Bench {
         }
     }
 
-    /// Applies `fix` to a copy of `sources`. Its cases must then pass, and none that passed `before` may fail.
-    fn try_fix(&self, fix: &Fix, sources: &Sources, before: &Report) -> Result<(), String> {
-        if fix.cases.is_empty() {
-            return Err("it names no case".into());
+    /// Applies `fix` to a copy of `sources`. `cases` must then pass, and none that passed `before` may fail.
+    fn try_fix(&self, fix: &Fix, cases: &Cases, sources: &Sources, before: &Report) -> Result<(), String> {
+        if fix.cases != cases.len() {
+            return Err(format!("it claims {} cases of {}", fix.cases, cases.len()));
         }
         let fixed = apply(&fix.edits, sources).ok_or("an edit lies outside the sources")?;
         let after = self.check(&fixed, "fixed", self.no_hints)?;
-        if let Some(id) = fix.cases.difference(&after.passing()).next() {
+        if let Some(id) = cases.difference(&after.passing()).next() {
             return Err(format!("{id} does not pass"));
         }
         if let Some(id) = before.passing().intersection(&after.failing()).next() {

@@ -228,8 +228,9 @@ impl Launcher for Java {
         }
     }
 
+    /// Experiments need a warm JVM. So does the run of the whole suite behind a filter, which takes minutes cold.
     fn editor(&self) -> Option<&dyn Editor> {
-        let program = self.programs[0].1.as_ref().ok()?;
+        let program = self.programs[0].1.as_ref().ok().filter(|_| self.runtime.is_warm)?;
         (program.is_traced() && self.sources().iter().any(|tree| tree.is_editable)).then_some(self)
     }
 }

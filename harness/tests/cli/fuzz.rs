@@ -106,6 +106,7 @@ fn finds_planted_faults(fuzzer: &str) {
         );
         Ran::of(
             command
+                .args(["--hints", "case"])
                 .arg("--java")
                 .arg(&project)
                 .env("KC_FAULT", fault)

@@ -203,7 +203,7 @@ fn java_submissions_are_marked_and_an_extension_costs_nothing() {
         .java_sources("class/d", "rejects-nearly-all")
         .write("class/e/Kc.java", "package kc; class Kc {")
         .write("kconform.toml", "[weights]\nif = 10\nchecks = 10\next = 5\n");
-    let line = format!("{GRADE} --only if/* --only checks/break/ --only ext/else/");
+    let line = format!("{GRADE} --only if/* --only checks/break/ --only ext/else/ --hints case");
     sandbox.with_java(&line).exits(1).says("e: not run: the sources do not build");
     let (scores, students) = (scores(&sandbox), students(&sandbox));
     assert_eq!([scores[0], scores[1], scores[4]], [20.0, 25.0, 0.0]);

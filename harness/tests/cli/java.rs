@@ -3,6 +3,7 @@
 mod diagnosis;
 mod faults;
 mod findings;
+mod fixes;
 mod layouts;
 mod students;
 mod submission;

@@ -29,7 +29,7 @@ fn a_phrase_cut_short_a_doubled_token_and_a_skipped_character_are_found() {
     ];
     student.plant(&found_by.map(|(fault, _)| student.fault(fault)), &sandbox.path("kc"));
     let folders = "lexical/ syntax/declarations/ syntax/expressions/";
-    let line = format!("check {folders} --java kc --ext {} --format json", student.extensions());
+    let line = format!("check {folders} --java kc --ext {} --hints case --format json", student.extensions());
     let failed = sandbox.with_java(&line).exits(1).ids("fail");
     for (fault, case) in found_by {
         assert!(failed.iter().any(|id| id == case), "{case} does not find {fault}: {failed:?}");

@@ -5,7 +5,7 @@ use crate::support::{Ran, Sandbox};
 
 fn check(fault: &str, options: &str) -> Ran {
     let sandbox = Sandbox::new();
-    let mut command = sandbox.java_command(&format!("check --jobs 1 {options} --java"));
+    let mut command = sandbox.java_command(&format!("check --jobs 1 --hints case {options} --java"));
     Ran::of(command.arg(fixtures().join("java")).env("KC_FAULT", fault), "")
 }
 

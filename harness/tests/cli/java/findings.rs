@@ -7,7 +7,7 @@ use super::submission::{Submission, titles};
 
 /// The findings of `fuzz` with these options, and no extension but those of the compiler.
 fn findings(submission: &Submission, options: &str) -> Vec<Value> {
-    let report = submission.run(&format!("fuzz {options} --seed 1 --format json")).json();
+    let report = submission.run(&format!("fuzz {options} --seed 1 --hints case --format json")).json();
     report["findings"].as_array().unwrap().clone()
 }
 
@@ -61,7 +61,7 @@ fn with_no_kind_all_three_run_and_a_fault_that_two_of_them_meet_is_one_finding()
         return;
     }
     let submission = Submission::with(&["times-assign-leaves-equals", "break-anywhere", "and-multiplies"]);
-    let report = submission.run("fuzz --seed 1 --count 1000 --format json").json();
+    let report = submission.run("fuzz --seed 1 --count 1000 --hints case --format json").json();
     let findings = report["findings"].as_array().unwrap();
     let fuzzers = Vec::from_iter(findings.iter().map(|finding| finding["fuzzer"].as_str().unwrap()));
     assert_eq!(fuzzers, ["lexer", "parser", "programs"], "{:#?}", titles(findings));

@@ -36,8 +36,8 @@ fn perform(words: &[&str], options: &str) -> (Value, String) {
         sandbox
             .write(&format!("cases/{index:03}.toml"), format!("source = '{word}'\n[expect]\noutput = [1]\n"));
     }
-    let mut command =
-        sandbox.java_command(&format!("check --suite cases --format json --jobs 1 {options} --java"));
+    let mut command = sandbox
+        .java_command(&format!("check --suite cases --format json --jobs 1 --hints case {options} --java"));
     command.arg(fixtures().join("puppet")).env("PUPPET_LOG", sandbox.path("log"));
     let mut report = Ran::of(&mut command, "").json();
     // The frame in which the stack runs out differs from one JVM to the next.
@@ -69,7 +69,7 @@ fn nothing_that_a_run_does_shows_in_its_verdict_or_the_next() {
 
     let (cold, log) = perform(&words, "--timeout 2 --cold");
     assert!(!log.contains("warm"));
-    // The puppet runs other lines to log its warmth, so its places differ.
+    // The puppet runs other lines to log its warmth, so its problems may differ.
     assert_eq!(warm["cases"], cold["cases"]);
 }
 
@@ -131,7 +131,11 @@ fn a_faulty_compiler_gets_the_same_report_warm_and_cold() {
     sandbox.java_sources("src/kc", "divide-assign-multiplies");
     let report = |temperature| {
         let filters = "assignment/divide lexical/char- checks/redeclared/";
-        sandbox.with_java(&format!("check {filters} --java . --format json {temperature}")).exits(1).stdout
+        // Only a warm compiler is experimented on, so only there is a place confirmed.
+        sandbox
+            .with_java(&format!("check {filters} --java . --format json --hints case {temperature}"))
+            .exits(1)
+            .stdout
     };
     assert_eq!(report(""), report("--cold"));
 }

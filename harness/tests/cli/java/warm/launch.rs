@@ -49,7 +49,9 @@ fn every_kind_of_main_runs_warm_as_it_runs_cold() {
             sandbox.write(&format!("cases/{name}.toml"), format!("source = '{source}'\nexpect.output = [1]"));
         }
         let check = |options: &str| {
-            let line = format!("check --suite cases --java src --main-class Main --format json {options}");
+            let line = format!(
+                "check --suite cases --java src --main-class Main --format json --hints case {options}"
+            );
             let mut command = sandbox.java_command(&line);
             Ran::of(
                 command.env("JAVA_HOME", home.as_ref().unwrap()).env("PUPPET_LOG", sandbox.path("log")),

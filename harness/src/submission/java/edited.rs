@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 
 use super::build::{self, Classes, Input, class_files};
+use super::javac::ErrorLines;
 use super::program::{Program, Runtime};
 use super::switches::{Setting, Switched, Switches};
 use super::tracing::{self, Allowance};
@@ -69,11 +70,7 @@ impl Program {
     }
 
     /// Its classes with those of the `changed` sources, or else the file and line of each error.
-    fn rebuild(
-        &self,
-        runtime: &Runtime,
-        changed: Vec<Input>,
-    ) -> Result<Result<Vec<Input>, Vec<(String, u32)>>> {
+    fn rebuild(&self, runtime: &Runtime, changed: Vec<Input>) -> Result<Result<Vec<Input>, ErrorLines>> {
         let old = class_files(self.classes.path()).unwrap_or_default();
         let built = match runtime.javac().compile_or_list_errors(&[&old[..], &changed].concat())? {
             Ok(built) => built,

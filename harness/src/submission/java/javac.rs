@@ -21,6 +21,9 @@ use crate::process::{self, Finished, SetUpFault, Status, Workspace};
 use crate::terminal::indent;
 use crate::text::excerpt;
 
+/// The file's name and the line of each error.
+pub(super) type ErrorLines = Vec<(String, u32)>;
+
 const BUILD_LIMIT: Duration = Duration::from_secs(120);
 const TURN_LIMIT: Duration = Duration::from_secs(5);
 /// From the working folder.
@@ -88,11 +91,8 @@ impl Javac<'_> {
         Err(need.fault(self.jdk, &indent("    ", &excerpt(&messages, 12))).into())
     }
 
-    /// The class files that `inputs` give, or else the file's name and the line of every error.
-    pub(super) fn compile_or_list_errors(
-        self,
-        inputs: &[Input],
-    ) -> Result<Result<Vec<Input>, Vec<(String, u32)>>> {
+    /// The class files that `inputs` give, or else where every error is.
+    pub(super) fn compile_or_list_errors(self, inputs: &[Input]) -> Result<Result<Vec<Input>, ErrorLines>> {
         // By default, javac checks the flow of no class once it has met an error. JDK 8 spells the option in its own way.
         let [go_on, go_on_in_8] = ["-XDshould-stop.ifError=FLOW", "-XDshouldStopPolicyIfError=FLOW"];
         let raw = match self.run(&[errors::RAW_OPTION, "-Xmaxerrs", "100000", go_on, go_on_in_8], inputs)? {

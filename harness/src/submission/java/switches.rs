@@ -26,8 +26,11 @@ pub(super) struct Switched {
 /// The switches of all files. An edit is known by its place among all.
 pub(super) struct Switches<'e> {
     /// By file and host: the number of the switch, and the changes there.
-    places: BTreeMap<(usize, Host), (u16, Vec<(usize, &'e Change)>)>,
+    places: BTreeMap<(usize, Host), (u16, Changes<'e>)>,
 }
+
+/// Each change with the place of its edit.
+type Changes<'e> = Vec<(usize, &'e Change)>;
 
 /// The text that one switch adds at one offset.
 struct Piece<'s, 'e> {

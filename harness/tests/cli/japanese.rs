@@ -54,11 +54,13 @@ fn a_students_report_is_japanese_and_fits_the_terminal() {
     let faults = ["and-multiplies", "break-anywhere", "sum-trailing-comma", "prefix-undeclared-throws"];
     student.plant(&faults.map(|id| student.fault(id)), &sandbox.path("project"));
     let line = format!("check --ext {} --java project", student.extensions());
-    let report = in_japan(&sandbox, KCONFORM, &line).exits(1).says("問題 1/4").says("src/kc/Kc.java:").stdout;
-    // A case's title, source and output, and the command that runs it again, stay as they are.
-    let quoted =
-        Regex::new(r"(?m)^  (\S+/\S+:.*\n(      .*\n)*|再実行.*|コンパイラの表示:\n(    .*\n)*|.*\d \| .*)")
-            .unwrap();
+    let report = in_japan(&sandbox, KCONFORM, &line).exits(1).says("問題 1/4").says("src/kc/Kc.java:");
+    let report = report.says("確認済み: ").stdout;
+    // A case's title, source and output, the command that runs it again, and a fix's code stay as they are.
+    let quoted = Regex::new(
+        r"(?m)^  (\S+/\S+:.*\n(      .*\n)*|再実行.*|コンパイラの表示:\n(    .*\n)*|.*\d \| .*|\+ +\| .*)",
+    )
+    .unwrap();
     assert_japanese(quoted.replace_all(&report, "").lines());
 }
 

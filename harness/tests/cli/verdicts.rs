@@ -285,7 +285,6 @@ fn classes_for_a_newer_jdk_are_called_that() {
     let mut class = std::fs::read(sandbox.path("bin/kc/Kc.class")).unwrap();
     class[7] = 144;
     sandbox.write("bin/kc/Kc.class", class);
-    for compiler in ["--java bin", "-- java -cp bin kc.Kc"] {
-        sandbox.with_java(&format!("check {compiler}")).exits(2).says("built for a newer JDK, Java 100");
-    }
+    sandbox.with_java("check --java bin").exits(2).says("kc/Kc.class needs Java 100 or later");
+    sandbox.with_java("check -- java -cp bin kc.Kc").exits(2).says("built for a newer JDK, Java 100");
 }

@@ -5,7 +5,7 @@ mod launch;
 use serde_json::Value;
 
 use super::{fixtures, has_jdk};
-use crate::support::{Ran, Sandbox};
+use crate::support::{Ran, Sandbox, repository};
 
 /// What `tests/fixtures/puppet` can do, the verdict that it earns, and whether it takes a cold process.
 const ACTS: &[(&str, &str, bool)] = &[
@@ -129,13 +129,19 @@ fn a_faulty_compiler_gets_the_same_report_warm_and_cold() {
     }
     let sandbox = Sandbox::new();
     sandbox.java_sources("src/kc", "divide-assign-multiplies");
+    // Behind a filter, a warm run would also draw on the rest of the suite.
+    for (folder, start) in [("assignment", "divide"), ("lexical", "char-"), ("checks/redeclared", "")] {
+        for entry in repository().join("conformance/k20").join(folder).read_dir().unwrap().flatten() {
+            let name = entry.file_name().into_string().unwrap();
+            if name.starts_with(start) {
+                sandbox.write(&format!("cases/{folder}/{name}"), std::fs::read(entry.path()).unwrap());
+            }
+        }
+    }
+    // Only a warm compiler is experimented on, so only there is a place confirmed.
     let report = |temperature| {
-        let filters = "assignment/divide lexical/char- checks/redeclared/";
-        // Only a warm compiler is experimented on, so only there is a place confirmed.
-        sandbox
-            .with_java(&format!("check {filters} --java . --format json --hints case {temperature}"))
-            .exits(1)
-            .stdout
+        let line = format!("check --suite cases --java . --format json --hints case {temperature}");
+        sandbox.with_java(&line).exits(1).stdout
     };
     assert_eq!(report(""), report("--cold"));
 }

@@ -30,6 +30,15 @@ fn a_compiler_without_semantic_checks_has_a_problem_for_each_check() {
     let problems = submission.problems();
     let mut titles = titles(&problems);
     titles.sort_unstable();
+    // Three checks are written twice, for a plain name and for one after `++`. Each of those needs its own fix.
+    let twice = Vec::from_iter(titles.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]));
+    assert_eq!(twice.len(), 3, "{titles:#?}");
+    for title in twice {
+        let alike = Vec::from_iter(problems.iter().filter(|problem| problem["title"] == title));
+        assert!(alike.iter().all(|problem| problem["fix"].is_object()), "{alike:#?}");
+        assert_ne!(alike[0]["places"][0]["line"], alike[1]["places"][0]["line"]);
+    }
+    titles.dedup();
     // Without its check, the variable table is asked for a name that it lacks.
     assert!(titles.pop().unwrap().starts_with("the compiler crashes on undeclared names"));
     assert_eq!(
@@ -107,9 +116,11 @@ fn a_wrong_opcode_is_told_on_its_plainest_case_and_at_its_line_in_every_format()
 
     let told = submission.run("check").says(&format!("Problem 1 of 1: {title}")).says(&place);
     let told = told
-        .says(&format!("> {line} |     iseg.appendCode(Operator.MUL);"))
+        .says(&format!("- {line} |     iseg.appendCode(Operator.MUL);"))
+        .says("+     |     iseg.appendCode(Operator.DIV);")
         .says("the nearest program that passes");
     assert!(told.stdout.contains("wrong-output: ") && !told.stdout.contains("/= 0"), "{}", told.stdout);
+    submission.run("check --hints place").says(&format!("> {line} |     iseg.appendCode(Operator.MUL);"));
     submission
         .run("check assignment/ --format github")
         .says(&format!("::error file=compiler/{PARSER},line={line},title="));

@@ -80,9 +80,9 @@ fn each_fault_of_the_code_generator_is_found_and_shown() {
             "greater-or-equal" => ("comparison/", "has BGE where BGT is expected"),
             "for-break-unpatched" | "only-last-break" => ("break/", "a jump is never patched"),
             "inner-loop-takes-breaks" => ("break/", "stmt.break.innermost"),
-            "for-update-leaks" => ("code/", "the code for `for` lacks the instruction REMOVE"),
+            "for-update-leaks" => ("code/", "lacks the instruction REMOVE"),
             "no-halt" => ("while/", "the code has no HALT at its end"),
-            "last-variable-lost" => ("declarations/", "an address is -1"),
+            "last-variable-lost" => ("declarations/", "-1 is what the variable table gives"),
             "postfix-gives-new-value" => ("increment/", "expr.increment.postfix"),
             "subtract-groups-right" => ("arithmetic/", "expr.left-to-right"),
             "negative-initialiser-sign" | "initialised-array-overlaps" => {

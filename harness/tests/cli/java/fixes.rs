@@ -292,7 +292,7 @@ fn grade_gives_the_same_marks_at_each_level_and_only_its_hints() {
 
     let (_, same_marks, page) = grade("");
     assert_eq!(same_marks, marks);
-    assert!(page.contains(&format!("{PARSER}:{line}")) && !page.contains("probably"));
+    assert!(page.contains(&format!("Kc.java:{line}</span>, in {METHOD}")) && !page.contains("probably"));
     for (file, text) in files(&sandbox.path("marks")) {
         assert!(!text.contains(RIGHT_LINE) && !text.contains("Tested:"), "{} has the fix", file.display());
     }

@@ -180,7 +180,7 @@ impl Bench {
         for (name, text) in sources {
             write(project.path(), name, text);
         }
-        let line = format!("check --ext {extensions} --format json --java");
+        let line = format!("check --ext {extensions} --hints case --format json --java");
         let mut check = command(&self.kconform, &self.folder, &line);
         check.arg(project.path()).env("KC_FAULT", switch).env("KCONFORM_CACHE", self.folder.join("cache"));
         let output = check.output().expect("kconform starts");

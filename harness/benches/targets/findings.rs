@@ -73,7 +73,7 @@ impl Bench<'_> {
 
     /// The sources of the cases that fail.
     fn failing(&self, options: &str, fault: &Fault) -> Vec<Value> {
-        let report = self.run(&format!("check {options}"), &[fault]);
+        let report = self.run(&format!("check --hints case {options}"), &[fault]);
         let cases = report["cases"].as_array().expect("a list of cases");
         cases.iter().filter(|case| case["status"] == "fail").map(|case| case["source"].clone()).collect()
     }

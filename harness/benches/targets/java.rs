@@ -32,7 +32,7 @@ pub(crate) fn warm_against_cold(folder: &Path) {
     );
 }
 
-/// The speed and memory of `check`, diagnosis included, on each student-style compiler.
+/// The speed and memory of `check` on each student-style compiler. `fixes.rs` measures the experiments.
 pub(crate) fn student_style(folder: &Path) {
     for name in students::NAMES {
         let (student, folder) = (Student::load(name), folder.join(name));
@@ -106,7 +106,7 @@ struct Usage {
 impl Usage {
     fn of_check(folder: &Path, options: &str) -> Self {
         let mut check = command("time", folder, "--quiet -f %M -o peak");
-        check.args([KCONFORM, "check", "--format", "json"]).args(options.split(' '));
+        check.args([KCONFORM, "check", "--hints", "case", "--format", "json"]).args(options.split(' '));
         let start = Instant::now();
         let output = check.env("KCONFORM_CACHE", folder).output().expect("kconform starts");
         let seconds = start.elapsed().as_secs_f64();

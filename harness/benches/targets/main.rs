@@ -7,6 +7,7 @@ mod cases;
 mod class;
 mod diagnosis;
 mod findings;
+mod fixes;
 mod java;
 mod machine;
 mod runner;
@@ -35,6 +36,7 @@ const BENCHMARKS: &[Benchmark] = &[
     ("java", &["javac"], java::warm_against_cold),
     ("students", &["javac", "time"], java::student_style),
     ("diagnosis", &["javac"], diagnosis::mixes),
+    ("fixes", &["javac"], fixes::ten_faults),
     ("findings", &["javac"], findings::ten_faults),
     ("cases", &["javac"], cases::worth),
     ("grade", &["javac", "time"], class::hundred),

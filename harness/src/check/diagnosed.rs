@@ -111,7 +111,9 @@ impl Checked<'_> {
         let is_of_use = self.settings.hints > Hints::Case && self.summary().failed > 0;
         let can_be_trusted = may_experiment && self.unfinished().is_empty();
         let editable = self.editable(diagnosis.compiler).filter(|_| is_of_use && can_be_trusted);
-        let is_about_the_status = |result: &CaseResult<'_>| matches!(result.failure, Some(Failure { mismatch: Mismatch::ExitStatus { .. }, .. }));
+        let is_about_the_status = |result: &CaseResult<'_>| {
+            matches!(result.failure, Some(Failure { mismatch: Mismatch::ExitStatus { .. }, .. }))
+        };
         let laboratory = editable.map(|compiler| Laboratory {
             compiler,
             stage: self.settings.stage,

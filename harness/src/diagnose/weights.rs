@@ -54,6 +54,8 @@ pub(super) const IN_A_TABLE: f32 = 0.6;
 pub(super) const SHARPNESS: f32 = 1.3;
 /// The share of a suspect's weight that the next line gets. Missing code belongs beside what is suspect.
 pub(super) const NEIGHBOUR: f32 = 0.5;
+/// The share that any line of its function gets.
+pub(super) const SAME_FUNCTION: f32 = 0.12;
 /// The line of an edit that mends nearly all of a fault's cases.
 pub(super) const HELPS_IN_PART: f32 = 0.4;
 /// An edit has left its fault half mended if more cases remain than this share of those that it mends.

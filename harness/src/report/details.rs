@@ -95,9 +95,13 @@ impl Report<'_> {
         text + &format!("\n{} {}\n", paint(DIM, &text!("rerun:")), harmless(&self.rerun(case)))
     }
 
-    /// The same with no styles.
+    /// The same with no styles, after where to look for its problem.
     pub(crate) fn plain_details(&self, result: &CaseResult<'_>) -> String {
-        plain(&self.details(result, Layout::FILE))
+        let is_its_own = |index: &usize| self.checked.results[*index].case.id == result.case.id;
+        let mut with_places = self.problems.iter().filter(|problem| !problem.places.is_empty());
+        let problem = with_places.find(|problem| problem.examples.iter().any(is_its_own));
+        let places = problem.map_or(String::new(), |problem| places::render(problem, Layout::FILE) + "\n");
+        plain(&(places + &self.details(result, Layout::FILE)))
     }
 }
 

@@ -106,8 +106,12 @@ impl<'t> Gap<'t> {
             before: index.checked_sub(1).map(|before| statements[before]),
             after: statements.get(index).copied(),
         };
+        let gives_a_result = list.parent().is_some_and(|function| {
+            function.is(Kind::Function) && !matches!(function.part(Role::Type), "" | "void")
+        });
         let is_open = |gap: &Self| {
-            !gap.before.is_some_and(Node::leaves)
+            !(gives_a_result && gap.after.is_none())
+                && !gap.before.is_some_and(Node::leaves)
                 && !gap.after.is_some_and(|after| after.is(Kind::OtherStatement))
         };
         (0..=statements.len()).map(gap).filter(is_open).collect()
@@ -179,8 +183,7 @@ fn host_of(node: Node<'_>) -> Option<Host> {
         let parent = outer.parent()?;
         let is_test =
             outer.role() == Role::Condition && !parent.is(Kind::Switch) && !parent.is(Kind::Ternary);
-        let is_value =
-            outer.role() == Role::Value && parent.is(Kind::Declarator);
+        let is_value = outer.role() == Role::Value && parent.is(Kind::Declarator);
         if is_test || is_value {
             let inner = if is_test && outer.is(Kind::Parentheses) { outer.children().next()? } else { outer };
             // A pattern's variable is not seen through a choice, and a constant must stay a constant.
@@ -245,17 +248,30 @@ impl Edit {
     }
 
     pub(super) fn risk_to_the_flow(&self, tree: &Tree) -> Risk {
-        use Template::{ChangeControl, DeleteBranch, DeleteStatement, GuardStatement, MoveStatement, ReplaceStatement};
-        let may_skip_code = matches!(self.template, DeleteStatement | DeleteBranch | ReplaceStatement | GuardStatement | MoveStatement | ChangeControl);
+        use Template::{
+            ChangeControl, DeleteBranch, DeleteStatement, GuardStatement, MoveStatement, ReplaceStatement,
+        };
+        let may_skip_code = matches!(
+            self.template,
+            DeleteStatement
+                | DeleteBranch
+                | ReplaceStatement
+                | GuardStatement
+                | MoveStatement
+                | ChangeControl
+        );
         let skips_a_store_or_an_exit = |change: &Change| {
             let Host::Statement(id) = change.host else { return false };
-            let (host, is_needed) = (tree.node(id), |part: Node<'_>| part.is(Kind::Assignment) || part.leaves());
+            let (host, is_needed) =
+                (tree.node(id), |part: Node<'_>| part.is(Kind::Assignment) || part.leaves());
             // What is left of an `if` without its first branch does all that the whole did.
-            let keeps_the_else = host.child(Role::Else).is_some_and(|other| change.range.end == other.range().start);
+            let keeps_the_else =
+                host.child(Role::Else).is_some_and(|other| change.range.end == other.range().start);
             host.subtree().any(is_needed) && !(self.template == DeleteBranch && keeps_the_else)
         };
         let marks = ["break", "continue", "return", " = ", "+= ", "++", "--"];
-        let adds_a_jump_or_a_store = self.changes.iter().any(|change| marks.iter().any(|mark| change.text.contains(mark)));
+        let adds_a_jump_or_a_store =
+            self.changes.iter().any(|change| marks.iter().any(|mark| change.text.contains(mark)));
         if may_skip_code && self.changes.iter().any(skips_a_store_or_an_exit) {
             Risk::High
         } else if adds_a_jump_or_a_store || self.template == Template::SwapVariable {

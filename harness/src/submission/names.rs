@@ -189,9 +189,14 @@ impl<'t> Names<'t> {
     pub(super) fn members_of(&self, variables: &[Variable<'t>]) -> Vec<Member<'t>> {
         let mut members = Vec::new();
         for owner in variables.iter().filter(|variable| !variable.is_field) {
-            for field in self.classes(owner.type_name).flat_map(|class| &class.fields).filter(|field| !field.is_static) {
+            for field in
+                self.classes(owner.type_name).flat_map(|class| &class.fields).filter(|field| !field.is_static)
+            {
                 let call = if field.declared.is(Kind::Parameter) { "()" } else { "" };
-                members.push(Member { text: format!("{}.{}{call}", owner.name, field.name), type_name: field.type_name });
+                members.push(Member {
+                    text: format!("{}.{}{call}", owner.name, field.name),
+                    type_name: field.type_name,
+                });
             }
         }
         members

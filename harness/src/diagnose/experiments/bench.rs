@@ -143,8 +143,16 @@ impl<'a> Bench<'a> {
             );
         }
 
-        let mut bench =
-            Self { course, extensions, laboratory, lines, tests, examples, status_of_success: None, has_lost_a_run: false.into() };
+        let mut bench = Self {
+            course,
+            extensions,
+            laboratory,
+            lines,
+            tests,
+            examples,
+            status_of_success: None,
+            has_lost_a_run: false.into(),
+        };
         if let Some(unchanged) = laboratory.compiler.with_edits(&[])? {
             bench.status_of_success = bench.usual_status(&unchanged)?;
             bench.run_all(&unchanged, examples)?;
@@ -154,11 +162,18 @@ impl<'a> Bench<'a> {
     }
 
     fn usual_status(&self, unchanged: &Edited<'_>) -> Result<Option<i32>> {
-        let is_a_success = |&index: &usize| self.tests[index].now.passes == Some(true) && self.tests[index].case.expect.error.is_none();
+        let is_a_success = |&index: &usize| {
+            self.tests[index].now.passes == Some(true) && self.tests[index].case.expect.error.is_none()
+        };
         let successes = Vec::from_iter((0..self.examples).filter(is_a_success));
         let mut statuses = Vec::new();
         for &index in successes.iter().step_by(successes.len().div_ceil(STATUSES_COMPARED).max(1)) {
-            statuses.push(self.try_test(unchanged, &[], index, None)?.result.ok().and_then(|judgement| judgement.status));
+            statuses.push(
+                self.try_test(unchanged, &[], index, None)?
+                    .result
+                    .ok()
+                    .and_then(|judgement| judgement.status),
+            );
         }
         statuses.dedup();
         Ok(if let [status] = statuses[..] { status } else { None })
@@ -201,7 +216,11 @@ impl<'a> Bench<'a> {
                 Grade::EarnsANote
             }
             // A status that the compiler gives nowhere else says that the edit only gets round the judge.
-            Some(Failure { mismatch: Mismatch::ExitStatus { .. }, .. }) if self.laboratory.has_right_statuses => Grade::Fails,
+            Some(Failure { mismatch: Mismatch::ExitStatus { .. }, .. })
+                if self.laboratory.has_right_statuses =>
+            {
+                Grade::Fails
+            }
             Some(failure) if failure.is_minor && !self.laboratory.is_strict => Grade::EarnsANote,
             Some(_) => Grade::Fails,
         }

@@ -102,7 +102,7 @@ pub(super) fn faults(
     Ok(faults)
 }
 
-fn function_of<'t>(edit: &Edit, trees: &'t [Tree]) -> Option<(usize, usize)> {
+fn function_of(edit: &Edit, trees: &[Tree]) -> Option<(usize, usize)> {
     let tree = &trees[edit.file];
     Some((edit.file, tree.around(edit.lines(tree)[0], Kind::Function)?.id))
 }
@@ -140,7 +140,8 @@ fn is_the_rest_of(fault: &Fault, mend: &Mend, applied: &[Applied], trees: &[Tree
     let tree = &trees[edit.file];
     from_its_group * 2 > fault.examples.len()
         && from_its_group as f32 > weight::LEAST_REST * mend.examples.len() as f32
-        && (*is_far_fetched || edit.lines(tree).into_iter().any(|line| is_near(&tree.file, line))
+        && (*is_far_fetched
+            || edit.lines(tree).into_iter().any(|line| is_near(&tree.file, line))
             || suspects.first().is_some_and(|before| is_near(&before.file, before.line)))
 }
 
@@ -219,6 +220,7 @@ fn mended_alone(
 
 fn fixed(examples: Vec<usize>, edits: &[&Edit], suspects: &[Suspect], trees: &[Tree]) -> Fault {
     let tree = &trees[edits[0].file];
+    let lines = Vec::from_iter(edits.iter().filter_map(|edit| main_line(edit, tree)));
     let edits = line_edits(tree, edits.iter().copied());
     let suspect = |line: u32| {
         // What the machine has shown about the line says more than that a change works.
@@ -227,8 +229,14 @@ fn fixed(examples: Vec<usize>, edits: &[&Edit], suspects: &[Suspect], trees: &[T
             .find(|one| one.file == tree.file && one.line == line && matches!(one.reason, Reason::Repair(_)));
         suspect_at(tree, line, repair.map_or(Reason::Fixed, |one| one.reason.clone()), 1.0)
     };
-    let suspects = edits.iter().map(|edit| suspect(edit.line)).collect();
+    let suspects = lines.into_iter().map(suspect).collect();
     Fault { fix: Some(Fix { edits, cases: examples.len() }), examples, suspects, is_several: false }
+}
+
+/// Of the lines that an edit changes, the one that is wrong, or else the last before which it adds something.
+fn main_line(edit: &Edit, tree: &Tree) -> Option<u32> {
+    let parts = line_edits(tree, [edit].into_iter());
+    Some(parts.iter().find(|part| part.remove > 0).or(parts.last())?.line)
 }
 
 fn suspect_at(tree: &Tree, line: u32, reason: Reason, weight: f32) -> Suspect {

@@ -47,7 +47,7 @@ pub(super) struct Applied {
     /// The cases of the group that it was looked for in, and that group's suspects.
     pub(super) group: Vec<usize>,
     pub(super) suspects: Vec<Suspect>,
-    /// Whether so many edits were likelier that it may fit its cases by chance.
+    /// Whether it may fit its cases by chance, since many edits were likelier or no passing test runs it.
     pub(super) is_far_fetched: bool,
 }
 

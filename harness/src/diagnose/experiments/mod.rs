@@ -43,7 +43,6 @@ pub(super) fn faults(
     let guesses = || groups.iter().map(|group| Fault::guess(facts, group)).collect();
     let Some(laboratory) = laboratory.filter(|_| facts.baseline.is_some()) else { return Ok(guesses()) };
     let entry = cache::Entry::of(facts, laboratory);
-    let entry = entry.filter(|_| std::env::var("KC_LINE").is_err()); //DEBUG
     if let Some(known) = entry.as_ref().and_then(|entry| entry.load(facts.examples.len())) {
         return Ok(known);
     }
@@ -73,10 +72,7 @@ fn experiment(
     laboratory: &Laboratory<'_>,
 ) -> Result<(Vec<Fault>, bool)> {
     let progress = crate::terminal::progress(None);
-    let t0 = std::time::Instant::now(); //DEBUG
-    let tick = |what: &str| if std::env::var("KC_LINE").is_ok() { eprintln!("TICK {what} {:?}", t0.elapsed()) }; //DEBUG
     let mut bench = Bench::set_up(facts, laboratory)?;
-    tick("set up"); //DEBUG
     let mut planner = Planner::new(facts, laboratory.compiler.sources());
     let mut findings = Findings::default();
     let (mut rerun, mut rounds) = (None::<Rerun>, ROUNDS.into_iter());
@@ -97,20 +93,15 @@ fn experiment(
                 left = open.len()
             ));
             let plans = planner.plans(now, open, budget);
-            tick("planned"); //DEBUG
             search::round(&bench, plans, &mut findings, &progress)?;
-            tick("searched"); //DEBUG
         }
         search::move_to_better_places(&bench, &planner, &mut findings, found_before, &progress)?;
-        tick("moved"); //DEBUG
         let edits = Vec::from_iter(findings.applied.iter().map(|applied| &applied.edit));
         let next = if edits.len() > found_before { bench.rerun(&edits)? } else { None };
-        tick("rerun"); //DEBUG
         let Some(next) = next else {
             // Edits that do not build together are given up.
             findings.applied.truncate(found_before);
             let faults = conclude::faults(&bench, facts, now, open, &findings)?;
-            tick("concluded"); //DEBUG
             return Ok((faults, bench.is_repeatable()));
         };
         drop((later_groups, later_facts));

@@ -21,6 +21,7 @@ const EDITS_FOR_A_LINE: usize = 12;
 const FEWEST_LINES: usize = 24;
 /// How many lines on each side of a suspect one share in the suspicion.
 const NEIGHBOURING_LINES: u32 = 4;
+const LONGEST_SUSPECT_FUNCTION: usize = 80;
 const CHARACTERS_IN_FOCUS: usize = 6;
 /// An edit of this many characters takes as long to build as to run.
 const COSTLY_SIZE: f32 = 600.0;
@@ -67,7 +68,12 @@ impl<'t> Planner<'t> {
             usual_functions
                 .extend(methods.into_iter().map(|method| run.trace.map.methods[method].name.as_str()));
         }
-        Self { trees, catalogue: Catalogue::new(trees, &usual_functions), planned: FxHashSet::default(), screens: FxHashSet::default() }
+        Self {
+            trees,
+            catalogue: Catalogue::new(trees, &usual_functions),
+            planned: FxHashSet::default(),
+            screens: FxHashSet::default(),
+        }
     }
 
     /// New edits for each of `groups`. A group that has been tried in vain may be several faults, so its parts share
@@ -87,7 +93,13 @@ impl<'t> Planner<'t> {
         let most = (budget.for_a_group as f32).min(budget.for_all as f32 / shares);
         let plan = |(part, group, share): (&Group, &Group, f32)| {
             let (edits, likely) = self.edits_for(facts, part, (most * share) as usize);
-            Plan { examples: part.examples.clone(), group: group.examples.clone(), suspects: suspects_of(facts, group), edits, likely }
+            Plan {
+                examples: part.examples.clone(),
+                group: group.examples.clone(),
+                suspects: suspects_of(facts, group),
+                edits,
+                likely,
+            }
         };
         let plans: Vec<Plan> = wanted.into_par_iter().map(plan).collect();
         for plan in &plans {
@@ -107,9 +119,16 @@ impl<'t> Planner<'t> {
         edits.truncate(if is_complete { own.min(OTHER_PLACES) } else { OTHER_PLACES });
         edits.insert(own.min(edits.len()), found_at);
         // The first case must be one that the edit is known to mend.
-        let (mut examples, others): (Vec<usize>, Vec<usize>) = found.group.iter().partition(|index| found.mends.contains(index));
+        let (mut examples, others): (Vec<usize>, Vec<usize>) =
+            found.group.iter().partition(|index| found.mends.contains(index));
         examples.extend(others);
-        (edits.len() > 1).then(|| Plan { examples, group: found.group.clone(), suspects: found.suspects.clone(), likely: if found.is_far_fetched { 0 } else { edits.len() }, edits })
+        (edits.len() > 1).then(|| Plan {
+            examples,
+            group: found.group.clone(),
+            suspects: found.suspects.clone(),
+            likely: if found.is_far_fetched { 0 } else { edits.len() },
+            edits,
+        })
     }
 
     /// The `most` likely edits for `group` that have not been tried on its plainest case, and how many are likely.
@@ -129,12 +148,10 @@ impl<'t> Planner<'t> {
             }
         }
         edits.sort_by(|a, b| b.1.total_cmp(&a.1));
-        if let Ok(at) = std::env::var("KC_LINE") { //DEBUG
-            eprintln!("PLAN {} ({} cases) most {most}: {:?}", facts.examples[screen].case.id, group.examples.len(), suspects.iter().take(8).map(|s| format!("{}:{} {:.2}", s.file.rsplit('/').next().unwrap(), s.line, s.weight)).collect::<Vec<_>>()); //DEBUG
-            for (rank, (edit, _)) in edits.iter().enumerate().filter(|(_, (e, _))| format!("{}:{}", self.trees[e.file].file, e.lines(&self.trees[e.file])[0]).ends_with(&at)).take(12) { eprintln!("   {rank} {edit:?}"); } //DEBUG
-        } //DEBUG
         let mut seen = FxHashSet::default();
-        let is_new = |(_, edit): &(usize, Edit)| !self.planned.contains(&(screen, edit.clone())) && seen.insert(edit.clone());
+        let is_new = |(_, edit): &(usize, Edit)| {
+            !self.planned.contains(&(screen, edit.clone())) && seen.insert(edit.clone())
+        };
         let ranked = edits.into_iter().map(|(edit, _)| edit).enumerate();
         let (ranks, edits): (Vec<usize>, Vec<Edit>) = ranked.filter(is_new).take(most).unzip();
         (edits, ranks.partition_point(|&rank| rank < LIKELY_EDITS))
@@ -164,6 +181,10 @@ impl<'t> Planner<'t> {
                 .filter(|near| function.contains(near))
             {
                 raise(file, near, weight * weight::NEIGHBOUR.powf((near.abs_diff(*line) as f32).sqrt()));
+            }
+            // What a function lacks at its start often shows only at its end.
+            if function.clone().count() <= LONGEST_SUSPECT_FUNCTION {
+                function.for_each(|other| raise(file, other, weight * weight::SAME_FUNCTION));
             }
             // The line may be a later one of a long test, or of a branch that lacks its `else`.
             if let Some(branch) = tree.around(*line, Kind::If) {

@@ -75,28 +75,45 @@ pub(super) fn round(
     }
     let mut search = Search { bench, build: &build, edits: &edits, context, is_mended, catchers: Vec::new() };
     for (plan, switches) in plans.iter().zip(switches) {
-        let still_failing = |cases: &[usize]| Vec::from_iter(cases.iter().copied().filter(|&index| !search.is_mended[index]));
+        let still_failing =
+            |cases: &[usize]| Vec::from_iter(cases.iter().copied().filter(|&index| !search.is_mended[index]));
         let (examples, group) = (still_failing(&plan.examples), still_failing(&plan.group));
-        let started = std::time::Instant::now(); //DEBUG
         let best = search.best_for(&examples, &switches, progress)?;
-        if std::env::var("KC_LINE").is_ok() { eprintln!("SEARCH {} built {}/{} {:?} -> {:?}", bench.tests[plan.examples[0]].case.id, switches.iter().filter(|s| build.has(**s)).count(), switches.len(), started.elapsed(), best.as_ref().map(|(s, m)| (edits[*s].lines(&bench.sources()[edits[*s].file]), edits[*s], m.len()))); } //DEBUG
         let Some((switch, mends)) = best else { continue };
         let (edit, mended_here) =
             (edits[switch].clone(), group.iter().filter(|index| mends.contains(index)).count());
-        if (mended_here as f32) < LEAST_SHARE * group.len() as f32 && mended_here < SAMPLE && group.len() > SMALL_GROUP {
+        if (mended_here as f32) < LEAST_SHARE * group.len() as f32
+            && mended_here < SAMPLE
+            && group.len() > SMALL_GROUP
+        {
             findings.hints.push((edit, mends));
             continue;
         }
         mends.iter().for_each(|&index| search.is_mended[index] = true);
         search.context.push(switch);
-        let is_far_fetched = !switches[..plan.likely].contains(&switch) && edit.template != Template::AddElse;
-        findings.applied.push(Applied { edit, mends, group, suspects: plan.suspects.clone(), is_far_fetched });
+        let is_likely = switches[..plan.likely].contains(&switch) || edit.template == Template::AddElse;
+        let reach = bench.lines.reach_of(&edit);
+        let is_unguarded = !(0..bench.tests.len()).any(|index| search.may_break(index, reach.as_ref()));
+        let is_far_fetched = !is_likely || is_unguarded;
+        findings.applied.push(Applied {
+            edit,
+            mends,
+            group,
+            suspects: plan.suspects.clone(),
+            is_far_fetched,
+        });
     }
     Ok(())
 }
 
 /// Tries the statements that have been added since the `first` in other places. Each stays unless one is better.
-pub(super) fn move_to_better_places(bench: &Bench<'_>, planner: &Planner<'_>, findings: &mut Findings, first: usize, progress: &ProgressBar) -> Result<()> {
+pub(super) fn move_to_better_places(
+    bench: &Bench<'_>,
+    planner: &Planner<'_>,
+    findings: &mut Findings,
+    first: usize,
+    progress: &ProgressBar,
+) -> Result<()> {
     let (mut plans, mut taken_out) = (Vec::new(), Vec::new());
     for found in findings.applied.split_off(first) {
         match planner.other_places(&found) {

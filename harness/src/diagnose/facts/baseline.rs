@@ -266,7 +266,8 @@ fn rules(map: &Map, facts: &Observed<'_>) -> Vec<bool> {
     let is_helper = |method: usize| {
         has_many_callers(method) && callees[method].iter().all(|&callee| is_plain_helper(callee.into()))
     };
-    let mut is_rule = Vec::from_iter((0..map.methods.len()).map(|method| consumes[method] && !is_helper(method)));
+    let mut is_rule =
+        Vec::from_iter((0..map.methods.len()).map(|method| consumes[method] && !is_helper(method)));
     for method in unwritten_rules(facts, &is_rule) {
         is_rule[usize::from(method)] = true;
     }
@@ -279,7 +280,9 @@ fn unwritten_rules(facts: &Observed<'_>, is_rule: &[bool]) -> Vec<MethodId> {
     for (index, example) in facts.examples.iter().enumerate() {
         let Some(run) = facts.run(index).filter(|run| !run.steps.is_empty()) else { continue };
         let stack = Vec::from_iter(run.stack(run.last()));
-        let Some(rule) = stack.iter().position(|&step| is_rule[usize::from(run.frame(step).method)]) else { continue };
+        let Some(rule) = stack.iter().position(|&step| is_rule[usize::from(run.frame(step).method)]) else {
+            continue;
+        };
         let Some(callee) = rule.checked_sub(1).map(|inner| run.frame(stack[inner])) else { continue };
         callers.entry(callee.method).or_default().insert(run.point(stack[rule]));
         if example.is_valid() && example.failure().is_some() && !callee.in_lexer {

@@ -226,7 +226,9 @@ fn missed_error(facts: &Facts<'_>, group: &Group, verdict: Option<Verdict>) -> S
 }
 
 fn best_point(facts: &Facts<'_>, group: &Group) -> Option<PointId> {
-    Some(ranked(facts.baseline.as_ref()?.map, group).first()?.point)
+    // Coverage says nothing of the phrase that a line is about.
+    let without_coverage = Group { shared: Vec::new(), parts: Vec::new(), ..group.clone() };
+    Some(ranked(facts.baseline.as_ref()?.map, &without_coverage).first()?.point)
 }
 
 fn subject(facts: &Facts<'_>, group: &Group, symptom: &Symptom) -> Option<Construct> {

@@ -145,7 +145,9 @@ impl Check {
                     group.add(*index, candidates);
                 } else {
                     groups.push(Group {
-                        examples: vec![*index], candidates, ..Group::new(Key::Unchecked(self.error))
+                        examples: vec![*index],
+                        candidates,
+                        ..Group::new(Key::Unchecked(self.error))
                     });
                 }
             }

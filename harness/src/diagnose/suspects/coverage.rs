@@ -80,7 +80,11 @@ pub(super) fn branch_of(run: &TracedRun<'_>, step: usize) -> Branch {
 
 /// The longest stretch of a message that has no digit, and so no number of a line.
 fn without_numbers(message: &str) -> Option<&str> {
-    message.lines().take(2).flat_map(|line| line.split(|c: char| c.is_ascii_digit())).max_by_key(|part| part.len())
+    message
+        .lines()
+        .take(2)
+        .flat_map(|line| line.split(|c: char| c.is_ascii_digit()))
+        .max_by_key(|part| part.len())
 }
 
 /// For each method, whether it tests nothing and is a constructor or has only one line.
@@ -89,14 +93,16 @@ fn trivial_methods(map: &Map) -> Vec<bool> {
     for point in &map.points {
         let method = usize::from(point.method);
         let is_another_line = *first_lines[method].get_or_insert(point.line) != point.line;
-        is_trivial[method] &= !point.is_test && (!is_another_line || map.methods[method].name == map.methods[method].class);
+        is_trivial[method] &=
+            !point.is_test && (!is_another_line || map.methods[method].name == map.methods[method].class);
     }
     is_trivial
 }
 
 impl Coverage {
     pub(super) fn of(facts: &Facts<'_>) -> Self {
-        let branches_of = |index: usize| facts.run(index).map_or(Vec::new(), |run| branches_up_to(run, run.steps.len()));
+        let branches_of =
+            |index: usize| facts.run(index).map_or(Vec::new(), |run| branches_up_to(run, run.steps.len()));
         let branches: Vec<Vec<Branch>> = (0..facts.examples.len()).into_par_iter().map(branches_of).collect();
         let (mut passing, mut with_errors) = (FxHashMap::default(), 0);
         let (mut error_free, mut for_errors) = (FxHashSet::default(), FxHashMap::<PointId, usize>::default());
@@ -114,12 +120,19 @@ impl Coverage {
         }
         for_errors.retain(|point, _| !error_free.contains(point));
         let mut ways_in = FxHashMap::<PointId, usize>::default();
-        let is_a_call = |&&(from, to): &&Branch| from != ENTRY && facts.baseline.as_ref().is_some_and(|baseline| baseline.point(from).method != baseline.point(to).method);
+        let is_a_call = |&&(from, to): &&Branch| {
+            from != ENTRY
+                && facts
+                    .baseline
+                    .as_ref()
+                    .is_some_and(|baseline| baseline.point(from).method != baseline.point(to).method)
+        };
         for &(_, to) in passing.keys().filter(is_a_call) {
             *ways_in.entry(to).or_default() += 1;
         }
         for_errors.retain(|point, cases| {
-            *cases as f32 >= SHARE_OF_ERRORS * with_errors as f32 || ways_in.get(point) >= Some(&CALLERS_OF_A_REPORTER)
+            *cases as f32 >= SHARE_OF_ERRORS * with_errors as f32
+                || ways_in.get(point) >= Some(&CALLERS_OF_A_REPORTER)
         });
         let mut coverage = Self { branches, passing, reporting: for_errors.into_keys().collect() };
         for (index, _) in facts.failures().filter(|(index, _)| facts.examples[*index].is_free_of_errors()) {
@@ -153,7 +166,10 @@ impl Coverage {
                     let last_step = |run| self.start_of_the_error(run)?.checked_sub(1);
                     let start = facts.run(index).and_then(|run| Some(branch_of(run, last_step(run)?)));
                     features.extend(start.map(|branch| Feature::Strays(branch, mismatch.verdict())));
-                    let message = example.failure().filter(|_| start.is_some()).and_then(|failure| without_numbers(&failure.transcript));
+                    let message = example
+                        .failure()
+                        .filter(|_| start.is_some())
+                        .and_then(|failure| without_numbers(&failure.transcript));
                     features.extend(message.map(Feature::Says));
                 }
                 (_, Some(error)) => features.push(Feature::Misses(example.case.topic(), error)),
@@ -212,19 +228,37 @@ impl Coverage {
     }
 
     /// The methods of the files that passing cases run if they have an error of the same phase as the one at `index`.
-    fn methods_that_can_find_its_error(&self, facts: &Facts<'_>, baseline: &Baseline<'_>, index: usize) -> Option<FxHashSet<MethodId>> {
+    fn methods_that_can_find_its_error(
+        &self,
+        facts: &Facts<'_>,
+        baseline: &Baseline<'_>,
+        index: usize,
+    ) -> Option<FxHashSet<MethodId>> {
         let phase_of = |index: usize| facts.examples[index].case.expect.rejection().map(|error| error.phase);
         let phase = phase_of(index)?;
         let alike = Vec::from_iter(facts.passing().filter(|&other| phase_of(other) == Some(phase)));
-        let files = FxHashSet::from_iter(alike.iter().flat_map(|&other| &self.branches[other]).map(|&(_, to)| &baseline.map.methods[usize::from(baseline.point(to).method)].file));
+        let files = FxHashSet::from_iter(
+            alike
+                .iter()
+                .flat_map(|&other| &self.branches[other])
+                .map(|&(_, to)| &baseline.map.methods[usize::from(baseline.point(to).method)].file),
+        );
         let methods = (0..).zip(&baseline.map.methods).filter(|(_, method)| files.contains(&method.file));
         (alike.len() >= FEWEST_OF_A_PHASE).then(|| methods.map(|(id, _)| id).collect())
     }
 
     /// The branches that fit a group best. Those that its `plainest` case takes late come before those of early passes.
-    fn by_branches(&self, facts: &Facts<'_>, baseline: &Baseline<'_>, fits: &Fits, plainest: usize) -> Vec<Candidate> {
+    fn by_branches(
+        &self,
+        facts: &Facts<'_>,
+        baseline: &Baseline<'_>,
+        fits: &Fits,
+        plainest: usize,
+    ) -> Vec<Candidate> {
         let own = &self.branches[plainest];
-        let lateness = FxHashMap::from_iter(own.iter().enumerate().map(|(rank, branch)| (*branch, rank as f32 / own.len() as f32)));
+        let lateness = FxHashMap::from_iter(
+            own.iter().enumerate().map(|(rank, branch)| (*branch, rank as f32 / own.len() as f32)),
+        );
         let finders = self.methods_that_can_find_its_error(facts, baseline, plainest);
         let score = |(&branch, &(fit, _)): (&Branch, &(f32, usize))| {
             let share = match &finders {
@@ -254,7 +288,8 @@ impl Coverage {
                 (_, true) => weight::DECIDED_BY_FAILING,
                 _ => weight::CALLED_BY_FAILING,
             };
-            let mut points = vec![(to, if is_a_call { weight::CALLED_BY_FAILING } else { weight::RUN_BY_FAILING })];
+            let mut points =
+                vec![(to, if is_a_call { weight::CALLED_BY_FAILING } else { weight::RUN_BY_FAILING })];
             points.extend((from != ENTRY).then_some((from, of_its_start)));
             for (point, weight) in points {
                 let (at, weight) = (baseline.point(point), weight * score / best);

@@ -19,15 +19,26 @@ const CALLERS_OF_AN_ERROR: usize = 24;
 const STEPS_AFTER_A_THROW: usize = 10_000;
 const STEPS_BEFORE_AN_ERROR: usize = 600;
 
-pub(super) fn candidates(facts: &Facts<'_>, coverage: &Coverage, fits: &Fits, index: usize) -> Vec<Candidate> {
+pub(super) fn candidates(
+    facts: &Facts<'_>,
+    coverage: &Coverage,
+    fits: &Fits,
+    index: usize,
+) -> Vec<Candidate> {
     let Some((run, baseline)) = facts.traced(index) else { return Vec::new() };
     let example = &facts.examples[index];
     match example.failure().map(|failure| &failure.mismatch) {
-        Some(Mismatch::Stopped(_)) if run.trace.ending == Ending::Stopped => super::stopped::candidates(run, baseline),
-        Some(Mismatch::Crashed(Crash::Uncaught { place: Some(place), .. })) => of_a_throw(run, baseline, place),
+        Some(Mismatch::Stopped(_)) if run.trace.ending == Ending::Stopped => {
+            super::stopped::candidates(run, baseline)
+        }
+        Some(Mismatch::Crashed(Crash::Uncaught { place: Some(place), .. })) => {
+            of_a_throw(run, baseline, place)
+        }
         Some(Mismatch::Accepted { .. } | Mismatch::RunSucceeded(_)) | None => Vec::new(),
         Some(_) => {
-            let Some(last) = coverage.start_of_the_error(run).and_then(|start| start.checked_sub(1)) else { return Vec::new() };
+            let Some(last) = coverage.start_of_the_error(run).and_then(|start| start.checked_sub(1)) else {
+                return Vec::new();
+            };
             let share = if example.is_free_of_errors() { 1.0 } else { weight::OTHER_ERROR };
             before_an_error(run, baseline, fits, last, share * weight::LEADS_TO_ERROR)
         }
@@ -39,10 +50,15 @@ fn of_a_throw(run: &TracedRun<'_>, baseline: &Baseline<'_>, place: &str) -> Vec<
     // The trace may have ended long before, or have gone on in a `finally`.
     let is_there = |&step: &usize| {
         let point = baseline.point(run.point(step));
-        let file = baseline.map.methods[usize::from(point.method)].file.rsplit('/').next().unwrap_or_default();
+        let file =
+            baseline.map.methods[usize::from(point.method)].file.rsplit('/').next().unwrap_or_default();
         place.ends_with(&format!("({file}:{})", point.line))
     };
-    let Some(thrower) = (0..run.steps.len()).rev().take(STEPS_AFTER_A_THROW).find(is_there).or(run.first_throw) else { return Vec::new() };
+    let Some(thrower) =
+        (0..run.steps.len()).rev().take(STEPS_AFTER_A_THROW).find(is_there).or(run.first_throw)
+    else {
+        return Vec::new();
+    };
     let candidate = |(depth, step): (usize, usize)| {
         let reason = if depth == 0 { Reason::Throws } else { Reason::CallsThrower };
         Candidate::new(run.point(step), reason, weight::THROWS * weight::CALLER.powi(depth as i32))
@@ -52,7 +68,13 @@ fn of_a_throw(run: &TracedRun<'_>, baseline: &Baseline<'_>, place: &str) -> Vec<
 
 /// The line that reports a false error is seldom the faulty one, since it reports many errors. Of the calls that are
 /// running at the `last` step before it, and of the steps just before, those are suspect that few passing cases have.
-fn before_an_error(run: &TracedRun<'_>, baseline: &Baseline<'_>, fits: &Fits, last: usize, most: f32) -> Vec<Candidate> {
+fn before_an_error(
+    run: &TracedRun<'_>,
+    baseline: &Baseline<'_>,
+    fits: &Fits,
+    last: usize,
+    most: f32,
+) -> Vec<Candidate> {
     let fit_of = |step: usize| fits.of(branch_of(run, step));
     let mut steps = Vec::new();
     for (depth, step) in run.stack(last).take(CALLERS_OF_AN_ERROR).enumerate() {
@@ -76,5 +98,8 @@ fn before_an_error(run: &TracedRun<'_>, baseline: &Baseline<'_>, fits: &Fits, la
         let point = baseline.point(run.point(step));
         lines.insert((point.method, point.line))
     });
-    steps.into_iter().map(|(step, fit)| Candidate::new(run.point(step), Reason::LeadsToError, most * fit / top)).collect()
+    steps
+        .into_iter()
+        .map(|(step, fit)| Candidate::new(run.point(step), Reason::LeadsToError, most * fit / top))
+        .collect()
 }

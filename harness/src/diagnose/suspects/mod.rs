@@ -64,7 +64,11 @@ pub(super) fn groups(facts: &Facts<'_>) -> Vec<Group> {
         let scaled = |one: Candidate| Candidate { weight: one.weight * share, ..one };
         group.shared = coverage.candidates(facts, &group.examples).into_iter().map(scaled).collect();
         if group.key == Key::Alike && group.examples.len() > 1 {
-            let alone = |&index: &usize| Group { examples: vec![index], shared: coverage.candidates(facts, &[index]), ..Group::new(Key::Alike) };
+            let alone = |&index: &usize| Group {
+                examples: vec![index],
+                shared: coverage.candidates(facts, &[index]),
+                ..Group::new(Key::Alike)
+            };
             let spread = group.examples.iter().step_by(group.examples.len().div_ceil(MOST_PARTS));
             group.parts = spread.map(alone).collect();
         }

@@ -21,8 +21,11 @@ pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
         return Some(Clue { key: Key::RejectedAt(run.point(exit)), candidates: vec![reports(0.7)] });
     };
     // A rule that no accepted program runs, and that has read nothing, is still to be written.
-    let start = (0..=exit).rev().find(|&step| run.steps[step].frame == run.steps[exit].frame && run.steps[step].before == ENTRY);
-    if start.is_some_and(|start| baseline.usual(run.point(start)).cases == 0 && run.token(start) == Some(at)) {
+    let start = (0..=exit)
+        .rev()
+        .find(|&step| run.steps[step].frame == run.steps[exit].frame && run.steps[step].before == ENTRY);
+    if start.is_some_and(|start| baseline.usual(run.point(start)).cases == 0 && run.token(start) == Some(at))
+    {
         return Some(Clue { key: Key::RejectedAt(run.point(exit)), candidates: vec![reports(SURE)] });
     }
     let lacking_test = test_that_lacks_it(facts, source, run, baseline, at);

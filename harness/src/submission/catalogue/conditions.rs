@@ -75,9 +75,18 @@ impl<'t> Proposer<'_, 't> {
         let model = atom.parent().filter(|parent| parent.is(Kind::Unary)).unwrap_or(atom);
         let present = Vec::from_iter(atoms.iter().flat_map(|atom| atom.subtree()).filter(is_a_constant));
         // A constant that a later branch tests for would leave that branch dead.
-        let branch = test.enclosing(Kind::If).filter(|branch| branch.child(Role::Condition).is_some_and(|own| own.contains(test)));
-        let later = std::iter::successors(branch.and_then(|branch| branch.child(Role::Else)), |link| link.child(Role::Else));
-        let taken = Vec::from_iter(later.filter_map(|link| link.child(Role::Condition)).flat_map(Node::subtree).filter(is_a_constant));
+        let branch = test
+            .enclosing(Kind::If)
+            .filter(|branch| branch.child(Role::Condition).is_some_and(|own| own.contains(test)));
+        let later = std::iter::successors(branch.and_then(|branch| branch.child(Role::Else)), |link| {
+            link.child(Role::Else)
+        });
+        let taken = Vec::from_iter(
+            later
+                .filter_map(|link| link.child(Role::Condition))
+                .flat_map(Node::subtree)
+                .filter(is_a_constant),
+        );
         for (other, fit) in self.others_beside(constant, &present) {
             if !is_negated && taken.iter().any(|later| later.text() == other) {
                 continue;
@@ -251,7 +260,11 @@ impl<'t> Proposer<'_, 't> {
         const FIT: f32 = 60.0;
         let mut tests = Vec::new();
         // A call without arguments on another object is taken for a getter.
-        let may_change_something = |part: Node<'t>| part.is(Kind::Update) || (part.is(Kind::Call) && (part.child(Role::Object).is_none() || !part.arguments().is_empty()));
+        let may_change_something = |part: Node<'t>| {
+            part.is(Kind::Update)
+                || (part.is(Kind::Call)
+                    && (part.child(Role::Object).is_none() || !part.arguments().is_empty()))
+        };
         let has_no_effect = |value: &Node<'t>| !value.subtree().any(may_change_something);
         for node in statement.subtree().take_while(|node| node.line() == statement.line()) {
             let (object, first_argument) =

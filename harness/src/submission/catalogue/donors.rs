@@ -199,11 +199,20 @@ impl<'t> Donors<'t> {
                 places_of_names.entry(node.text()).or_default().push((file, node.line()));
             }
             if let Some(test) = node.child(Role::Condition).filter(|_| !node.is(Kind::Switch)) {
-                atoms(test).into_iter().filter(|atom| !atom.is(Kind::Boolean)).for_each(|atom| tests.add(atom));
+                atoms(test)
+                    .into_iter()
+                    .filter(|atom| !atom.is(Kind::Boolean))
+                    .for_each(|atom| tests.add(atom));
             }
             // A student is not advised to stop without a word.
-            let only_exits = matches!(node.statements()[..], [only] if only.text().starts_with("System.exit"));
-            if node.has_parent(Kind::If) && node.is_statement() && is_short && !only_exits && errors.is_reported_by(node) {
+            let only_exits =
+                matches!(node.statements()[..], [only] if only.text().starts_with("System.exit"));
+            if node.has_parent(Kind::If)
+                && node.is_statement()
+                && is_short
+                && !only_exits
+                && errors.is_reported_by(node)
+            {
                 reports.add(node);
                 if let Some(check) =
                     node.parent().filter(|check| node.role() == Role::Else && check.role() != Role::Else)
@@ -225,7 +234,7 @@ impl<'t> Donors<'t> {
                     checks.add(node)
                 }
                 Kind::Action if node.is_the_result_of_a_case() || node.text().starts_with("System.exit") => {}
- Kind::Action | Kind::If | Kind::While | Kind::For | Kind::ForEach if is_short => {
+                Kind::Action | Kind::If | Kind::While | Kind::For | Kind::ForEach if is_short => {
                     statements.add(node)
                 }
                 _ => {}
@@ -356,9 +365,12 @@ impl<'t> Donor<'t> {
             }
             if longer.is_empty() && !old.is_field {
                 for member in site.members.iter().filter(|member| member.type_name == old.type_name) {
-                    let has_no_member = |graft: &&Graft<'_>| graft.renaming.iter().all(|(_, new)| matches!(new, Cow::Borrowed(_)));
+                    let has_no_member = |graft: &&Graft<'_>| {
+                        graft.renaming.iter().all(|(_, new)| matches!(new, Cow::Borrowed(_)))
+                    };
                     for graft in grafts.iter().filter(has_no_member) {
-                        let renaming = [&graft.renaming[..], &[(old.name, member.text.clone().into())]].concat();
+                        let renaming =
+                            [&graft.renaming[..], &[(old.name, member.text.clone().into())]].concat();
                         longer.push(Graft { node, renaming, fit: 0.15 * graft.fit });
                     }
                 }

@@ -28,19 +28,28 @@ impl<'t> Proposer<'_, 't> {
         for (text, fit) in self.copies_of(&self.donors.checks, &site) {
             self.add(Template::CopyCheck, fit, vec![gap.insert(&text)]);
         }
-        let Some((report, fit_of_report)) = self.reports_at(&site).into_iter().next() else { return };
+        // Without a report in the same file, the kind of error is a guess, so a second one is tried.
+        let reports = self.reports_at(&site);
+        let Some(&(_, best)) = reports.first() else { return };
+        for (report, fit) in reports.iter().take(2).filter(|(_, fit)| *fit * 20.0 > best) {
+            self.insert_checks(gap, &site, report, fit / best);
+        }
+    }
+
+    /// `share` says how well the `report` suits the place, beside the best one.
+    fn insert_checks(&mut self, gap: Gap<'t>, site: &Site<'t>, report: &str, share: f32) {
         if gap.after.is_none() && gap.before.is_some_and(|last| last.is(Kind::If)) {
             // After branches that all leave, this is the `else`.
-            self.add(Template::AddElse, 0.3 * fit_of_report, vec![gap.insert(&report)]);
+            self.add(Template::AddElse, share, vec![gap.insert(report)]);
         }
         let check = |test: &str| vec![gap.insert(&format!("if ({test}) {{\n    {report}\n}}"))];
-        for graft in self.donors.requirements.iter().flat_map(|donor| donor.grafts(&site, self.names)) {
-            let fit = graft.fit * self.fit_of_names_in(graft.node);
+        for graft in self.donors.requirements.iter().flat_map(|donor| donor.grafts(site, self.names)) {
+            let fit = share * graft.fit * self.fit_of_names_in(graft.node);
             self.add(Template::CopyCheck, fit, check(&negation(graft.node, &|part| graft.renamed(part))));
         }
-        for Test { holds, fails, fit } in self.tests_at(&site, gap.after.or(Some(gap.list))) {
-            self.add(Template::WriteCheck, fit, check(&holds));
-            self.add(Template::WriteCheck, fit, check(&fails));
+        for Test { holds, fails, fit } in self.tests_at(site, gap.after.or(Some(gap.list))) {
+            self.add(Template::WriteCheck, share * fit, check(&holds));
+            self.add(Template::WriteCheck, share * fit, check(&fails));
         }
     }
 
@@ -106,7 +115,8 @@ impl<'t> Proposer<'_, 't> {
         // A visitor may leave out one part of the node that it visits.
         let function = gap.list.enclosing(Kind::Function).map_or("", Node::text);
         for member in site.members.iter().filter(|member| !function.contains(&member.text)) {
-            let takes_it = |method: &&Method<'_>| method.result == "void" && method.parameters == [member.type_name];
+            let takes_it =
+                |method: &&Method<'_>| method.result == "void" && method.parameters == [member.type_name];
             for method in self.names.methods_at(gap.list).filter(takes_it) {
                 let call = format!("{}({});", method.name, member.text);
                 statements.push((format!("if ({} != null) {call}", member.text), 0.3 * PART_LEFT_OUT));
@@ -150,9 +160,15 @@ impl<'t> Proposer<'_, 't> {
                 .join(" ");
             if reports.iter().all(|(known, _)| *known != text) {
                 // Each pass has its own kind of error, and what `main` reports is about the command line.
-                let is_in_main = graft.node.enclosing(Kind::Function).is_some_and(|function| function.part(Role::Name) == "main");
+                let is_in_main = graft
+                    .node
+                    .enclosing(Kind::Function)
+                    .is_some_and(|function| function.part(Role::Name) == "main");
                 let of_the_file = if site.is_in_the_file_of(graft.node) { SAME_FILE } else { 1.0 };
-                reports.push((text, graft.fit * of_the_file * if is_portable && !is_in_main { 1.0 } else { 0.05 }));
+                reports.push((
+                    text,
+                    graft.fit * of_the_file * if is_portable && !is_in_main { 1.0 } else { 0.05 },
+                ));
             }
         }
         reports.sort_by(|a, b| b.1.total_cmp(&a.1));

@@ -104,12 +104,21 @@ impl<'t> Catalogue<'t> {
     /// If `edit` only adds a statement: the same in each place where it could stand, the best suited first.
     pub(crate) fn in_each_place(&self, edit: &Edit) -> Vec<Edit> {
         let tree = &self.trees[edit.file];
-        let [Change { text, host: Host::Before(host) | Host::EndOf(host), .. }] = &edit.changes[..] else { return Vec::new() };
+        let [Change { text, host: Host::Before(host) | Host::EndOf(host), .. }] = &edit.changes[..] else {
+            return Vec::new();
+        };
         let Some(function) = tree.node(*host).enclosing(Kind::Function) else { return Vec::new() };
         // A field that the statement sets may be set in other functions too.
         let first_word = text.trim().split(|c: char| !c.is_alphanumeric() && c != '_').next();
-        let sets_it = |node: &Node<'_>| matches!(node.kind(), Kind::Assignment | Kind::Update) && node.subtree().find(|part| part.is(Kind::Name)).is_some_and(|name| Some(name.text()) == first_word && self.names.variable(name).is_some_and(|variable| variable.is_field));
-        let mut functions = Vec::from_iter(tree.nodes().filter(sets_it).filter_map(|node| node.enclosing(Kind::Function)));
+        let sets_it = |node: &Node<'_>| {
+            matches!(node.kind(), Kind::Assignment | Kind::Update)
+                && node.subtree().find(|part| part.is(Kind::Name)).is_some_and(|name| {
+                    Some(name.text()) == first_word
+                        && self.names.variable(name).is_some_and(|variable| variable.is_field)
+                })
+        };
+        let mut functions =
+            Vec::from_iter(tree.nodes().filter(sets_it).filter_map(|node| node.enclosing(Kind::Function)));
         functions.dedup_by_key(|other| other.id);
         functions.retain(|other| other.id != function.id);
         if functions.len() > MOST_OTHER_FUNCTIONS {
@@ -117,15 +126,22 @@ impl<'t> Catalogue<'t> {
         }
 
         let (focus, mut places) = (Focus::default(), Vec::new());
-        let lists = [function].into_iter().chain(functions).flat_map(Node::subtree).filter(|node| node.is(Kind::Block) || node.is(Kind::CaseGroup));
+        let lists = [function]
+            .into_iter()
+            .chain(functions)
+            .flat_map(Node::subtree)
+            .filter(|node| node.is(Kind::Block) || node.is(Kind::CaseGroup));
         let mut gaps = Vec::from_iter(lists.flat_map(Gap::all_of));
         gaps.sort_by_key(|gap| gap.offset().abs_diff(edit.changes[0].range.start));
         gaps.truncate(MOST_GAPS);
         gaps.sort_by_key(|gap| gap.offset());
         for gap in gaps {
-            let mut proposer = Proposer { names: &self.names, donors: &self.donors, focus: &focus, found: BTreeMap::new() };
+            let mut proposer =
+                Proposer { names: &self.names, donors: &self.donors, focus: &focus, found: BTreeMap::new() };
             proposer.insert_at(gap);
-            let is_the_same = |(_, changes): &(f32, Vec<Change>)| changes[0].text.split_whitespace().eq(text.split_whitespace());
+            let is_the_same = |(_, changes): &(f32, Vec<Change>)| {
+                changes[0].text.split_whitespace().eq(text.split_whitespace())
+            };
             let same = proposer.found.into_values().flatten().filter(is_the_same);
             places.extend(same.max_by(|a, b| a.0.total_cmp(&b.0)));
         }

@@ -25,7 +25,8 @@ impl<'t> Proposer<'_, 't> {
             Kind::Switch => self.add_default(node),
             _ => {}
         }
-        if node.is_the_result_of_a_case() || !node.is_statement()
+        if node.is_the_result_of_a_case()
+            || !node.is_statement()
             || matches!(node.kind(), Kind::Declaration | Kind::Block | Kind::OtherStatement)
         {
             return;
@@ -33,7 +34,7 @@ impl<'t> Proposer<'_, 't> {
         // Without the last `return` of a function, it does not build.
         let is_needed = node.leaves()
             && !node.is(Kind::Jump)
-            && !node.enclosing(Kind::If).is_some_and(|outer| outer.child(Role::Else).is_none());
+            && node.enclosing(Kind::If).is_none_or(|outer| outer.child(Role::Else).is_some());
         if !is_needed && node.role() != Role::Else {
             let template = if node.is(Kind::If) { Template::DeleteBranch } else { Template::DeleteStatement };
             self.add(template, 1.0, vec![Change::delete(node)]);
@@ -52,6 +53,13 @@ impl<'t> Proposer<'_, 't> {
 
     /// Where all branches have been passed by, a `return null` or a `break` may stand in place of an error.
     fn report_instead_of(&mut self, exit: Node<'t>) {
+        let list = exit.parent().map_or(Vec::new(), Node::statements);
+        let is_a_default = exit.parent().is_some_and(|case| case.text().starts_with("default"));
+        let has_branches =
+            |earlier: &Node<'t>| earlier.subtree().any(|part| part.is(Kind::If) || part.is(Kind::Switch));
+        if !is_a_default && !list.iter().take_while(|earlier| earlier.id != exit.id).any(has_branches) {
+            return;
+        }
         for (report, fit) in self.reports_at(&Site::of(exit, self.names)).into_iter().take(REPORTS_TRIED) {
             let text = if report.contains("throw ") { report } else { format!("{report} {}", exit.text()) };
             self.replace(Template::AddElse, fit, exit, text);
@@ -263,9 +271,12 @@ impl<'t> Proposer<'_, 't> {
         let cases = Vec::from_iter(switch.child(Role::Body).into_iter().flat_map(Node::children));
         let has_default =
             cases.iter().flat_map(|case| case.children()).any(|label| label.text() == "default");
-        let Some(last) = cases.iter().rfind(|case| !case.is(Kind::Comment)).filter(|_| !has_default) else { return };
+        let Some(last) = cases.iter().rfind(|case| !case.is(Kind::Comment)).filter(|_| !has_default) else {
+            return;
+        };
         let (end, indentation) = (last.range().end, switch.tree.indentation(last.range().start));
-        let runs_on = !last.is(Kind::CaseRule) && !last.statements().last().is_some_and(|statement| statement.leaves());
+        let runs_on =
+            !last.is(Kind::CaseRule) && !last.statements().last().is_some_and(|statement| statement.leaves());
         let (stop, start) = (if runs_on { " break;" } else { "" }, format!("\n{indentation}default"));
         for (report, fit) in self.reports_at(&Site::of(switch, self.names)).into_iter().take(REPORTS_TRIED) {
             let case = match last.kind() {
@@ -333,7 +344,11 @@ impl<'t> Proposer<'_, 't> {
         let names = self.names;
         let nests = |type_name: &str| {
             let mut classes = names.classes(type_name).peekable();
-            classes.peek().is_none() || classes.any(|class| !class.constants.is_empty() || class.fields.iter().any(|field| field.type_name == type_name))
+            classes.peek().is_none()
+                || classes.any(|class| {
+                    !class.constants.is_empty()
+                        || class.fields.iter().any(|field| field.type_name == type_name)
+                })
         };
         let gap_before = |node: Node<'t>| {
             gaps.iter().copied().find(|gap| gap.after.is_some_and(|after| after.id == node.id))

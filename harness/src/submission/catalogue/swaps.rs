@@ -153,7 +153,9 @@ impl<'t> Proposer<'_, 't> {
             [argument] => Some(argument),
             _ => None,
         };
-        if let Some(inner) = inner.filter(|inner| own_type.is_none() || self.names.type_of(*inner) == own_type) {
+        if let Some(inner) =
+            inner.filter(|inner| own_type.is_none() || self.names.type_of(*inner) == own_type)
+        {
             self.replace(Template::ChangeValue, 1.5, call, inner.text());
         }
     }

@@ -138,14 +138,14 @@ impl Program {
                         }));
                     }
                 };
-            if std::env::var("KC_LINE").is_ok() { eprintln!("BUILD {} errors of {}", errors.len(), kept.len()); for (name, line) in errors.iter().take(4) { for (f, s) in &written { if trees[*f].file.ends_with(name.as_str()) { eprintln!("  ERR {name} {:?} {}", s.origin(*line), s.text.lines().nth(*line as usize - 1).unwrap_or("")); } } } } //DEBUG
             let (before, mut refused) = (kept.len(), Refused::default());
             for (name, line) in errors {
-                let is_named = |(file, _): &&(usize, Switched)| trees[*file].file.rsplit('/').next() == Some(&name);
+                let is_named =
+                    |(file, _): &&(usize, Switched)| trees[*file].file.rsplit('/').next() == Some(&name);
                 for (file, switched) in written.iter().filter(is_named) {
                     refused.files.insert(*file);
                     match switched.origin(line) {
-                        Ok(index) => _ = refused.edits.insert(index),
+                        Ok(edits) => refused.edits.extend(edits),
                         Err(own_line) => _ = refused.own_lines.insert((*file, own_line)),
                     }
                 }
@@ -201,11 +201,17 @@ impl Refused {
         kept.retain(|index| !self.edits.contains(index));
         // A choice between two versions of an expression may have no type, although each has one.
         let mut own_lines = self.own_lines.clone();
-        let can_skip_code = |index: usize| edits[index].risk_to_the_flow(&trees[edits[index].file]) == Risk::High;
-        let with_risks = BTreeSet::from_iter(kept.iter().filter(|&&index| can_skip_code(index)).map(|&index| function_of(edits[index], trees)));
+        let can_skip_code =
+            |index: usize| edits[index].risk_to_the_flow(&trees[edits[index].file]) == Risk::High;
+        let with_risks = BTreeSet::from_iter(
+            kept.iter().filter(|&&index| can_skip_code(index)).map(|&index| function_of(edits[index], trees)),
+        );
         for index in kept.clone() {
             let edit = edits[index];
-            let Some(line) = edit.line_of_its_expression(&trees[edit.file]).map(|line| (edit.file, line)) else { continue };
+            let Some(line) = edit.line_of_its_expression(&trees[edit.file]).map(|line| (edit.file, line))
+            else {
+                continue;
+            };
             if self.own_lines.contains(&line) && !with_risks.contains(&function_of(edit, trees)) {
                 kept.remove(&index);
                 own_lines.remove(&line);
@@ -213,9 +219,12 @@ impl Refused {
         }
         let function_at =
             |&(file, line): &(usize, u32)| (file, trees[file].around(line, Kind::Function).map(|one| one.id));
-        let with_refused_edits = BTreeSet::from_iter(self.edits.iter().map(|&index| function_of(edits[index], trees)));
+        let with_refused_edits =
+            BTreeSet::from_iter(self.edits.iter().map(|&index| function_of(edits[index], trees)));
         for function in BTreeSet::from_iter(own_lines.iter().map(function_at)) {
-            let own = Vec::from_iter(kept.iter().copied().filter(|&index| function_of(edits[index], trees) == function));
+            let own = Vec::from_iter(
+                kept.iter().copied().filter(|&index| function_of(edits[index], trees) == function),
+            );
             let risk = |&index: &usize| edits[index].risk_to_the_flow(&trees[edits[index].file]);
             let highest = own.iter().map(risk).max().unwrap_or(Risk::None);
             // The error may only follow from that of an edit.

@@ -18,6 +18,8 @@ pub(super) struct Switched {
     pub(super) text: String,
     /// The lines of each version, with the place of its edit among all.
     versions: Vec<(RangeInclusive<u32>, usize)>,
+    /// The line of each test that stands between two statements, with the edits behind it. It may be out of reach.
+    tests_in_gaps: BTreeMap<u32, Vec<usize>>,
     /// Lines that hold the student's own text, each with the number that it had.
     own_lines: Vec<(u32, u32)>,
     line: u32,
@@ -85,8 +87,13 @@ impl<'e> Switches<'e> {
             }
         }
         pieces.sort_by_key(|piece| (piece.offset, piece.order));
-        let mut switched =
-            Switched { text: String::new(), versions: Vec::new(), own_lines: Vec::new(), line: 1 };
+        let mut switched = Switched {
+            text: String::new(),
+            versions: Vec::new(),
+            tests_in_gaps: BTreeMap::new(),
+            own_lines: Vec::new(),
+            line: 1,
+        };
         let mut from = 0;
         for piece in &pieces {
             switched.add_own(tree, from, piece.offset);
@@ -133,6 +140,10 @@ impl Switched {
             (Host::Else(_), true) => (format!(" else if ({at} != 0) "), " else {}"),
             (Host::Before(_) | Host::EndOf(_), true) => (format!(" if ({at} != 0) "), " "),
         };
+        if matches!(piece.host, Host::Before(_) | Host::EndOf(_)) {
+            self.add("\n");
+            self.tests_in_gaps.insert(self.line, piece.changes.iter().map(|(index, _)| *index).collect());
+        }
         self.add(&before);
         self.add_choice(tree, &at, piece.host, piece.changes);
         self.add(after);
@@ -159,11 +170,14 @@ impl Switched {
         self.add(if is_expression { ")" } else { "}" });
     }
 
-    /// The edit whose version has `line`, or else the line of the student's own source that it comes from.
-    pub(super) fn origin(&self, line: u32) -> Result<usize, u32> {
+    /// The edits that `line` was written for, or else the line of the student's own source that it comes from.
+    pub(super) fn origin(&self, line: u32) -> Result<Vec<usize>, u32> {
+        if let Some(edits) = self.tests_in_gaps.get(&line) {
+            return Ok(edits.clone());
+        }
         let next = self.versions.partition_point(|(lines, _)| *lines.end() < line);
         if let Some((_, index)) = self.versions.get(next).filter(|(lines, _)| lines.contains(&line)) {
-            return Ok(*index);
+            return Ok(vec![*index]);
         }
         let (start, own) =
             self.own_lines[self.own_lines.partition_point(|(start, _)| *start <= line).max(1) - 1];

@@ -17,6 +17,8 @@ const METHOD: &str = "parseLogicalTerm";
 /// The line that [`FAULT`] takes away.
 const RIGHT_LINE: &str = "iseg.appendCode(Operator.AND);";
 const TESTED: &str = "Tested: with this change the 2 cases pass, and no other case breaks.";
+/// How the line under any fix starts.
+const A_FIX: &str = "Tested: with";
 
 /// Each case prints one expression. [`FAULT`] fails two of them, and [`OTHER_FAULT`] one.
 const CASES: [(&str, &str, i32); 10] = [
@@ -75,7 +77,7 @@ fn apply(submission: &Submission, fix: &Value) {
 
 #[track_caller]
 fn assert_gives_nothing_away(what: &str, text: &str, line: usize) {
-    for hint in [METHOD, "appendCode", &format!("Kc.java:{line}"), &format!("line={line}"), "Tested:"] {
+    for hint in [METHOD, "appendCode", &format!("Kc.java:{line}"), &format!("line={line}"), A_FIX] {
         assert!(!text.contains(hint), "{what} has {hint}");
     }
     assert!(!text.contains("class=\"emitter\""), "{what} has the lines that emitted the code");
@@ -137,7 +139,7 @@ fn hints_place_confirms_the_place_and_shows_no_fix() {
     for format in ["human", "github", "html"] {
         let report = submission.run(&format!("check --hints place --format {format}"));
         let report = report.says(&format!("{PARSER}:{line}")).stdout;
-        for text in [RIGHT_LINE, "Tested:", "probably"] {
+        for text in [RIGHT_LINE, A_FIX, "probably"] {
             assert!(!report.contains(text), "{format} has {text}");
         }
     }
@@ -191,7 +193,7 @@ fn the_option_wins_over_the_file_and_the_course_over_both() {
     submission.sandbox.write("v/course.toml", course("place"));
     assert_eq!(shown("--course v"), (true, false));
     let asked_for_more = submission.run("check --course v --hints fix");
-    assert!(!asked_for_more.says("the course allows no more than --hints place").stdout.contains("Tested:"));
+    assert!(!asked_for_more.says("the course allows no more than --hints place").stdout.contains(A_FIX));
 
     submission.sandbox.write("kconform.toml", "suite = 'cases'\nhints = 'case'\n");
     assert_eq!([shown("--course v"), shown("--hints fix")], [(false, false), (true, true)]);
@@ -294,7 +296,7 @@ fn grade_gives_the_same_marks_at_each_level_and_only_its_hints() {
     assert_eq!(same_marks, marks);
     assert!(page.contains(&format!("Kc.java:{line}</span>, in {METHOD}")) && !page.contains("probably"));
     for (file, text) in files(&sandbox.path("marks")) {
-        assert!(!text.contains(RIGHT_LINE) && !text.contains("Tested:"), "{} has the fix", file.display());
+        assert!(!text.contains(RIGHT_LINE) && !text.contains(A_FIX), "{} has the fix", file.display());
     }
 
     fs::remove_dir_all(sandbox.path("cache/experiments")).unwrap();

@@ -56,3 +56,14 @@ fn a_file_from_windows_gives_the_same_program() {
     sandbox.kconform("new fresh --course sums").exits(0);
     assert!(sandbox.read("sums/cases/fresh.toml").contains("source = '''\nprint 1;\n'''"));
 }
+
+#[test]
+fn hints_is_a_ceiling_for_the_option() {
+    let sandbox = course_with("hints = 'place'");
+    // The note comes before any compiler is started.
+    let is_lowered = |level| {
+        let ran = sandbox.kconform(&format!("check --course sums --hints {level} -- ./absent"));
+        ran.stderr.contains("the course allows no more than --hints place")
+    };
+    assert_eq!(["case", "place", "fix"].map(is_lowered), [false, false, true]);
+}

@@ -15,6 +15,7 @@ use crate::diagnose::facts::baseline::Baseline;
 use crate::diagnose::facts::run::{ENTRY, TracedRun};
 use crate::diagnose::facts::source::is_operator;
 use crate::diagnose::facts::source_error::{LONGEST_PHRASE, SourceError, error_of, source_error};
+use crate::diagnose::weights as weight;
 use crate::submission::trace::PointId;
 use crate::suite::ExpectedError;
 
@@ -38,7 +39,7 @@ fn groups_of(facts: &Facts<'_>, error: ExpectedError, failing: &[usize]) -> Vec<
     let check = Check::learn(facts, baseline, error);
     if check.tests.is_empty() {
         for &index in failing {
-            whole.add(index, where_it_belongs(facts, index, 0.8));
+            whole.add(index, where_it_belongs(facts, index, weight::CHECK_NEVER_WRITTEN));
         }
         return vec![whole];
     }
@@ -180,21 +181,29 @@ impl Check {
             candidates.push(Candidate::new(
                 run.point(last),
                 reason.clone(),
-                if test.is_some() { 0.7 } else { 0.45 },
+                if test.is_some() { weight::PATH_TO_CHECK_LAST } else { weight::PATH_WITHOUT_CHECK_LAST },
             ));
-            candidates.push(Candidate::new(run.point(first), reason, if test.is_some() { 0.6 } else { 0.3 }));
+            candidates.push(Candidate::new(
+                run.point(first),
+                reason,
+                if test.is_some() { weight::PATH_TO_CHECK_FIRST } else { weight::PATH_WITHOUT_CHECK_FIRST },
+            ));
         }
         match test {
             Some(test) => {
-                let share = if telling.is_empty() { 1.0 } else { 0.7 };
-                candidates.push(Candidate::new(run.point(test), Reason::SlipsPastCheck, 0.55));
+                let share = if telling.is_empty() { 1.0 } else { weight::BEHIND_CHECK_WITH_PATH };
+                candidates.push(Candidate::new(
+                    run.point(test),
+                    Reason::SlipsPastCheck,
+                    weight::SLIPS_PAST_CHECK,
+                ));
                 candidates.extend(
                     behind_the_check(run, baseline, test)
                         .into_iter()
                         .map(|one| Candidate { weight: one.weight * share, ..one }),
                 );
             }
-            None => candidates.extend(where_it_belongs(facts, index, 0.7)),
+            None => candidates.extend(where_it_belongs(facts, index, weight::CHECK_NOT_REACHED)),
         }
         candidates
     }
@@ -241,25 +250,25 @@ fn where_it_belongs(facts: &Facts<'_>, index: usize, weight: f32) -> Vec<Candida
     propose(
         first,
         if is_one_token {
-            0.9
+            weight::PHRASE_OF_ONE_TOKEN
         } else if ends_in_an_operator {
-            0.3
+            weight::PHRASE_START_BEFORE_OPERATOR
         } else {
-            0.8
+            weight::PHRASE_START
         },
     );
     propose(
         next,
         if is_same_call {
-            0.8
+            weight::AFTER_PHRASE_IN_SAME_CALL
         } else if ends_in_an_operator {
-            1.0
+            weight::OPERATOR_AFTER_PHRASE
         } else {
-            0.1
+            weight::AFTER_PHRASE
         },
     );
     if !is_one_token && !ends_in_an_operator {
-        propose(consumer(source_error.last), 0.7);
+        propose(consumer(source_error.last), weight::PHRASE_END);
     }
     // The branch that the token after it chooses.
     let branch = first.and_then(|first| {
@@ -267,13 +276,16 @@ fn where_it_belongs(facts: &Facts<'_>, index: usize, weight: f32) -> Vec<Candida
             run.rest_of_call(first).filter(|&step| run.token(step) == Some(source_error.last + 1));
         later.find(|&step| !baseline.point(run.point(step)).is_test)
     });
-    propose(branch, 0.6);
+    propose(branch, weight::BRANCH_AFTER_PHRASE);
     // A name is checked before it is looked up or entered.
     let uses_a_table = |&step: &usize| {
         run.callee(step).is_some_and(|method| baseline.is_table(method)) && !run.writes_code(step)
     };
     if is_one_token {
-        propose(phrase_steps(run, baseline, &source_error).into_iter().find(uses_a_table), 0.85);
+        propose(
+            phrase_steps(run, baseline, &source_error).into_iter().find(uses_a_table),
+            weight::USES_A_TABLE,
+        );
     }
     candidates
 }
@@ -296,9 +308,17 @@ pub(super) fn behind_the_check(run: &TracedRun<'_>, baseline: &Baseline<'_>, ste
         .filter(|&(write, _)| baseline.is_rule(run.frame(write).method) && run.token(write).is_some());
     if let Some((write, field)) = write {
         let name = &baseline.map.field_names[usize::from(field)];
-        candidates.push(Candidate::new(run.point(write), Reason::SetsField(name.clone()), 0.7));
+        candidates.push(Candidate::new(
+            run.point(write),
+            Reason::SetsField(name.clone()),
+            weight::SETS_FIELD,
+        ));
         if let (Some(end), true) = (run.frame(write).last_step(), run.frame(write).returned) {
-            candidates.push(Candidate::new(run.point(end), Reason::LeavesField(name.clone()), 0.65));
+            candidates.push(Candidate::new(
+                run.point(end),
+                Reason::LeavesField(name.clone()),
+                weight::LEAVES_FIELD,
+            ));
         }
     }
     let asked = (last_test + 1..run.steps.len())
@@ -306,6 +326,8 @@ pub(super) fn behind_the_check(run: &TracedRun<'_>, baseline: &Baseline<'_>, ste
     let deepest_test = asked
         .filter(|&later| !run.frame(later).in_lexer && baseline.point(run.point(later)).is_test)
         .max_by_key(|&later| (run.frame(later).depth, later));
-    candidates.extend(deepest_test.map(|test| Candidate::new(run.point(test), Reason::AnswersCheck, 0.6)));
+    candidates.extend(
+        deepest_test.map(|test| Candidate::new(run.point(test), Reason::AnswersCheck, weight::ANSWERS_CHECK)),
+    );
     candidates
 }

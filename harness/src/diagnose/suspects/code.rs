@@ -17,14 +17,12 @@ use crate::diagnose::facts::Construct;
 use crate::diagnose::facts::Facts;
 use crate::diagnose::facts::baseline::Baseline;
 use crate::diagnose::facts::run::{ENTRY, TracedRun};
+use crate::diagnose::weights as weight;
 use crate::judge::Cause;
 use crate::submission::trace::{MethodId, PointId};
 
 /// A program of more tokens than this tests many things at once.
 const LONG_PROGRAM: usize = 90;
-/// How well one feature must explain two groups for them to be joined, and if a repair explains only one of them.
-const FIT: f32 = 0.12;
-const FIT_WITH_A_PROOF: f32 = 0.4;
 
 /// Where two features explain the same cases, the one that comes first here is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -150,7 +148,9 @@ impl<'a> Spectrum<'a> {
 
     fn passing(&self, feature: &Feature<'_>) -> usize {
         match (*feature, &self.facts.baseline) {
-            (Feature::Repair(repair), _) => 4 * self.repairs.broken.get(&repair).copied().unwrap_or(0),
+            (Feature::Repair(repair), _) => {
+                weight::BROKEN_BY_REPAIR * self.repairs.broken.get(&repair).copied().unwrap_or(0)
+            }
             (Feature::Construct(construct), _) => self.facts.uses(construct).programs,
             (Feature::Point(point), Some(baseline)) => baseline.usual(point).cases as usize,
             (Feature::Way(from, to), Some(baseline)) => baseline.cases_from(from, to) as usize,
@@ -160,22 +160,24 @@ impl<'a> Spectrum<'a> {
 
     fn merit(&self, feature: &Feature<'_>, failing: usize) -> f32 {
         let trust = match feature {
-            Feature::Repair(Repair { edit: Edit::Retarget(_) | Edit::Operand(_), .. }) => 0.5,
-            Feature::Repair(Repair { site: Site::After(_), .. }) => 0.9,
-            Feature::Repair(_) => 1.3,
+            Feature::Repair(Repair { edit: Edit::Retarget(_) | Edit::Operand(_), .. }) => {
+                weight::TRUST_OPERAND_REPAIR
+            }
+            Feature::Repair(Repair { site: Site::After(_), .. }) => weight::TRUST_UNTRACED_REPAIR,
+            Feature::Repair(_) => weight::TRUST_REPAIR,
             // Many faults leave too much or too little on the stack.
-            Feature::Cause(CodeCause::Leak | CodeCause::Underflow) => 0.2,
-            Feature::Cause(_) => 0.95,
-            Feature::Point(_) | Feature::Way(..) | Feature::Within(..) => 1.0,
-            Feature::Calls(_) => 0.9,
+            Feature::Cause(CodeCause::Leak | CodeCause::Underflow) => weight::TRUST_STACK_CAUSE,
+            Feature::Cause(_) => weight::TRUST_CAUSE,
+            Feature::Point(_) | Feature::Way(..) | Feature::Within(..) => weight::TRUST_PATH,
+            Feature::Calls(_) => weight::TRUST_CALL,
             Feature::Construct(_) | Feature::Differs(_) => {
                 if self.facts.baseline.is_some() {
-                    0.7
+                    weight::TRUST_CONSTRUCT_TRACED
                 } else {
-                    1.0
+                    weight::TRUST_CONSTRUCT_UNTRACED
                 }
             }
-            Feature::Rule(_) => 0.7,
+            Feature::Rule(_) => weight::TRUST_RULE,
         };
         trust * cover::score(failing, self.passing(feature))
     }
@@ -200,7 +202,7 @@ impl<'a> Spectrum<'a> {
             _ => 0.0,
         };
         let merit = |(repair, count): &(Repair, usize)| {
-            self.merit(&Feature::Repair(*repair), *count) * (1.0 + 0.5 * rarity(repair))
+            self.merit(&Feature::Repair(*repair), *count) * (1.0 + weight::RARE_REPAIR_BONUS * rarity(repair))
         };
         repairs.max_by(|a, b| merit(a).total_cmp(&merit(b)).then(b.0.cmp(&a.0)))
     }
@@ -245,8 +247,8 @@ impl<'a> Spectrum<'a> {
                     (Some(own), Some(other)) if own != other => return None,
                     (Some(_), None) if size > 1 => return None,
                     _ if are_long => 0.0,
-                    (None, Some(_)) => FIT_WITH_A_PROOF,
-                    _ => FIT,
+                    (None, Some(_)) => weight::FIT_WITH_A_PROOF,
+                    _ => weight::FIT,
                 };
                 (best > least).then_some((best, earlier))
             };
@@ -268,7 +270,11 @@ impl<'a> Spectrum<'a> {
                 Site::Line(point) => features.contains(&Feature::Point(point)),
                 Site::After(_) => true,
             };
-            let least_share = if self.is_proof(repair) { 0.5 } else { 0.8 };
+            let least_share = if self.is_proof(repair) {
+                weight::LEAST_MENDED_BY_PROOF
+            } else {
+                weight::LEAST_MENDED_BY_REPAIR
+            };
             (self.is_proof(repair) || (count > 1 && self.is_credible(repair)))
                 && count as f32 >= least_share * cases.len() as f32
                 && cases.iter().all(runs_the_line)
@@ -283,11 +289,11 @@ impl<'a> Spectrum<'a> {
             group.candidates.extend(self.of_unpatched_jump(run, baseline, index, &suspects));
             if let Some((repair, count)) = repair.filter(|&(repair, _)| self.is_credible(repair)) {
                 let weight = if self.is_proof(repair) && is_true_of_most(&(repair, count)) {
-                    1.5 * SURE
+                    weight::PROVEN_REPAIR * SURE
                 } else if count > 1 {
-                    0.6
+                    weight::REPAIR_OF_SEVERAL
                 } else {
-                    0.3
+                    weight::REPAIR_OF_ONE
                 };
                 group.candidates.extend(self.of_repair(
                     run,
@@ -319,8 +325,10 @@ impl<'a> Spectrum<'a> {
         scored.truncate(60);
         scored
             .into_iter()
-            .map(|(feature, score)| (feature, score / best * (0.6 + 0.4 * best)))
-            .filter(|(_, share)| *share > 0.2)
+            .map(|(feature, score)| {
+                (feature, score / best * (weight::BEST_FEATURE_BASE + weight::BEST_FEATURE_BY_SCORE * best))
+            })
+            .filter(|(_, share)| *share > weight::LEAST_FEATURE_SHARE)
             .collect()
     }
 
@@ -342,16 +350,20 @@ impl<'a> Spectrum<'a> {
         for &(feature, share) in suspects {
             let reason = Reason::RunByFailing { failing, passing: self.passing(&feature) };
             let candidate = match feature {
-                Feature::Point(point) if writes_code(point) => Candidate::new(point, reason, 0.75 * share),
-                Feature::Point(point) if baseline.point(point).is_test => {
-                    Candidate::new(point, reason, 0.45 * share)
+                Feature::Point(point) if writes_code(point) => {
+                    Candidate::new(point, reason, weight::FEATURE_WRITES_CODE * share)
                 }
-                Feature::Point(point) => Candidate::new(point, reason, 0.6 * share),
-                Feature::Way(from, _) => Candidate::new(from, reason, 0.5 * share),
-                Feature::Calls(point) => Candidate::new(point, Reason::Encloses, 0.5 * share),
+                Feature::Point(point) if baseline.point(point).is_test => {
+                    Candidate::new(point, reason, weight::FEATURE_TEST * share)
+                }
+                Feature::Point(point) => Candidate::new(point, reason, weight::FEATURE_LINE * share),
+                Feature::Way(from, _) => Candidate::new(from, reason, weight::FEATURE_WAY * share),
+                Feature::Calls(point) => {
+                    Candidate::new(point, Reason::Encloses, weight::FEATURE_CALL * share)
+                }
                 Feature::Within(point, method) => {
                     let Some(outer) = enclosing(run, point, method) else { continue };
-                    Candidate::new(run.point(outer), Reason::Encloses, 0.55 * share)
+                    Candidate::new(run.point(outer), Reason::Encloses, weight::FEATURE_AROUND_JUMP * share)
                 }
                 _ => continue,
             };
@@ -380,13 +392,18 @@ impl<'a> Spectrum<'a> {
         match (repair.edit, origin.patched) {
             (Edit::Retarget(_), Some(patched)) => {
                 vec![
-                    Candidate::new(run.point(baseline.site(run, patched)), Reason::SetsTarget, 1.5 * weight),
-                    at(point, 0.3 * weight),
+                    Candidate::new(
+                        run.point(baseline.site(run, patched)),
+                        Reason::SetsTarget,
+                        weight::SETS_WRONG_TARGET * weight,
+                    ),
+                    at(point, weight::EMITS_WRONG_JUMP * weight),
                 ]
             }
             (Edit::Insert(_), _) => {
-                let first =
-                    repairs::gap(run, address).first().map(|&step| at(run.point(step), 0.25 * weight));
+                let first = repairs::gap(run, address)
+                    .first()
+                    .map(|&step| at(run.point(step), weight::START_OF_GAP * weight));
                 [at(point, weight)].into_iter().chain(first).collect()
             }
             _ => {
@@ -394,7 +411,10 @@ impl<'a> Spectrum<'a> {
                     .emitted
                     .map(|step| run.point(baseline.site(run, step)))
                     .filter(|&caller| caller != point);
-                [at(point, weight)].into_iter().chain(caller.map(|caller| at(caller, 0.8 * weight))).collect()
+                [at(point, weight)]
+                    .into_iter()
+                    .chain(caller.map(|caller| at(caller, weight::CALLS_EMITTER * weight)))
+                    .collect()
             }
         }
     }
@@ -427,11 +447,11 @@ impl<'a> Spectrum<'a> {
         let mut candidates = vec![Candidate::new(
             run.point(baseline.site(run, emitted)),
             Reason::EmitsUnpatched,
-            if works_elsewhere { 0.3 } else { SURE },
+            if works_elsewhere { weight::UNPATCHED_ONLY_HERE } else { SURE },
         )];
         if let Some(outer) = only_here {
             let end = run.frame(outer).last_step().unwrap_or(outer);
-            candidates.push(Candidate::new(run.point(end), Reason::ShouldPatch, 0.9));
+            candidates.push(Candidate::new(run.point(end), Reason::ShouldPatch, weight::SHOULD_PATCH));
         }
         candidates
     }

@@ -9,6 +9,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
+use crate::diagnose::weights as weight;
+
 /// A failing example, and its features.
 pub(in crate::diagnose) type Failing<F> = (usize, Vec<F>);
 
@@ -20,7 +22,7 @@ pub(in crate::diagnose) fn precision(failing: usize, passing: usize) -> f32 {
 /// Ochiai's measure is the root of `failing × precision`. With several faults at once it favours a common
 /// feature that two of them share, so precision is given more weight here.
 pub(in crate::diagnose) fn score(failing: usize, passing: usize) -> f32 {
-    failing as f32 * precision(failing, passing).powf(1.5)
+    failing as f32 * precision(failing, passing).powf(weight::PRECISION_POWER)
 }
 
 /// How many of `cases` have each feature.

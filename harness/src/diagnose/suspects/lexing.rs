@@ -13,6 +13,7 @@ use crate::diagnose::facts::Facts;
 use crate::diagnose::facts::baseline::Baseline;
 use crate::diagnose::facts::run::TracedRun;
 use crate::diagnose::facts::source::Source;
+use crate::diagnose::weights as weight;
 use crate::judge::{Failure, Verdict};
 use crate::submission::trace::{Ending, PointId};
 
@@ -207,17 +208,17 @@ fn candidates(
         let tests_its_text =
             point.is_test && text.chars().skip(1).any(|c| point.constants.contains(&(c as i32)));
         let kind = if point.starts_a_loop {
-            0.7
+            weight::LEXER_LOOP
         } else if tests_its_text {
-            0.6
+            weight::LEXER_TEST_OF_TEXT
         } else if point.is_test {
-            0.5
+            weight::LEXER_TEST
         } else {
-            0.3
+            weight::LEXER_LINE
         };
         propose(id, in_branch * kind);
         if baseline.is_new_way(run, step) && !std::mem::replace(&mut has_left_the_baseline, true) {
-            propose(run.steps[step].before, 0.75);
+            propose(run.steps[step].before, weight::LEXER_NEW_WAY);
         }
         if skips_space && point.is_test && point.constants.contains(&i32::from(b' ')) {
             propose(id, SURE);
@@ -227,7 +228,7 @@ fn candidates(
         && run.frame(run.last()).in_lexer
         && let Some(&last) = steps.last()
     {
-        propose(run.point(last), 0.9);
+        propose(run.point(last), weight::LEXER_THROWS);
     }
     let mut found: Vec<Candidate> =
         best.into_iter().map(|(point, weight)| Candidate::new(point, reason(), weight)).collect();

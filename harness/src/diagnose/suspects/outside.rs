@@ -12,6 +12,7 @@ use super::group::{Clue, Group, Key};
 use crate::course::Word;
 use crate::diagnose::facts::Facts;
 use crate::diagnose::facts::source::{Construct, Phrase};
+use crate::diagnose::weights as weight;
 use crate::judge::{Cause, Failure, Mismatch, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -67,9 +68,9 @@ pub(super) fn groups<'a>(facts: &'a Facts<'a>, verdict: Verdict, failing: &[usiz
     let merit = |feature: &Feature<'_>, count: usize| {
         let trust = match feature {
             Feature::Message(_) if messages.len() < 2 => 0.0,
-            Feature::Message(_) => 0.6,
-            Feature::Rule(_) => 0.8,
-            _ => 1.0,
+            Feature::Message(_) => weight::TRUST_OUTSIDE_MESSAGE,
+            Feature::Rule(_) => weight::TRUST_OUTSIDE_RULE,
+            _ => weight::TRUST_OUTSIDE_SOURCE,
         };
         trust * cover::score(count, passing.get(feature).copied().unwrap_or(0))
     };

@@ -11,6 +11,7 @@ use crate::diagnose::facts::Facts;
 use crate::diagnose::facts::Source;
 use crate::diagnose::facts::baseline::Baseline;
 use crate::diagnose::facts::run::{ENTRY, TracedRun};
+use crate::diagnose::weights as weight;
 use crate::submission::trace::PointId;
 
 pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
@@ -18,7 +19,10 @@ pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
     let exit = baseline.site(run, run.last());
     let reports = |weight| Candidate::new(run.point(exit), Reason::ReportsError, weight);
     let Some(at) = run.token(exit).filter(|&at| at < source.words.len()) else {
-        return Some(Clue { key: Key::RejectedAt(run.point(exit)), candidates: vec![reports(0.7)] });
+        return Some(Clue {
+            key: Key::RejectedAt(run.point(exit)),
+            candidates: vec![reports(weight::REPORTS_WITHOUT_TOKEN)],
+        });
     };
     // A rule that no accepted program runs, and that has read nothing, is still to be written.
     let start = (0..=exit)
@@ -31,7 +35,7 @@ pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
     let lacking_test = test_that_lacks_it(facts, source, run, baseline, at);
     if let (None, Some(error)) = (&lacking_test, baseline.check_at(run.point(exit))) {
         let mut candidates = super::checks::behind_the_check(run, baseline, exit);
-        candidates.push(reports(0.5));
+        candidates.push(reports(weight::REPORTS_IN_CHECK));
         return Some(Clue { key: Key::WrongCheck(error), candidates });
     }
     let mut clue = lacking_test
@@ -45,15 +49,15 @@ pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
             } else {
                 Key::RejectedWord(source.word(at))
             };
-            Clue { key, candidates: vec![reports(0.5)] }
+            Clue { key, candidates: vec![reports(weight::REPORTS_WITHOUT_CLUE)] }
         });
-    clue.candidates.push(reports(0.25));
+    clue.candidates.push(reports(weight::REPORTS_REJECTION));
     clue.candidates.extend(tests_before_the_exit(source, run, baseline, exit, at));
     if let Some(before) = at.checked_sub(1).and_then(|before| run.consumer(before)) {
         clue.candidates.push(Candidate::new(
             run.point(baseline.site(run, before)),
             Reason::Consumes(source.word(at - 1)),
-            0.1,
+            weight::TAKES_BEFORE_REJECTED,
         ));
     }
     Some(clue)
@@ -72,7 +76,7 @@ fn tests_before_the_exit(
     let tests: Vec<PointId> =
         in_call.map(|step| run.point(step)).filter(|&point| baseline.point(point).is_test).collect();
     let middle = *tests.get(tests.len() / 2).filter(|_| tests.len() > 2)?;
-    Some(Candidate::new(middle, Reason::TurnsAway(source.word(at)), 0.55))
+    Some(Candidate::new(middle, Reason::TurnsAway(source.word(at)), weight::TURNS_AWAY))
 }
 
 /// A test for the start of a phrase that failed, although that phrase starts at this token.
@@ -123,8 +127,8 @@ fn test_that_lacks_it(
     lines.dedup_by_key(|point| baseline.point(*point).line);
     let candidates = vec![
         candidate(lines[lines.len() / 2], SURE),
-        candidate(lines[0], 0.3),
-        candidate(lines[lines.len() - 1], 0.4),
+        candidate(lines[0], weight::LACKING_TEST_FIRST),
+        candidate(lines[lines.len() - 1], weight::LACKING_TEST_LAST),
     ];
     Some(Clue { key: Key::RejectedAt(missed), candidates })
 }
@@ -140,7 +144,10 @@ fn path_that_never_succeeds(run: &TracedRun<'_>, baseline: &Baseline<'_>, at: us
     let candidate = |point, weight| Candidate::new(point, Reason::NeverSucceeds, weight);
     Some(Clue {
         key: Key::RejectedAt(*new.first()?),
-        candidates: vec![candidate(*new.last()?, 0.7), candidate(new[0], 0.6)],
+        candidates: vec![
+            candidate(*new.last()?, weight::NEVER_SUCCEEDS_LAST),
+            candidate(new[0], weight::NEVER_SUCCEEDS_FIRST),
+        ],
     })
 }
 
@@ -178,6 +185,9 @@ fn method_that_takes_it(
         if step == baseline.site(run, first) { in_window().next_back().unwrap_or(step) } else { step };
 
     let candidate = |point, weight| Candidate::new(point, Reason::TakesElsewhere(word), weight);
-    let candidates = vec![candidate(taker, 0.7), candidate(run.point(waiting), 0.75)];
+    let candidates = vec![
+        candidate(taker, weight::TAKES_ELSEWHERE),
+        candidate(run.point(waiting), weight::WAITS_FOR_TOKEN),
+    ];
     Some(Clue { key: Key::RejectedAt(taker), candidates })
 }

@@ -7,6 +7,7 @@ use super::group::{Clue, Key};
 use crate::diagnose::facts::Facts;
 use crate::diagnose::facts::baseline::Baseline;
 use crate::diagnose::facts::run::TracedRun;
+use crate::diagnose::weights as weight;
 use crate::judge::Failure;
 use crate::submission::trace::Ending;
 
@@ -59,8 +60,8 @@ fn thrower(run: &TracedRun<'_>, baseline: &Baseline<'_>) -> Vec<Candidate> {
         return vec![Candidate::new(run.point(thrower), Reason::Throws, SURE)];
     }
     vec![
-        Candidate::new(run.point(site), Reason::CallsThrower, 0.7),
-        Candidate::new(run.point(thrower), Reason::Throws, 0.75),
+        Candidate::new(run.point(site), Reason::CallsThrower, weight::CALLS_THROWER),
+        Candidate::new(run.point(thrower), Reason::Throws, weight::THROWS_IN_HELPER),
     ]
 }
 
@@ -74,6 +75,7 @@ fn endless_loop(run: &TracedRun<'_>, baseline: &Baseline<'_>) -> Vec<Candidate> 
     round.dedup();
     let head = round.iter().copied().find(|&point| baseline.point(point).starts_a_loop).unwrap_or(round[0]);
     let mut candidates = vec![Candidate::new(head, Reason::Loops, SURE)];
-    candidates.extend(round.last().map(|&end| Candidate::new(end, Reason::Loops, 0.3)));
+    candidates
+        .extend(round.last().map(|&end| Candidate::new(end, Reason::Loops, weight::END_OF_ENDLESS_LOOP)));
     candidates
 }

@@ -10,6 +10,7 @@ use crate::course::Word;
 use crate::diagnose::facts::baseline::Baseline;
 use crate::diagnose::facts::run::{ENTRY, TracedRun};
 use crate::diagnose::facts::{Construct, Facts};
+use crate::diagnose::weights as weight;
 
 pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
     let ((run, baseline), source) = (facts.traced(index)?, &facts.sources[index]);
@@ -51,20 +52,24 @@ pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
         propose(
             first,
             Reason::GoesOnWith { word, needs: error.needs },
-            if new_way.is_some() { 0.5 } else { SURE },
+            if new_way.is_some() { weight::RELIES_FIRST_WITH_NEW_WAY } else { SURE },
         );
-        propose(relying[relying.len() - 1], Reason::GoesOnWith { word, needs: error.needs }, 0.15);
+        propose(
+            relying[relying.len() - 1],
+            Reason::GoesOnWith { word, needs: error.needs },
+            weight::RELIES_LAST,
+        );
     }
     if let Some(consumer) = consumer {
         propose(
             consumer,
             Reason::Consumes(word),
             if takes_it_on_purpose.is_some() {
-                1.1
+                weight::TAKES_ON_PURPOSE
             } else if relying.is_empty() {
-                0.8
+                weight::TAKES_WRONG_TOKEN
             } else {
-                0.1
+                weight::TAKES_WRONG_TOKEN_RELIED_ON
             },
         );
     }
@@ -73,20 +78,26 @@ pub(super) fn clue(facts: &Facts<'_>, index: usize) -> Option<Clue> {
         candidates.push(Candidate::new(
             test,
             Reason::FallsThrough,
-            if relying.is_empty() { 0.4 } else { 0.9 },
+            if relying.is_empty() { weight::FALLS_THROUGH } else { weight::FALLS_THROUGH_RELIED_ON },
         ));
         // The `else` belongs at the end of the branch that was skipped.
         let skipped = (test + 1..landing).max_by_key(|&point| baseline.point(point).line);
-        candidates.extend(skipped.map(|point| Candidate::new(point, Reason::FallsThrough, 0.6)));
+        candidates.extend(
+            skipped.map(|point| Candidate::new(point, Reason::FallsThrough, weight::END_OF_SKIPPED_BRANCH)),
+        );
     }
     if let Some(before) = error.at.checked_sub(1).and_then(|before| run.consumer(before)) {
         let point = run.point(baseline.site(run, before));
-        candidates.push(Candidate::new(point, Reason::Consumes(source.word(error.at - 1)), 0.12));
+        candidates.push(Candidate::new(
+            point,
+            Reason::Consumes(source.word(error.at - 1)),
+            weight::TAKES_BEFORE_WRONG_TOKEN,
+        ));
     }
     candidates.extend(
         super::stopped::candidates(run, baseline)
             .into_iter()
-            .map(|one| Candidate { weight: 0.45 * one.weight, ..one }),
+            .map(|one| Candidate { weight: weight::STOPPED_AFTER_SYNTAX_ERROR * one.weight, ..one }),
     );
     let key = takes_it_on_purpose.or(relying.first().copied()).or(consumer)?;
     Some(Clue { key: Key::AcceptedAt(run.point(key)), candidates })
@@ -99,7 +110,7 @@ fn after_the_end(run: &TracedRun<'_>, window: &[usize], word: Word) -> Option<Cl
     let outward = first_steps.iter().rev().skip(usize::from(first_steps.len() > 1));
     let reason = Reason::GoesOnWith { word, needs: Some(Construct::Word(Word::End)) };
     let candidates: Vec<Candidate> = outward
-        .zip([0.75, 0.5, 0.3])
+        .zip(weight::TEXT_AFTER_THE_END)
         .map(|(&step, weight)| Candidate::new(run.point(step), reason.clone(), weight))
         .collect();
     Some(Clue { key: Key::AcceptedAt(candidates.first()?.point), candidates })
@@ -124,8 +135,8 @@ fn one_round_too_many(
     let takes_it_twice =
         earlier.filter(|&step| run.steps[step].frame == run.steps[consumer].frame).any(is_taken_again);
     let candidates = vec![
-        Candidate::new(head, Reason::GoesRoundAgain(word), 0.75),
-        Candidate::new(run.point(consumer), Reason::Consumes(word), 0.4),
+        Candidate::new(head, Reason::GoesRoundAgain(word), weight::EXTRA_ROUND),
+        Candidate::new(run.point(consumer), Reason::Consumes(word), weight::TAKES_IN_EXTRA_ROUND),
     ];
     (takes_it_twice && !baseline.is_repeated(run.point(consumer)))
         .then_some(Clue { key: Key::AcceptedAt(head), candidates })

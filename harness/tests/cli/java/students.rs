@@ -13,8 +13,22 @@ use crate::support::{KCONFORM, Ran, Sandbox};
 
 /// The least that the sample must reach on each development compiler.
 const THRESHOLDS: [Thresholds; 2] = [
-    Thresholds { name: "sprawl", first_place: 0, any_place: 0, one_problem: 0, with_fix: 0, most_wrong: 0 },
-    Thresholds { name: "arbor", first_place: 0, any_place: 0, one_problem: 0, with_fix: 0, most_wrong: 0 },
+    Thresholds {
+        name: "sprawl",
+        first_place: 75,
+        any_place: 80,
+        one_problem: 85,
+        with_fix: 75,
+        most_wrong: 1,
+    },
+    Thresholds {
+        name: "arbor",
+        first_place: 50,
+        any_place: 50,
+        one_problem: 65,
+        with_fix: 40,
+        most_wrong: 2,
+    },
 ];
 
 /// Percentages of the faults, and the most confirmed places that may be wrong.

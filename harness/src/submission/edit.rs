@@ -109,10 +109,10 @@ impl<'t> Gap<'t> {
         let gives_a_result = list.parent().is_some_and(|function| {
             function.is(Kind::Function) && !matches!(function.part(Role::Type), "" | "void")
         });
-        let is_open = |gap: &Self| {
-            !(gives_a_result && gap.after.is_none())
-                && !gap.before.is_some_and(Node::leaves)
-                && !gap.after.is_some_and(|after| after.is(Kind::OtherStatement))
+        let is_open = |gap: &Self| match gap.after {
+            _ if gap.before.is_some_and(Node::leaves) => false,
+            Some(after) => !after.is(Kind::OtherStatement),
+            None => !gives_a_result,
         };
         (0..=statements.len()).map(gap).filter(is_open).collect()
     }
